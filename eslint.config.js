@@ -1,0 +1,48 @@
+import js from '@eslint/js';
+import tseslint from 'typescript-eslint';
+
+/** What each folder may import besides itself. Imports go one way, from the command line down to core. */
+const LAYERS = {
+  core: [],
+  backend: ['core'],
+  estimators: ['core', 'backend'],
+  detectors: ['core', 'backend', 'estimators'],
+  models: ['core', 'backend', 'estimators'],
+  io: ['core'],
+  api: ['core', 'backend', 'estimators', 'detectors', 'models'],
+  report: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
+  sweep: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
+};
+const FOLDERS = [...Object.keys(LAYERS), 'cli'];
+const BACKEND_FREE = ['estimators', 'detectors', 'models'];
+
+const restrict = (files, patterns) => ({ files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } });
+
+function layerRule([layer, allowed]) {
+  const banned = FOLDERS.filter((folder) => folder !== layer && !allowed.includes(folder));
+  const patterns = [
+    { regex: `^(\\.\\./)+(${banned.join('|')})/`, message: `${layer} may import: ${allowed.join(', ') || 'nothing'}.` },
+    { regex: '^(\\.\\./)+gpu/', message: 'GPU code is loaded lazily, by src/backend alone.' },
+  ];
+  if (BACKEND_FREE.includes(layer)) {
+    patterns.push({ regex: '/backend/(?!(contract|ops)\\.js$)', message: 'Estimators never name a backend.' });
+  }
+  return restrict(`src/${layer}/**`, patterns);
+}
+
+export default tseslint.config(
+  { ignores: ['dist', '**/*.generated.ts'] },
+  js.configs.recommended,
+  tseslint.configs.strict,
+  { files: ['**/*.js'], languageOptions: { globals: { process: 'readonly', console: 'readonly', URL: 'readonly' } } },
+  {
+    files: ['src/**', 'gpu/**', 'bench/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  { files: ['src/**', 'gpu/**'], rules: { 'no-console': 'error' } },
+  { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
+  ...Object.entries(LAYERS).map(layerRule),
+  restrict('gpu/**', [
+    { regex: '/src/(?!core/|backend/contract\\.js$)', message: 'GPU backends see only core and the kernel contract.' },
+  ]),
+);

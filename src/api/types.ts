@@ -1,0 +1,114 @@
+/** Shapes shared by the library's functions. */
+
+/** A flat matrix, row by row. With `names`, columns are matched and reported by name. */
+export interface FlatData {
+  readonly data: ArrayLike<number>;
+  readonly rows: number;
+  readonly columns: number;
+  readonly names?: readonly string[];
+}
+
+/** Rows of numbers, a flat matrix, a table from `readTable`, an ml-matrix `Matrix` or a 2-D tensor. */
+export type Data =
+  | readonly ArrayLike<number | null | undefined>[]
+  | FlatData
+  | { readonly rows: number; readonly columns: number; to1DArray(): number[] }
+  | { readonly shape: readonly number[]; data(): Promise<ArrayLike<number>> };
+
+export type BackendName = 'auto' | 'cpu' | 'webgpu' | 'tfjs' | 'gpujs';
+
+/** A backend from `createBackend`. Calls may share it, also at the same time. */
+export interface Backend {
+  readonly name: Exclude<BackendName, 'auto'>;
+  /** The hardware or library underneath. */
+  readonly device: string;
+  readonly precision: 'float64' | 'float32';
+  /** Releases the device. The process exits by itself without this too. */
+  dispose(): Promise<void>;
+}
+
+export interface Progress {
+  /** What is being done, such as "scoring". */
+  readonly stage: string;
+  readonly done: number;
+  readonly total: number;
+}
+
+/** What to do with NaN, null and infinite cells: fill them with the training median, skip their rows, or refuse. */
+export type MissingPolicy = 'median' | 'drop' | 'error';
+
+/** Options that every call takes. */
+export interface RunOptions {
+  /** Default 1. */
+  readonly seed?: number;
+  /** Default `auto`. */
+  readonly backend?: BackendName | Backend;
+  /** CPU threads to use at most. Default: all cores. Results do not depend on it. */
+  readonly threads?: number;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export interface DataOptions extends RunOptions {
+  /** Default `error`; when scoring, the policy the model was fitted with. */
+  readonly missing?: MissingPolicy;
+}
+
+export interface Scores {
+  readonly method: string;
+  readonly backend: string;
+  /** The names of the columns used. Unnamed columns are V1, V2, ... */
+  readonly columns: string[];
+  /** One per row; higher is more outlying. NaN for a row dropped for missing cells. */
+  readonly scores: Float64Array;
+  /** The rows that score above the cutoff, from 0, ascending. */
+  readonly outliers: number[];
+  readonly cutoff: number;
+  readonly warnings: string[];
+}
+
+/** A fitted detector. Everything is frozen at fit time: a row's score depends on no other row scored with it. */
+export interface Model {
+  readonly method: string;
+  readonly columns: readonly string[];
+  readonly cutoff: number;
+  score(data: Data, options?: DataOptions): Promise<Scores>;
+}
+
+export interface Detection extends Scores {
+  readonly model: Model;
+}
+
+/** One subset size on MRCD's path. */
+export interface PathPoint {
+  readonly h: number;
+  readonly rho: number;
+  /** The objective det(K)^(1/p), for the standardised scatter K. */
+  readonly objective: number;
+  /** The Frobenius norm of the change in K since the point before; absent at the first. */
+  readonly change?: number;
+}
+
+/** A robust location and scatter, in the data's units. */
+export interface Estimate {
+  readonly method: string;
+  readonly backend: string;
+  /** The names of all columns. A constant column has zeros in `scatter` and `precision`. */
+  readonly columns: string[];
+  readonly location: number[];
+  /** p × p, as an array of rows. Formed when first read. */
+  readonly scatter: number[][];
+  /** The inverse of `scatter`. Formed when first read. */
+  readonly precision: number[][];
+  /** Each row's squared Mahalanobis distance. NaN for a row dropped for missing cells. */
+  readonly squaredDistances: Float64Array;
+  /** The natural logarithm of the determinant of `scatter`, without constant columns. */
+  readonly logDet: number;
+  readonly h?: number;
+  /** The h rows the estimate rests on, from 0, ascending. */
+  readonly subset?: number[];
+  /** The weight of the target in a regularised scatter. */
+  readonly rho?: number;
+  readonly path?: PathPoint[];
+  readonly warnings: string[];
+}

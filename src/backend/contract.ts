@@ -1,0 +1,205 @@
+/**
+ * The kernel contract: what a backend supplies and an estimator may use.
+ *
+ * Every tensor is [batch, rows, columns], stored in that order. Data is held as [batch, p, n], one variable per
+ * tensor row, so that SIMD lanes and GPU threads walk along observations. A tensor row is called a lane.
+ *
+ * Batches broadcast. The result has the largest batch B among the operands; an operand whose batch b divides B gives
+ * each of its items to B / b consecutive results. Six starts for each of 100 problems share 100 copies of the data.
+ *
+ * Kernels never change their operands, expect finite values, and give equal columns equal results.
+ */
+
+export type Shape = readonly [batch: number, rows: number, columns: number];
+
+/** Values on a device. `storage` belongs to the device, and is shared by reshaped views. */
+export interface Tensor {
+  readonly shape: Shape;
+  readonly storage: object;
+}
+
+/** Values on the host. */
+export interface Block {
+  readonly shape: Shape;
+  readonly data: Float64Array;
+}
+
+/** Lists of `count` indices each, back to back. The number of lists broadcasts like a batch. */
+export interface Picks {
+  readonly count: number;
+  readonly indices: Int32Array;
+}
+
+export interface Skippable {
+  /** [B, 1, 1]. A kernel may skip the items where this is 0; their results are then unspecified. */
+  readonly active?: Tensor;
+}
+
+/** `sign` gives −1, 0 or 1. `reciprocal` gives 0 for 0. */
+export type MapOp = 'abs' | 'square' | 'sqrt' | 'reciprocal' | 'sign' | 'exp' | 'log' | 'tanh';
+/** `divide` gives 0 where the divisor is 0. `greater` gives 1 or 0. */
+export type ZipOp = 'add' | 'subtract' | 'multiply' | 'divide' | 'min' | 'max' | 'greater';
+export type ReduceOp = 'sum' | 'sumSquares' | 'min' | 'max';
+/** The axis that is reduced or joined. */
+export type Axis = 'rows' | 'columns';
+export type ScaleEstimator = 'mad' | 'qn' | 'tau';
+/** Which sorted values to count: those < x, those ≤ x, or the sum of both counts. */
+export type RankSide = 'below' | 'atMost' | 'both';
+
+export interface Kernels {
+  /** [B, m, k] × [B, k, n] → [B, m, n], after transposing as asked. */
+  matmul(a: Tensor, b: Tensor, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
+
+  /** out[b, i, j] = x[items[b], rows[b][i], columns[b][j]]. An axis without indices is taken whole. */
+  gather(x: Tensor, picks: { items?: Int32Array; rows?: Picks; columns?: Picks }): Promise<Tensor>;
+
+  /** Joins tensors that agree on the batch and on the other axis. */
+  concat(parts: readonly Tensor[], axis: Axis): Promise<Tensor>;
+
+  map(op: MapOp, x: Tensor): Promise<Tensor>;
+
+  /** Cell by cell. In either operand, rows or columns of length 1 broadcast. */
+  zip(op: ZipOp, a: Tensor, b: Tensor): Promise<Tensor>;
+
+  /** Leaves the axis with length 1. */
+  reduce(op: ReduceOp, x: Tensor, axis: Axis): Promise<Tensor>;
+
+  /** out = table[index], for a table of any shape and whole-numbered indices. */
+  lookup(table: Tensor, index: Tensor): Promise<Tensor>;
+
+  /**
+   * Weighted mean [B, p, 1] and covariance [B, p, p] (divisor: the sum of weights) of x [B, p, n], centred before
+   * it is multiplied. Weights [B, 1, n] are ≥ 0; an observation of weight 0 has no effect, and all 0 gives zeros.
+   */
+  moments(x: Tensor, weights: Tensor, options?: Skippable): Promise<{ mean: Tensor; covariance: Tensor }>;
+
+  /**
+   * Factors scale · A + ridge · I = L L' for symmetric A [B, p, p]; `scale` and `ridge` are [B, 1, 1].
+   * `whitener` is the lower triangular L⁻¹. A variable whose pivot is at most PIVOT_TOLERANCE times its diagonal
+   * cell depends on those before it: it is counted in `deficiency` [B, 1, 1], left out of `logDet` [B, 1, 1], and
+   * its row and column of the whitener are 0.
+   */
+  cholesky(
+    a: Tensor,
+    options?: Skippable & { scale?: Tensor; ridge?: Tensor },
+  ): Promise<{ whitener: Tensor; logDet: Tensor; deficiency: Tensor }>;
+
+  /** Eigenvalues [B, p, 1] of symmetric matrices, descending, and unit eigenvectors as the rows of [B, p, p]. */
+  eigen(a: Tensor): Promise<{ values: Tensor; vectors: Tensor }>;
+
+  /** The eigenvalues alone, which costs less. */
+  eigenvalues(a: Tensor): Promise<Tensor>;
+
+  /**
+   * Squared Mahalanobis distances ‖W (x − center)‖² as [B, 1, n], for x [B, p, n], center [B, d, 1] and lower
+   * triangular W [B, d, d]. `variables` picks each item's d lanes of x; without it d = p.
+   */
+  distances(x: Tensor, center: Tensor, whitener: Tensor, options?: Skippable & { variables?: Picks }): Promise<Tensor>;
+
+  /**
+   * Marks the `count` smallest values of each item of x [B, 1, n] with 1, the others with 0; ties go to the lower
+   * index. `changed` [B, 1, 1] is 1 where the mask differs from `previous`, or there is no `previous`. `active`
+   * needs `previous`, and here it binds: an inactive item keeps its previous mask.
+   */
+  select(
+    x: Tensor,
+    count: number,
+    options?: Skippable & { previous?: Tensor },
+  ): Promise<{ mask: Tensor; changed: Tensor }>;
+
+  /** Each lane's quantile as [B, rows, 1], linear between order statistics (R's type 7). */
+  quantile(x: Tensor, probability: number): Promise<Tensor>;
+
+  /**
+   * Each lane's robust centre and scale as [B, rows, 1], consistent at the normal. The centre is the median, or for
+   * `tau` its weighted mean. The zero-scale rule: where the estimator gives 0, the centre is the median and the scale
+   * is the median of the non-zero distances from it, times the root of their share of the lane. So the scale is 0
+   * for a constant lane only.
+   */
+  scale(x: Tensor, estimator: ScaleEstimator): Promise<{ center: Tensor; scale: Tensor }>;
+
+  /**
+   * The Gnanadesikan-Kettenring matrix [B, p, p] of x [B, p, n]: (s(xᵢ + xⱼ)² − s(xᵢ − xⱼ)²) / 4, with 1 on the
+   * diagonal. Here a scale s of 0 stands, since it means perfect dependence.
+   */
+  pairwiseCovariance(x: Tensor, estimator: ScaleEstimator): Promise<Tensor>;
+
+  /** Each lane in ascending order. */
+  sort(x: Tensor): Promise<Tensor>;
+
+  /** For each cell of x [B, r, n], a count of the values in the matching lane of `sorted` [B, r, m]. */
+  rank(sorted: Tensor, x: Tensor, side: RankSide): Promise<Tensor>;
+}
+
+export type KernelName = keyof Kernels;
+export type Precision = 'float64' | 'float32';
+
+/** The share of a variable's variance that must be its own for Cholesky to count it as independent. */
+export const PIVOT_TOLERANCE: Readonly<Record<Precision, number>> = { float64: 1e-12, float32: 1e-6 };
+
+/** Standardised cells are clamped to this size, so that sums of their squares stay finite. */
+export const CELL_LIMIT: Readonly<Record<Precision, number>> = { float64: 1e100, float32: 1e12 };
+
+/** What a backend implements. Operands have been checked before a kernel sees them. */
+export interface Device {
+  readonly name: string;
+  /** The hardware or library underneath, for people. */
+  readonly description: string;
+  readonly precision: Precision;
+  /** The cells a tensor should stay under where work can be tiled. */
+  readonly tileCells: number;
+  readonly kernels: Kernels;
+  upload(block: Block): Tensor;
+  /** One read-back, however many tensors it brings. */
+  read(tensors: readonly Tensor[]): Promise<Float64Array[]>;
+  free(storage: object): void;
+  dispose(): Promise<void>;
+}
+
+export function cellCount([batch, rows, columns]: Shape): number {
+  return batch * rows * columns;
+}
+
+/** A view of the same cells with another shape. */
+export function reshape(x: Tensor, shape: Shape): Tensor {
+  return { shape, storage: x.storage };
+}
+
+/** One list of indices for every item. */
+export function samePicks(indices: Int32Array): Picks {
+  return { count: indices.length, indices };
+}
+
+/** The number of items an operand brings: 1 for none. */
+export function itemCount(operand: Tensor | Picks | undefined): number {
+  if (operand === undefined) return 1;
+  return 'shape' in operand ? operand.shape[0] : operand.indices.length / operand.count;
+}
+
+/** The batch that these operands broadcast to. */
+export function batchOf(...operands: (Tensor | Picks | undefined)[]): number {
+  return Math.max(...operands.map(itemCount));
+}
+
+export function matmulShape(a: Tensor, b: Tensor, transposeA: boolean, transposeB: boolean): Shape {
+  return [batchOf(a, b), a.shape[transposeA ? 2 : 1], b.shape[transposeB ? 1 : 2]];
+}
+
+export function gatherShape(x: Tensor, { items, rows, columns }: Parameters<Kernels['gather']>[1]): Shape {
+  const batch = Math.max(items?.length ?? x.shape[0], batchOf(rows, columns));
+  return [batch, rows?.count ?? x.shape[1], columns?.count ?? x.shape[2]];
+}
+
+export function concatShape(parts: readonly Tensor[], axis: Axis): Shape {
+  const [batch, rows, columns] = parts[0].shape;
+  const length = parts.reduce((sum, part) => sum + part.shape[axis === 'rows' ? 1 : 2], 0);
+  return axis === 'rows' ? [batch, length, columns] : [batch, rows, length];
+}
+
+export function zipShape(a: Tensor, b: Tensor): Shape {
+  return [batchOf(a, b), Math.max(a.shape[1], b.shape[1]), Math.max(a.shape[2], b.shape[2])];
+}
+
+export function reduceShape({ shape: [batch, rows, columns] }: Tensor, axis: Axis): Shape {
+  return axis === 'rows' ? [batch, 1, columns] : [batch, rows, 1];
+}
