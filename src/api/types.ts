@@ -1,4 +1,5 @@
 /** Shapes shared by the library's functions. */
+import type { PathPoint } from '../estimators/scatter/fit.js';
 
 /** A flat matrix, row by row. With `names`, columns are matched and reported by name. */
 export interface FlatData {
@@ -77,16 +78,6 @@ export interface Model {
 
 export interface Detection extends Scores {
   readonly model: Model;
-}
-
-/** One subset size on MRCD's path. */
-export interface PathPoint {
-  readonly h: number;
-  readonly rho: number;
-  /** The objective det(K)^(1/p), for the standardised scatter K. */
-  readonly objective: number;
-  /** The Frobenius norm of the change in K since the point before; absent at the first. */
-  readonly change?: number;
 }
 
 /** A robust location and scatter, in the data's units. */

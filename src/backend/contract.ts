@@ -31,7 +31,7 @@ export interface Picks {
 }
 
 export interface Skippable {
-  /** [B, 1, 1]. A kernel may skip the items where this is 0; their results are then unspecified. */
+  /** [B, 1, 1], never broadcast. A kernel may skip the items where this is 0; their results are then unspecified. */
   readonly active?: Tensor;
 }
 
@@ -45,6 +45,9 @@ export type Axis = 'rows' | 'columns';
 export type ScaleEstimator = 'mad' | 'qn' | 'tau';
 /** Which sorted values to count: those < x, those ≤ x, or the sum of both counts. */
 export type RankSide = 'below' | 'atMost' | 'both';
+
+/** Reports progress, lets other work run, and throws if the call was aborted. */
+export type Pause = (done: number, total: number) => Promise<void>;
 
 export interface Kernels {
   /** [B, m, k] × [B, k, n] → [B, m, n], after transposing as asked. */
@@ -120,9 +123,10 @@ export interface Kernels {
 
   /**
    * The Gnanadesikan-Kettenring matrix [B, p, p] of x [B, p, n]: (s(xᵢ + xⱼ)² − s(xᵢ − xⱼ)²) / 4, with 1 on the
-   * diagonal. Here a scale s of 0 stands, since it means perfect dependence.
+   * diagonal. Here a scale s of 0 stands, since it means perfect dependence. This can take long, so a backend
+   * may await `pause` between slices of the work.
    */
-  pairwiseCovariance(x: Tensor, estimator: ScaleEstimator): Promise<Tensor>;
+  pairwiseCovariance(x: Tensor, estimator: ScaleEstimator, pause?: Pause): Promise<Tensor>;
 
   /** Each lane in ascending order. */
   sort(x: Tensor): Promise<Tensor>;

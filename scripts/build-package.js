@@ -1,0 +1,58 @@
+/** Bundles the library and the command into dist/, with type declarations and the licences of what is bundled. */
+import { execFileSync } from 'node:child_process';
+import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { build } from 'esbuild';
+
+const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
+
+/** Development dependencies that the source imports are bundled, which saves loading hundreds of small files. */
+export const external = Object.keys({
+  ...manifest.dependencies,
+  ...manifest.optionalDependencies,
+  ...manifest.peerDependencies,
+});
+
+function writeNotices(metafile) {
+  const used = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
+  const folders = new Set(used.map((path) => /^(.*node_modules\/(@[^/]+\/)?[^/]+)/.exec(path)?.[1]).filter(Boolean));
+  const packagesByText = new Map();
+  for (const folder of [...folders].sort()) {
+    for (const file of readdirSync(folder).filter((name) => /^(licen[sc]e|notice)/i.test(name))) {
+      const text = readFileSync(`${folder}/${file}`, 'utf8').trim();
+      packagesByText.set(text, [...(packagesByText.get(text) ?? []), folder.replace(/.*node_modules\//, '')]);
+    }
+  }
+  const notices = [...packagesByText].map(([text, packages]) => `${packages.join(', ')}\n\n${text}\n`);
+  writeFileSync('dist/THIRD-PARTY-NOTICES.txt', notices.join(`\n${'='.repeat(80)}\n\n`));
+}
+
+export async function buildPackage() {
+  const entryPoints = Object.fromEntries(
+    Object.entries({ index: 'src/index.ts', cli: 'src/cli/main.ts' }).filter(([, path]) => existsSync(path)),
+  );
+  rmSync('dist', { recursive: true, force: true });
+  const { metafile } = await build({
+    entryPoints,
+    outdir: 'dist',
+    bundle: true,
+    splitting: true,
+    format: 'esm',
+    platform: 'node',
+    target: 'node20',
+    minifyWhitespace: true,
+    legalComments: 'none',
+    metafile: true,
+    external,
+  });
+  if (entryPoints.cli) {
+    writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${readFileSync('dist/cli.js', 'utf8')}`);
+    chmodSync('dist/cli.js', 0o755);
+  }
+  writeNotices(metafile);
+}
+
+export function buildTypes() {
+  execFileSync(process.execPath, ['node_modules/typescript/bin/tsc', '-p', 'tsconfig.types.json'], {
+    stdio: [0, 2, 2],
+  });
+}

@@ -1,0 +1,60 @@
+import type { Ops } from '../backend/ops.js';
+import { plainFrame } from '../core/frame.js';
+import { numberWhere } from '../core/parameters.js';
+import { DEFAULT_SEED } from '../core/random.js';
+import { type Detector, type Frozen, scoreRows } from '../detectors/detector.js';
+import { DEFAULT_DETECTOR, DETECTORS } from '../detectors/table.js';
+import type { Sample } from '../estimators/sample.js';
+import { quantileOf } from '../estimators/tensors.js';
+import { toInput } from './input.js';
+import { chooseMethod, type MethodOptions } from './methods.js';
+import { restoreRows } from './missing.js';
+import { createModel, detectorOf, flagged, usedNames } from './model.js';
+import { DATA_OPTIONS, run } from './run.js';
+import { prepareTraining } from './training.js';
+import type { Data, DataOptions, Detection } from './types.js';
+
+export type DetectOptions = DataOptions & {
+  /** The share of the training rows to flag, in place of the method's own cutoff. */
+  readonly contamination?: number;
+} & MethodOptions<typeof DETECTORS, typeof DEFAULT_DETECTOR>;
+
+const SHARED = { ...DATA_OPTIONS, contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5) };
+
+async function fitAndScore(
+  ops: Ops,
+  detector: Detector<object, unknown>,
+  sample: Sample,
+  options: DetectOptions,
+): Promise<Frozen<unknown> & { scores: Float64Array; cutoff: number }> {
+  if (sample.columns.length === 0) {
+    return { frame: plainFrame(sample.columns), state: null, scores: new Float64Array(sample.matrix.rows), cutoff: 0 };
+  }
+  const { frame, state, cutoff, resident } = await detector.fit(ops, sample, options, options.seed ?? DEFAULT_SEED);
+  const scores = await scoreRows(ops, detector.scorer(ops, state), frame, sample.matrix, resident);
+  if (options.contamination)
+    return { frame, state, scores, cutoff: await quantileOf(ops, scores, 1 - options.contamination) };
+  return { frame, state, scores, cutoff: typeof cutoff === 'number' ? cutoff : await cutoff(scores) };
+}
+
+/** Fits a detector, scores every row and flags those above its cutoff. */
+export async function detect(data: Data, options: DetectOptions = {}): Promise<Detection> {
+  const method = chooseMethod(DETECTORS, DEFAULT_DETECTOR, options, SHARED);
+  const { missing = 'error' } = options;
+  const { input, names, sample, keptRows, warnings } = prepareTraining(await toInput(data), missing);
+  const outcome = await run(options, (ops) => fitAndScore(ops, detectorOf(method), sample, options));
+
+  const { frame, state, cutoff } = outcome.value;
+  const model = { method, names, named: input.names !== undefined, missing, frame, state, cutoff };
+  const scores = restoreRows(outcome.value.scores, keptRows, input.rows);
+  return {
+    method,
+    backend: outcome.backend,
+    columns: usedNames(model),
+    scores,
+    outliers: flagged(scores, cutoff),
+    cutoff,
+    warnings: [...warnings, ...outcome.warnings],
+    model: createModel(model),
+  };
+}

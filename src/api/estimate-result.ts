@@ -1,0 +1,101 @@
+/** Turns a standardised fit into an estimate in the data's units. */
+import { openCpu } from '../backend/choice.js';
+import type { Block } from '../backend/contract.js';
+import { FaroutError } from '../core/errors.js';
+import { plainFrame } from '../core/frame.js';
+import type { ScatterFit, StructuredMatrix } from '../estimators/scatter/fit.js';
+import type { StoredMetric } from '../estimators/scatter/metric.js';
+import { restoreRows } from './missing.js';
+import type { Outcome } from './run.js';
+import type { Training } from './training.js';
+import type { Estimate } from './types.js';
+
+/** At this size a p × p matrix takes 800 MB. */
+const MOST_COLUMNS = 10_000;
+
+function inverseOf(metric: StoredMetric): StructuredMatrix {
+  if ('whitener' in metric) return { diagonal: 0, common: 0, weight: 1, factor: metric.whitener };
+  const rho = metric.rho.data[0];
+  const c = metric.correlation?.data[0] ?? 0;
+  const diagonal = 1 / (rho * (1 - c));
+  return {
+    diagonal,
+    common: (-diagonal * c) / (1 + (metric.factor.shape[2] - 1) * c),
+    weight: -1 / rho,
+    factor: metric.factor,
+  };
+}
+
+/** The matrix with each variable scaled by its unit, and with zeros for the columns that were set aside. */
+function toDataUnits(
+  matrix: Block | StructuredMatrix,
+  columns: Int32Array,
+  units: Float64Array,
+  width: number,
+): number[][] {
+  if (width > MOST_COLUMNS) {
+    const message = `A ${width} × ${width} matrix is past the limit of ${MOST_COLUMNS} columns. The location, subset and distances do not need it.`;
+    throw new FaroutError('LIMIT_EXCEEDED', message);
+  }
+  const p = columns.length;
+  const { diagonal, common, weight } = 'factor' in matrix ? matrix : { diagonal: 0, common: 0, weight: 1 };
+  const cells = 'factor' in matrix ? p > 0 && openCpu().crossProduct(matrix.factor) : matrix.data;
+  const rows = Array.from({ length: width }, () => new Array<number>(width).fill(0));
+  for (let i = 0; cells && i < p; i++) {
+    for (let j = 0; j < p; j++) {
+      rows[columns[i]][columns[j]] =
+        (weight * cells[i * p + j] + common + (i === j ? diagonal : 0)) * (units[i] * units[j]);
+    }
+  }
+  return rows;
+}
+
+/** The fit of rows that are all equal. */
+export function constantFit(rows: number): ScatterFit {
+  const empty: Block = { shape: [1, 0, 0], data: new Float64Array() };
+  const metric = { center: empty, whitener: empty };
+  return {
+    frame: plainFrame(new Int32Array()),
+    metric,
+    scatter: empty,
+    logDet: 0,
+    squaredDistances: new Float64Array(rows),
+  };
+}
+
+export function toEstimate(
+  method: string,
+  training: Training,
+  { value: fit, backend, warnings }: Outcome<ScatterFit>,
+): Estimate {
+  const { names, sample, keptRows, input } = training;
+  const { columns, center, scale } = fit.frame;
+  const location = Array.from(sample.matrix.data.subarray(0, names.length));
+  columns.forEach((column, j) => (location[column] = center[j] + scale[j] * fit.metric.center.data[j]));
+
+  let scatter: number[][] | undefined;
+  let precision: number[][] | undefined;
+  return {
+    method,
+    backend,
+    columns: names,
+    location,
+    get scatter() {
+      return (scatter ??= toDataUnits(fit.scatter, columns, scale, names.length));
+    },
+    get precision() {
+      return (precision ??= toDataUnits(
+        inverseOf(fit.metric),
+        columns,
+        scale.map((unit) => 1 / unit),
+        names.length,
+      ));
+    },
+    squaredDistances: restoreRows(fit.squaredDistances.slice(), keptRows, input.rows),
+    logDet: scale.reduce((sum, unit) => sum + 2 * Math.log(unit), fit.logDet),
+    ...(fit.subset && { h: fit.subset.length, subset: Array.from(fit.subset, (row) => keptRows?.[row] ?? row) }),
+    ...(fit.rho !== undefined && { rho: fit.rho }),
+    ...(fit.path && { path: fit.path }),
+    warnings: [...training.warnings, ...warnings],
+  };
+}

@@ -1,0 +1,70 @@
+/** The method tables as option types, checks and help. */
+import {
+  checkOptions,
+  checkValue,
+  type Domain,
+  oneOf,
+  type Parameter,
+  type ParameterTable,
+} from '../core/parameters.js';
+import { DETECTORS } from '../detectors/table.js';
+import { ESTIMATORS } from '../estimators/table.js';
+
+type OptionsOf<Entry> = Entry extends { fit(ops: never, sample: never, options: infer Options, seed: never): unknown }
+  ? Options
+  : Entry extends { estimate(ops: never, sample: never, options: infer Options, seed: never): unknown }
+    ? Options
+    : never;
+
+/** The union, over a table's methods, of the method's name with its own options. The default's name may be left out. */
+export type MethodOptions<Table, Default extends keyof Table> = {
+  [Name in keyof Table]: OptionsOf<Table[Name]> &
+    (Name extends Default ? { readonly method?: Name } : { readonly method: Name });
+}[keyof Table];
+
+interface Entry {
+  readonly summary: string;
+  readonly parameters: ParameterTable<Record<string, unknown>>;
+}
+
+/** Finds the method that the options name, and checks them against its parameters and the shared ones. */
+export function chooseMethod<Name extends string>(
+  table: Readonly<Record<Name, Entry>>,
+  fallback: NoInfer<Name>,
+  options: unknown,
+  shared: Readonly<Record<string, Domain>>,
+): Name {
+  const method = oneOf(Object.keys(table));
+  const name = (options as { method?: Name } | null)?.method ?? fallback;
+  checkValue('method', name, method);
+  checkOptions(options, { ...table[name].parameters, ...shared, method }, `The method ${name}`);
+  return name;
+}
+
+type Command = 'detect' | 'estimate';
+
+export interface MethodDescription {
+  readonly name: string;
+  readonly summary: string;
+  readonly commands: Command[];
+  readonly parameters: (Pick<Parameter, 'description' | 'accepts' | 'default'> & {
+    name: string;
+    commands: Command[];
+  })[];
+}
+
+export function describeMethods(): MethodDescription[] {
+  const tables: Record<Command, Partial<Record<string, Entry>>> = { detect: DETECTORS, estimate: ESTIMATORS };
+  return Object.keys({ ...DETECTORS, ...ESTIMATORS }).map((name) => {
+    const { detect, estimate } = { detect: tables.detect[name], estimate: tables.estimate[name] };
+    const commands = (['detect', 'estimate'] as const).filter((command) => tables[command][name]);
+    const parameters = Object.entries({ ...detect?.parameters, ...estimate?.parameters }).map(([key, parameter]) => ({
+      name: key,
+      description: parameter.description,
+      accepts: parameter.accepts,
+      default: parameter.default,
+      commands: commands.filter((command) => tables[command][name]?.parameters[key]),
+    }));
+    return { name, summary: (detect ?? estimate)?.summary ?? '', commands, parameters };
+  });
+}

@@ -1,0 +1,84 @@
+/** Missing cells: NaN, and infinities, which no estimator can place either. */
+import { FaroutError } from '../core/errors.js';
+import { type Matrix, takeRows } from '../core/matrix.js';
+import { listSome, plural } from '../core/text.js';
+import type { MissingPolicy } from './types.js';
+
+export interface Complete {
+  readonly matrix: Matrix;
+  /** The original number of each row, if any was dropped. */
+  readonly keptRows?: Int32Array;
+  readonly warnings: string[];
+}
+
+function allFinite(data: Float64Array): boolean {
+  // x · 0 is NaN exactly for NaN and infinities. Four sums keep the loop at the speed of memory.
+  let [a, b, c, d, i] = [0, 0, 0, 0, 0];
+  for (; i + 4 <= data.length; i += 4) {
+    a += data[i] * 0;
+    b += data[i + 1] * 0;
+    c += data[i + 2] * 0;
+    d += data[i + 3] * 0;
+  }
+  for (; i < data.length; i++) a += data[i] * 0;
+  return a + b + c + d === 0;
+}
+
+/** The median of a column's finite cells; NaN if it has none. */
+export function finiteMedian({ data, rows, columns }: Matrix, column: number): number {
+  const values = new Float64Array(rows);
+  let count = 0;
+  for (let i = 0; i < rows; i++) if (Number.isFinite((values[count] = data[i * columns + column]))) count++;
+  const sorted = values.subarray(0, count).sort();
+  return sorted[(count - 1) >> 1] / 2 + sorted[count >> 1] / 2;
+}
+
+/** Applies the policy. `medianOf` is asked once for each column that needs filling. */
+export function completeRows(
+  matrix: Matrix,
+  names: readonly string[],
+  policy: MissingPolicy,
+  medianOf: (column: number) => number,
+): Complete {
+  const { data, rows, columns } = matrix;
+  if (allFinite(data)) return { matrix, warnings: [] };
+
+  const perColumn = new Array<number>(columns).fill(0);
+  const incomplete = new Uint8Array(rows);
+  for (let cell = 0; cell < data.length; cell++) {
+    if (Number.isFinite(data[cell])) continue;
+    perColumn[cell % columns]++;
+    incomplete[Math.floor(cell / columns)] = 1;
+  }
+  const cells = plural(
+    perColumn.reduce((sum, count) => sum + count),
+    'missing or infinite cell',
+  );
+  const where = listSome(perColumn.flatMap((count, j) => (count > 0 ? [`${count} in ${names[j]}`] : [])));
+
+  if (policy === 'error') {
+    throw new FaroutError(
+      'MISSING_VALUES',
+      `The data has ${cells} (${where}). Set missing to "median" to fill them or "drop" to skip their rows.`,
+    );
+  }
+  if (policy === 'drop') {
+    const keptRows = Int32Array.from(incomplete.keys()).filter((row) => !incomplete[row]);
+    const warning = `Skipped ${plural(rows - keptRows.length, 'row')} with ${cells} (${where}).`;
+    return { matrix: takeRows(matrix, keptRows), keptRows, warnings: [warning] };
+  }
+  const medians = perColumn.map((count, j) => (count > 0 ? medianOf(j) : NaN));
+  const filled = data.map((value, cell) => (Number.isFinite(value) ? value : medians[cell % columns]));
+  return {
+    matrix: { data: filled, rows, columns },
+    warnings: [`Filled ${cells} with the training median (${where}).`],
+  };
+}
+
+/** Per-row values back at their original rows, with NaN for the dropped ones. */
+export function restoreRows(values: Float64Array, keptRows: Int32Array | undefined, rows: number): Float64Array {
+  if (!keptRows) return values;
+  const restored = new Float64Array(rows).fill(NaN);
+  keptRows.forEach((row, i) => (restored[row] = values[i]));
+  return restored;
+}

@@ -1,0 +1,58 @@
+import type { Ops } from '../backend/ops.js';
+import { FaroutError } from '../core/errors.js';
+import { checkOptions } from '../core/parameters.js';
+import { batchesOf } from '../estimators/batches.js';
+import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from '../estimators/mrcd/mrcd.js';
+import { type Sample, sizeOf } from '../estimators/sample.js';
+import type { ScatterFit } from '../estimators/scatter/fit.js';
+import { constantFit, toEstimate } from './estimate-result.js';
+import { toInput } from './input.js';
+import { DATA_OPTIONS, run } from './run.js';
+import { prepareTraining, type Training } from './training.js';
+import type { Data, DataOptions, Estimate } from './types.js';
+
+export type MrcdBatchOptions = DataOptions & MrcdEstimateOptions;
+
+async function prepare(data: Data, index: number, { missing }: DataOptions): Promise<Training> {
+  try {
+    const training = prepareTraining(await toInput(data), missing);
+    if (training.sample.columns.length > 0) checkMrcdShape(training.sample);
+    return training;
+  } catch (error) {
+    throw error instanceof FaroutError ? new FaroutError(error.code, `Data set ${index}: ${error.message}`) : error;
+  }
+}
+
+async function fitAll(ops: Ops, samples: readonly Sample[], options: MrcdEstimateOptions): Promise<ScatterFit[]> {
+  const cells = ({ n, p }: { n: number; p: number }): number => Math.max(p * n, 6 * p * p, 6 * n);
+  const batches = batchesOf(
+    samples,
+    ({ matrix, columns }) => `${matrix.rows} ${columns.length}`,
+    (sample) => ops.tileCells / cells(sizeOf(sample)),
+  );
+  const fits = new Array<ScatterFit>(samples.length);
+  let done = 0;
+  for (const batch of batches) {
+    const members = batch.map((i) => samples[i]);
+    const { n, p } = sizeOf(members[0]);
+    const found = p === 0 ? members.map(() => constantFit(n)) : await fitMrcd(ops, members, options);
+    batch.forEach((i, k) => (fits[i] = found[k]));
+    await ops.progress('fits')((done += batch.length), samples.length);
+  }
+  return fits;
+}
+
+/** One MRCD estimate for each data set. Those of one size are fitted together, which is far faster than a loop. */
+export async function mrcdBatch(datasets: readonly Data[], options: MrcdBatchOptions = {}): Promise<Estimate[]> {
+  checkOptions(options, { ...mrcdEstimator.parameters, ...DATA_OPTIONS }, 'mrcdBatch');
+  if (!Array.isArray(datasets)) throw new FaroutError('INVALID_DATA', 'mrcdBatch takes an array of data sets.');
+  const trainings = await Promise.all(Array.from(datasets, (data, i) => prepare(data, i, options)));
+  const outcome = await run(options, (ops) =>
+    fitAll(
+      ops,
+      trainings.map(({ sample }) => sample),
+      options,
+    ),
+  );
+  return outcome.value.map((value, i) => toEstimate('mrcd', trainings[i], { ...outcome, value }));
+}

@@ -1,0 +1,28 @@
+import { FaroutError } from '../core/errors.js';
+import type { Matrix } from '../core/matrix.js';
+import { checkOptions } from '../core/parameters.js';
+import { project } from '../estimators/projection.js';
+import { toInput } from './input.js';
+import { run, RUN_OPTIONS } from './run.js';
+import type { Data, RunOptions } from './types.js';
+
+async function finiteMatrix(data: Data, what: string): Promise<Matrix> {
+  const matrix = await toInput(data);
+  if (matrix.data.length === 0) throw new FaroutError('INVALID_DATA', `${what} is empty.`);
+  if (matrix.data.every(Number.isFinite)) return matrix;
+  throw new FaroutError('MISSING_VALUES', `${what} has missing or infinite cells. Fill or remove them first.`);
+}
+
+/** Projects n × p data on each p × d basis in one product, giving one n × d matrix per basis. The d may differ. */
+export async function projectBatch(data: Data, bases: readonly Data[], options: RunOptions = {}): Promise<Matrix[]> {
+  checkOptions(options, RUN_OPTIONS, 'projectBatch');
+  if (!Array.isArray(bases)) throw new FaroutError('INVALID_DATA', 'projectBatch takes an array of bases.');
+  const matrix = await finiteMatrix(data, 'The data');
+  const matrices = await Promise.all(Array.from(bases, (basis, i) => finiteMatrix(basis, `Basis ${i}`)));
+  const wrong = matrices.findIndex(({ rows }) => rows !== matrix.columns);
+  if (wrong >= 0) {
+    const message = `Basis ${wrong} has ${matrices[wrong].rows} rows; it needs one for each of the data's ${matrix.columns} columns.`;
+    throw new FaroutError('COLUMN_MISMATCH', message);
+  }
+  return matrices.length === 0 ? [] : (await run(options, (ops) => project(ops, matrix, matrices))).value;
+}

@@ -1,0 +1,105 @@
+/** Host code of the kernels that move cells or combine them one by one. */
+import {
+  cellCount,
+  concatShape,
+  gatherShape,
+  type Kernels,
+  type MapOp,
+  type ReduceOp,
+  reduceShape,
+  type Tensor,
+  type ZipOp,
+  zipShape,
+} from '../contract.js';
+import { addressOf, type Argument, type Launcher, share } from './launcher.js';
+
+type CellKernels = Pick<Kernels, 'gather' | 'concat' | 'lookup' | 'map' | 'zip' | 'reduce'>;
+
+const MAP_OPS: readonly MapOp[] = ['abs', 'square', 'sqrt', 'reciprocal', 'sign', 'exp', 'log', 'tanh'];
+const ZIP_OPS: readonly ZipOp[] = ['add', 'subtract', 'multiply', 'divide', 'min', 'max', 'greater'];
+const REDUCE_STEPS: Record<ReduceOp, number> = { sum: 0, min: 4, max: 5, sumSquares: 7 };
+
+export function cellKernels(cpu: Launcher): CellKernels {
+  return {
+    async gather(x, picks) {
+      const shape = gatherShape(x, picks);
+      const [batch, rows, columns] = shape;
+      return cpu.produce([shape], (out) =>
+        cpu.launch(
+          { kernel: 'gather', units: batch * rows, cycles: 2 * cellCount(shape) },
+          ...[out, x, x.shape[1], x.shape[2]],
+          ...[picks.items, batch / (picks.items?.length ?? x.shape[0])],
+          ...[picks.rows?.indices, share(batch, picks.rows), rows],
+          ...[picks.columns?.indices, share(batch, picks.columns), columns],
+        ),
+      )[0];
+    },
+
+    async concat(parts, axis) {
+      const shape = concatShape(parts, axis);
+      const runs = axis === 'rows' ? shape[0] : shape[0] * shape[1];
+      return cpu.produce([shape], (out) => {
+        let target = addressOf(out);
+        for (const part of parts) {
+          const cells = cellCount(part.shape);
+          cpu.launch(
+            { kernel: 'spread', units: runs, cycles: cells },
+            target,
+            part,
+            cells / runs,
+            cellCount(shape) / runs,
+          );
+          target += (8 * cells) / runs;
+        }
+      })[0];
+    },
+
+    async lookup(table, index) {
+      const units = cellCount(index.shape);
+      return cpu.produce([index.shape], (out) =>
+        cpu.launch({ kernel: 'lookup', units, cycles: 3 * units }, out, table, index),
+      )[0];
+    },
+
+    async map(op, x) {
+      const units = cellCount(x.shape);
+      const code = MAP_OPS.indexOf(op);
+      return cpu.produce([x.shape], (out) =>
+        cpu.launch({ kernel: 'map', units, cycles: units * (1 + code) }, code, out, x),
+      )[0];
+    },
+
+    async zip(op, a, b) {
+      const shape = zipShape(a, b);
+      const units = cellCount(shape);
+      // Where neither operand broadcasts along one axis only, an item is one long lane.
+      const flat = [a, b].every(({ shape: [, rows, columns] }) => [1, shape[1] * shape[2]].includes(rows * columns));
+      const describe = (x: Tensor): Argument[] => {
+        const [, rows, columns] = x.shape;
+        return [x, share(shape[0], x), flat ? 1 : rows, flat ? rows * columns : columns];
+      };
+      return cpu.produce([shape], (out) =>
+        cpu.launch(
+          { kernel: 'zip', units, cycles: units, scratch: 4 },
+          ZIP_OPS.indexOf(op),
+          out,
+          ...describe(a),
+          ...describe(b),
+        ),
+      )[0];
+    },
+
+    async reduce(op, x, axis) {
+      const shape = reduceShape(x, axis);
+      const [, rows, columns] = x.shape;
+      const job = { units: cellCount(shape), cycles: cellCount(x.shape) };
+      return cpu.produce([shape], (out) => {
+        if (axis === 'rows' && columns > 1) {
+          cpu.launch({ kernel: 'reduceRows', ...job }, REDUCE_STEPS[op], out, x, rows, columns);
+        } else {
+          cpu.launch({ kernel: 'reduceColumns', ...job }, REDUCE_STEPS[op], out, x, axis === 'rows' ? rows : columns);
+        }
+      })[0];
+    },
+  };
+}

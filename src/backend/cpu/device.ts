@@ -1,0 +1,81 @@
+import type { Frame } from '../../core/frame.js';
+import type { Matrix } from '../../core/matrix.js';
+import type { Block, Device, Tensor } from '../contract.js';
+import { algebraKernels, multiply } from './algebra-kernels.js';
+import { cellKernels } from './cell-kernels.js';
+import { addressOf, Launcher } from './launcher.js';
+import { orderKernels } from './order-kernels.js';
+
+/** The CPU also prepares data for other devices. */
+export interface CpuDevice extends Device {
+  /** Each matrix as seen through its frame and clamped to ± limit, as one item of a [B, p, n] tensor. */
+  load(matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor;
+  /** The tensor's cells without a copy, valid until it is freed. */
+  view(tensor: Tensor): Float64Array;
+  /** F'F for one matrix F. It is synchronous, for results that are formed when first read. */
+  crossProduct(factor: Block): Float64Array;
+}
+
+/** Rows pass into the heap through a buffer of this many cells, which stays in cache. */
+const STAGING_CELLS = 1 << 17;
+
+function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor {
+  const n = matrices[0].rows;
+  const p = frames[0].columns.length;
+
+  function loadItem(target: number, { data, columns: width }: Matrix, frame: Frame): void {
+    const step = Math.min(n, Math.max(16, Math.floor(STAGING_CELLS / width)));
+    cpu.borrow(
+      [
+        [1, step, width],
+        [1, p, 1],
+        [1, p, 1],
+      ],
+      (staging, center, scale) => {
+        cpu.cells(center).set(frame.center);
+        cpu.cells(scale).set(frame.scale);
+        for (let start = 0; start < n; start += step) {
+          const units = Math.min(step, n - start);
+          cpu.cells(staging).set(data.subarray(start * width, (start + units) * width));
+          const job = { kernel: 'standardise', units, cycles: units * p } as const;
+          cpu.launch(job, target + 8 * start, n, staging, width, frame.columns, center, scale, p, limit);
+        }
+      },
+    );
+  }
+
+  return cpu.produce([[matrices.length, p, n]], (out) =>
+    matrices.forEach((matrix, item) => loadItem(addressOf(out) + 8 * item * p * n, matrix, frames[item])),
+  )[0];
+}
+
+function crossProduct(cpu: Launcher, { shape, data }: Block): Float64Array {
+  let result = new Float64Array();
+  cpu.borrow([shape], (factor) => {
+    cpu.cells(factor).set(data);
+    const product = multiply(cpu, factor, factor, true, false);
+    result = cpu.cells(product).slice();
+    cpu.free(product.storage);
+  });
+  return result;
+}
+
+/** WebAssembly SIMD kernels in float64, on at most `threads` threads. */
+export function createCpuDevice(threads: number): CpuDevice {
+  const cpu = new Launcher(threads);
+  return {
+    name: 'cpu',
+    description: `WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'}`,
+    precision: 'float64',
+    // 8 MB: a few such tensors stay in the last-level cache between kernels.
+    tileCells: 1 << 20,
+    kernels: { ...algebraKernels(cpu), ...orderKernels(cpu), ...cellKernels(cpu) },
+    upload: (block) => cpu.upload(block),
+    read: async (tensors) => tensors.map((tensor) => cpu.cells(tensor).slice()),
+    free: (storage) => cpu.free(storage),
+    dispose: async () => {},
+    load: (matrices, frames, limit) => load(cpu, matrices, frames, limit),
+    view: (tensor) => cpu.cells(tensor),
+    crossProduct: (factor) => crossProduct(cpu, factor),
+  };
+}

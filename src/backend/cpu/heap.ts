@@ -1,0 +1,77 @@
+import { FaroutError } from '../../core/errors.js';
+
+const PAGE = 65_536;
+/** A 32-bit WebAssembly memory ends at 4 GiB; the last page is left out so that no end address wraps to 0. */
+const MAX_PAGES = 65_535;
+/** The first page holds the module's constants. */
+const BASE = PAGE;
+const CACHE_LINE = 64;
+const GROWTH_PAGES = 256;
+
+export interface Span {
+  readonly address: number;
+  readonly bytes: number;
+}
+
+/** The memory that all threads share, handed out first-fit by the main thread. */
+export class Heap {
+  readonly memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 64, maximum: MAX_PAGES, shared: true });
+  pages: number = 64;
+  bytesInUse: number = 0;
+  private buffer: ArrayBufferLike = this.memory.buffer;
+  /** Gaps below `top`, by address, never adjacent. */
+  private readonly gaps: Span[] = [];
+  private top: number = BASE;
+
+  allocate(size: number): Span {
+    const bytes = Math.max(1, Math.ceil(size / CACHE_LINE)) * CACHE_LINE;
+    const index = this.gaps.findIndex((gap) => gap.bytes >= bytes);
+    const address = index < 0 ? this.extend(bytes) : this.gaps[index].address;
+    if (index >= 0) {
+      const rest = this.gaps[index].bytes - bytes;
+      if (rest > 0) this.gaps[index] = { address: address + bytes, bytes: rest };
+      else this.gaps.splice(index, 1);
+    }
+    this.bytesInUse += bytes;
+    return { address, bytes };
+  }
+
+  release(span: Span): void {
+    this.bytesInUse -= span.bytes;
+    let start = span.address;
+    let end = start + span.bytes;
+    let index = this.gaps.findLastIndex((gap) => gap.address < start) + 1;
+    if (this.gaps[index]?.address === end) end += this.gaps.splice(index, 1)[0].bytes;
+    if (index > 0 && this.gaps[index - 1].address + this.gaps[index - 1].bytes === start) {
+      start = this.gaps.splice(--index, 1)[0].address;
+    }
+    if (end === this.top) this.top = start;
+    else this.gaps.splice(index, 0, { address: start, bytes: end - start });
+  }
+
+  cells(address: number, count: number): Float64Array {
+    return new Float64Array(this.buffer, address, count);
+  }
+
+  indices(address: number, count: number): Int32Array {
+    return new Int32Array(this.buffer, address, count);
+  }
+
+  /** Raises `top`, keeping a cache line past it that kernels may read. */
+  private extend(bytes: number): number {
+    const needed = Math.ceil((this.top + bytes + CACHE_LINE) / PAGE);
+    if (needed > this.pages) {
+      const pages = Math.max(needed, Math.min(MAX_PAGES, needed + GROWTH_PAGES));
+      try {
+        this.memory.grow(pages - this.pages);
+      } catch (cause) {
+        const message = `This job needs over ${Math.floor(needed / 16)} MB of working memory, which the CPU backend cannot get (its limit is 4096 MB). Fit on fewer rows or columns.`;
+        throw new FaroutError('OUT_OF_MEMORY', message, { cause });
+      }
+      this.pages = pages;
+      this.buffer = this.memory.buffer;
+    }
+    this.top += bytes;
+    return this.top - bytes;
+  }
+}

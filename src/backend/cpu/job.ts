@@ -1,0 +1,92 @@
+/** The board on which the main thread posts one job at a time, and the loop by which any thread works on it. */
+
+export type WasmKernel = (from: number, to: number, scratch: number, ...args: number[]) => void;
+
+export interface Board {
+  readonly signals: Int32Array;
+  /** The fields of `Field`, then the kernel's arguments. */
+  readonly job: Float64Array;
+}
+
+/** Indices into `signals`, a cache line apart. */
+export const Signal = {
+  /** threads << TASK_BITS | unclaimed tasks. One word, so that a late thread cannot claim on stale terms. */
+  open: 0,
+  unfinished: 16,
+  failed: 32,
+  /** Counts jobs; idle threads sleep on it. */
+  posted: 48,
+  ready: 49,
+} as const;
+export const TASK_BITS = 20;
+
+export const Field = {
+  kernel: 0,
+  units: 1,
+  tasks: 2,
+  scratch: 3,
+  scratchBytes: 4,
+  pages: 5,
+  arity: 6,
+  args: 7,
+} as const;
+
+/** What a thread needs to take part. */
+export interface Member {
+  /** 0 for the main thread. */
+  readonly thread: number;
+  readonly board: Board;
+  readonly memory: WebAssembly.Memory;
+  readonly kernels: readonly WasmKernel[];
+  /** The size of the memory as this thread last saw it. */
+  pages: number;
+}
+
+export function createBoard(): Board {
+  return { signals: new Int32Array(new SharedArrayBuffer(256)), job: new Float64Array(new SharedArrayBuffer(256)) };
+}
+
+export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Record<string, WasmKernel> {
+  return new WebAssembly.Instance(module, { env: { memory } }).exports as Record<string, WasmKernel>;
+}
+
+/** Claims and runs tasks until none is open to this thread. */
+export function work(member: Member): void {
+  const { signals, job } = member.board;
+  for (;;) {
+    const open = Atomics.load(signals, Signal.open);
+    const unclaimed = open & ((1 << TASK_BITS) - 1);
+    if (unclaimed === 0 || member.thread >= open >>> TASK_BITS) return;
+    if (Atomics.compareExchange(signals, Signal.open, open, open - 1) !== open) continue;
+
+    try {
+      if (member.pages !== job[Field.pages]) {
+        // Growing by nothing makes this thread's instance see what another thread added.
+        member.memory.grow(0);
+        member.pages = job[Field.pages];
+      }
+      const task = job[Field.tasks] - unclaimed;
+      const from = Math.floor((task * job[Field.units]) / job[Field.tasks]);
+      const to = Math.floor(((task + 1) * job[Field.units]) / job[Field.tasks]);
+      const args: number[] = [];
+      for (let i = 0; i < job[Field.arity]; i++) args.push(job[Field.args + i]);
+      member.kernels[job[Field.kernel]](
+        from,
+        to,
+        job[Field.scratch] + member.thread * job[Field.scratchBytes],
+        ...args,
+      );
+    } catch {
+      Atomics.store(signals, Signal.failed, 1);
+    }
+    if (Atomics.sub(signals, Signal.unfinished, 1) === 1) Atomics.notify(signals, Signal.unfinished);
+  }
+}
+
+/** Waking a sleeping thread takes longer than most gaps between kernels, so it watches for about 0.2 ms first. */
+const SPINS = 20_000;
+
+export function awaitChange(signals: Int32Array, index: number, seen: number): void {
+  for (let spin = 0; spin < SPINS; spin++) if (Atomics.load(signals, index) !== seen) return;
+  Atomics.wait(signals, index, seen);
+}

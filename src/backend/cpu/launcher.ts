@@ -1,0 +1,72 @@
+import { type Block, cellCount, itemCount, type Picks, type Shape, type Tensor } from '../contract.js';
+import type { Span } from './heap.js';
+import { type Job, sharedPool } from './pool.js';
+
+/** What a kernel's host code passes. Tensors and index lists go as addresses, and an absent one as 0. */
+export type Argument = number | boolean | Tensor | Int32Array | undefined;
+
+export function addressOf(tensor: Tensor): number {
+  return (tensor.storage as Span).address;
+}
+
+/** How many consecutive results share each item of an operand. */
+export function share(batch: number, operand: Tensor | Picks | undefined): number {
+  return batch / itemCount(operand);
+}
+
+/** Makes tensors in the shared heap and launches kernels on them, on at most `threads` threads. */
+export class Launcher {
+  readonly threads: number;
+
+  constructor(threads: number) {
+    this.threads = threads;
+  }
+
+  cells(tensor: Tensor): Float64Array {
+    return sharedPool().heap.cells(addressOf(tensor), cellCount(tensor.shape));
+  }
+
+  upload({ shape, data }: Block): Tensor {
+    return this.produce([shape], (tensor) => this.cells(tensor).set(data))[0];
+  }
+
+  free(storage: object): void {
+    sharedPool().heap.release(storage as Span);
+  }
+
+  /** New tensors, filled by `write`. None is left behind if that fails. */
+  produce(shapes: readonly Shape[], write: (...tensors: Tensor[]) => void): Tensor[] {
+    const tensors: Tensor[] = [];
+    try {
+      for (const shape of shapes) tensors.push({ shape, storage: sharedPool().heap.allocate(8 * cellCount(shape)) });
+      write(...tensors);
+      return tensors;
+    } catch (error) {
+      for (const { storage } of tensors) this.free(storage);
+      throw error;
+    }
+  }
+
+  /** Lends `use` tensors that are freed when it returns. */
+  borrow(shapes: readonly Shape[], use: (...tensors: Tensor[]) => void): void {
+    for (const { storage } of this.produce(shapes, use)) this.free(storage);
+  }
+
+  launch(job: Omit<Job, 'args'>, ...args: Argument[]): void {
+    const pool = sharedPool();
+    const lists: Span[] = [];
+    const toNumber = (arg: Argument): number => {
+      if (typeof arg !== 'object') return Number(arg ?? 0);
+      if (!(arg instanceof Int32Array)) return addressOf(arg);
+      const list = pool.heap.allocate(arg.byteLength);
+      lists.push(list);
+      pool.heap.indices(list.address, arg.length).set(arg);
+      return list.address;
+    };
+    try {
+      pool.run({ ...job, args: args.map(toNumber) }, this.threads);
+    } finally {
+      for (const list of lists) pool.heap.release(list);
+    }
+  }
+}

@@ -1,0 +1,99 @@
+import { Worker } from 'node:worker_threads';
+import { FaroutError } from '../../core/errors.js';
+import { type WasmKernelName, wasmBase64, workerSource } from './binary.generated.js';
+import { Heap } from './heap.js';
+import { awaitChange, createBoard, Field, instantiate, type Member, Signal, TASK_BITS, work } from './job.js';
+
+export interface Job {
+  readonly kernel: WasmKernelName;
+  readonly units: number;
+  /** A rough count of processor cycles for the whole job. It steers threading and nothing else. */
+  readonly cycles: number;
+  /** Cells of scratch for each thread. */
+  readonly scratch?: number;
+  readonly args: readonly number[];
+}
+
+/** The least work that is worth handing to another thread: about 10 µs. */
+const TASK_CYCLES = 30_000;
+/** Enough tasks that threads finish together, although tasks differ. */
+const TASKS_PER_THREAD = 32;
+/** A thread takes some 20 ms to start, so none is started until about that much work has been asked for. */
+const START_CYCLES = 100_000_000;
+
+/** The kernels, their memory and their threads. One serves the whole process; a job ends before `run` returns. */
+export class Pool {
+  readonly heap: Heap = new Heap();
+  private readonly module: WebAssembly.Module = new WebAssembly.Module(Buffer.from(wasmBase64, 'base64'));
+  private readonly names: string[];
+  private readonly main: Member;
+  private started: number = 1;
+  private cyclesAsked: number = 0;
+
+  constructor() {
+    const { memory, pages } = this.heap;
+    const kernels = instantiate(this.module, memory);
+    this.names = Object.keys(kernels);
+    this.main = { thread: 0, board: createBoard(), memory, kernels: Object.values(kernels), pages };
+  }
+
+  /** The threads that have started, the main one included. */
+  get readyThreads(): number {
+    return 1 + Atomics.load(this.main.board.signals, Signal.ready);
+  }
+
+  run({ kernel, units, cycles, scratch = 0, args }: Job, maxThreads: number): void {
+    const tasks = Math.max(1, Math.min(units, maxThreads * TASKS_PER_THREAD, Math.floor(cycles / TASK_CYCLES)));
+    const wanted = Math.min(maxThreads, tasks);
+    if (wanted > 1 && (this.cyclesAsked += cycles) > START_CYCLES) this.startThreads(wanted);
+    const threads = Math.min(wanted, this.started);
+
+    const scratchBytes = Math.ceil(scratch / 8) * 64;
+    const span = this.heap.allocate(threads * scratchBytes);
+    const { signals, job } = this.main.board;
+    job[Field.kernel] = this.names.indexOf(kernel);
+    job[Field.units] = units;
+    job[Field.tasks] = tasks;
+    job[Field.scratch] = span.address;
+    job[Field.scratchBytes] = scratchBytes;
+    job[Field.pages] = this.main.pages = this.heap.pages;
+    job[Field.arity] = args.length;
+    for (let i = 0; i < args.length; i++) job[Field.args + i] = args[i];
+    Atomics.store(signals, Signal.unfinished, tasks);
+    Atomics.store(signals, Signal.open, (threads << TASK_BITS) | tasks);
+    if (threads > 1) {
+      Atomics.add(signals, Signal.posted, 1);
+      Atomics.notify(signals, Signal.posted);
+    }
+
+    work(this.main);
+    for (let left; (left = Atomics.load(signals, Signal.unfinished)) > 0;)
+      awaitChange(signals, Signal.unfinished, left);
+    this.heap.release(span);
+    if (Atomics.exchange(signals, Signal.failed, 0)) {
+      throw new FaroutError(
+        'INTERNAL',
+        `The CPU kernel "${kernel}" failed. This is a fault in farout; please report it.`,
+      );
+    }
+  }
+
+  /** Threads join whenever they are ready. If one cannot start, the others do its share. */
+  private startThreads(count: number): void {
+    const { board, memory } = this.main;
+    for (; this.started < count; this.started++) {
+      const workerData = { thread: this.started, board, memory, module: this.module };
+      try {
+        new Worker(workerSource, { eval: true, workerData, execArgv: [], env: {} }).on('error', () => {}).unref();
+      } catch {
+        continue;
+      }
+    }
+  }
+}
+
+let shared: Pool | undefined;
+
+export function sharedPool(): Pool {
+  return (shared ??= new Pool());
+}

@@ -1,0 +1,89 @@
+// Kernels that move cells without combining them.
+import { at, cell, copy, indexAt, join, put, putPair } from './memory';
+
+/** Index lists may be 0, for a whole axis. A unit is a lane of the result. */
+export function gather(
+  from: usize,
+  to: usize,
+  _scratch: usize,
+  out: usize,
+  x: usize,
+  xRows: usize,
+  xColumns: usize,
+  items: usize,
+  itemShare: usize,
+  rowPicks: usize,
+  rowShare: usize,
+  rows: usize,
+  columnPicks: usize,
+  columnShare: usize,
+  columns: usize,
+): void {
+  for (let lane = from; lane < to; lane++) {
+    const item = lane / rows;
+    const sourceItem = items ? indexAt(items, item / itemShare) : item / itemShare;
+    const sourceRow = rowPicks ? indexAt(rowPicks, (item / rowShare) * rows + (lane % rows)) : lane % rows;
+    const source = cell(x, (sourceItem * xRows + sourceRow) * xColumns);
+    const target = cell(out, lane * columns);
+    const picks = columnPicks + (((item / columnShare) * columns) << 2);
+    if (!columnPicks) copy(target, source, columns);
+    else for (let j: usize = 0; j < columns; j++) put(target, j, at(source, indexAt(picks, j)));
+  }
+}
+
+/** Copies runs of `length` cells to places `stride` cells apart. A unit is a run. */
+export function spread(
+  from: usize,
+  to: usize,
+  _scratch: usize,
+  out: usize,
+  x: usize,
+  length: usize,
+  stride: usize,
+): void {
+  for (let run = from; run < to; run++) copy(cell(out, run * stride), cell(x, run * length), length);
+}
+
+/** A unit is a cell. */
+export function lookup(from: usize, to: usize, _scratch: usize, out: usize, table: usize, index: usize): void {
+  for (let i = from; i < to; i++) put(out, i, at(table, usize(at(index, i))));
+}
+
+/**
+ * Turns rows of `width` cells into p lanes `stride` cells apart: lane j is (column[j] − center[j]) / scale[j],
+ * clamped to ± limit. A unit is a row.
+ */
+export function standardise(
+  from: usize,
+  to: usize,
+  _scratch: usize,
+  out: usize,
+  stride: usize,
+  rows: usize,
+  width: usize,
+  columns: usize,
+  centers: usize,
+  scales: usize,
+  p: usize,
+  limit: f64,
+): void {
+  const high = f64x2.splat(limit);
+  const low = f64x2.neg(high);
+  for (let start = from; start < to; start += 32) {
+    const end = min(to, start + 32);
+    for (let j: usize = 0; j < p; j++) {
+      const center = v128.load64_splat(cell(centers, j));
+      const factor = f64x2.splat(1 / at(scales, j));
+      const lane = cell(out, j * stride);
+      let source = cell(rows, start * width + indexAt(columns, j));
+      for (let i = start; i < end; i += 2) {
+        const whole = i + 1 < end;
+        const pair = f64x2.mul(f64x2.sub(join(source, whole ? cell(source, width) : source), center), factor);
+        const clamped = f64x2.pmin(f64x2.pmax(pair, low), high);
+        if (whole) putPair(lane, i, clamped);
+        else v128.store64_lane(cell(lane, i), clamped, 0);
+        source = cell(source, 2 * width);
+      }
+    }
+  }
+}

@@ -1,0 +1,57 @@
+/** The contract's rules for operands, checked once above all backends. A breach is a fault in an estimator. */
+import { batchOf, itemCount, type KernelName, type Kernels, type Picks, type Tensor } from './contract.js';
+
+type Rules = { readonly [K in KernelName]: (...args: Parameters<Kernels[K]>) => boolean };
+
+function broadcasts(active: Tensor | undefined, ...operands: (Tensor | Picks | undefined)[]): boolean {
+  const batch = batchOf(...operands);
+  return operands.every((operand) => batch % itemCount(operand) === 0) && (active?.shape[0] ?? batch) === batch;
+}
+
+const has = (x: Tensor | undefined, rows: number, columns: number): boolean =>
+  x === undefined || (x.shape[1] === rows && x.shape[2] === columns);
+const isSquare = (a: Tensor): boolean => a.shape[1] === a.shape[2];
+const within = (indices: Int32Array | undefined, length: number): boolean => {
+  for (let i = 0; indices && i < indices.length; i++) if (indices[i] < 0 || indices[i] >= length) return false;
+  return true;
+};
+const any = (): boolean => true;
+
+export const OPERAND_RULES: Rules = {
+  matmul: (a, b, { transposeA, transposeB } = {}) =>
+    broadcasts(undefined, a, b) && a.shape[transposeA ? 1 : 2] === b.shape[transposeB ? 2 : 1],
+  gather: (x, { items, rows, columns }) =>
+    broadcasts(undefined, items ? { count: 1, indices: items } : x, rows, columns) &&
+    [items, rows?.indices, columns?.indices].every((indices, axis) => within(indices, x.shape[axis])),
+  concat: (parts, axis) =>
+    parts.every(({ shape }) => [0, axis === 'rows' ? 2 : 1].every((i) => shape[i] === parts[0].shape[i])),
+  map: any,
+  zip: (_op, a, b) =>
+    broadcasts(undefined, a, b) &&
+    [1, 2].every((i) => a.shape[i] === b.shape[i] || a.shape[i] === 1 || b.shape[i] === 1),
+  reduce: any,
+  lookup: any,
+  moments: (x, weights, { active } = {}) => broadcasts(active, x, weights) && has(weights, 1, x.shape[2]),
+  cholesky: (a, { scale, ridge, active } = {}) =>
+    broadcasts(active, a, scale, ridge) && isSquare(a) && has(scale, 1, 1) && has(ridge, 1, 1),
+  eigen: isSquare,
+  eigenvalues: isSquare,
+  distances: (x, center, whitener, { variables, active } = {}) => {
+    const d = variables?.count ?? x.shape[1];
+    const fits = has(center, d, 1) && has(whitener, d, d) && within(variables?.indices, x.shape[1]);
+    return fits && broadcasts(active, x, center, whitener, variables);
+  },
+  select: (x, count, { previous, active } = {}) =>
+    broadcasts(active, x, previous) &&
+    [x, previous].every((operand) => has(operand, 1, x.shape[2])) &&
+    (previous !== undefined || active === undefined) &&
+    count >= 1 &&
+    count <= x.shape[2],
+  quantile: (_x, probability) => probability >= 0 && probability <= 1,
+  scale: any,
+  pairwiseCovariance: any,
+  sort: any,
+  rank: (sorted, x) => broadcasts(undefined, sorted, x) && sorted.shape[1] === x.shape[1],
+};
+
+export const KERNEL_NAMES = Object.keys(OPERAND_RULES) as KernelName[];

@@ -1,0 +1,46 @@
+/** What an estimator works with: the kernels of one call, on whichever device runs it. */
+import type { Frame } from '../core/frame.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Block, Kernels, Pause, Precision, Shape, Tensor, ZipOp } from './contract.js';
+
+/** A record with each tensor replaced by its values, and the reverse. */
+export type OnHost<T> = { readonly [K in keyof T]: Swap<T[K], Tensor, Block> };
+export type OnDevice<T> = { readonly [K in keyof T]: Swap<T[K], Block, Tensor> };
+type Swap<Value, From, To> = Value extends From ? To : Value;
+
+export interface Ops extends Kernels {
+  readonly precision: Precision;
+  /** The cells a tensor should stay under where work can be tiled. */
+  readonly tileCells: number;
+  /** The float64 CPU, for preparing data and for final refits. It shares this scope. */
+  readonly host: HostOps;
+
+  /** A number stands for a tensor of one cell. */
+  zip(op: ZipOp, a: Tensor | number, b: Tensor | number): Promise<Tensor>;
+
+  upload(shape: Shape, values: ArrayLike<number>): Tensor;
+  /** Uploads the blocks of a record; other fields pass through. */
+  uploadAll<T extends object>(record: T): OnDevice<T>;
+  /** Reads the tensors of a record in one read-back; other fields pass through. */
+  read<T extends object>(record: T): Promise<OnHost<T>>;
+  /** A host tensor of standardised cells on this device. On the CPU it is the same tensor. */
+  adopt(tensor: Tensor): Tensor;
+
+  /**
+   * Runs `work` with operations whose tensors are freed when it ends, also by an error. Tensors in the result, at any
+   * depth of arrays and records, pass to this scope instead.
+   */
+  scope<T>(work: (ops: Ops) => Promise<T>): Promise<T>;
+  /** Frees tensors of this scope early. Those of other scopes are left alone. */
+  free(...tensors: (Tensor | undefined)[]): void;
+
+  /** Adds a warning to the result, once. */
+  warn(message: string): void;
+  progress(stage: string): Pause;
+}
+
+export interface HostOps extends Ops {
+  /** Each matrix as seen through its frame, as one item of a [B, p, n] tensor. Cells are clamped to ± limit. */
+  load(matrices: readonly Matrix[], frames: readonly Frame[], limit?: number): Tensor;
+  scope<T>(work: (ops: HostOps) => Promise<T>): Promise<T>;
+}

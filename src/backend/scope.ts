@@ -1,0 +1,137 @@
+/** Binds a device to one call: operand checks, ownership of tensors, abort and progress. */
+import { FaroutError } from '../core/errors.js';
+import {
+  type Block,
+  CELL_LIMIT,
+  type Device,
+  type KernelName,
+  type Shape,
+  type Tensor,
+  type ZipOp,
+} from './contract.js';
+import type { CpuDevice } from './cpu/device.js';
+import { KERNEL_NAMES, OPERAND_RULES } from './operands.js';
+import type { HostOps, OnDevice, OnHost, Ops } from './ops.js';
+
+export interface Call {
+  readonly device: Device;
+  readonly cpu: CpuDevice;
+  readonly warnings: Set<string>;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
+}
+
+/** The longest that kernels run back to back before timers and signals get a turn. */
+const TURN_MS = 25;
+let lastTurn = 0;
+
+async function breathe({ signal }: Call): Promise<void> {
+  if (performance.now() - lastTurn > TURN_MS) {
+    await new Promise(setImmediate);
+    lastTurn = performance.now();
+  }
+  if (signal?.aborted) throw new FaroutError('ABORTED', 'The call was aborted.', { cause: signal.reason });
+}
+
+const isRecord = (value: unknown): value is object => typeof value === 'object' && value !== null;
+export const isTensor = (value: unknown): value is Tensor => isRecord(value) && 'shape' in value && 'storage' in value;
+const isBlock = (value: unknown): value is Block => isRecord(value) && 'shape' in value && 'data' in value;
+
+/** The tensors in a value, through arrays and records. Getters are left unread. */
+export function tensorsIn(value: unknown, found: Tensor[] = []): Tensor[] {
+  if (isTensor(value)) found.push(value);
+  else if (Array.isArray(value)) {
+    if (typeof value[0] !== 'number') for (const item of value) tensorsIn(item, found);
+  } else if (isRecord(value) && !ArrayBuffer.isView(value)) {
+    for (const field of Object.values(Object.getOwnPropertyDescriptors(value))) tensorsIn(field.value, found);
+  }
+  return found;
+}
+
+/** Each live storage of a scope, with the device that frees it. */
+type Owned = Map<object, Device>;
+
+function bind(call: Call, device: Device, owned: Owned): HostOps {
+  function own<T>(result: T): T {
+    for (const { storage } of tensorsIn(result)) owned.set(storage, device);
+    return result;
+  }
+
+  async function run(name: KernelName, args: unknown[]): Promise<unknown> {
+    await breathe(call);
+    if (!Reflect.apply(OPERAND_RULES[name], undefined, args)) {
+      const shapes = tensorsIn(args).map(({ shape }) => shape.join('×'));
+      throw new FaroutError('INTERNAL', `The kernel "${name}" cannot take ${shapes.join(', ')}. Please report this.`);
+    }
+    return own(await Reflect.apply(device.kernels[name], undefined, args));
+  }
+
+  const upload = (shape: Shape, values: ArrayLike<number>): Tensor =>
+    own(device.upload({ shape, data: values instanceof Float64Array ? values : Float64Array.from(values) }));
+  const asTensor = (x: Tensor | number): Tensor => (typeof x === 'number' ? upload([1, 1, 1], [x]) : x);
+
+  let host: HostOps | undefined;
+  const ops = {
+    precision: device.precision,
+    tileCells: device.tileCells,
+    get host(): HostOps {
+      return (host ??= device === call.cpu ? ops : bind(call, call.cpu, owned));
+    },
+    upload,
+    uploadAll: <T extends object>(record: T) =>
+      Object.fromEntries(
+        Object.entries(record).map(([key, value]) => [key, isBlock(value) ? upload(value.shape, value.data) : value]),
+      ) as OnDevice<T>,
+    async read<T extends object>(record: T) {
+      const fields = Object.entries(record).filter((field): field is [string, Tensor] => isTensor(field[1]));
+      const values = await device.read(fields.map(([, tensor]) => tensor));
+      const blocks = fields.map(([key, { shape }], i) => [key, { shape, data: values[i] }]);
+      return { ...record, ...Object.fromEntries(blocks) } as OnHost<T>;
+    },
+    adopt(tensor: Tensor) {
+      if (device === call.cpu) return tensor;
+      const limit = CELL_LIMIT[device.precision];
+      const cells = call.cpu.view(tensor);
+      const clamp = (cell: number): number => Math.max(-limit, Math.min(limit, cell));
+      return upload(tensor.shape, cells.some((cell) => Math.abs(cell) > limit) ? cells.map(clamp) : cells);
+    },
+    load: (matrices, frames, limit = CELL_LIMIT.float64) => own(call.cpu.load(matrices, frames, limit)),
+    scope: (work) => runScope(call, device, work, owned),
+    free(...tensors) {
+      for (const { storage } of tensors.filter(isTensor)) {
+        owned.get(storage)?.free(storage);
+        owned.delete(storage);
+      }
+    },
+    warn: (message) => void call.warnings.add(message),
+    progress: (stage) => (done, total) => {
+      call.onProgress?.({ stage, done, total });
+      return breathe(call);
+    },
+  } as HostOps;
+  for (const name of KERNEL_NAMES) Reflect.set(ops, name, (...args: unknown[]) => run(name, args));
+  ops.zip = (op: ZipOp, a: Tensor | number, b: Tensor | number) =>
+    run('zip', [op, asTensor(a), asTensor(b)]) as Promise<Tensor>;
+  return ops;
+}
+
+async function runScope<T>(call: Call, device: Device, work: (ops: HostOps) => Promise<T>, parent?: Owned): Promise<T> {
+  const owned: Owned = new Map();
+  try {
+    const result = await work(bind(call, device, owned));
+    for (const { storage } of parent ? tensorsIn(result) : []) {
+      const owner = owned.get(storage);
+      if (owner) parent?.set(storage, owner);
+      owned.delete(storage);
+    }
+    return result;
+  } finally {
+    for (const [storage, owner] of owned) owner.free(storage);
+  }
+}
+
+/** Runs one call's work. No tensor outlives it. */
+export async function runCall<T>(call: Call, work: (ops: Ops) => Promise<T>): Promise<T> {
+  await breathe(call);
+  return runScope(call, call.device, work);
+}

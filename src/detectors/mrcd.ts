@@ -1,0 +1,44 @@
+/** Flags rows by their MRCD distance. */
+import type { Ops } from '../backend/ops.js';
+import { fitMrcd, MRCD_PARAMETERS, mrcdEstimator, type MrcdFit, type MrcdOptions } from '../estimators/mrcd/mrcd.js';
+import type { StoredMetric } from '../estimators/scatter/metric.js';
+import { robustSpread } from '../estimators/tensors.js';
+import type { Detector } from './detector.js';
+import { distanceScorer } from './distance.js';
+
+/** Φ⁻¹(0.995) */
+const CUTOFF_SCALES = 2.576;
+/** Keeps the logarithm of a distance near 0 from dominating the scale. */
+const OFFSET = 0.1;
+
+/**
+ * The distances that the training rows would have as new rows. A row in the subset pulls the fit towards itself, the
+ * more so as p nears h; the Sherman-Morrison formula takes it out again.
+ */
+function heldOutDistances({ squaredDistances, subset, weight }: MrcdFit): Float64Array {
+  const h = subset.length;
+  const stretch = h / (h - 1);
+  const heldOut = squaredDistances.slice();
+  for (const row of subset) {
+    const leverage = (weight / h) * stretch * heldOut[row];
+    heldOut[row] *= stretch ** 2 / Math.max(1 - leverage, Number.EPSILON);
+  }
+  return heldOut.map(Math.sqrt);
+}
+
+/** χ² is wrong once ρ > 0 or n/p is small, so the cutoff takes the logarithms of the distances as roughly normal. */
+async function calibratedCutoff(ops: Ops, fit: MrcdFit): Promise<number> {
+  const logs = heldOutDistances(fit).map((distance) => Math.log(OFFSET + distance));
+  const { center, scale } = await robustSpread(ops, logs, 'mad');
+  return Math.exp(center + CUTOFF_SCALES * scale) * (1 + 1e-6) - OFFSET;
+}
+
+export const mrcd: Detector<MrcdOptions, StoredMetric> = {
+  summary: mrcdEstimator.summary,
+  parameters: MRCD_PARAMETERS,
+  async fit(ops, sample, options) {
+    const [fit] = await fitMrcd(ops, [sample], options);
+    return { frame: fit.frame, state: fit.metric, cutoff: await calibratedCutoff(ops, fit) };
+  },
+  scorer: distanceScorer,
+};

@@ -1,0 +1,9 @@
+import { mrcd } from './mrcd.js';
+
+/** Every detector, by method name. The library, the command line and the contract suite know a method from here. */
+export const DETECTORS = {
+  ensemble: mrcd,
+  mrcd,
+} as const;
+
+export const DEFAULT_DETECTOR = 'ensemble';

@@ -1,0 +1,123 @@
+/**
+ * The minimum regularized covariance determinant estimator (Boudt, Rousseeuw, Vanduffel and Verdonck, 2020).
+ * It is written for a batch of problems; a single fit is a batch of one.
+ */
+import type { Ops } from '../../backend/ops.js';
+import {
+  either,
+  listOf,
+  numberWhere,
+  oneOf,
+  parameter,
+  type ParameterTable,
+  wholeNumber,
+} from '../../core/parameters.js';
+import { requireShape, robustFrames, type Sample, sizeOf } from '../sample.js';
+import { type ScatterEstimator, type ScatterFit, SUBSET_SIZE, subsetSize } from '../scatter/fit.js';
+import { rowSpace } from '../scatter/row-space.js';
+import { startDistances } from '../scatter/starts.js';
+import { itemAt, marked, standardiseLanes } from '../tensors.js';
+import { mrcdPaths } from './path.js';
+import { refitMrcd } from './refit.js';
+import { type Search, searchMrcd } from './search.js';
+import { chooseTarget, sphereByTarget, type TargetOption } from './target.js';
+
+export interface MrcdOptions {
+  /** The size of the subset: a count of rows, or a share of them from 0.5 to 1. Default 0.75. */
+  readonly h?: number;
+  /** The cap on the condition number of the standardised scatter, which sets ρ. Default 50. */
+  readonly maxCondition?: number;
+  /** What the standardised scatter is shrunk towards. A matrix is positive definite, with a row per column of the data. */
+  readonly target?: TargetOption;
+  /** The most concentration steps from each start. Default 200. */
+  readonly maxSteps?: number;
+}
+
+export interface MrcdEstimateOptions extends MrcdOptions {
+  /** Subset sizes at which to report the objective too, to help in choosing `h`. */
+  readonly path?: readonly number[];
+}
+
+const DEFAULTS = { h: 0.75, maxCondition: 50, target: 'identity', maxSteps: 200 } as const;
+const ROW = listOf(
+  numberWhere('a number', () => true),
+  'a row of numbers',
+);
+
+export const MRCD_PARAMETERS: ParameterTable<MrcdOptions> = {
+  h: parameter(SUBSET_SIZE, 'Rows the estimate rests on; the others may all be outliers', DEFAULTS.h),
+  maxCondition: parameter(
+    numberWhere('a number above 1, up to 1e6', (cap) => cap > 1 && cap <= 1e6),
+    'Cap on the condition number of the standardised scatter',
+    DEFAULTS.maxCondition,
+  ),
+  target: parameter(
+    either(oneOf(['identity', 'equicorrelation']), listOf(ROW, 'a matrix as a list of rows')),
+    'What the standardised scatter is shrunk towards',
+    DEFAULTS.target,
+  ),
+  maxSteps: parameter(wholeNumber(1, 10_000), 'Most concentration steps from each start', DEFAULTS.maxSteps),
+};
+
+export interface MrcdFit extends ScatterFit {
+  readonly subset: Int32Array;
+  readonly rho: number;
+  /** The scatter is ρ T + weight · S, for the subset's covariance S with divisor h. */
+  readonly weight: number;
+}
+
+/** The starts solve eigenproblems of the smaller side, whose time grows with its cube. */
+const MOST_RANK = 4000;
+
+export function checkMrcdShape(sample: Sample): void {
+  const { n, p } = sizeOf(sample);
+  requireShape(n >= 3, sample, 'mrcd', 'at least 3 rows', 'ensemble');
+  requireShape(Math.min(n, p) <= MOST_RANK, sample, 'mrcd', `at most ${MOST_RANK} rows or columns`, 'ensemble');
+}
+
+/** Fits samples of one size together. */
+export function fitMrcd(ops: Ops, samples: readonly Sample[], options: MrcdEstimateOptions): Promise<MrcdFit[]> {
+  const { maxCondition = DEFAULTS.maxCondition, maxSteps = DEFAULTS.maxSteps } = options;
+  checkMrcdShape(samples[0]);
+  const { n, p } = sizeOf(samples[0]);
+  const h = subsetSize(options.h ?? DEFAULTS.h, n);
+  const pathSizes = options.path?.map((size) => subsetSize(size, n));
+
+  return ops.scope(async (ops) => {
+    const { host } = ops;
+    const frames = await robustFrames(host, samples, 'qn');
+    const u = host.load(
+      samples.map(({ matrix }) => matrix),
+      frames,
+    );
+    const target = await chooseTarget(host, options.target ?? DEFAULTS.target, samples, u);
+    const sphered = await sphereByTarget(host, target, u);
+    const w = ops.adopt(sphered);
+
+    const starts = await startDistances(ops, sphered === u ? w : await standardiseLanes(ops, w, 'qn'), 'qn');
+    const reduced = await rowSpace(ops, w);
+    const search = (ops: Ops, h: number): Promise<Search> =>
+      searchMrcd(ops, reduced, starts, { h, p, maxCondition, maxSteps });
+    await ops.progress('concentration')(0, 1);
+    const choice = await ops.read(await search(ops, h));
+    const paths = pathSizes && (await mrcdPaths(ops, reduced, p, pathSizes, search));
+
+    return (await refitMrcd(host, u, target, { ...choice, h })).map((fit, i) => ({
+      ...fit,
+      frame: frames[i],
+      subset: marked(itemAt(choice.subsets, i).data),
+      rho: choice.rho[i],
+      weight: choice.weight[i],
+      path: paths?.[i],
+    }));
+  });
+}
+
+export const mrcdEstimator: ScatterEstimator<MrcdEstimateOptions> = {
+  summary: 'Minimum regularized covariance determinant: one robust fit, for any number of columns',
+  parameters: {
+    ...MRCD_PARAMETERS,
+    path: parameter(listOf(SUBSET_SIZE, 'a list of values of h'), 'Subset sizes at which to report the objective too'),
+  },
+  estimate: async (ops, sample, options) => (await fitMrcd(ops, [sample], options))[0],
+};

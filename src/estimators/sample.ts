@@ -1,0 +1,63 @@
+/** Training data, and its standardisation in float64 before any device sees it. */
+import type { ScaleEstimator, Tensor } from '../backend/contract.js';
+import type { HostOps, Ops } from '../backend/ops.js';
+import { FaroutError } from '../core/errors.js';
+import { type Frame, plainFrame } from '../core/frame.js';
+import type { Matrix } from '../core/matrix.js';
+
+/** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
+export interface Sample {
+  readonly matrix: Matrix;
+  readonly columns: Int32Array;
+}
+
+export function sizeOf({ matrix, columns }: Sample): { n: number; p: number } {
+  return { n: matrix.rows, p: columns.length };
+}
+
+/** Refuses a sample outside a method's domain, naming a method that takes it. */
+export function requireShape(holds: boolean, sample: Sample, method: string, needs: string, instead: string): void {
+  if (holds) return;
+  const { n, p } = sizeOf(sample);
+  throw new FaroutError(
+    'UNSUPPORTED_SHAPE',
+    `${method} needs ${needs}, but the data has ${n} rows and ${p} varying columns. Use the method ${instead}.`,
+  );
+}
+
+/** Raw cells are clamped only so far that their differences stay finite. */
+const RAW_LIMIT = 1e306;
+const LEAST_SCALE = 1e-300;
+/** Long tables are scaled a group of columns at a time, to bound the copy at 256 MB. */
+const GROUP_CELLS = 1 << 25;
+
+/** Robust centres and scales for samples of one size. */
+export async function robustFrames(
+  host: HostOps,
+  samples: readonly Sample[],
+  estimator: ScaleEstimator,
+): Promise<Frame[]> {
+  const { n, p } = sizeOf(samples[0]);
+  const matrices = samples.map(({ matrix }) => matrix);
+  const frames = samples.map(({ columns }) => plainFrame(columns));
+  const step = Math.max(2, Math.floor(GROUP_CELLS / (n * samples.length)));
+  for (let first = 0; first < p; first += step) {
+    const count = Math.min(step, p - first);
+    const group = samples.map(({ columns }) => plainFrame(columns.subarray(first, first + count)));
+    const { center, scale } = await host.scope(async (ops) =>
+      ops.read(await ops.scale(ops.load(matrices, group, RAW_LIMIT), estimator)),
+    );
+    frames.forEach((frame, item) => {
+      for (let j = 0; j < count; j++) {
+        frame.center[first + j] = center.data[item * count + j];
+        frame.scale[first + j] = Math.max(scale.data[item * count + j], LEAST_SCALE);
+      }
+    });
+  }
+  return frames;
+}
+
+/** Rows as a standardised [1, p, n] tensor on the device. */
+export function loadRows(ops: Ops, matrix: Matrix, frame: Frame): Promise<Tensor> {
+  return ops.scope(async (ops) => ops.adopt(ops.host.load([matrix], [frame])));
+}

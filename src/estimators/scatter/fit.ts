@@ -1,0 +1,57 @@
+/** What every estimator of location and scatter returns. */
+import type { Block } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { type Domain, numberWhere, type ParameterTable } from '../../core/parameters.js';
+import type { Sample } from '../sample.js';
+import type { StoredMetric } from './metric.js';
+
+/** The p × p matrix diagonal · I + common · 11' + weight · F'F, which is formed only on request. */
+export interface StructuredMatrix {
+  readonly diagonal: number;
+  readonly common: number;
+  readonly weight: number;
+  readonly factor: Block;
+}
+
+/** One subset size on MRCD's path. */
+export interface PathPoint {
+  readonly h: number;
+  readonly rho: number;
+  /** The objective det(K)^(1/p), for the standardised scatter K. */
+  readonly objective: number;
+  /** The Frobenius norm of the change in K since the point before; absent at the first. */
+  readonly change?: number;
+}
+
+/** Everything is in the standardised units of `frame`. */
+export interface ScatterFit {
+  readonly frame: Frame;
+  readonly metric: StoredMetric;
+  readonly scatter: Block | StructuredMatrix;
+  readonly logDet: number;
+  readonly squaredDistances: Float64Array;
+  /** The rows of the h-subset, ascending. */
+  readonly subset?: Int32Array;
+  readonly rho?: number;
+  readonly path?: PathPoint[];
+}
+
+export interface ScatterEstimator<Options> {
+  readonly summary: string;
+  readonly parameters: ParameterTable<Options>;
+  estimate(ops: Ops, sample: Sample, options: Options, seed: number): Promise<ScatterFit>;
+}
+
+export const SUBSET_SIZE: Domain = numberWhere(
+  'a share from 0.5 to 1, or a count of rows',
+  (h) => (h >= 0.5 && h <= 1) || (h > 1 && Number.isInteger(h)),
+);
+
+/** `h` as a count of rows: a share is rounded up. */
+export function subsetSize(h: number, n: number, least: number = Math.max(2, Math.ceil(n / 2))): number {
+  const count = h <= 1 ? Math.max(least, Math.ceil(h * n - 1e-9)) : h;
+  if (count >= least && count <= n) return count;
+  throw new FaroutError('INVALID_OPTION', `For these ${n} rows, h must be from ${least} to ${n}, not ${count}.`);
+}

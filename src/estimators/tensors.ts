@@ -1,0 +1,85 @@
+/** Small compositions of kernels that many estimators share. */
+import { type Block, reshape, samePicks, type ScaleEstimator, type Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
+import { range } from '../core/matrix.js';
+
+/** One number per item, as [B, 1, 1]. */
+export function perItem(ops: Ops, values: ArrayLike<number>): Tensor {
+  return ops.upload([values.length, 1, 1], values);
+}
+
+/** One item of a block, sharing its memory. */
+export function itemAt({ shape: [, rows, columns], data }: Block, item: number): Block {
+  return { shape: [1, rows, columns], data: data.subarray(item * rows * columns, (item + 1) * rows * columns) };
+}
+
+/** The positions of a mask's marks. */
+export function marked(mask: ArrayLike<number>): Int32Array {
+  const positions: number[] = [];
+  for (let i = 0; i < mask.length; i++) if (mask[i] > 0) positions.push(i);
+  return Int32Array.from(positions);
+}
+
+/** S tensors [B, r, c] as [B · S, r, c], each problem's S items together. */
+export async function interleave(ops: Ops, parts: readonly Tensor[]): Promise<Tensor> {
+  const [batch, rows, columns] = parts[0].shape;
+  return reshape(await ops.concat(parts, 'rows'), [batch * parts.length, rows, columns]);
+}
+
+/** Part `index` of the `count` that `interleave` joined. */
+export function partOf(ops: Ops, joined: Tensor, index: number, count: number): Promise<Tensor> {
+  const items = Int32Array.from({ length: joined.shape[0] / count }, (_, item) => item * count + index);
+  return ops.gather(joined, { items });
+}
+
+/** Each lane's mean, as [B, r, 1]. */
+export async function laneMeans(ops: Ops, x: Tensor): Promise<Tensor> {
+  return ops.zip('divide', await ops.reduce('sum', x, 'columns'), x.shape[2]);
+}
+
+/** Each lane less its robust centre, over its robust scale. A constant lane becomes 0. */
+export function standardiseLanes(ops: Ops, x: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
+  return ops.scope(async (ops) => {
+    const { center, scale } = await ops.scale(x, estimator);
+    return ops.zip('divide', await ops.zip('subtract', x, center), scale);
+  });
+}
+
+/** Each observation's squared distance from the coordinatewise median, as [B, 1, n]. */
+export function distancesFromMedian(ops: Ops, x: Tensor): Promise<Tensor> {
+  return ops.scope(async (ops) =>
+    ops.reduce('sumSquares', await ops.zip('subtract', x, await ops.quantile(x, 0.5)), 'rows'),
+  );
+}
+
+/** The robust centre and scale of some numbers. */
+export function robustSpread(
+  ops: Ops,
+  values: Float64Array,
+  estimator: ScaleEstimator,
+): Promise<{ center: number; scale: number }> {
+  return ops.host.scope(async (host) => {
+    const { center, scale } = await host.read(await host.scale(host.upload([1, 1, values.length], values), estimator));
+    return { center: center.data[0], scale: scale.data[0] };
+  });
+}
+
+/** R's type 7 quantile of some numbers. */
+export function quantileOf(ops: Ops, values: Float64Array, probability: number): Promise<number> {
+  return ops.host.scope(async (host) => {
+    const quantile = await host.quantile(host.upload([1, 1, values.length], values), probability);
+    return (await host.read({ quantile })).quantile.data[0];
+  });
+}
+
+/** The identity matrix, as [1, p, p]. */
+export function identity(ops: Ops, p: number): Tensor {
+  const cells = new Float64Array(p * p);
+  for (let i = 0; i < p; i++) cells[i * p + i] = 1;
+  return ops.upload([1, p, p], cells);
+}
+
+/** Observations `start` up to `end`. */
+export async function sliceColumns(ops: Ops, x: Tensor, start: number, end: number): Promise<Tensor> {
+  return end - start === x.shape[2] ? x : ops.gather(x, { columns: samePicks(range(start, end)) });
+}
