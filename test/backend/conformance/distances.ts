@@ -1,0 +1,124 @@
+import { it } from 'vitest';
+import type { Block, Picks } from '../../../src/backend/contract.js';
+import {
+  cell,
+  listCount,
+  mapCells,
+  normals,
+  perItem,
+  picked,
+  randomPicks,
+  sumOver,
+  tabulate,
+  widen,
+  widest,
+} from './blocks.js';
+import { expectClose, expectEqualColumns } from './compare.js';
+import type { Rig } from './rig.js';
+
+export function lowerTriangular(batch: number, d: number) {
+  const full = normals([batch, d, d], 3);
+  return tabulate(full.shape, (b, i, j) => (j > i ? 0 : cell(full, b, i, j)));
+}
+
+interface Setting {
+  variables?: Picks;
+  active?: Block;
+}
+
+export async function checkDistances(rig: Rig, x: Block, center: Block, whitener: Block, setting?: Setting) {
+  const { variables, active } = setting ?? {};
+  const batch = Math.max(widest(x, center, whitener), listCount(variables));
+  const [d, n] = [center.shape[1], x.shape[2]];
+  const [data, mean, w] = [x, center, whitener].map((block) => widen(block, batch));
+  const centred = tabulate(
+    [batch, d, n],
+    (b, j, k) => cell(data, b, picked(variables, batch, b, j), k) - cell(mean, b, j, 0),
+  );
+  const squaredNorm = (f: (term: number) => number) => (b: number, _: number, k: number) =>
+    sumOver(d, (i) => sumOver(i + 1, (j) => f(cell(w, b, i, j) * cell(centred, b, j, k))) ** 2);
+  const size = squaredNorm(Math.abs);
+
+  const options = setting && { variables, active: rig.putOptional(active) };
+  const actual = await rig.get(rig.kernels.distances(rig.put(x), rig.put(center), rig.put(whitener), options));
+  expectClose(actual, tabulate([batch, 1, n], squaredNorm(Number)), (...at) => rig.tolerance * size(...at), active);
+  return actual;
+}
+
+export function distancesCases(rig: Rig) {
+  const check = (x: Block, batch: number, d: number, setting?: Setting) =>
+    checkDistances(rig, x, normals([batch, d, 1], 2), lowerTriangular(batch, d), setting);
+
+  it.each([
+    [1, 1],
+    [1, 5],
+    [2, 3],
+    [3, 2],
+    [4, 16],
+    [5, 17],
+    [7, 257],
+    [17, 65],
+    [65, 13],
+    [3, 4099],
+  ])('measures %i variables of %i observations', async (p, n) => {
+    await check(normals([2, p, n]), 2, p);
+  });
+
+  it.each([
+    [1, 3, 3],
+    [2, 6, 6],
+    [3, 1, 1],
+    [6, 2, 3],
+    [1, 6, 2],
+    [3, 1, 6],
+  ])('broadcasts batches of %i, %i and %i', async (data, centers, whiteners) => {
+    await checkDistances(rig, normals([data, 3, 17]), normals([centers, 3, 1]), lowerTriangular(whiteners, 3));
+  });
+
+  it.each([
+    [1, 4, 4, 3],
+    [2, 4, 1, 5],
+    [2, 4, 2, 1],
+    [1, 2, 6, 4],
+    [2, 2, 2, 11],
+  ])('picks variables for %i data sets and %i fits from %i lists of %i', async (data, fits, lists, d) => {
+    await check(normals([data, 11, 19]), fits, d, { variables: randomPicks(lists, d, 11) });
+  });
+
+  it('subtracts the centre first, so that the centre itself is at 0', async () => {
+    const x = mapCells(normals([1, 5, 17]), (value) => rig.round(2 ** 20 + value));
+    const center = tabulate([1, 5, 1], (b, i) => cell(x, b, i, 16));
+    await checkDistances(rig, x, center, lowerTriangular(1, 5));
+  });
+
+  it('keeps huge observations finite and away from their neighbours', async () => {
+    const x = normals([1, 5, 19]);
+    await check(
+      tabulate(x.shape, (b, i, k) => (k % 6 === i ? rig.huge : cell(x, b, i, k))),
+      1,
+      5,
+    );
+  });
+
+  it('ignores a variable whose row and column of the whitener are 0', async () => {
+    const [x, w] = [normals([1, 5, 17]), lowerTriangular(1, 5)];
+    const spoiled = tabulate(x.shape, (b, i, k) => (i === 2 ? rig.huge : cell(x, b, i, k)));
+    const whitener = tabulate(w.shape, (b, i, j) => (i === 2 || j === 2 ? 0 : cell(w, b, i, j)));
+    await checkDistances(rig, spoiled, normals([1, 5, 1]), whitener);
+  });
+
+  it.each([3, 17])('gives equal columns of %i variables equal results', async (p) => {
+    const column = normals([1, p, 1]);
+    expectEqualColumns(
+      await check(
+        tabulate([1, p, 263], (_, i) => column.data[i]),
+        2,
+        p,
+      ),
+    );
+  });
+
+  it('computes the active items', async () => {
+    await check(normals([2, 5, 17]), 4, 5, { active: perItem([0, 1, 1, 0]) });
+  });
+}

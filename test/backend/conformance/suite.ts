@@ -1,0 +1,55 @@
+/**
+ * The conformance suite, which every backend runs unchanged. Each kernel is compared with a plain implementation of
+ * its description in src/backend/contract.ts. Shapes stay small enough for a software GPU.
+ */
+import { describe } from 'vitest';
+import type { Device, KernelName } from '../../../src/backend/contract.js';
+import { mapCases, reduceCases, zipCases } from './cellwise.js';
+import { choleskyCases } from './cholesky.js';
+import { distancesCases } from './distances.js';
+import { eigenCases, eigenvaluesCases } from './eigen.js';
+import { concatCases, gatherCases, lookupCases } from './layout.js';
+import { matmulCases } from './matmul.js';
+import { momentsCases } from './moments.js';
+import { quantileCases, rankCases, sortCases } from './order.js';
+import { useRig, type Rig } from './rig.js';
+import { pairwiseCovarianceCases, scaleCases } from './scales.js';
+import { selectCases } from './select.js';
+import { storageCases } from './storage.js';
+
+/** No kernel's cases call another kernel, so a backend may claim any subset. */
+const CASES: Record<KernelName, (rig: Rig) => void> = {
+  matmul: matmulCases,
+  gather: gatherCases,
+  concat: concatCases,
+  map: mapCases,
+  zip: zipCases,
+  reduce: reduceCases,
+  lookup: lookupCases,
+  moments: momentsCases,
+  cholesky: choleskyCases,
+  eigen: eigenCases,
+  eigenvalues: eigenvaluesCases,
+  distances: distancesCases,
+  select: selectCases,
+  quantile: quantileCases,
+  scale: scaleCases,
+  pairwiseCovariance: pairwiseCovarianceCases,
+  sort: sortCases,
+  rank: rankCases,
+};
+
+export interface ConformanceOptions {
+  /** The kernels the backend claims. Default: all. */
+  readonly kernels?: readonly KernelName[];
+}
+
+export function describeConformance(name: string, open: () => Promise<Device>, options: ConformanceOptions = {}) {
+  describe(`${name} conforms to the kernel contract`, () => {
+    const rig = useRig(open);
+    describe('storage', () => storageCases(rig));
+    for (const kernel of options.kernels ?? (Object.keys(CASES) as KernelName[])) {
+      describe(kernel, () => CASES[kernel](rig));
+    }
+  });
+}
