@@ -4,20 +4,11 @@ import { readFileSync } from 'node:fs';
 
 await import('./build.js');
 const { build } = await import('esbuild');
-const { external } = await import('./build-package.js');
+const { bundling } = await import('./build-package.js');
 
 const outdir = 'node_modules/.cache/farout/bench';
 const entries = JSON.parse(readFileSync('bench/entries.json', 'utf8'));
 const entryPoints = [...new Set(['main.ts', ...entries].map((name) => `bench/${name.replace(/^bench\//, '')}`))];
-await build({
-  entryPoints,
-  outdir,
-  outbase: 'bench',
-  bundle: true,
-  splitting: true,
-  format: 'esm',
-  platform: 'node',
-  external,
-});
+await build({ ...bundling, entryPoints, outdir, outbase: 'bench' });
 process.exitCode =
   spawnSync(process.execPath, [`${outdir}/main.js`, ...process.argv.slice(2)], { stdio: 'inherit' }).status ?? 1;

@@ -6,11 +6,21 @@ import { build } from 'esbuild';
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
 
 /** Development dependencies that the source imports are bundled, which saves loading hundreds of small files. */
-export const external = Object.keys({
+const external = Object.keys({
   ...manifest.dependencies,
   ...manifest.optionalDependencies,
   ...manifest.peerDependencies,
 });
+
+export const bundling = {
+  bundle: true,
+  splitting: true,
+  format: 'esm',
+  platform: 'node',
+  target: 'node20',
+  external,
+  alias: { debug: './scripts/silent-debug.cjs' },
+};
 
 function writeNotices(metafile) {
   const used = Object.values(metafile.outputs).flatMap((output) => Object.keys(output.inputs));
@@ -34,15 +44,10 @@ export async function buildPackage() {
   const { metafile } = await build({
     entryPoints,
     outdir: 'dist',
-    bundle: true,
-    splitting: true,
-    format: 'esm',
-    platform: 'node',
-    target: 'node20',
+    ...bundling,
     minifyWhitespace: true,
     legalComments: 'none',
     metafile: true,
-    external,
   });
   if (entryPoints.cli) {
     writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${readFileSync('dist/cli.js', 'utf8')}`);

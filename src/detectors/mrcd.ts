@@ -1,8 +1,7 @@
 /** Flags rows by their MRCD distance. */
-import type { Ops } from '../backend/ops.js';
 import { fitMrcd, MRCD_PARAMETERS, mrcdEstimator, type MrcdFit, type MrcdOptions } from '../estimators/mrcd/mrcd.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
-import { robustSpread } from '../estimators/tensors.js';
+import { univariateMcd } from '../estimators/scatter/univariate.js';
 import type { Detector } from './detector.js';
 import { distanceScorer } from './distance.js';
 
@@ -13,9 +12,10 @@ const OFFSET = 0.1;
 
 /**
  * The distances that the training rows would have as new rows. A row in the subset pulls the fit towards itself, the
- * more so as p nears h; the Sherman-Morrison formula takes it out again.
+ * more so as p nears h; the Sherman-Morrison formula takes it out again. Every row also took part in the column
+ * scales, which shrinks its squared distance by 2/n in the dimensions where the target alone sets the scatter.
  */
-function heldOutDistances({ squaredDistances, subset, weight }: MrcdFit): Float64Array {
+function heldOutDistances({ squaredDistances, subset, weight, frame }: MrcdFit): Float64Array {
   const h = subset.length;
   const stretch = h / (h - 1);
   const heldOut = squaredDistances.slice();
@@ -23,13 +23,14 @@ function heldOutDistances({ squaredDistances, subset, weight }: MrcdFit): Float6
     const leverage = (weight / h) * stretch * heldOut[row];
     heldOut[row] *= stretch ** 2 / Math.max(1 - leverage, Number.EPSILON);
   }
-  return heldOut.map(Math.sqrt);
+  const optimism = 1 + (Math.max(0, 1 - h / frame.columns.length) * 2) / (heldOut.length - 2);
+  return heldOut.map((square) => Math.sqrt(optimism * square));
 }
 
 /** χ² is wrong once ρ > 0 or n/p is small, so the cutoff takes the logarithms of the distances as roughly normal. */
-async function calibratedCutoff(ops: Ops, fit: MrcdFit): Promise<number> {
+function calibratedCutoff(fit: MrcdFit): number {
   const logs = heldOutDistances(fit).map((distance) => Math.log(OFFSET + distance));
-  const { center, scale } = await robustSpread(ops, logs, 'mad');
+  const { center, scale } = univariateMcd(logs, fit.subset.length);
   return Math.exp(center + CUTOFF_SCALES * scale) * (1 + 1e-6) - OFFSET;
 }
 
@@ -38,7 +39,7 @@ export const mrcd: Detector<MrcdOptions, StoredMetric> = {
   parameters: MRCD_PARAMETERS,
   async fit(ops, sample, options) {
     const [fit] = await fitMrcd(ops, [sample], options);
-    return { frame: fit.frame, state: fit.metric, cutoff: await calibratedCutoff(ops, fit) };
+    return { frame: fit.frame, state: fit.metric, cutoff: calibratedCutoff(fit) };
   },
   scorer: distanceScorer,
 };

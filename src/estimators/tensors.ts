@@ -83,3 +83,14 @@ export function identity(ops: Ops, p: number): Tensor {
 export async function sliceColumns(ops: Ops, x: Tensor, start: number, end: number): Promise<Tensor> {
   return end - start === x.shape[2] ? x : ops.gather(x, { columns: samePicks(range(start, end)) });
 }
+
+/** Lanes whose products are correlations. */
+export async function unitLanes(ops: Ops, x: Tensor): Promise<Tensor> {
+  const centred = await ops.zip('subtract', x, await laneMeans(ops, x));
+  return ops.zip('divide', centred, await ops.map('sqrt', await ops.reduce('sumSquares', centred, 'columns')));
+}
+
+/** 2r − 1 for each cell's mid-rank r in its lane. */
+export function doubledRanks(ops: Ops, x: Tensor): Promise<Tensor> {
+  return ops.scope(async (ops) => ops.rank(await ops.sort(x), x, 'both'));
+}

@@ -1,10 +1,10 @@
 /** The matrix T towards which MRCD shrinks the scatter of the standardised data. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { equicorrelationPower } from '../scatter/metric.js';
 import type { Sample } from '../sample.js';
-import { identity, perItem } from '../tensors.js';
+import { doubledRanks, identity, itemAt, perItem, unitLanes } from '../tensors.js';
 
 export type TargetOption = 'identity' | 'equicorrelation' | readonly (readonly number[])[];
 
@@ -16,74 +16,28 @@ export interface Target {
   readonly matrix?: Tensor;
 }
 
-/** Kendall's τ uses all pairs of rows up to 1000 rows, and about this many pairs beyond. */
-const MOST_PAIRS = 500_000;
-/** Beyond this many columns the τ are averaged before the sine, which needs no p × p matrix. */
+/** Beyond this many columns the correlations are averaged before the sine, which needs no p × p matrix. */
 const MOST_COLUMNS = 2000;
 
-/** The pairs (i, i + lag) of rows, cyclically, for evenly spread lags. */
-function rowPairs(n: number): [Int32Array, Int32Array] {
-  const allLags = Math.floor(n / 2);
-  const lags = Math.min(allLags, Math.ceil(MOST_PAIRS / n));
-  const first: number[] = [];
-  const second: number[] = [];
-  for (let k = 1; k <= lags; k++) {
-    const lag = Math.floor((k * allLags) / (lags + Number(lags < allLags)));
-    for (let i = 0; i < (2 * lag === n ? lag : n); i++) {
-      first.push(i);
-      second.push((i + lag) % n);
-    }
-  }
-  return [Int32Array.from(first), Int32Array.from(second)];
-}
+const sineOf = (correlation: number): number => Math.sin((Math.PI / 2) * correlation);
 
-/** Sums `summarise` over tiles of the signs of the differences between rows. */
-async function sumOverSigns(
-  host: HostOps,
-  u: Tensor,
-  summarise: (host: HostOps, signs: Tensor) => Promise<Tensor>,
-): Promise<Tensor> {
-  const [first, second] = rowPairs(u.shape[2]);
-  const step = Math.ceil(host.tileCells / (u.shape[0] * u.shape[1]));
-  let sum = perItem(host, [0]);
-  for (let start = 0; start < first.length; start += step) {
-    const before = sum;
-    sum = await host.scope(async (host) => {
-      const take = (rows: Int32Array): Promise<Tensor> =>
-        host.gather(u, { columns: samePicks(rows.subarray(start, start + step)) });
-      const signs = await host.map('sign', await host.zip('subtract', await take(first), await take(second)));
-      return host.zip('add', before, await summarise(host, signs));
-    });
-    host.free(before);
-  }
-  return sum;
-}
-
-const sineOf = (tau: number): number => Math.sin((Math.PI / 2) * tau);
-
-/** The mean over pairs of columns of sin(πτ/2), which estimates the correlation of normal data. */
+/** The mean over pairs of columns of sin(πr/2), for Spearman's r. This is the value that rrcov reports. */
 async function meanCorrelations(host: HostOps, u: Tensor): Promise<Float64Array> {
   const [batch, p] = u.shape;
+  const pairs = p * (p - 1);
+  const ranks = await unitLanes(host, await doubledRanks(host, u));
   if (p > MOST_COLUMNS) {
-    const counts = await sumOverSigns(host, u, (host, signs) => host.reduce('sumSquares', signs, 'columns'));
-    const lengths = await host.map('sqrt', counts);
-    const sums = await sumOverSigns(host, u, async (host, signs) =>
-      host.reduce('sumSquares', await host.reduce('sum', await host.zip('divide', signs, lengths), 'rows'), 'columns'),
-    );
-    return (await host.read({ sums })).sums.data.map((sum) => sineOf((sum - p) / (p * (p - 1))));
+    const sums = await host.reduce('sumSquares', await host.reduce('sum', ranks, 'rows'), 'columns');
+    return (await host.read({ sums })).sums.data.map((sum) => sineOf((sum - p) / pairs));
   }
-  const sums = await sumOverSigns(host, u, (host, signs) => host.matmul(signs, signs, { transposeB: true }));
-  const { data } = (await host.read({ sums })).sums;
-  return Float64Array.from({ length: batch }, (_, item) => {
-    const at = (i: number, j: number): number => data[(item * p + i) * p + j];
-    let total = 0;
-    for (let i = 0; i < p; i++)
-      for (let j = 0; j < i; j++) total += sineOf(at(i, j) / Math.sqrt(at(i, i) * at(j, j)) || 0);
-    return total / ((p * (p - 1)) / 2);
-  });
+  const { spearman } = await host.read({ spearman: await host.matmul(ranks, ranks, { transposeB: true }) });
+  return Float64Array.from(
+    { length: batch },
+    (_, item) => itemAt(spearman, item).data.reduce((sum, r) => sum + sineOf(r), -p) / pairs,
+  );
 }
 
-/** Keeps T positive definite, with both eigenvalues at least 0.01. */
+/** Keeps T safely positive definite. */
 function admissible(correlation: number, p: number): number {
   return Math.min(0.99, Math.max(correlation, Math.min(0, 0.01 - 1 / (p - 1))));
 }
@@ -132,11 +86,28 @@ export function chooseTarget(
   });
 }
 
-/** The data in coordinates where the target is the identity. */
+/** Helmert's orthonormal rows: the mean, then each variable against those before it. */
+function helmert(host: HostOps, p: number): Tensor {
+  const rows = new Float64Array(p * p).fill(1 / Math.sqrt(p), 0, p);
+  for (let k = 1; k < p; k++) {
+    const unit = 1 / Math.sqrt(k * (k + 1));
+    rows.fill(unit, k * p, k * p + k)[k * p + k] = -k * unit;
+  }
+  return host.upload([1, p, p], rows);
+}
+
+/**
+ * Λ^(−1/2) Q' u, for the target Q Λ Q'. Helmert's rows are eigenvectors of any equicorrelation matrix; very wide data
+ * is left unturned, which changes the starts and not the objective.
+ */
 export async function sphereByTarget(host: HostOps, { correlation, matrix }: Target, u: Tensor): Promise<Tensor> {
-  if (correlation) return equicorrelationPower(host, correlation, -0.5, u);
-  if (!matrix) return u;
+  const p = u.shape[1];
   return host.scope(async (host) => {
+    if (correlation) {
+      const sphered = await equicorrelationPower(host, correlation, -0.5, u);
+      return p > MOST_COLUMNS ? sphered : host.matmul(helmert(host, p), sphered);
+    }
+    if (!matrix) return u;
     const { values, vectors } = await host.eigen(matrix);
     return host.matmul(await host.zip('divide', vectors, await host.map('sqrt', values)), u);
   });

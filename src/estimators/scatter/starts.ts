@@ -2,7 +2,7 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { normalQuantile } from '../../core/distributions.js';
-import { distancesFromMedian, interleave, laneMeans, partOf } from '../tensors.js';
+import { distancesFromMedian, doubledRanks, interleave, partOf, unitLanes } from '../tensors.js';
 
 /** A start's scatter is proportional to Y Y' for a cloud Y [B, p, n], in which `rows` observations are not 0. */
 interface Cloud {
@@ -17,13 +17,7 @@ const LEAST_EIGENVALUE = 1e-5;
 /** With p > n, the pairwise start is dropped beyond this many columns: it alone needs a p × p matrix. */
 export const PAIRWISE_COLUMN_LIMIT = 1000;
 
-/** Lanes whose products are correlations. */
-async function unitLanes(ops: Ops, x: Tensor): Promise<Tensor> {
-  const centred = await ops.zip('subtract', x, await laneMeans(ops, x));
-  return ops.zip('divide', centred, await ops.map('sqrt', await ops.reduce('sumSquares', centred, 'columns')));
-}
-
-/** Normal scores Φ⁻¹((r − 1/3)/(n + 1/3)), indexed by the count `both` = 2r − 1 of the mid-rank r. */
+/** Normal scores Φ⁻¹((r − 1/3)/(n + 1/3)), indexed by 2r − 1 for the mid-rank r. */
 function normalScores(n: number): Float64Array {
   const scores = new Float64Array(2 * n);
   for (let count = 1; count < n; count++) {
@@ -36,7 +30,7 @@ function normalScores(n: number): Float64Array {
 async function clouds(ops: Ops, z: Tensor): Promise<Cloud[]> {
   const n = z.shape[2];
   const half = Math.ceil(n / 2);
-  const ranks = await ops.scope(async (ops) => ops.rank(await ops.sort(z), z, 'both'));
+  const ranks = await doubledRanks(ops, z);
   const squaredNorms = await ops.reduce('sumSquares', z, 'rows');
   async function innerHalf(ops: Ops): Promise<Tensor> {
     const { mask } = await ops.select(squaredNorms, half);

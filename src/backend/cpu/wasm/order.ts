@@ -111,5 +111,6 @@ export function quantileOf(values: usize, count: usize, probability: f64, work: 
   const position = probability * f64(count - 1);
   const fraction = position - floor(position);
   const value = orderStatistic(values, count, usize(position), work);
-  return fraction == 0 || following == value ? value : (1 - fraction) * value + fraction * following;
+  // Adding 0 turns −0 into 0, which of the two is found being up to the pivots.
+  return (fraction == 0 || following == value ? value : (1 - fraction) * value + fraction * following) + 0;
 }

@@ -1,0 +1,2 @@
+// Stands in for the `debug` package inside bundled code, because the library prints nothing.
+module.exports = () => () => {};

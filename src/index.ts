@@ -1,0 +1,20 @@
+/** The public library. What is exported here stays. */
+export { type BackendOptions, createBackend } from './api/backend.js';
+export { detect, type DetectOptions } from './api/detect.js';
+export { estimate, type EstimateOptions } from './api/estimate.js';
+export { mrcdBatch, type MrcdBatchOptions } from './api/mrcd-batch.js';
+export { projectBatch } from './api/project-batch.js';
+export type {
+  Backend,
+  Data,
+  DataOptions,
+  Detection,
+  Estimate,
+  Model,
+  Progress,
+  RunOptions,
+  Scores,
+} from './api/types.js';
+export { type ErrorCode, FaroutError } from './core/errors.js';
+export type { Matrix, Table } from './core/matrix.js';
+export { type ReadOptions, readTable } from './io/read-table.js';
