@@ -1,0 +1,71 @@
+/** Runs farout's programs and the peers, each in a fresh process that prints one JSON object. */
+import { spawnSync } from 'node:child_process';
+import { dirname, join } from 'node:path';
+import type { Measurement, Missing } from './row.js';
+
+type Arguments = readonly (string | number)[];
+type Environment = Readonly<Record<string, string>>;
+
+export interface Peer {
+  /** Interpreters to try, in order. */
+  readonly commands: readonly string[];
+  /** Arguments with which an interpreter exits with 0 if it has what is needed. */
+  readonly probe: readonly string[];
+  readonly install: string;
+}
+
+const PYTHONS = process.env.FAROUT_PYTHON ? [process.env.FAROUT_PYTHON] : ['python3', '/usr/bin/python3'];
+
+export const RRCOV: Peer = {
+  commands: ['Rscript'],
+  probe: ['-e', 'library(rrcov)'],
+  install: 'apt install r-cran-rrcov',
+};
+
+export const SCIKIT_LEARN: Peer = {
+  commands: PYTHONS,
+  probe: ['-c', 'import sklearn'],
+  install: 'apt install python3-sklearn, or set FAROUT_PYTHON',
+};
+
+export const OPENBLAS: Peer = {
+  commands: PYTHONS,
+  probe: [
+    '-c',
+    'import numpy, threadpoolctl as t; assert any(i["internal_api"] == "openblas" for i in t.threadpool_info())',
+  ],
+  install: 'apt install python3-sklearn libopenblas0-pthread, or set FAROUT_PYTHON',
+};
+
+/** Standard output of a process that must succeed. */
+export function execute(command: string, args: Arguments, env: Environment = {}): string {
+  const { status, signal, error, stdout, stderr } = spawnSync(command, args.map(String), {
+    env: { ...process.env, PYTHONDONTWRITEBYTECODE: '1', ...env },
+    encoding: 'utf8',
+    maxBuffer: 2 ** 28,
+  });
+  if (error) throw error;
+  if (status !== 0) throw new Error(`${command} ${args.join(' ')} ended with ${signal ?? status}.\n${stderr.trim()}`);
+  return stdout;
+}
+
+/** The bundle of bench/programs/NAME.ts. */
+export function programPath(name: string): string {
+  return join(dirname(process.argv[1]), 'programs', `${name}.js`);
+}
+
+export function runFarout<Result>(program: string, args: Arguments): Measurement & Result {
+  return JSON.parse(execute(process.execPath, [programPath(program), ...args]));
+}
+
+/** Runs a script in bench/peers. */
+export function runPeer<Result>(
+  peer: Peer,
+  script: string,
+  args: Arguments,
+  env?: Environment,
+): (Measurement & Result) | Missing {
+  const command = peer.commands.find((name) => spawnSync(name, peer.probe, { stdio: 'ignore' }).status === 0);
+  if (command === undefined) return { missing: `not found (on Debian: ${peer.install})` };
+  return JSON.parse(execute(command, [join('bench', 'peers', script), ...args], env));
+}

@@ -1,0 +1,59 @@
+/**
+ * `npm run bench [-- NAME...]`: farout beside its peers, on the same data, each in a fresh process.
+ * To add a row, write one file like mrcd.ts and list it below. The programs it runs go in entries.json.
+ */
+import { availableParallelism, cpus } from 'node:os';
+import { didYouMean } from '../src/core/text.js';
+import { defaultMethodCase } from './default-method.js';
+import { formatRow, type Case, type Check } from './harness/row.js';
+import { matmulCase } from './matmul.js';
+import { memoryCase } from './memory.js';
+import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
+import { table1Case } from './mrcd-table1.js';
+import { mrcdCase } from './mrcd.js';
+import { startupCase } from './startup.js';
+
+const CASES: readonly Case[] = [
+  mrcdCase('mrcd-wide', 200, 400),
+  mrcdCase('mrcd-tall', 800, 100),
+  mrcdBatchCase,
+  threadsCase,
+  defaultMethodCase,
+  matmulCase,
+  memoryCase('memory-mrcd', 'mrcd'),
+  memoryCase('memory-default'),
+  startupCase,
+  table1Case,
+];
+
+/** Returns the exit code. A missed target is a result; only a row that breaks is a failure. */
+async function main(names: readonly string[]): Promise<number> {
+  const known = CASES.map(({ name }) => name);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown !== undefined) {
+    console.error(`There is no row "${unknown}".${didYouMean(unknown, known)}\nRows: ${known.join(', ')}`);
+    return 2;
+  }
+
+  console.log(`${cpus()[0]?.model ?? process.arch}, ${availableParallelism()} cores, Node ${process.version}`);
+  const checks: Check[] = [];
+  let failures = 0;
+  for (const chosen of CASES.filter(({ name, onRequest }) => (names.length > 0 ? names.includes(name) : !onRequest))) {
+    console.log(`\n${chosen.name}: ${chosen.title}`);
+    try {
+      const row = await chosen.run();
+      checks.push(...row.checks);
+      console.log(formatRow(row));
+    } catch (error) {
+      failures++;
+      console.error(`  FAILED: ${error instanceof Error ? error.message : String(error)}`);
+    }
+  }
+
+  const count = (met: boolean | undefined): number => checks.filter((check) => check.met === met).length;
+  console.log(`\nTargets: ${count(true)} met, ${count(false)} missed, ${count(undefined)} not checked.`);
+  if (failures > 0) console.log(`Rows that failed to run: ${failures}.`);
+  return failures > 0 ? 1 : 0;
+}
+
+process.exitCode = await main(process.argv.slice(2));

@@ -1,0 +1,43 @@
+import { pathToFileURL } from 'node:url';
+import { execute, programPath } from './harness/launch.js';
+import type { Case, Measurement, Row } from './harness/row.js';
+import { median } from './harness/statistics.js';
+
+const COMMAND = ['dist/cli.js', 'detect', 'examples/octane.csv'];
+const EMPTY = ['-e', '0'];
+const RUNS = 15;
+const MOST_TIMES = 8;
+
+function time(args: readonly string[]): number {
+  const start = performance.now();
+  execute(process.execPath, args);
+  return (performance.now() - start) / 1000;
+}
+
+/** Measured in a run of its own, since the probe costs time. */
+function peakOf(args: readonly string[]): number {
+  const probe = pathToFileURL(programPath('peak-at-exit')).href;
+  return Number(
+    execute(process.execPath, ['--import', probe, ...args])
+      .trimEnd()
+      .split('\n')
+      .at(-1),
+  );
+}
+
+function run(): Row {
+  // The two take turns, so that a change in the machine's load falls on both.
+  const rounds = Array.from({ length: RUNS }, () => [COMMAND, EMPTY].map(time));
+  const [ours, empty] = [COMMAND, EMPTY].map((args, k): Measurement => ({
+    seconds: median(rounds.map((round) => round[k])),
+    peakBytes: peakOf(args),
+  }));
+  const ratio = ours.seconds / empty.seconds;
+  return {
+    sides: { farout: ours, 'node -e 0': empty },
+    checks: [{ figure: `time ratio ${ratio.toFixed(2)}×`, target: `at most ${MOST_TIMES}×`, met: ratio <= MOST_TIMES }],
+    notes: [`medians of ${RUNS} runs`],
+  };
+}
+
+export const startupCase: Case = { name: 'startup', title: `node ${COMMAND.join(' ')}, as a whole process`, run };
