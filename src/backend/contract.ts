@@ -36,7 +36,7 @@ export interface Skippable {
 }
 
 /** `sign` gives −1, 0 or 1. `reciprocal` gives 0 for 0. */
-export type MapOp = 'abs' | 'square' | 'sqrt' | 'reciprocal' | 'sign' | 'exp' | 'log' | 'tanh';
+export type MapOp = 'abs' | 'square' | 'sqrt' | 'reciprocal' | 'sign' | 'exp' | 'log' | 'tanh' | 'log1p' | 'asinh';
 /** `divide` gives 0 where the divisor is 0. `greater` gives 1 or 0. */
 export type ZipOp = 'add' | 'subtract' | 'multiply' | 'divide' | 'min' | 'max' | 'greater';
 export type ReduceOp = 'sum' | 'sumSquares' | 'min' | 'max';
@@ -116,8 +116,7 @@ export interface Kernels {
   /**
    * Each lane's robust centre and scale as [B, rows, 1], consistent at the normal. The centre is the median, or for
    * `tau` its weighted mean. The zero-scale rule: where the estimator gives 0, the centre is the median and the scale
-   * is the median of the non-zero distances from it, times the root of their share of the lane. So the scale is 0
-   * for a constant lane only.
+   * is the median of the non-zero distances from it. So the scale is 0 for a constant lane only.
    */
   scale(x: Tensor, estimator: ScaleEstimator): Promise<{ center: Tensor; scale: Tensor }>;
 

@@ -1,5 +1,5 @@
 /** Small compositions of kernels that many estimators share. */
-import { type Block, reshape, samePicks, type ScaleEstimator, type Tensor } from '../backend/contract.js';
+import { type Block, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import { range } from '../core/matrix.js';
 
@@ -93,4 +93,19 @@ export async function unitLanes(ops: Ops, x: Tensor): Promise<Tensor> {
 /** 2r − 1 for each cell's mid-rank r in its lane. */
 export function doubledRanks(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) => ops.rank(await ops.sort(x), x, 'both'));
+}
+
+/** One list of indices per item. */
+export function picksOf(lists: readonly Int32Array[]): Picks {
+  const count = lists[0].length;
+  const indices = new Int32Array(lists.length * count);
+  lists.forEach((list, item) => indices.set(list, item * count));
+  return { count, indices };
+}
+
+/** Each lane's lower quartile, median and upper quartile, as [B, r, 3]. */
+export function quartiles(ops: Ops, x: Tensor): Promise<Tensor> {
+  return ops.scope(async (ops) =>
+    ops.concat([await ops.quantile(x, 0.25), await ops.quantile(x, 0.5), await ops.quantile(x, 0.75)], 'columns'),
+  );
 }

@@ -15,7 +15,18 @@ import { addressOf, type Argument, type Launcher, share } from './launcher.js';
 
 type CellKernels = Pick<Kernels, 'gather' | 'concat' | 'lookup' | 'map' | 'zip' | 'reduce'>;
 
-const MAP_OPS: readonly MapOp[] = ['abs', 'square', 'sqrt', 'reciprocal', 'sign', 'exp', 'log', 'tanh'];
+const MAP_OPS: readonly MapOp[] = [
+  'abs',
+  'square',
+  'sqrt',
+  'reciprocal',
+  'sign',
+  'exp',
+  'log',
+  'tanh',
+  'log1p',
+  'asinh',
+];
 const ZIP_OPS: readonly ZipOp[] = ['add', 'subtract', 'multiply', 'divide', 'min', 'max', 'greater'];
 const REDUCE_STEPS: Record<ReduceOp, number> = { sum: 0, min: 4, max: 5, sumSquares: 7 };
 

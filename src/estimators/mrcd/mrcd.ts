@@ -4,6 +4,7 @@
  */
 import type { Ops } from '../../backend/ops.js';
 import {
+  type Domain,
   either,
   listOf,
   numberWhere,
@@ -44,10 +45,12 @@ const ROW = listOf(
   'a row of numbers',
 );
 
+export const CONDITION_CAP: Domain = numberWhere('a number above 1, up to 1e6', (cap) => cap > 1 && cap <= 1e6);
+
 export const MRCD_PARAMETERS: ParameterTable<MrcdOptions> = {
   h: parameter(SUBSET_SIZE, 'Rows the estimate rests on; the others may all be outliers', DEFAULTS.h),
   maxCondition: parameter(
-    numberWhere('a number above 1, up to 1e6', (cap) => cap > 1 && cap <= 1e6),
+    CONDITION_CAP,
     'Cap on the condition number of the standardised scatter',
     DEFAULTS.maxCondition,
   ),

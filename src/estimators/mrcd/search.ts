@@ -11,6 +11,8 @@ export interface SearchOptions {
   readonly p: number;
   readonly maxCondition: number;
   readonly maxSteps: number;
+  /** ρ is never quite 0, since concentration may reach a subset that is singular. Default 1e-6. */
+  readonly leastRho?: number;
 }
 
 export interface Search {
@@ -21,30 +23,39 @@ export interface Search {
   readonly weight: Float64Array;
 }
 
-/** ρ is never quite 0, since concentration may reach a subset that is singular. */
-const LEAST_RHO = 1e-6;
 /** A start may raise ρ to this even when most starts need less. */
 const TOLERATED_RHO = 0.1;
 
-/** For each start, the least ρ that brings its condition number down to the cap. */
-function leastRhos(ops: Ops, w: Tensor, starts: Tensor, factor: number, options: SearchOptions): Promise<Float64Array> {
-  const { h, p, maxCondition } = options;
-  const q = w.shape[1];
+/** ρ and 1 − ρ. Each is computed for itself, since a huge scatter would round the second to 0. */
+interface Shrinkage {
+  readonly rho: number;
+  readonly rest: number;
+}
+
+/** For each covariance [B, q, q], times `factor`, the least ρ that brings its condition number down to the cap. */
+function leastShrinkage(
+  ops: Ops,
+  covariance: Tensor,
+  factor: number,
+  { h, p, maxCondition, leastRho = 1e-6 }: Omit<SearchOptions, 'maxSteps'>,
+): Promise<Shrinkage[]> {
+  const [batch, q] = covariance.shape;
   return ops.scope(async (ops) => {
-    const { values } = await ops.read({ values: await ops.eigenvalues((await ops.moments(w, starts)).covariance) });
-    return Float64Array.from({ length: starts.shape[0] }, (_, start) => {
-      const smallest = p >= h ? 0 : Math.max(0, values.data[start * q + q - 1]);
-      const excess = factor * Math.max(0, values.data[start * q] - maxCondition * smallest);
-      return Math.max(LEAST_RHO, excess / (excess + maxCondition - 1));
+    const { values } = await ops.read({ values: await ops.eigenvalues(covariance) });
+    return Array.from({ length: batch }, (_, item) => {
+      const smallest = p >= h ? 0 : Math.max(0, values.data[item * q + q - 1]);
+      const excess = factor * Math.max(0, values.data[item * q] - maxCondition * smallest);
+      const total = excess + maxCondition - 1;
+      return { rho: Math.max(leastRho, excess / total), rest: Math.min(1 - leastRho, (maxCondition - 1) / total) };
     });
   });
 }
 
 /** The largest ρ that does not exceed the median or 0.1, so that a start captured by outliers cannot inflate it. */
-function commonRho(rhos: Float64Array): number {
-  const sorted = rhos.toSorted();
-  const median = (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
-  return sorted.findLast((rho) => rho <= Math.max(TOLERATED_RHO, median)) ?? NaN;
+function commonShrinkage(starts: Shrinkage[]): Shrinkage {
+  const sorted = starts.toSorted((a, b) => a.rho - b.rho);
+  const median = (sorted[(sorted.length - 1) >> 1].rho + sorted[sorted.length >> 1].rho) / 2;
+  return sorted.findLast(({ rho }) => rho <= Math.max(TOLERATED_RHO, median)) ?? sorted[0];
 }
 
 /** The subsets of least regularised determinant for w [B, q, n], from S starts given as distances [B · S, 1, n]. */
@@ -57,15 +68,18 @@ export function searchMrcd(ops: Ops, w: Tensor, startDistances: Tensor, options:
 
   return ops.scope(async (ops) => {
     const { mask: starts } = await ops.select(startDistances, h);
-    const rhos = await leastRhos(ops, w, starts, unbiased, options);
-    const rho = Float64Array.from({ length: batch }, (_, i) => commonRho(rhos.subarray(i * count, (i + 1) * count)));
-    const kept = rhos.map((own, start) => Number(own <= rho[Math.floor(start / count)]));
+    const { covariance } = await ops.moments(w, starts);
+    const own = await leastShrinkage(ops, covariance, unbiased, options);
+    ops.free(covariance);
+    const common = Array.from({ length: batch }, (_, i) => commonShrinkage(own.slice(i * count, (i + 1) * count)));
+    const rho = Float64Array.from(common, ({ rho }) => rho);
+    const kept = own.map((start, i) => Number(start.rho <= rho[Math.floor(i / count)]));
 
     // As in rrcov, the steps divide the covariance by h and the result by h − 1.
-    const scale = rho.map((value) => (1 - value) * consistency);
+    const scale = common.map(({ rest }) => rest * consistency);
     const terms = { scale: perItem(ops, scale), ridge: perItem(ops, rho), active: perItem(ops, kept) };
     const ends = await concentrate(ops, w, starts, { ...terms, h, maxSteps });
-    const weight = rho.map((value) => (1 - value) * unbiased);
+    const weight = Float64Array.from(common, ({ rest }) => rest * unbiased);
     if (count === 1) return { subsets: ends, rho, weight };
 
     const { logDet } = await ops.read({ logDet: (await fitSubsets(ops, w, ends, terms)).logDet });

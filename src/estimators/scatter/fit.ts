@@ -49,9 +49,10 @@ export const SUBSET_SIZE: Domain = numberWhere(
   (h) => (h >= 0.5 && h <= 1) || (h > 1 && Number.isInteger(h)),
 );
 
-/** `h` as a count of rows: a share is rounded up. */
-export function subsetSize(h: number, n: number, least: number = Math.max(2, Math.ceil(n / 2))): number {
-  const count = h <= 1 ? Math.max(least, Math.ceil(h * n - 1e-9)) : h;
+/** `h` as a count of rows: a share is rounded up, unless the method says otherwise. */
+export function subsetSize(h: number, n: number, round: (count: number) => number = Math.ceil): number {
+  const least = Math.max(2, Math.ceil(n / 2));
+  const count = h <= 1 ? Math.max(least, round(Number((h * n).toFixed(6)))) : h;
   if (count >= least && count <= n) return count;
   throw new FaroutError('INVALID_OPTION', `For these ${n} rows, h must be from ${least} to ${n}, not ${count}.`);
 }

@@ -17,7 +17,8 @@ export function tightestRun(sorted: Float64Array, h: number): number {
   const spread = (start: number): number =>
     squares[start] + squares[start + h] - (sums[start] + sums[start + h]) ** 2 / h;
   let best = 0;
-  for (let start = 1; start <= pivot; start++) if (spread(start) < spread(best)) best = start;
+  for (let start = 1; start <= pivot; start++)
+    if (spread(start) < spread(best) || Number.isNaN(spread(best))) best = start;
   return best;
 }
 

@@ -27,6 +27,8 @@ const MAPS: Record<MapOp, (x: number) => number> = {
   exp: Math.exp,
   log: Math.log,
   tanh: Math.tanh,
+  log1p: Math.log1p,
+  asinh: Math.asinh,
 };
 
 const ZIPS: Record<ZipOp, (a: number, b: number) => number> = {
@@ -49,7 +51,7 @@ const REDUCTIONS: Record<ReduceOp, (values: number[]) => number> = {
 /** The operations that involve no rounding. */
 const EXACT = new Set(['abs', 'sign', 'min', 'max', 'greater']);
 /** GPUs bound the absolute error of these near their zeros, and flush tiny exponentials. */
-const ERROR_FLOORS: Partial<Record<MapOp, number>> = { log: 1, tanh: 1, exp: 1e-30 };
+const ERROR_FLOORS: Partial<Record<MapOp, number>> = { log: 1, tanh: 1, log1p: 1, asinh: 1, exp: 1e-30 };
 
 const SHAPES: Shape[] = [
   [1, 1, 1],
@@ -78,7 +80,7 @@ export function mapCases(rig: Rig) {
   describe.each(Object.keys(MAPS) as MapOp[])('%s', (op) => {
     it.each(SHAPES)('maps [%i, %i, %i]', async (...shape) => {
       const x = normals(shape);
-      await checkMap(rig, op, op === 'sqrt' || op === 'log' ? mapCells(x, Math.abs) : x);
+      await checkMap(rig, op, ['sqrt', 'log', 'log1p'].includes(op) ? mapCells(x, Math.abs) : x);
     });
 
     it('maps zeros and extreme values', async () => {

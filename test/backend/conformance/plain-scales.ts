@@ -60,6 +60,6 @@ export function plainScale(values: readonly number[], estimator: ScaleEstimator)
   if (raw.scale > 0) return raw;
   const center = median(values);
   const distances = values.map((x) => Math.abs(x - center)).filter((distance) => distance > 0);
-  const scale = distances.length === 0 ? 0 : median(distances) * Math.sqrt(distances.length / values.length);
+  const scale = distances.length === 0 ? 0 : median(distances);
   return { center, scale };
 }

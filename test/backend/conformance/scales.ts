@@ -66,7 +66,7 @@ export function scaleCases(rig: Rig) {
     it('follows the zero-scale rule', async () => {
       const actual = await runScale(rig, fromLanes([[5, 5, 7, 5, 5, -1, 5, 5]]), estimator);
       expect(actual.center.data[0]).toBe(5);
-      expectClose(actual.scale, fromLanes([[4 * Math.sqrt(2 / 8)]]), () => 2 * rig.tolerance);
+      expectClose(actual.scale, fromLanes([[4]]), () => 2 * rig.tolerance);
     });
 
     it('crosses from the estimator to the zero-scale rule as ties grow', async () => {

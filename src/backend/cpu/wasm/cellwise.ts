@@ -1,7 +1,7 @@
 // Cell-by-cell arithmetic and reductions. Operation numbers are positions in the host's lists.
 // Each loop is inlined once per operation, so that no choice is made inside it.
 import { at, cell, fill, itemOf, pairAt, put, putPair } from './memory';
-import { addProduct, exp, log, tanh, total, withSignOf } from './vector';
+import { addProduct, asinh, exp, log, log1p, tanh, total, withSignOf } from './vector';
 
 // @inline
 function quotient(a: v128, b: v128): v128 {
@@ -16,7 +16,9 @@ function unary(op: i32, x: v128): v128 {
   if (op == 3) return quotient(f64x2.splat(1), x);
   if (op == 4) return v128.and(withSignOf(f64x2.splat(1), x), f64x2.ne(x, f64x2.splat(0)));
   if (op == 5) return exp(x);
-  return op == 6 ? log(x) : tanh(x);
+  if (op == 6) return log(x);
+  if (op == 7) return tanh(x);
+  return op == 8 ? log1p(x) : asinh(x);
 }
 
 // @inline
@@ -32,6 +34,7 @@ function mapCells(op: i32, out: usize, x: usize, from: usize, to: usize): void {
 export function map(from: usize, to: usize, _scratch: usize, op: i32, out: usize, x: usize): void {
   if (op == 0) mapCells(0, out, x, from, to);
   else if (op == 1) mapCells(1, out, x, from, to);
+  else if (op == 8) mapCells(8, out, x, from, to);
   else mapCells(op, out, x, from, to);
 }
 

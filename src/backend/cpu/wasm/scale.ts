@@ -79,7 +79,7 @@ function tiedScale(values: usize, n: usize, work: usize): f64 {
     put(work, count, abs(at(values, i) - center));
     count += usize(at(values, i) != center);
   }
-  return count == 0 ? 0 : quantileOf(work, count, 0.5, cell(work, laneRoom(n))) * sqrt(f64(count) / f64(n));
+  return count == 0 ? 0 : quantileOf(work, count, 0.5, cell(work, laneRoom(n)));
 }
 
 /** A unit is two lanes. Scratch: 6n + 128 cells for Qn, else 2n + 32. */

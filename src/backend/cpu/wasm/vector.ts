@@ -81,3 +81,19 @@ export function tanh(x: v128): v128 {
   const near = f64x2.mul(size, step(step(step(f64x2.splat(-17.0 / 315), x2, 2.0 / 15), x2, -1.0 / 3), x2, 1));
   return withSignOf(v128.bitselect(near, far, f64x2.lt(size, f64x2.splat(0.02))), x);
 }
+
+/** ln(1 + x). What rounding took from x in the sum is added back, which matters only where the sum is near 1. */
+// @inline
+export function log1p(x: v128): v128 {
+  const sum = f64x2.add(x, f64x2.splat(1));
+  const lost = f64x2.sub(x, f64x2.sub(sum, f64x2.splat(1)));
+  return f64x2.add(log(sum), v128.and(lost, f64x2.lt(sum, f64x2.splat(2))));
+}
+
+/** For |x| up to 1e150. */
+// @inline
+export function asinh(x: v128): v128 {
+  const square = f64x2.mul(x, x);
+  const root = f64x2.sqrt(f64x2.add(square, f64x2.splat(1)));
+  return withSignOf(log1p(f64x2.add(f64x2.abs(x), f64x2.div(square, f64x2.add(root, f64x2.splat(1))))), x);
+}

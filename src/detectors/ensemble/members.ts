@@ -1,0 +1,105 @@
+/** Fits a batch of small MRCD members, and measures how their distances spread on the pool. */
+import { type Picks, reshape, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { searchMrcd } from '../../estimators/mrcd/search.js';
+import { fitSubsets, type SubsetFit } from '../../estimators/scatter/concentration.js';
+import { perItem } from '../../estimators/tensors.js';
+
+/** What was drawn for each member: lanes of the view, rows of the pool, and which of its rows give directions. */
+export interface Draws {
+  readonly variables: Picks;
+  readonly rows: Picks;
+  readonly directions: Picks;
+}
+
+export interface MemberSettings {
+  readonly h: number;
+  readonly maxCondition: number;
+}
+
+/** Added to every robust scale that divides, so that ties and rounding noise decide nothing. */
+export const SCALE_FLOOR = 0.05;
+/** Keeps tied columns, which have no variance within a subset, from swamping the others. */
+const LEAST_RHO = 0.05;
+/** More steps change no figure on the benchmarks. */
+const STEPS = 2;
+
+async function fitFrom(
+  ops: Ops,
+  y: Tensor,
+  start: Tensor,
+  settings: MemberSettings,
+  maxSteps: number,
+): Promise<SubsetFit & { subsets: Tensor; weight: Float64Array }> {
+  const { subsets, rho, weight } = await searchMrcd(ops, y, start, {
+    ...settings,
+    p: y.shape[1],
+    maxSteps,
+    leastRho: LEAST_RHO,
+  });
+  return {
+    subsets,
+    weight,
+    ...(await fitSubsets(ops, y, subsets, { scale: perItem(ops, weight), ridge: perItem(ops, rho) })),
+  };
+}
+
+/**
+ * Projection outlyingness [B, 1, m] along directions through rows, after whitening by the rows nearest the median.
+ * A tight cluster of outliers can capture that pilot fit, but not the direction that points at the cluster.
+ */
+async function depthStart(ops: Ops, y: Tensor, directions: Picks, settings: MemberSettings): Promise<Tensor> {
+  const pilot = await fitFrom(ops, y, await ops.reduce('sumSquares', y, 'rows'), settings, 0);
+  const white = await ops.matmul(pilot.whitener, await ops.zip('subtract', y, pilot.center));
+  const through = await ops.gather(white, { columns: directions });
+  const lengths = await ops.zip(
+    'add',
+    await ops.map('sqrt', await ops.reduce('sumSquares', through, 'rows')),
+    SCALE_FLOOR,
+  );
+  const along = await ops.matmul(await ops.zip('divide', through, lengths), white, { transposeA: true });
+  const deviations = await ops.map('abs', await ops.zip('subtract', along, await ops.quantile(along, 0.5)));
+  const scales = await ops.zip('add', await ops.quantile(deviations, 0.5), SCALE_FLOOR);
+  return ops.reduce('max', await ops.zip('divide', deviations, scales), 'rows');
+}
+
+/** The members' subsets as masks over the pool's `size` rows. */
+async function subsetsInPool(ops: Ops, subsets: Tensor, { count: m, indices }: Picks, size: number): Promise<Tensor> {
+  const batch = subsets.shape[0];
+  const places = new Int32Array(batch * size).fill(m);
+  indices.forEach((row, cell) => (places[Math.floor(cell / m) * size + row] = cell % m));
+  const padded = await ops.concat([subsets, perItem(ops, new Float64Array(batch))], 'columns');
+  return ops.gather(padded, { columns: { count: size, indices: places } });
+}
+
+/** `logs` [1, B, pool] is log(1 + d²) for each pool row, with the distance it would have as a new row. */
+export function fitMembers(
+  ops: Ops,
+  view: Tensor,
+  { variables, rows, directions }: Draws,
+  settings: MemberSettings,
+): Promise<SubsetFit & { logs: Tensor }> {
+  const { h } = settings;
+  const size = view.shape[2];
+  return ops.scope(async (ops) => {
+    const y = await ops.gather(view, { rows: variables, columns: rows });
+    const start = await ops.scope((ops) => depthStart(ops, y, directions, settings));
+    const { subsets, weight, ...fit } = await fitFrom(ops, y, start, settings, STEPS);
+
+    // Sherman-Morrison takes a subset's own rows out of the fit, as for the cutoff of a single MRCD.
+    const distances = await ops.distances(view, fit.center, fit.whitener, { variables });
+    const own = await ops.zip('multiply', distances, await subsetsInPool(ops, subsets, rows, size));
+    const leverage = await ops.zip(
+      'multiply',
+      own,
+      perItem(
+        ops,
+        weight.map((value) => value / (h - 1)),
+      ),
+    );
+    const slack = await ops.zip('max', await ops.zip('subtract', 1, leverage), 1e-3);
+    const heldOut = await ops.zip('divide', await ops.zip('multiply', own, (h / (h - 1)) ** 2), slack);
+    const logs = await ops.map('log1p', await ops.zip('max', distances, heldOut));
+    return { ...fit, logs: reshape(logs, [1, logs.shape[0], size]) };
+  });
+}

@@ -1,0 +1,23 @@
+/** The rows that an ensemble's members draw from and are calibrated on. */
+import { samePicks, type Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
+import type { Frame } from '../core/frame.js';
+import { takeRows } from '../core/matrix.js';
+import type { Random } from '../core/random.js';
+import { loadRows, type Sample, sizeOf } from '../estimators/sample.js';
+
+export interface Pool {
+  /** [1, p, size], standardised. */
+  readonly pool: Tensor;
+  /** All rows, where they fit on the device at once. */
+  readonly resident?: Tensor;
+}
+
+/** A random `size` of the rows, or all of them. */
+export async function loadPool(ops: Ops, sample: Sample, frame: Frame, size: number, random: Random): Promise<Pool> {
+  const { n, p } = sizeOf(sample);
+  const rows = random.sample(n, size);
+  if (size < n && n * p > ops.tileCells) return { pool: await loadRows(ops, takeRows(sample.matrix, rows), frame) };
+  const resident = await loadRows(ops, sample.matrix, frame);
+  return { pool: size < n ? await ops.gather(resident, { columns: samePicks(rows) }) : resident, resident };
+}
