@@ -1,6 +1,6 @@
 /** Bundles the library and the command into dist/, with type declarations and the licences of what is bundled. */
 import { execFileSync } from 'node:child_process';
-import { chmodSync, existsSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { build } from 'esbuild';
 
 const manifest = JSON.parse(readFileSync('package.json', 'utf8'));
@@ -19,7 +19,10 @@ export const bundling = {
   platform: 'node',
   target: 'node20',
   external,
-  alias: { debug: './scripts/silent-debug.cjs' },
+  // Bundled CommonJS packages load Node's own modules through require.
+  banner: {
+    js: "import{createRequire as __createRequire}from'node:module';const require=__createRequire(import.meta.url);",
+  },
 };
 
 function writeNotices(metafile) {
@@ -37,9 +40,7 @@ function writeNotices(metafile) {
 }
 
 export async function buildPackage() {
-  const entryPoints = Object.fromEntries(
-    Object.entries({ index: 'src/index.ts', cli: 'src/cli/main.ts' }).filter(([, path]) => existsSync(path)),
-  );
+  const entryPoints = { index: 'src/index.ts', cli: 'src/cli/main.ts' };
   rmSync('dist', { recursive: true, force: true });
   const { metafile } = await build({
     entryPoints,
@@ -49,10 +50,8 @@ export async function buildPackage() {
     legalComments: 'none',
     metafile: true,
   });
-  if (entryPoints.cli) {
-    writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${readFileSync('dist/cli.js', 'utf8')}`);
-    chmodSync('dist/cli.js', 0o755);
-  }
+  writeFileSync('dist/cli.js', `#!/usr/bin/env node\n${readFileSync('dist/cli.js', 'utf8')}`);
+  chmodSync('dist/cli.js', 0o755);
   writeNotices(metafile);
 }
 

@@ -17,4 +17,5 @@ export type {
 } from './api/types.js';
 export { type ErrorCode, FaroutError } from './core/errors.js';
 export type { Matrix, Table } from './core/matrix.js';
-export { type ReadOptions, readTable } from './io/read-table.js';
+export type { ReadOptions } from './io/options.js';
+export { readTable } from './io/read-table.js';

@@ -37,9 +37,14 @@ async function fitAndScore(
   return { frame, state, scores, cutoff: typeof cutoff === 'number' ? cutoff : await cutoff(scores) };
 }
 
+/** Refuses bad options, and returns the method that they name. */
+export function checkDetectOptions(options: unknown): keyof typeof DETECTORS {
+  return chooseMethod(DETECTORS, DEFAULT_DETECTOR, options, SHARED);
+}
+
 /** Fits a detector, scores every row and flags those above its cutoff. */
 export async function detect(data: Data, options: DetectOptions = {}): Promise<Detection> {
-  const method = chooseMethod(DETECTORS, DEFAULT_DETECTOR, options, SHARED);
+  const method = checkDetectOptions(options);
   const { missing = 'error' } = options;
   const { input, names, sample, keptRows, warnings } = prepareTraining(await toInput(data), missing);
   const outcome = await run(options, (ops) => fitAndScore(ops, detectorOf(method), sample, options));

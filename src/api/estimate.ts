@@ -10,9 +10,14 @@ import type { Data, DataOptions, Estimate } from './types.js';
 
 export type EstimateOptions = DataOptions & MethodOptions<typeof ESTIMATORS, typeof DEFAULT_ESTIMATOR>;
 
+/** Refuses bad options, and returns the method that they name. */
+export function checkEstimateOptions(options: unknown): keyof typeof ESTIMATORS {
+  return chooseMethod(ESTIMATORS, DEFAULT_ESTIMATOR, options, DATA_OPTIONS);
+}
+
 /** A robust location and scatter. */
 export async function estimate(data: Data, options: EstimateOptions = {}): Promise<Estimate> {
-  const method = chooseMethod(ESTIMATORS, DEFAULT_ESTIMATOR, options, DATA_OPTIONS);
+  const method = checkEstimateOptions(options);
   const estimator = ESTIMATORS[method] as ScatterEstimator<object>;
   const training = prepareTraining(await toInput(data), options.missing);
   const { sample } = training;

@@ -2,7 +2,7 @@
 import { BACKEND_NAMES, openCpu, openDevice } from '../backend/choice.js';
 import type { Ops } from '../backend/ops.js';
 import { runCall } from '../backend/scope.js';
-import { either, oneOf, type Domain, wholeNumber } from '../core/parameters.js';
+import { either, oneOf, type Domain, FUNCTION, SIGNAL, wholeNumber } from '../core/parameters.js';
 import { OPEN_BACKENDS, THREADS } from './backend.js';
 import type { Backend, DataOptions, RunOptions } from './types.js';
 
@@ -13,8 +13,8 @@ export const RUN_OPTIONS: Record<keyof RunOptions, Domain> = {
     test: (value) => OPEN_BACKENDS.has(value as Backend),
   }),
   threads: THREADS,
-  signal: { accepts: 'an AbortSignal', test: (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean' },
-  onProgress: { accepts: 'a function', test: (value) => typeof value === 'function' },
+  signal: SIGNAL,
+  onProgress: FUNCTION,
 };
 
 export const DATA_OPTIONS: Record<keyof DataOptions, Domain> = {

@@ -7,7 +7,7 @@
  * Batches broadcast. The result has the largest batch B among the operands; an operand whose batch b divides B gives
  * each of its items to B / b consecutive results. Six starts for each of 100 problems share 100 copies of the data.
  *
- * Kernels never change their operands, expect finite values, and give equal columns equal results.
+ * Kernels never change their operands or share storage with them, expect finite values, and give equal columns equal results.
  */
 
 export type Shape = readonly [batch: number, rows: number, columns: number];
@@ -100,7 +100,7 @@ export interface Kernels {
   distances(x: Tensor, center: Tensor, whitener: Tensor, options?: Skippable & { variables?: Picks }): Promise<Tensor>;
 
   /**
-   * Marks the `count` smallest values of each item of x [B, 1, n] with 1, the others with 0; ties go to the lower
+   * Marks the `count` (1 to n) smallest values of each item of x [B, 1, n] with 1, the others with 0; ties go to the lower
    * index. `changed` [B, 1, 1] is 1 where the mask differs from `previous`, or there is no `previous`. `active`
    * needs `previous`, and here it binds: an inactive item keeps its previous mask.
    */

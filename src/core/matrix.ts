@@ -17,11 +17,6 @@ export interface Table extends Matrix {
   readonly warnings: readonly string[];
 }
 
-/** The matrix as an array of rows. */
-export function toRows({ data, rows, columns }: Matrix): number[][] {
-  return Array.from({ length: rows }, (_, i) => Array.from(data.subarray(i * columns, (i + 1) * columns)));
-}
-
 /** The chosen rows, in the order given. */
 export function takeRows({ data, columns }: Matrix, rows: ArrayLike<number>): Matrix {
   const taken = new Float64Array(rows.length * columns);

@@ -44,6 +44,11 @@ export function listOf(item: Domain, accepts: string): Domain {
 }
 
 export const BOOLEAN: Domain = { accepts: 'true or false', test: (value) => typeof value === 'boolean' };
+export const SIGNAL: Domain = {
+  accepts: 'an AbortSignal',
+  test: (value) => typeof (value as AbortSignal | null)?.aborted === 'boolean',
+};
+export const FUNCTION: Domain = { accepts: 'a function', test: (value) => typeof value === 'function' };
 export const PROBABILITY: Domain = numberWhere('a number between 0 and 1', (x) => x > 0 && x < 1);
 
 function show(value: unknown): string {

@@ -13,7 +13,9 @@ function editDistance(a: string, b: string): number {
 /** ` Did you mean "x"?` for the known name nearest to a wrong one; empty when no name is known. */
 export function didYouMean(wrong: string, known: readonly string[]): string {
   const typed = wrong.slice(0, 64).toLowerCase();
-  const distances = known.map((name) => editDistance(typed, name.slice(0, 64).toLowerCase()));
+  const distances = known
+    .map((name) => name.slice(0, 64).toLowerCase())
+    .map((name) => Math.min(editDistance(typed, name), typed.length > 2 && name.startsWith(typed) ? 1.5 : Infinity));
   const nearest = distances.reduce((best, distance, i) => (distance < distances[best] ? i : best), 0);
   return known.length > 0 ? ` Did you mean "${known[nearest]}"?` : '';
 }

@@ -1,0 +1,11 @@
+import type { Command } from './command.js';
+
+/** Every command. Each is loaded only when it is run, which keeps the start short. */
+export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<{ command: Command }> }>> = {
+  detect: {
+    summary: 'Fit a detector, score every row and flag the outliers',
+    load: () => import('./commands/detect.js'),
+  },
+  estimate: { summary: 'Estimate a robust location and scatter', load: () => import('./commands/estimate.js') },
+  methods: { summary: 'List the methods and their parameters', load: () => import('./commands/methods.js') },
+};

@@ -1,0 +1,65 @@
+import { checkEstimateOptions, estimate } from '../../api/estimate.js';
+import type { Estimate } from '../../api/types.js';
+import { plural } from '../../core/text.js';
+import { readTable } from '../../io/read-table.js';
+import { alignedTable, csvLine, jsonText, shortNumber } from '../../io/write-text.js';
+import type { Command } from '../command.js';
+import { openOutput, type Output, OUTPUT_FLAGS } from '../output.js';
+import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
+import { warnAll } from '../terminal.js';
+
+const [SHOWN_ROWS, SHOWN_MATRIX] = [30, 8];
+
+function toTable(result: Estimate): string {
+  const { method, backend, columns, location, scatter, path } = result;
+  const facts = (['h', 'rho', 'logDet'] as const).flatMap((name) =>
+    result[name] === undefined ? [] : [`${name} ${shortNumber(result[name])}`],
+  );
+  const whole = columns.length <= SHOWN_MATRIX;
+  const rows = columns
+    .slice(0, SHOWN_ROWS)
+    .map((name, j) => [name, location[j], Math.sqrt(scatter[j][j]), ...(whole ? scatter[j] : [])]);
+  return [
+    `${method} on ${backend}, ${plural(columns.length, 'column')}: ${facts.join(', ')}\n`,
+    alignedTable(['column', 'location', 'scale', ...(whole ? columns : [])], rows),
+    ...(whole ? [] : ['--format csv or json gives the whole scatter matrix.\n']),
+    ...(path
+      ? [
+          alignedTable(
+            ['h', 'rho', 'objective', 'change'],
+            path.map((at) => [at.h, at.rho, at.objective, at.change ?? NaN]),
+          ),
+        ]
+      : []),
+  ].join('\n');
+}
+
+/** The scatter is written a row at a time, since it may not fit in one string. */
+async function write(output: Output, result: Estimate): Promise<void> {
+  if (output.format === 'table') return output.write(toTable(result));
+  const { method, backend, columns, location, scatter, h, rho, logDet, path, warnings } = result;
+  if (output.format === 'csv') {
+    await output.write(csvLine(['column', 'location', ...columns]));
+    for (const [j, name] of columns.entries()) await output.write(csvLine([name, location[j], ...scatter[j]]));
+    return;
+  }
+  const subset = result.subset?.map((row) => row + 1);
+  const fields = { method, backend, columns, location, h, rho, subset, logDet, path, warnings };
+  await output.write(`${jsonText(fields).slice(0, -1)},"scatter":[`);
+  for (const [j, row] of scatter.entries()) await output.write(`${j > 0 ? ',' : ''}${JSON.stringify(row)}`);
+  await output.write(']}\n');
+}
+
+export const command: Command = {
+  operands: ['FILE'],
+  flags: { ...METHOD_FLAGS, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
+  async run(given) {
+    const options = methodOptions(given);
+    checkEstimateOptions(options);
+    const output = openOutput(given);
+    const result = await estimate(await readTable(given.operands[0], readOptions(given)), options);
+    warnAll(result.warnings);
+    await write(output, result);
+    output.finish();
+  },
+};

@@ -1,0 +1,71 @@
+/** The `farout` command. Exit codes: 0 done, 2 bad input or usage, 1 anything else. */
+import { constants } from 'node:os';
+import manifest from '../../package.json' with { type: 'json' };
+import { type ErrorCode, FaroutError } from '../core/errors.js';
+import { didYouMean } from '../core/text.js';
+import { reasonOf } from '../io/failures.js';
+import { discardDrafts } from '../io/write-file.js';
+import { COMMANDS } from './commands.js';
+import { describeFlags, parseFlags, usageError } from './flags.js';
+import { clearProgress, tell } from './terminal.js';
+
+const NOT_THE_USERS_DOING: readonly ErrorCode[] = [
+  'WRITE_FAILED',
+  'DEVICE_LOST',
+  'OUT_OF_MEMORY',
+  'ABORTED',
+  'INTERNAL',
+];
+
+function overview(): string {
+  const lines = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}\n`);
+  return `${manifest.description}.\n\nUsage: farout COMMAND [flags]\n\n${lines.join('')}\n"farout COMMAND --help" lists a command's flags.\n`;
+}
+
+async function main([name, ...args]: string[]): Promise<unknown> {
+  if (name === undefined) {
+    process.exitCode = 2;
+    return process.stderr.write(overview());
+  }
+  if (['--version', '-v'].includes(name)) return process.stdout.write(`${manifest.version}\n`);
+  if (['--help', '-h', 'help'].includes(name))
+    return args[0] ? main([args[0], '--help']) : process.stdout.write(overview());
+  if (!Object.hasOwn(COMMANDS, name))
+    throw usageError(`There is no command "${name}".${didYouMean(name, Object.keys(COMMANDS))}`);
+
+  const { operands, flags, run } = (await COMMANDS[name].load()).command;
+  const given = parseFlags(name, args, { ...flags, help: { short: 'h', description: 'Show this help' } });
+  const usage = `Usage: ${['farout', name, ...operands].join(' ')} [flags]`;
+  if (given.has('help'))
+    return process.stdout.write(`${COMMANDS[name].summary}.\n\n${usage}\n\n${describeFlags(flags)}`);
+  const lacking = operands.slice(given.operands.length).find((operand) => !operand.startsWith('['));
+  if (lacking) throw usageError(`${lacking} is missing. ${usage}`);
+  if (given.operands.length > operands.length && !operands.at(-1)?.endsWith('...')) {
+    throw usageError(`"${given.operands[operands.length]}" is one operand too many. ${usage}`);
+  }
+  return run(given);
+}
+
+process.on('exit', () => {
+  clearProgress();
+  discardDrafts();
+});
+for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+  process.on(signal, () => process.exit(128 + constants.signals[signal]));
+process.stderr.on('error', () => {});
+process.stdout.on('error', (error: NodeJS.ErrnoException) => {
+  // A reader such as `head` has all it wants.
+  if (error.code !== 'EPIPE') tell('error', `Cannot write the result: ${reasonOf(error)}.`);
+  process.exit(error.code === 'EPIPE' ? 0 : 1);
+});
+
+try {
+  await main(process.argv.slice(2));
+} catch (error) {
+  const known = error instanceof FaroutError;
+  tell(
+    'error',
+    known ? error.message : `This is a fault in farout; please report it. ${(error as Error).stack ?? error}`,
+  );
+  process.exitCode = known && !NOT_THE_USERS_DOING.includes(error.code) ? 2 : 1;
+}

@@ -1,0 +1,57 @@
+/** Where a command's result goes, and in which format. */
+import { once } from 'node:events';
+import { statSync } from 'node:fs';
+import { checkValue, oneOf } from '../core/parameters.js';
+import { beginFile, type Draft } from '../io/write-file.js';
+import { type FlagTable, type Given, usageError } from './flags.js';
+import { clearProgress } from './terminal.js';
+
+export type Format = 'table' | 'csv' | 'json';
+
+export const OUTPUT_FLAGS: FlagTable = {
+  format: { value: 'FORMAT', short: 'f', description: 'table, csv or json' },
+  output: { value: 'FILE', short: 'o', description: 'Write the result here, whole or not at all' },
+};
+
+export interface Output {
+  readonly format: Format;
+  write(text: string): Promise<void>;
+  finish(): void;
+}
+
+function identityOf(path: string): string | undefined {
+  try {
+    const stats = statSync(path, { bigint: true });
+    return stats.isFile() ? `${stats.dev} ${stats.ino}` : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** Begins the file that a flag names, before any work, so that a bad path is found at once. It is never an input. */
+export function beginFlagged(given: Given, flag: string): Draft | undefined {
+  const path = given.text(flag);
+  if (path === undefined || (path === '-' && flag === 'output')) return undefined;
+  const identity = identityOf(path);
+  if (identity && given.operands.some((operand) => identityOf(operand) === identity)) {
+    throw usageError(`--${flag} would overwrite the input ${path}. Choose another name.`);
+  }
+  return beginFile(path);
+}
+
+/** `piped` is the format for a pipe, when no flag or file name chooses one. */
+export function openOutput(given: Given, piped: Format = 'csv'): Output {
+  const draft = beginFlagged(given, 'output');
+  const byName = /\.(json|csv)$/i.exec(given.text('output') ?? '')?.[1].toLowerCase();
+  const format = given.text('format') ?? byName ?? (!draft && process.stdout.isTTY ? 'table' : piped);
+  checkValue('format', format, oneOf(['table', 'csv', 'json']));
+  return {
+    format: format as Format,
+    async write(text) {
+      if (draft) return draft.write(text);
+      if (process.stdout.isTTY) clearProgress();
+      if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+    },
+    finish: () => draft?.finish(),
+  };
+}

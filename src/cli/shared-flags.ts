@@ -1,0 +1,94 @@
+/** The flags that commands share, and the library options they stand for. */
+import type { DataOptions } from '../api/types.js';
+import type { ReadOptions } from '../io/options.js';
+import { type FlagTable, type Given, usageError } from './flags.js';
+import { showProgress } from './terminal.js';
+
+export const METHOD_FLAGS: FlagTable = {
+  method: { value: 'NAME', short: 'm', description: 'See farout methods' },
+  param: { value: 'NAME=VALUE', short: 'p', repeatable: true, description: 'A parameter of the method; repeatable' },
+  seed: { value: 'N', description: 'Fixes every random draw (default 1)' },
+};
+
+export const RUN_FLAGS: FlagTable = {
+  backend: { value: 'NAME', description: 'auto (default), cpu, webgpu, tfjs or gpujs' },
+  threads: { value: 'N', description: 'Most CPU threads to use (default: all cores)' },
+  missing: { value: 'RULE', description: 'For missing cells: median (default), drop or error' },
+};
+
+export const READ_FLAGS: FlagTable = {
+  columns: { value: 'LIST', repeatable: true, description: 'Columns to use: names, or positions such as 1-3,7' },
+  exclude: { value: 'LIST', repeatable: true, description: 'Columns to leave out' },
+  id: { value: 'COLUMN', description: 'Column of row ids (default: the first text column)' },
+  label: { value: 'COLUMN', description: 'Column with 1 for known outliers; used for metrics only' },
+  header: { description: 'The first row names the columns' },
+  'no-header': { description: 'The first row is data' },
+  skip: { value: 'N', description: 'Rows above the table' },
+  delimiter: { value: 'MARK', description: 'Between cells: a mark, "tab" or "space"' },
+  decimal: { value: 'MARK', description: '"." or ","' },
+  encoding: { value: 'NAME', description: 'Such as windows-1251 or shift_jis' },
+  na: { value: 'TEXT', repeatable: true, description: 'Another spelling of a missing cell; repeatable' },
+};
+
+const NAMED_MARKS = new Map([
+  ['tab', '\t'],
+  ['\\t', '\t'],
+  ['space', ' '],
+]);
+
+export function readOptions(given: Given): ReadOptions {
+  if (given.has('header') && given.has('no-header')) throw usageError('Give --header or --no-header, not both.');
+  const delimiter = given.text('delimiter');
+  return {
+    columns: given.list('columns'),
+    exclude: given.list('exclude'),
+    id: given.text('id'),
+    label: given.text('label'),
+    header: given.has('header') || (given.has('no-header') ? false : undefined),
+    skip: given.number('skip'),
+    delimiter: NAMED_MARKS.get(delimiter ?? '') ?? delimiter,
+    decimal: given.text('decimal') as ReadOptions['decimal'],
+    encoding: given.text('encoding'),
+    na: given.list('na'),
+    onProgress: showProgress,
+  };
+}
+
+/** JSON where it is JSON, a list where it has commas, otherwise the text itself. */
+function parseValue(text: string): unknown {
+  try {
+    return JSON.parse(text);
+  } catch {
+    if (text.includes(',')) return text.split(',').map(parseValue);
+    return text.trim() !== '' && Number.isFinite(Number(text)) ? Number(text) : text;
+  }
+}
+
+/** The library checks the values. */
+export function runOptions(given: Given): DataOptions {
+  const options = {
+    backend: given.text('backend'),
+    threads: given.number('threads'),
+    missing: given.text('missing') ?? 'median',
+    onProgress: showProgress,
+  };
+  return options as DataOptions;
+}
+
+export function methodOptions(given: Given): DataOptions {
+  const shared = {
+    ...runOptions(given),
+    method: given.text('method'),
+    seed: given.number('seed'),
+    contamination: given.number('contamination'),
+  };
+  const parameters = new Map<string, unknown>();
+  for (const pair of given.list('param') ?? []) {
+    const [, name, value] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
+    if (!name) throw usageError(`--param needs NAME=VALUE, not "${pair}".`);
+    if (Object.hasOwn(shared, name)) throw usageError(`${name} is no parameter of a method. Use --${name}.`);
+    if (parameters.has(name)) throw usageError(`The parameter ${name} is given twice.`);
+    parameters.set(name, parseValue(value));
+  }
+  return { ...Object.fromEntries(parameters), ...shared };
+}

@@ -1,0 +1,68 @@
+/** NumPy's .npy format, versions 1 to 3. */
+import type { Bytes } from '../bytes.js';
+import { invalidFile, quoted } from '../failures.js';
+import { checkUnpacked } from '../limits.js';
+import type { ReadOptions } from '../options.js';
+import type { Sheet } from '../sheet.js';
+import { arraySheet, type NumericArray, pourArray } from './array-sheet.js';
+import { isKnownType, numbersIn, type NumberType } from './numbers.js';
+
+interface Header {
+  readonly type: NumberType;
+  readonly rows: number;
+  readonly columns: number;
+  readonly byColumn: boolean;
+  readonly length: number;
+}
+
+const MOST_HEADER_BYTES = 1 << 16;
+
+function parseHeader(head: Buffer): Header {
+  if (head.length < 12 || head.toString('latin1', 1, 6) !== 'NUMPY') throw invalidFile('The .npy header is damaged.');
+  const length = head[6] === 1 ? 10 + head.readUInt16LE(8) : 12 + head.readUInt32LE(8);
+  const text = head.toString('latin1', 10, Math.min(length, MOST_HEADER_BYTES));
+  const [descr, order, shape] = [
+    /'descr': *('[^']*'|\[)/,
+    /'fortran_order': *(True|False)/,
+    /'shape': *\(([\d, L]*)\)/,
+  ].map((field) => field.exec(text)?.[1]);
+  if (!descr || !order || shape === undefined || length > head.length) throw invalidFile('The .npy header is damaged.');
+  const [, endian, kind, bytes] = /^'([<>|=])([fiub])(\d+)'$/.exec(descr) ?? [];
+  const type = { kind: kind === 'b' ? 'u' : kind, bytes: Number(bytes), little: endian !== '>' } as NumberType;
+  if (!isKnownType(type)) {
+    throw invalidFile(
+      `The array's type ${quoted(descr === '[' ? 'record' : descr.slice(1, -1))} is not real numbers. Save it with astype(float).`,
+    );
+  }
+  const sizes = shape.match(/\d+/g)?.map(Number) ?? [];
+  if (sizes.length !== 1 && sizes.length !== 2)
+    throw invalidFile(`The array has ${sizes.length} axes. Reshape it to rows and columns.`);
+  return { type, rows: sizes[0], columns: sizes[1] ?? 1, byColumn: order === 'True', length };
+}
+
+function toArray(body: Buffer, { type, rows, columns, byColumn }: Header): NumericArray {
+  if (body.length < rows * columns * type.bytes)
+    throw invalidFile('The array is cut short: it has fewer cells than its header says.');
+  const read = numbersIn(body, type);
+  return { rows, columns, at: byColumn ? (i, j) => read(j * rows + i) : (i, j) => read(i * columns + j) };
+}
+
+export function parseNpy(file: Buffer): NumericArray {
+  const header = parseHeader(file);
+  return toArray(file.subarray(header.length), header);
+}
+
+/** An array in row order streams; one in column order is read whole. */
+export async function openNpy(bytes: Bytes, options: ReadOptions): Promise<Sheet> {
+  const header = parseHeader(await bytes.peek(MOST_HEADER_BYTES + 12));
+  const rowBytes = header.columns * header.type.bytes;
+  if (header.byColumn) checkUnpacked(header.rows * rowBytes);
+  bytes.skip(header.length);
+  return arraySheet(header.columns, false, options, async function* (builder) {
+    const step = header.byColumn ? header.rows : Math.ceil(2 ** 22 / rowBytes);
+    for (let start = 0; start < header.rows; start += step) {
+      const rows = Math.min(step, header.rows - start);
+      yield* pourArray(builder, toArray(await bytes.take(rows * rowBytes), { ...header, rows }));
+    }
+  });
+}

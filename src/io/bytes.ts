@@ -1,0 +1,79 @@
+/** A file or standard input as a stream of bytes that can be looked at before it is taken. */
+import { open } from 'node:fs/promises';
+import { FaroutError } from '../core/errors.js';
+import { reasonOf } from './failures.js';
+import { checkUnpacked, MOST_UNPACKED_BYTES } from './limits.js';
+
+export const CHUNK_BYTES = 1 << 20;
+
+export class Bytes {
+  private held: Buffer = Buffer.alloc(0);
+  private readonly chunks: AsyncIterator<Uint8Array>;
+
+  constructor(chunks: AsyncIterable<Uint8Array>) {
+    this.chunks = chunks[Symbol.asyncIterator]();
+  }
+
+  /** The next `count` bytes or more; fewer only at the end. */
+  async peek(count: number): Promise<Buffer> {
+    const parts: Uint8Array[] = [this.held];
+    for (let size = this.held.length; size < count;) {
+      const { done, value } = await this.chunks.next();
+      if (done) break;
+      parts.push(value);
+      size += value.length;
+    }
+    if (parts.length > 1) this.held = Buffer.concat(parts);
+    return this.held;
+  }
+
+  skip(count: number): void {
+    this.held = this.held.subarray(count);
+  }
+
+  async take(count: number): Promise<Buffer> {
+    const taken = (await this.peek(count)).subarray(0, count);
+    this.skip(count);
+    return taken;
+  }
+
+  async whole(): Promise<Buffer> {
+    const all = await this.take(MOST_UNPACKED_BYTES + 1);
+    checkUnpacked(all.length);
+    return all;
+  }
+
+  async *rest(): AsyncGenerator<Buffer> {
+    try {
+      for (let chunk; (chunk = await this.take(CHUNK_BYTES)).length > 0;) yield chunk;
+    } finally {
+      await this.close();
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.chunks.return?.();
+  }
+}
+
+export interface Watch {
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
+}
+
+/** The path "-" is standard input. */
+export async function* fileChunks(path: string, { signal, onProgress }: Watch): AsyncGenerator<Uint8Array> {
+  try {
+    const file = path === '-' ? undefined : await open(path);
+    const total = (await file?.stat())?.size ?? 0;
+    let done = 0;
+    for await (const chunk of file?.createReadStream({ highWaterMark: CHUNK_BYTES }) ?? process.stdin) {
+      if (signal?.aborted) throw new FaroutError('ABORTED', 'The call was aborted.', { cause: signal.reason });
+      if (total > 0) onProgress?.({ stage: 'reading', done: (done += chunk.length), total });
+      yield chunk;
+    }
+  } catch (cause) {
+    if (cause instanceof FaroutError) throw cause;
+    throw new FaroutError('READ_FAILED', `Cannot read ${path}: ${reasonOf(cause)}.`, { cause });
+  }
+}

@@ -1,0 +1,31 @@
+import { FaroutError } from '../core/errors.js';
+
+export const invalidFile = (message: string, cause?: unknown): FaroutError =>
+  new FaroutError('INVALID_FILE', message, { cause });
+
+/** A cell's text in a message, cut short. */
+export function quoted(text: string): string {
+  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
+}
+
+const REASONS: Readonly<Record<string, string>> = {
+  ENOENT: 'there is no such file or folder',
+  EISDIR: 'it is a folder',
+  EACCES: 'permission is denied',
+  ENOSPC: 'the disk is full',
+};
+
+export function reasonOf(error: unknown): string {
+  return REASONS[(error as NodeJS.ErrnoException).code ?? ''] ?? (error as Error).message;
+}
+
+/** Runs a decoder, and turns whatever else it throws into a refusal of the file. */
+export async function decoding<T>(format: string, work: () => T | Promise<T>): Promise<T> {
+  try {
+    return await work();
+  } catch (error) {
+    throw error instanceof FaroutError
+      ? error
+      : invalidFile(`The ${format} file is damaged: ${reasonOf(error)}`, error);
+  }
+}

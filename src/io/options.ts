@@ -1,0 +1,43 @@
+import { BOOLEAN, type Domain, either, listOf, oneOf, FUNCTION, SIGNAL, wholeNumber } from '../core/parameters.js';
+import type { Watch } from './bytes.js';
+
+/** A column's name, or its position in the file from 0. */
+export type Column = string | number;
+
+export interface ReadOptions extends Watch {
+  /** The columns to use. Default: all numeric ones. */
+  readonly columns?: readonly Column[];
+  readonly exclude?: readonly Column[];
+  /** The column of row ids. Default: an index column, or else the first text column. */
+  readonly id?: Column;
+  /** The column that marks known outliers with 1. It is never a feature. */
+  readonly label?: Column;
+  /** Whether the first row names the columns. Like the options below, it is found from the file by default. */
+  readonly header?: boolean;
+  /** The number of rows above the table. */
+  readonly skip?: number;
+  readonly delimiter?: string;
+  readonly decimal?: '.' | ',';
+  readonly encoding?: string;
+  /** More spellings of a missing cell, such as "-999". */
+  readonly na?: readonly string[];
+}
+
+const TEXT: Domain = { accepts: 'a text', test: (value) => typeof value === 'string' };
+const COLUMN = either({ ...TEXT, accepts: "a column's name" }, wholeNumber(0, 2 ** 31));
+const COLUMNS = listOf(COLUMN, 'a list of column names or positions');
+
+export const READ_OPTIONS: Record<keyof ReadOptions, Domain> = {
+  columns: COLUMNS,
+  exclude: either(COLUMNS, { accepts: 'empty', test: (value) => Array.isArray(value) && value.length === 0 }),
+  id: COLUMN,
+  label: COLUMN,
+  header: BOOLEAN,
+  skip: wholeNumber(0, 1000),
+  delimiter: { accepts: 'one ASCII mark, such as ";"', test: (value) => /^(?![\w".+-])[\t -~]$/.test(String(value)) },
+  decimal: oneOf(['.', ',']),
+  encoding: TEXT,
+  na: listOf(TEXT, 'a list of texts'),
+  signal: SIGNAL,
+  onProgress: FUNCTION,
+};

@@ -1,0 +1,75 @@
+/** Files that are written whole or not at all. */
+import {
+  closeSync,
+  fchmodSync,
+  fsyncSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
+import { FaroutError } from '../core/errors.js';
+import { reasonOf } from './failures.js';
+
+export interface Draft {
+  write(text: string): void;
+  /** Puts the file in place. Until then, any earlier file of its name is untouched. */
+  finish(): void;
+  discard(): void;
+}
+
+const unfinished = new Set<Draft>();
+
+/** Removes what was begun and not finished. It is synchronous, for signal handlers. */
+export function discardDrafts(): void {
+  for (const draft of unfinished) draft.discard();
+}
+
+/** Starts a file under a temporary name beside its own. Devices and pipes are written directly. */
+export function beginFile(path: string): Draft {
+  function guarded<T>(work: () => T): T {
+    try {
+      return work();
+    } catch (cause) {
+      throw new FaroutError('WRITE_FAILED', `Cannot write ${path}: ${reasonOf(cause)}.`, { cause });
+    }
+  }
+  const existing = guarded(() => statSync(path, { throwIfNoEntry: false }));
+  const direct = existing !== undefined && !existing.isFile();
+  const target = existing?.isFile() ? realpathSync(path) : path;
+  const temporary = `${target}.${process.pid}-${Math.random().toString(36).slice(2, 8)}.tmp`;
+  const file = guarded(() => (direct ? openSync(path, 'w') : openSync(temporary, 'wx')));
+
+  const draft: Draft = {
+    write: (text) => guarded(() => writeFileSync(file, text)),
+    finish() {
+      if (!direct) {
+        guarded(() => {
+          if (existing) fchmodSync(file, existing.mode);
+          fsyncSync(file);
+          renameSync(temporary, target);
+        });
+      }
+      draft.discard();
+    },
+    discard() {
+      if (!unfinished.delete(draft)) return;
+      closeSync(file);
+      rmSync(temporary, { force: true });
+    },
+  };
+  unfinished.add(draft);
+  return draft;
+}
+
+export function writeWhole(path: string, text: string): void {
+  const draft = beginFile(path);
+  try {
+    draft.write(text);
+    draft.finish();
+  } finally {
+    draft.discard();
+  }
+}

@@ -1,0 +1,45 @@
+/** Users' text as text: in CSV, in JSON and in a terminal. */
+
+/** Without control codes, which could move a terminal's cursor or reverse its text. */
+export function printable(text: string): string {
+  return text.replace(/[\t\n\r]+/g, ' ').replace(/[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu, '');
+}
+
+/** A missing number is empty. Text that a spreadsheet would run as a formula gets a leading apostrophe. */
+export function csvCell(cell: string | number | boolean | undefined): string {
+  if (typeof cell !== 'string') return cell === undefined || Number.isNaN(cell) ? '' : String(cell);
+  const text = printable(cell);
+  const safe = /^\s*[=+\-@＝＋－＠]/.test(text) && !/^-\d+(\.\d+)?$/.test(text) ? `'${text}` : text;
+  // A spreadsheet may split at semicolons instead, and then sees a cell start after each.
+  const whole = safe.replace(/;(?=[\s"]*[=+\-@])/g, ";'");
+  return /[",;]/.test(whole) ? `"${whole.replaceAll('"', '""')}"` : whole;
+}
+
+export const csvLine = (cells: readonly (string | number | boolean | undefined)[]): string =>
+  `${cells.map(csvCell).join()}\n`;
+
+/** JSON leaves some control codes as they are; these are escaped too. NaN becomes null. */
+export function jsonText(value: unknown): string {
+  return JSON.stringify(value, (_key, item) => (item instanceof Float64Array ? Array.from(item) : item)).replace(
+    /[\u007f-\u009f\u202a-\u202e\u2066-\u2069]/g,
+    (mark) => `\\u${mark.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  );
+}
+
+/** Four significant digits, for people. */
+export function shortNumber(value: number): string {
+  if (Number.isNaN(value)) return '';
+  if (Number.isInteger(value) && Math.abs(value) < 1e15) return String(value);
+  return Math.abs(value) >= 1e4 && Math.abs(value) < 1e7 ? value.toFixed(0) : value.toPrecision(4);
+}
+
+/** Rows under a header, in aligned columns: numbers to the right, text to the left. */
+export function alignedTable(header: readonly string[], rows: readonly (readonly (string | number)[])[]): string {
+  const texts = [header, ...rows].map((row) =>
+    row.map((cell) => (typeof cell === 'number' ? shortNumber(cell) : printable(cell))),
+  );
+  const widths = header.map((_, j) => texts.reduce((most, row) => Math.max(most, row[j].length), 0));
+  const toRight = header.map((_, j) => rows.some((row) => typeof row[j] === 'number'));
+  const pad = (text: string, j: number): string => (toRight[j] ? text.padStart(widths[j]) : text.padEnd(widths[j]));
+  return texts.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');
+}
