@@ -3,6 +3,7 @@ import { open } from 'node:fs/promises';
 import { FaroutError } from '../core/errors.js';
 import { reasonOf } from './failures.js';
 import { checkUnpacked, MOST_UNPACKED_BYTES } from './limits.js';
+import type { ReadOptions } from './options.js';
 
 export const CHUNK_BYTES = 1 << 20;
 
@@ -56,13 +57,8 @@ export class Bytes {
   }
 }
 
-export interface Watch {
-  readonly signal?: AbortSignal;
-  readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
-}
-
 /** The path "-" is standard input. */
-export async function* fileChunks(path: string, { signal, onProgress }: Watch): AsyncGenerator<Uint8Array> {
+export async function* fileChunks(path: string, { signal, onProgress }: ReadOptions): AsyncGenerator<Uint8Array> {
   try {
     const file = path === '-' ? undefined : await open(path);
     const total = (await file?.stat())?.size ?? 0;

@@ -1,10 +1,9 @@
 import { BOOLEAN, type Domain, either, listOf, oneOf, FUNCTION, SIGNAL, wholeNumber } from '../core/parameters.js';
-import type { Watch } from './bytes.js';
 
 /** A column's name, or its position in the file from 0. */
 export type Column = string | number;
 
-export interface ReadOptions extends Watch {
+export interface ReadOptions {
   /** The columns to use. Default: all numeric ones. */
   readonly columns?: readonly Column[];
   readonly exclude?: readonly Column[];
@@ -21,6 +20,8 @@ export interface ReadOptions extends Watch {
   readonly encoding?: string;
   /** More spellings of a missing cell, such as "-999". */
   readonly na?: readonly string[];
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
 }
 
 const TEXT: Domain = { accepts: 'a text', test: (value) => typeof value === 'string' };

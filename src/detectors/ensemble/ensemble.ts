@@ -44,7 +44,7 @@ interface Space {
   readonly variables: Picks;
 }
 
-interface Family extends Space {
+export interface Family extends Space {
   readonly center: Block;
   readonly whitener: Block;
   /** [1, 1, members]. They sum to 1 over all families. */
