@@ -132,6 +132,15 @@ export interface Kernels {
 
   /** For each cell of x [B, r, n], a count of the values in the matching lane of `sorted` [B, r, m]. */
   rank(sorted: Tensor, x: Tensor, side: RankSide): Promise<Tensor>;
+
+  /**
+   * Each observation's largest |y − center| / scale over k lanes y, as [B, 1, n]; a lane of scale 0 gives 0.
+   * The lanes are those of x, or its projections on `directions` [B, k, p], which are then never stored.
+   */
+  outlyingness(x: Tensor, center: Tensor, scale: Tensor, options?: { directions?: Tensor }): Promise<Tensor>;
+
+  /** Squared Euclidean distances [B, m, n] between a [B, p, m] and b [B, p, n], from differences: equals give 0. */
+  gaps(a: Tensor, b: Tensor): Promise<Tensor>;
 }
 
 export type KernelName = keyof Kernels;
@@ -158,6 +167,20 @@ export interface Device {
   free(storage: object): void;
   dispose(): Promise<void>;
 }
+
+/** A device besides the CPU. Kernels that it lacks or declines, and tensors too large for it, go to the CPU. */
+export interface Accelerator extends Omit<Device, 'kernels'> {
+  readonly kernels: Partial<Kernels>;
+  /** Whether it only imitates a GPU, on the CPU. */
+  readonly software: boolean;
+  /** The launches on the device so far. */
+  readonly dispatches: number;
+  /** Waits for all queued work. */
+  settle(): Promise<void>;
+}
+
+/** Thrown by an accelerator's kernel or upload, which must leave nothing behind, to hand the work to the CPU. */
+export class Declined extends Error {}
 
 export function cellCount([batch, rows, columns]: Shape): number {
   return batch * rows * columns;

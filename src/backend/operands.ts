@@ -52,6 +52,12 @@ export const OPERAND_RULES: Rules = {
   pairwiseCovariance: any,
   sort: any,
   rank: (sorted, x) => broadcasts(undefined, sorted, x) && sorted.shape[1] === x.shape[1],
+  outlyingness: (x, center, scale, { directions } = {}) => {
+    const k = (directions ?? x).shape[1];
+    const fits = has(center, k, 1) && has(scale, k, 1) && has(directions, k, x.shape[1]);
+    return fits && broadcasts(undefined, x, center, scale, directions);
+  },
+  gaps: (a, b) => broadcasts(undefined, a, b) && a.shape[1] === b.shape[1],
 };
 
 export const KERNEL_NAMES = Object.keys(OPERAND_RULES) as KernelName[];

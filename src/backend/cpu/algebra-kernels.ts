@@ -1,8 +1,11 @@
 /** Host code of the linear algebra kernels: shapes, blocking and scratch sizes. */
-import { batchOf, type Kernels, matmulShape, PIVOT_TOLERANCE, type Shape, type Tensor } from '../contract.js';
+import { batchOf, type Kernels, matmulShape, type Shape, type Tensor } from '../contract.js';
 import { type Launcher, share } from './launcher.js';
 
-type AlgebraKernels = Pick<Kernels, 'matmul' | 'moments' | 'cholesky' | 'eigen' | 'eigenvalues' | 'distances'>;
+type AlgebraKernels = Pick<
+  Kernels,
+  'matmul' | 'moments' | 'cholesky' | 'eigen' | 'eigenvalues' | 'distances' | 'outlyingness' | 'gaps'
+>;
 
 const padded = (count: number): number => Math.ceil(count / 8) * 8;
 
@@ -47,7 +50,7 @@ export function multiply(cpu: Launcher, a: Tensor, b: Tensor, transposeA: boolea
   })[0];
 }
 
-export function algebraKernels(cpu: Launcher): AlgebraKernels {
+export function algebraKernels(cpu: Launcher, pivotTolerance: number): AlgebraKernels {
   function solveEigen(a: Tensor, shapes: Shape[]): Tensor[] {
     const [batch, n] = a.shape;
     const job = {
@@ -101,7 +104,7 @@ export function algebraKernels(cpu: Launcher): AlgebraKernels {
           [batch, 1, 1],
           [batch, 1, 1],
         ],
-        (...out) => cpu.launch({ kernel: 'cholesky', ...job }, ...out, ...operands, active, p, PIVOT_TOLERANCE.float64),
+        (...out) => cpu.launch({ kernel: 'cholesky', ...job }, ...out, ...operands, active, p, pivotTolerance),
       );
       return { whitener, logDet, deficiency };
     },
@@ -129,6 +132,31 @@ export function algebraKernels(cpu: Launcher): AlgebraKernels {
       const picks = [variables?.indices, share(batch, variables)];
       return cpu.produce([[batch, 1, n]], (out) =>
         cpu.launch({ kernel: 'distances', ...job }, out, ...operands, ...picks, active, batch, p, d, n, span),
+      )[0];
+    },
+
+    async outlyingness(x, center, scale, { directions } = {}) {
+      const batch = batchOf(x, center, scale, directions);
+      const [, p, n] = x.shape;
+      const k = center.shape[1];
+      const job = {
+        units: batch * Math.ceil(n / 64),
+        cycles: batch * n * k * (directions ? 1 + p / 4 : 1),
+        scratch: 80 + (directions ? 64 * p : 0),
+      };
+      const operands = [x, center, scale, directions].flatMap((operand) => [operand, share(batch, operand)]);
+      // The depth is cut as in `multiply`, so that both round a projection alike.
+      return cpu.produce([[batch, 1, n]], (out) =>
+        cpu.launch({ kernel: 'outlyingness', ...job }, out, ...operands, p, k, n, blockSize(p, BLOCK_DEPTH)),
+      )[0];
+    },
+
+    async gaps(a, b) {
+      const batch = batchOf(a, b);
+      const [[, p, m], n] = [a.shape, b.shape[2]];
+      const job = { units: batch * Math.ceil(n / 64), cycles: batch * m * n * (1 + p / 2), scratch: 16 + 64 * p };
+      return cpu.produce([[batch, m, n]], (out) =>
+        cpu.launch({ kernel: 'gaps', ...job }, out, a, share(batch, a), b, share(batch, b), p, m, n),
       )[0];
     },
   };

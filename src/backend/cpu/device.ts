@@ -1,6 +1,6 @@
 import type { Frame } from '../../core/frame.js';
 import type { Matrix } from '../../core/matrix.js';
-import type { Block, Device, Tensor } from '../contract.js';
+import { type Block, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
 import { algebraKernels, multiply } from './algebra-kernels.js';
 import { cellKernels } from './cell-kernels.js';
 import { addressOf, Launcher } from './launcher.js';
@@ -8,6 +8,7 @@ import { orderKernels } from './order-kernels.js';
 
 /** The CPU also prepares data for other devices. */
 export interface CpuDevice extends Device {
+  readonly threads: number;
   /** Each matrix as seen through its frame and clamped to ± limit, as one item of a [B, p, n] tensor. */
   load(matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor;
   /** The tensor's cells without a copy, valid until it is freed. */
@@ -60,16 +61,17 @@ function crossProduct(cpu: Launcher, { shape, data }: Block): Float64Array {
   return result;
 }
 
-/** WebAssembly SIMD kernels in float64, on at most `threads` threads. */
-export function createCpuDevice(threads: number): CpuDevice {
+/** WebAssembly SIMD kernels in float64, on at most `threads` threads. `operands` is the precision they arrive in. */
+export function createCpuDevice(threads: number, operands: Precision = 'float64'): CpuDevice {
   const cpu = new Launcher(threads);
   return {
     name: 'cpu',
+    threads,
     description: `WebAssembly SIMD, ${threads} thread${threads === 1 ? '' : 's'}`,
     precision: 'float64',
     // 8 MB: a few such tensors stay in the last-level cache between kernels.
     tileCells: 1 << 20,
-    kernels: { ...algebraKernels(cpu), ...orderKernels(cpu), ...cellKernels(cpu) },
+    kernels: { ...algebraKernels(cpu, PIVOT_TOLERANCE[operands]), ...orderKernels(cpu), ...cellKernels(cpu) },
     upload: (block) => cpu.upload(block),
     read: async (tensors) => tensors.map((tensor) => cpu.cells(tensor).slice()),
     free: (storage) => cpu.free(storage),

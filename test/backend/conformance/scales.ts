@@ -55,10 +55,10 @@ export async function checkScale(rig: Rig, x: Block, estimator: ScaleEstimator) 
   }
 }
 
-export function scaleCases(rig: Rig) {
+export function scaleCases(rig: Rig, estimators = ESTIMATORS) {
   const references: Record<string, Reference> = JSON.parse(readFixture('reference/scales.json'));
 
-  describe.each(ESTIMATORS)('%s', (estimator) => {
+  describe.each(estimators)('%s', (estimator) => {
     it.each([...LENGTHS, 2053])('measures lanes of %i', (n) => checkScale(rig, awkwardLanes(n, rig.huge), estimator));
 
     it('covers every lane of a batch', () => checkScale(rig, normals([3, 23, 10]), estimator));

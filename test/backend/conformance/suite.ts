@@ -3,9 +3,10 @@
  * its description in src/backend/contract.ts. Shapes stay small enough for a software GPU.
  */
 import { describe } from 'vitest';
-import type { Device, KernelName } from '../../../src/backend/contract.js';
+import type { Device, KernelName, ScaleEstimator } from '../../../src/backend/contract.js';
 import { mapCases, reduceCases, zipCases } from './cellwise.js';
 import { choleskyCases } from './cholesky.js';
+import { gapsCases, outlyingnessCases } from './depth.js';
 import { distancesCases } from './distances.js';
 import { eigenCases, eigenvaluesCases } from './eigen.js';
 import { concatCases, gatherCases, lookupCases } from './layout.js';
@@ -18,7 +19,7 @@ import { selectCases } from './select.js';
 import { storageCases } from './storage.js';
 
 /** No kernel's cases call another kernel, so a backend may claim any subset. */
-const CASES: Record<KernelName, (rig: Rig) => void> = {
+const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) => void> = {
   matmul: matmulCases,
   gather: gatherCases,
   concat: concatCases,
@@ -37,11 +38,15 @@ const CASES: Record<KernelName, (rig: Rig) => void> = {
   pairwiseCovariance: pairwiseCovarianceCases,
   sort: sortCases,
   rank: rankCases,
+  outlyingness: outlyingnessCases,
+  gaps: gapsCases,
 };
 
 export interface ConformanceOptions {
   /** The kernels the backend claims. Default: all. */
   readonly kernels?: readonly KernelName[];
+  /** The estimators that its `scale` claims. Default: all. */
+  readonly scales?: readonly ScaleEstimator[];
 }
 
 export function describeConformance(name: string, open: () => Promise<Device>, options: ConformanceOptions = {}) {
@@ -49,7 +54,7 @@ export function describeConformance(name: string, open: () => Promise<Device>, o
     const rig = useRig(open);
     describe('storage', () => storageCases(rig));
     for (const kernel of options.kernels ?? (Object.keys(CASES) as KernelName[])) {
-      describe(kernel, () => CASES[kernel](rig));
+      describe(kernel, () => CASES[kernel](rig, options.scales));
     }
   });
 }

@@ -1,33 +1,6 @@
-import { cell, copy, fill, indexAt, isInactive, itemOf, pairAt, putPair, roundUp } from './memory';
-import { PANEL, PANEL_BYTES, putRow, tile } from './tile';
-
-/** Observations centred at a time: enough to read whole cache lines, few enough to stay in cache. */
-const BLOCK: usize = 64;
-
-/** Packs `count` centred observations of each variable as panels of d rows. */
-function packCentred(panels: usize, x: usize, n: usize, variables: usize, center: usize, d: usize, count: usize): void {
-  const whole = count & ~(PANEL - 1);
-  for (let k: usize = 0; k < d; k++) {
-    const lane = cell(x, (variables ? indexAt(variables, k) : k) * n);
-    const mean = v128.load64_splat(cell(center, k));
-    let target = panels + k * PANEL_BYTES;
-    for (let t: usize = 0; t < whole; t += PANEL) {
-      const source = cell(lane, t);
-      putRow(
-        target,
-        f64x2.sub(v128.load(source), mean),
-        f64x2.sub(v128.load(source, 16), mean),
-        f64x2.sub(v128.load(source, 32), mean),
-        f64x2.sub(v128.load(source, 48), mean),
-      );
-      target += d * PANEL_BYTES;
-    }
-    if (whole == count) continue;
-    putRow(target, mean, mean, mean, mean);
-    copy(target, cell(lane, whole), count - whole);
-    for (let t: usize = 0; t < PANEL; t += 2) putPair(target, t, f64x2.sub(pairAt(target, t), mean));
-  }
-}
+import { cell, copy, fill, isInactive, itemOf, roundUp } from './memory';
+import { BLOCK, packCentred } from './pack';
+import { PANEL, tile } from './tile';
 
 /** Adds each packed observation's ‖W x‖² to `sums`. For odd d the first row of W is paired with `zero`. */
 function addSquaredNorms(sums: usize, whitener: usize, zero: usize, panels: usize, d: usize, count: usize): void {

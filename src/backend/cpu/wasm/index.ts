@@ -5,6 +5,8 @@ export { map, reduceColumns, reduceRows, zip } from './cellwise';
 export { cholesky } from './cholesky';
 export { distances } from './distances';
 export { eigen } from './eigen';
+export { gaps } from './gaps';
+export { outlyingness } from './outlyingness';
 export { matmul, mirror } from './matmul';
 export { moments, poolMoments } from './moments';
 export { gather, lookup, spread, standardise } from './move';

@@ -1,0 +1,144 @@
+/**
+ * Launches shaders. A shader defines `fn run(group: u32, t: u32)` for workgroup and thread. The launcher declares the
+ * rest: each operand `x` as an array, with `x_at(item)` for the start of the item that a result item uses and
+ * `has_x()`; each result as an array; the numbers as fields of `P`; and `THREADS`.
+ */
+import { cellCount, itemCount, type Picks, type Shape, type Tensor } from '../../src/backend/contract.js';
+import { Usage } from './buffers.js';
+import { MOST_WORK, type Program, type Queue } from './queue.js';
+
+export interface Launch {
+  /** The batch that the operands broadcast to. */
+  readonly batch?: number;
+  readonly operands: Readonly<Record<string, Tensor | Picks | undefined>>;
+  /** Operands that are index lists; they are named here because they may be absent. */
+  readonly lists?: readonly string[];
+  readonly results: Readonly<Record<string, Tensor>>;
+  readonly counts?: Readonly<Record<string, number | boolean>>;
+  readonly reals?: Readonly<Record<string, number>>;
+  readonly threads: number;
+  readonly groups: number;
+  /** A rough count of one workgroup's operations, which bounds a dispatch. */
+  readonly work: number;
+}
+
+const MOST_GROUPS = 65_535;
+const COMPUTE_STAGE = 4;
+export const bufferOf = (tensor: Tensor): GPUBuffer => tensor.storage as GPUBuffer;
+
+function declarations({ operands, lists, results, counts = {}, reals = {}, threads }: Launch): string {
+  const names = Object.keys(operands);
+  const wholes = ['firstGroup', ...names.flatMap((name) => [`${name}_share`, `${name}_cells`]), ...Object.keys(counts)];
+  return `
+    struct Parameters { ${[...wholes.map((name) => `${name}: u32`), ...Object.keys(reals).map((name) => `${name}: f32`)]} }
+    @group(0) @binding(0) var<uniform> P: Parameters;
+    const THREADS = ${threads}u;
+    const HUGE = 3.4e38f;
+    ${names
+      .map(
+        (name, i) => `
+          @group(0) @binding(${i + 1}) var<storage> ${name}: array<${lists?.includes(name) ? 'u32' : 'f32'}>;
+          fn has_${name}() -> bool { return P.${name}_cells > 0; }
+          fn ${name}_at(item: u32) -> u32 { return item / P.${name}_share * P.${name}_cells; }`,
+      )
+      .join('')}
+    ${Object.keys(results)
+      .map((name, i) => `@group(0) @binding(${names.length + i + 1}) var<storage, read_write> ${name}: array<f32>;`)
+      .join('\n')}
+    @compute @workgroup_size(THREADS)
+    fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) t: u32) { run(P.firstGroup + group.x, t); }`;
+}
+
+export class Launcher {
+  readonly queue: Queue;
+  private readonly programs: Map<string, Program> = new Map();
+  private readonly absent: GPUBuffer;
+  private made: GPUBuffer[] = [];
+
+  constructor(queue: Queue) {
+    this.queue = queue;
+    this.absent = queue.device.createBuffer({ size: 4, usage: Usage.storage });
+  }
+
+  /** Runs one kernel's host code, then frees all tensors it made but its results. Calls may nest. */
+  kernel<T extends Tensor | Record<string, Tensor>>(work: () => T): T {
+    const outer = this.made.length;
+    let kept: unknown[] = [];
+    try {
+      const result = work();
+      kept = ('storage' in result ? [result] : Object.values(result)).map(({ storage }) => storage);
+      return result;
+    } finally {
+      for (const buffer of this.made.splice(outer)) if (!kept.includes(buffer)) this.queue.pool.release(buffer);
+    }
+  }
+
+  tensor(shape: Shape): Tensor {
+    return { shape, storage: this.own(this.queue.pool.take(cellCount(shape), 'result')) };
+  }
+
+  launch(code: string, launch: Launch): void {
+    const { batch = 1, results, counts = {}, reals = {}, groups, work } = launch;
+    const operands = Object.values(launch.operands);
+    const buffers = operands.map((operand) =>
+      !operand ? this.absent : 'shape' in operand ? bufferOf(operand) : this.own(this.queue.write(operand.indices)),
+    );
+    const layouts = operands.flatMap((operand) => [
+      Math.max(1, batch / itemCount(operand)),
+      !operand ? 0 : 'shape' in operand ? operand.shape[1] * operand.shape[2] : operand.count,
+    ]);
+    const words = Uint32Array.from([0, ...layouts, ...Object.values(counts), ...Object.values(reals)], Number);
+    new Float32Array(words.buffer).set(Object.values(reals), words.length - Object.keys(reals).length);
+
+    const program = this.program(declarations(launch) + code, operands.length, Object.keys(results).length);
+    const bound = [...buffers, ...Object.values(results).map(bufferOf)];
+    const step = Math.max(1, Math.min(MOST_GROUPS, Math.floor(MOST_WORK / work)));
+    for (; words[0] < groups; words[0] += step) {
+      const count = Math.min(step, groups - words[0]);
+      this.queue.dispatch(program, new Uint8Array(words.buffer), bound, count, count * work);
+    }
+  }
+
+  /** Runs `fn cell(i: u32)` for each i below `cells`, a thread each. */
+  launchCells(
+    code: string,
+    cells: number,
+    workEach: number,
+    launch: Omit<Launch, 'threads' | 'groups' | 'work'>,
+  ): void {
+    const run = 'fn run(group: u32, t: u32) { let i = group * THREADS + t; if (i < P.cells) { cell(i); } }';
+    const threads = 128;
+    this.launch(code + run, {
+      ...launch,
+      counts: { ...launch.counts, cells },
+      threads,
+      groups: Math.ceil(cells / threads),
+      work: threads * workEach,
+    });
+  }
+
+  private own(buffer: GPUBuffer): GPUBuffer {
+    this.made.push(buffer);
+    return buffer;
+  }
+
+  private program(code: string, operands: number, results: number): Program {
+    const cached = this.programs.get(code);
+    if (cached) return cached;
+    const { device } = this.queue;
+    const types: GPUBufferBindingType[] = [
+      'uniform',
+      ...Array(operands).fill('read-only-storage'),
+      ...Array(results).fill('storage'),
+    ];
+    const layout = device.createBindGroupLayout({
+      entries: types.map((type, binding) => ({ binding, visibility: COMPUTE_STAGE, buffer: { type } })),
+    });
+    const pipeline = device.createComputePipeline({
+      layout: device.createPipelineLayout({ bindGroupLayouts: [layout] }),
+      compute: { module: device.createShaderModule({ code }) },
+    });
+    this.programs.set(code, { pipeline, layout });
+    return { pipeline, layout };
+  }
+}
