@@ -1,10 +1,11 @@
 /**
  * `npm run bench [-- NAME...]`: farout beside its peers, on the same data, each in a fresh process.
- * To add a row, write one file like mrcd.ts and list it below. The programs it runs go in entries.json.
+ * To add a row, write one file like mrcd.ts and list it below. The programs it runs go in programs/ and peers/.
  */
 import { availableParallelism, cpus } from 'node:os';
 import { didYouMean } from '../src/core/text.js';
 import { defaultMethodCase } from './default-method.js';
+import { depthCase, depthMemoryCase } from './depth.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
 import { matmulCase } from './matmul.js';
 import { memoryCase } from './memory.js';
@@ -19,6 +20,8 @@ const CASES: readonly Case[] = [
   mrcdBatchCase,
   threadsCase,
   defaultMethodCase,
+  depthCase,
+  depthMemoryCase,
   matmulCase,
   memoryCase('memory-mrcd', 'mrcd'),
   memoryCase('memory-default'),

@@ -1,14 +1,12 @@
 /** `npm run bench`: builds, bundles the benchmark's programs and runs it. */
 import { spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
 
 await import('./build.js');
 const { build } = await import('esbuild');
 const { bundling } = await import('./build-package.js');
 
 const outdir = 'node_modules/.cache/farout/bench';
-const entries = JSON.parse(readFileSync('bench/entries.json', 'utf8'));
-const entryPoints = [...new Set(['main.ts', ...entries].map((name) => `bench/${name.replace(/^bench\//, '')}`))];
+const entryPoints = ['bench/main.ts', 'bench/programs/*.ts'];
 await build({ ...bundling, entryPoints, outdir, outbase: 'bench' });
 process.exitCode =
   spawnSync(process.execPath, [`${outdir}/main.js`, ...process.argv.slice(2)], { stdio: 'inherit' }).status ?? 1;

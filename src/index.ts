@@ -1,5 +1,6 @@
 /** The public library. What is exported here stays. */
 export { type BackendOptions, createBackend } from './api/backend.js';
+export { depth, type DepthOptions, type Depths } from './api/depth.js';
 export { detect, type DetectOptions } from './api/detect.js';
 export { estimate, type EstimateOptions } from './api/estimate.js';
 export { mrcdBatch, type MrcdBatchOptions } from './api/mrcd-batch.js';

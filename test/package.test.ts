@@ -48,6 +48,20 @@ describe('the packed library', () => {
     expect(node('--input-type=module', '-e', script)).toBe('300\n');
   });
 
+  it.each([
+    ['webgpu', /npm install webgpu/],
+    ['tfjs', /npm install @tensorflow/],
+    ['gpujs', /npm install gpu.js/],
+  ])('refuses the backend %s without its optional package, and stays on the CPU unasked', (name, remedy) => {
+    const script = `
+      import { createBackend } from 'farout';
+      const { code, message } = await createBackend('${name}').catch((error) => error);
+      console.log((await createBackend()).name, code, message);`;
+    const output = node('--input-type=module', '-e', script);
+    expect(output).toMatch(/^cpu BACKEND_UNAVAILABLE/);
+    expect(output).toMatch(remedy);
+  });
+
   it('has types that tie options to their method', () => {
     const source = `
       import { detect, FaroutError } from 'farout';

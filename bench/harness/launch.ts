@@ -16,11 +16,15 @@ export interface Peer {
 
 const PYTHONS = process.env.FAROUT_PYTHON ? [process.env.FAROUT_PYTHON] : ['python3', '/usr/bin/python3'];
 
-export const RRCOV: Peer = {
-  commands: ['Rscript'],
-  probe: ['-e', 'library(rrcov)'],
-  install: 'apt install r-cran-rrcov',
-};
+export function rPackage(name: string): Peer {
+  return {
+    commands: ['Rscript'],
+    probe: ['-e', `library(${name})`],
+    install: `apt install r-cran-${name.toLowerCase()}`,
+  };
+}
+
+export const RRCOV: Peer = rPackage('rrcov');
 
 export const SCIKIT_LEARN: Peer = {
   commands: PYTHONS,

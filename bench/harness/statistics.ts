@@ -1,3 +1,5 @@
+import { rankCorrelation } from '../../src/core/metrics.js';
+
 export function sum(values: readonly number[]): number {
   return values.reduce((total, value) => total + value, 0);
 }
@@ -13,4 +15,8 @@ export function median(values: readonly number[]): number {
 
 export function maximum(values: readonly number[]): number {
   return values.reduce((most, value) => Math.max(most, value));
+}
+
+export function correlationNote(ours: readonly number[], theirs: readonly number[], peer: string): string {
+  return `rank correlation with ${peer} ${rankCorrelation(Float64Array.from(ours), Float64Array.from(theirs)).toFixed(4)}`;
 }

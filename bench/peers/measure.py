@@ -2,8 +2,11 @@
 
 import json
 import re
+import sys
 import time
 from pathlib import Path
+
+import numpy as np
 
 MOST_RUNS = 5
 BUDGET_SECONDS = 3
@@ -25,3 +28,9 @@ def peak_bytes():
 
 def report(seconds, **results):
     print(json.dumps({"seconds": seconds, "peakBytes": peak_bytes(), **results}))
+
+
+def read_data():
+    """The first matrix that the arguments FILE COUNT ROWS COLUMNS describe."""
+    rows, columns = map(int, sys.argv[3:5])
+    return np.fromfile(sys.argv[1], count=rows * columns).reshape(rows, columns)

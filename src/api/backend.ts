@@ -1,6 +1,5 @@
-import { BACKEND_NAMES, MOST_THREADS, openCpu, openDevice } from '../backend/choice.js';
-import type { Device } from '../backend/contract.js';
-import type { CpuDevice } from '../backend/cpu/device.js';
+import { BACKEND_NAMES, type Choice, chooseGpu, MOST_THREADS, openCpu, openGpu } from '../backend/choice.js';
+import type { Meter } from '../backend/meter.js';
 import { checkOptions, checkValue, type Domain, oneOf, wholeNumber } from '../core/parameters.js';
 import type { Backend, BackendName } from './types.js';
 
@@ -11,21 +10,41 @@ export interface BackendOptions {
 
 export const THREADS: Domain = wholeNumber(1, MOST_THREADS);
 
+/** Where calls run. */
+export interface Route extends BackendOptions {
+  choose(cells: number): Promise<Choice> | Choice;
+  /** Whether a call whose GPU fails starts again on the CPU. */
+  readonly recovers?: boolean;
+  readonly meter?: Meter;
+}
+
+export const AUTO: Route = { choose: chooseGpu, recovers: true };
+export const BY_NAME = 'It was asked for by name.';
+
 /** What is behind each handle. The kernel contract stays private. */
-export const OPEN_BACKENDS: WeakMap<Backend, { device: Device; cpu: CpuDevice }> = new WeakMap();
+export const ROUTES: WeakMap<Backend, Route> = new WeakMap();
+
+/** A handle that describes where its route takes a large job. */
+export async function handleOf(route: Route, dispose: () => Promise<void> = async () => {}): Promise<Backend> {
+  const { gpu, reason } = await route.choose(Infinity);
+  const { name, description, precision } = gpu ?? openCpu(route.threads);
+  const backend = {
+    name: name as Backend['name'],
+    device: description,
+    precision,
+    software: gpu?.software ?? false,
+    reason,
+    dispose,
+  };
+  ROUTES.set(backend, route);
+  return backend;
+}
 
 /** Opens a backend once, for many calls. A backend that is missing is refused with the reason. */
 export async function createBackend(name: BackendName = 'auto', options: BackendOptions = {}): Promise<Backend> {
   checkValue('backend', name, oneOf(BACKEND_NAMES));
   checkOptions(options, { threads: THREADS }, 'createBackend');
-  const cpu = openCpu(options.threads);
-  const device = await openDevice(name, cpu);
-  const backend: Backend = {
-    name: device.name as Backend['name'],
-    device: device.description,
-    precision: device.precision,
-    dispose: () => device.dispose(),
-  };
-  OPEN_BACKENDS.set(backend, { device, cpu });
-  return backend;
+  if (name === 'auto') return handleOf({ ...AUTO, ...options });
+  const gpu = name === 'cpu' ? undefined : await openGpu(name);
+  return handleOf({ ...options, choose: () => ({ gpu, reason: BY_NAME }) }, gpu?.dispose);
 }

@@ -2,7 +2,8 @@ import type { Ops } from '../backend/ops.js';
 import { plainFrame } from '../core/frame.js';
 import { numberWhere } from '../core/parameters.js';
 import { DEFAULT_SEED } from '../core/random.js';
-import { type Detector, type Frozen, scoreRows } from '../detectors/detector.js';
+import type { Detector, Frozen } from '../detectors/detector.js';
+import { scoreRows } from '../estimators/scorer.js';
 import { DEFAULT_DETECTOR, DETECTORS } from '../detectors/table.js';
 import type { Sample } from '../estimators/sample.js';
 import { quantileOf } from '../estimators/tensors.js';
@@ -30,8 +31,10 @@ async function fitAndScore(
   if (sample.columns.length === 0) {
     return { frame: plainFrame(sample.columns), state: null, scores: new Float64Array(sample.matrix.rows), cutoff: 0 };
   }
-  const { frame, state, cutoff, resident } = await detector.fit(ops, sample, options, options.seed ?? DEFAULT_SEED);
-  const scores = await scoreRows(ops, detector.scorer(ops, state), frame, sample.matrix, resident);
+  const fit = await detector.fit(ops, sample, options, options.seed ?? DEFAULT_SEED);
+  const { frame, state, cutoff, resident } = fit;
+  const scores =
+    fit.scores ?? (await scoreRows(ops, await detector.scorer(ops, state), frame, sample.matrix, resident));
   if (options.contamination)
     return { frame, state, scores, cutoff: await quantileOf(ops, scores, 1 - options.contamination) };
   return { frame, state, scores, cutoff: typeof cutoff === 'number' ? cutoff : await cutoff(scores) };
@@ -47,7 +50,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   const method = checkDetectOptions(options);
   const { missing = 'error' } = options;
   const { input, names, sample, keptRows, warnings } = prepareTraining(await toInput(data), missing);
-  const outcome = await run(options, (ops) => fitAndScore(ops, detectorOf(method), sample, options));
+  const outcome = await run(options, input.data.length, (ops) => fitAndScore(ops, detectorOf(method), sample, options));
 
   const { frame, state, cutoff } = outcome.value;
   const model = { method, names, named: input.names !== undefined, missing, frame, state, cutoff };
@@ -55,6 +58,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   return {
     method,
     backend: outcome.backend,
+    backendReason: outcome.backendReason,
     columns: usedNames(model),
     scores,
     outliers: flagged(scores, cutoff),

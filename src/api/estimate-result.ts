@@ -66,7 +66,7 @@ export function constantFit(rows: number): ScatterFit {
 export function toEstimate(
   method: string,
   training: Training,
-  { value: fit, backend, warnings }: Outcome<ScatterFit>,
+  { value: fit, backend, backendReason, warnings }: Outcome<ScatterFit>,
 ): Estimate {
   const { names, sample, keptRows, input } = training;
   const { columns, center, scale } = fit.frame;
@@ -78,6 +78,7 @@ export function toEstimate(
   return {
     method,
     backend,
+    backendReason,
     columns: names,
     location,
     get scatter() {

@@ -1,6 +1,5 @@
 import { DEFAULT_SEED } from '../core/random.js';
-import type { ScatterEstimator } from '../estimators/scatter/fit.js';
-import { DEFAULT_ESTIMATOR, ESTIMATORS } from '../estimators/table.js';
+import { DEFAULT_ESTIMATOR, estimatorOf, ESTIMATORS } from '../estimators/table.js';
 import { constantFit, toEstimate } from './estimate-result.js';
 import { toInput } from './input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
@@ -18,10 +17,10 @@ export function checkEstimateOptions(options: unknown): keyof typeof ESTIMATORS 
 /** A robust location and scatter. */
 export async function estimate(data: Data, options: EstimateOptions = {}): Promise<Estimate> {
   const method = checkEstimateOptions(options);
-  const estimator = ESTIMATORS[method] as ScatterEstimator<object>;
+  const estimator = estimatorOf(method);
   const training = prepareTraining(await toInput(data), options.missing);
   const { sample } = training;
-  const outcome = await run(options, async (ops) =>
+  const outcome = await run(options, sample.matrix.data.length, async (ops) =>
     sample.columns.length === 0
       ? constantFit(sample.matrix.rows)
       : estimator.estimate(ops, sample, options, options.seed ?? DEFAULT_SEED),

@@ -1,12 +1,5 @@
 /** The method tables as option types, checks and help. */
-import {
-  checkOptions,
-  checkValue,
-  type Domain,
-  oneOf,
-  type Parameter,
-  type ParameterTable,
-} from '../core/parameters.js';
+import { checkOptions, checkValue, type Domain, oneOf, type Parameter } from '../core/parameters.js';
 import { DETECTORS } from '../detectors/table.js';
 import { ESTIMATORS } from '../estimators/table.js';
 
@@ -24,7 +17,7 @@ export type MethodOptions<Table, Default extends keyof Table> = {
 
 interface Entry {
   readonly summary: string;
-  readonly parameters: ParameterTable<Record<string, unknown>>;
+  readonly parameters: Readonly<Record<string, Parameter>>;
 }
 
 /** Finds the method that the options name, and checks them against its parameters and the shared ones. */

@@ -3,7 +3,8 @@ import { FaroutError } from '../core/errors.js';
 import { type Matrix, range } from '../core/matrix.js';
 import { checkOptions } from '../core/parameters.js';
 import { listSome, plural } from '../core/text.js';
-import { type Detector, type Frozen, scoreRows } from '../detectors/detector.js';
+import type { Detector, Frozen } from '../detectors/detector.js';
+import { scoreRows } from '../estimators/scorer.js';
 import { DETECTORS } from '../detectors/table.js';
 import { type Input, toInput } from './input.js';
 import { completeRows, restoreRows } from './missing.js';
@@ -87,15 +88,16 @@ async function score(model: ModelData, data: Data, options: DataOptions): Promis
   );
 
   const frame = { ...model.frame, columns: range(0, columns.length) };
-  const outcome = await run(options, async (ops) =>
+  const outcome = await run(options, matrix.data.length, async (ops) =>
     columns.length === 0
       ? new Float64Array(matrix.rows)
-      : scoreRows(ops, detectorOf(method).scorer(ops, state), frame, matrix),
+      : scoreRows(ops, await detectorOf(method).scorer(ops, state), frame, matrix),
   );
   const scores = restoreRows(outcome.value, keptRows, input.rows);
   return {
     method,
     backend: outcome.backend,
+    backendReason: outcome.backendReason,
     columns,
     scores,
     outliers: flagged(scores, cutoff),

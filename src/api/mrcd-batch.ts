@@ -47,7 +47,8 @@ export async function mrcdBatch(datasets: readonly Data[], options: MrcdBatchOpt
   checkOptions(options, { ...mrcdEstimator.parameters, ...DATA_OPTIONS }, 'mrcdBatch');
   if (!Array.isArray(datasets)) throw new FaroutError('INVALID_DATA', 'mrcdBatch takes an array of data sets.');
   const trainings = await Promise.all(Array.from(datasets, (data, i) => prepare(data, i, options)));
-  const outcome = await run(options, (ops) =>
+  const cells = trainings.reduce((sum, { input }) => sum + input.data.length, 0);
+  const outcome = await run(options, cells, (ops) =>
     fitAll(
       ops,
       trainings.map(({ sample }) => sample),

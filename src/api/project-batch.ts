@@ -24,5 +24,7 @@ export async function projectBatch(data: Data, bases: readonly Data[], options: 
     const message = `Basis ${wrong} has ${matrices[wrong].rows} rows; it needs one for each of the data's ${matrix.columns} columns.`;
     throw new FaroutError('COLUMN_MISMATCH', message);
   }
-  return matrices.length === 0 ? [] : (await run(options, (ops) => project(ops, matrix, matrices))).value;
+  return matrices.length === 0
+    ? []
+    : (await run(options, matrix.data.length, (ops) => project(ops, matrix, matrices))).value;
 }

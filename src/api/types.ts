@@ -24,6 +24,10 @@ export interface Backend {
   /** The hardware or library underneath. */
   readonly device: string;
   readonly precision: 'float64' | 'float32';
+  /** Whether the device only imitates a GPU. */
+  readonly software: boolean;
+  /** Why it was chosen. For `auto`, these fields describe where a large job goes. */
+  readonly reason: string;
   /** Releases the device. The process exits by itself without this too. */
   dispose(): Promise<void>;
 }
@@ -58,6 +62,8 @@ export interface DataOptions extends RunOptions {
 export interface Scores {
   readonly method: string;
   readonly backend: string;
+  /** Why that backend did the work. */
+  readonly backendReason: string;
   /** The names of the columns used. Unnamed columns are V1, V2, ... */
   readonly columns: string[];
   /** One per row; higher is more outlying. NaN for a row dropped for missing cells. */
@@ -84,6 +90,8 @@ export interface Detection extends Scores {
 export interface Estimate {
   readonly method: string;
   readonly backend: string;
+  /** Why that backend did the work. */
+  readonly backendReason: string;
   /** The names of all columns. A constant column has zeros in `scatter` and `precision`. */
   readonly columns: string[];
   readonly location: number[];

@@ -7,5 +7,10 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
     load: () => import('./commands/detect.js'),
   },
   estimate: { summary: 'Estimate a robust location and scatter', load: () => import('./commands/estimate.js') },
+  compare: {
+    summary: 'Time a detector on each backend, and compare the results',
+    load: () => import('./commands/compare.js'),
+  },
+  backends: { summary: 'List the devices, and why one is unavailable', load: () => import('./commands/backends.js') },
   methods: { summary: 'List the methods and their parameters', load: () => import('./commands/methods.js') },
 };

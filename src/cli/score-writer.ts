@@ -53,7 +53,14 @@ export class ScoreWriter {
     this.count += outliers.length;
   }
 
-  async finish({ method, backend, columns, cutoff, warnings }: Omit<Scores, 'scores' | 'outliers'>): Promise<void> {
+  async finish({
+    method,
+    backend,
+    backendReason,
+    columns,
+    cutoff,
+    warnings,
+  }: Omit<Scores, 'scores' | 'outliers'>): Promise<void> {
     warnAll(warnings);
     const metrics = this.metrics(cutoff);
     const measured =
@@ -63,7 +70,7 @@ export class ScoreWriter {
       const outliers = this.flagged.map(({ row }) => row);
       const outlierIds = this.flagged[0]?.id === undefined ? undefined : this.flagged.map(({ id }) => id);
       await this.output.write(
-        `],${jsonText({ method, backend, columns, outliers, outlierIds, cutoff, metrics, warnings }).slice(1)}\n`,
+        `],${jsonText({ method, backend, backendReason, columns, outliers, outlierIds, cutoff, metrics, warnings }).slice(1)}\n`,
       );
     } else if (this.output.format === 'table') {
       const size = `${plural(this.rows, 'row')} of ${plural(columns.length, 'column')}`;

@@ -54,3 +54,22 @@ export function flagMetrics(scores: Float64Array, labels: Uint8Array, cutoff: nu
     missRate: missed / (missed + found),
   };
 }
+
+/** Twice each value's mid-rank, less n + 1. */
+function centredRanks(values: Float64Array): Float64Array {
+  const order = Int32Array.from(values.keys()).sort((a, b) => values[a] - values[b]);
+  const ranks = new Float64Array(values.length);
+  for (let start = 0, end = 1; start < order.length; start = end++) {
+    while (values[order[end]] === values[order[start]]) end++;
+    for (let i = start; i < end; i++) ranks[order[i]] = start + end - values.length;
+  }
+  return ranks;
+}
+
+/** Spearman's correlation of two lists of scores. It is 1 where their ranks are equal, even if all are tied. */
+export function rankCorrelation(first: Float64Array, second: Float64Array): number {
+  const isScored = (_: number, row: number): boolean => !Number.isNaN(first[row] + second[row]);
+  const [a, b] = [first, second].map((scores) => centredRanks(scores.filter(isScored)));
+  const dot = (u: Float64Array, v: Float64Array): number => u.reduce((sum, value, i) => sum + value * v[i], 0);
+  return a.every((rank, i) => rank === b[i]) ? 1 : dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
+}

@@ -16,6 +16,8 @@ export interface Parameter extends Domain {
   readonly default?: string;
 }
 
+export type NoOptions = Record<never, never>;
+
 export type ParameterTable<Options> = { readonly [Name in keyof Options]-?: Parameter };
 
 export function parameter(domain: Domain, description: string, fallback?: string | number | boolean): Parameter {
@@ -62,6 +64,16 @@ export function checkValue(name: string, value: unknown, { accepts, test, choice
   if (test(value)) return;
   const hint = choices && typeof value === 'string' ? didYouMean(value, choices) : '';
   throw new FaroutError('INVALID_OPTION', `Option "${name}" must be ${accepts}, not ${show(value)}.${hint}`);
+}
+
+/** Refuses options that were given although, with the others as they are, they would change nothing. */
+export function refuseUnused<Options extends object>(
+  options: Options,
+  names: readonly (keyof Options & string)[],
+  context: string,
+): void {
+  const given = names.find((name) => options[name] !== undefined);
+  if (given) throw new FaroutError('INVALID_OPTION', `Option "${given}" has no effect ${context}.`);
 }
 
 /** Refuses unknown names and values outside their domain. An undefined value counts as absent. */

@@ -2,10 +2,9 @@
 import type { Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
-import { type Matrix, sliceRows } from '../core/matrix.js';
 import type { ParameterTable } from '../core/parameters.js';
-import { loadRows, type Sample } from '../estimators/sample.js';
-import { sliceColumns } from '../estimators/tensors.js';
+import type { Sample } from '../estimators/sample.js';
+import type { Scorer } from '../estimators/scorer.js';
 
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */
 export interface Frozen<State> {
@@ -19,13 +18,8 @@ export interface Fit<State> extends Frozen<State> {
   readonly cutoff: number | ((scores: Float64Array) => Promise<number>);
   /** The standardised training rows, if the fit left them on the device: they are then not uploaded again. */
   readonly resident?: Tensor;
-}
-
-export interface Scorer {
-  /** The most cells per row of any tensor that `score` makes, which sets how many rows it gets at a time. */
-  readonly width: number;
-  /** Scores [1, 1, n] for standardised rows [1, p, n]. A row's score depends on no other row. */
-  score(ops: Ops, x: Tensor): Promise<Tensor>;
+  /** The training rows' scores, if the fit has found exactly what the scorer would give. */
+  readonly scores?: Float64Array;
 }
 
 export interface Detector<Options, State> {
@@ -33,32 +27,5 @@ export interface Detector<Options, State> {
   readonly parameters: ParameterTable<Options>;
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
   /** Puts the state on the device. */
-  scorer(ops: Ops, state: State): Scorer;
-}
-
-/** Scores rows a tile at a time, in memory that does not grow with their number. */
-export function scoreRows(
-  ops: Ops,
-  scorer: Scorer,
-  frame: Frame,
-  matrix: Matrix,
-  resident?: Tensor,
-): Promise<Float64Array> {
-  const { rows } = matrix;
-  const step = Math.max(64, Math.floor(ops.tileCells / Math.max(scorer.width, frame.columns.length) / 8) * 8);
-  return ops.scope(async (ops) => {
-    const scores = new Float64Array(rows);
-    for (let start = 0; start < rows; start += step) {
-      await ops.progress('scoring')(start, rows);
-      const end = Math.min(rows, start + step);
-      await ops.scope(async (ops) => {
-        const x = resident
-          ? await sliceColumns(ops, resident, start, end)
-          : await loadRows(ops, sliceRows(matrix, start, end), frame);
-        scores.set((await ops.read({ tile: await scorer.score(ops, x) })).tile.data, start);
-      });
-    }
-    await ops.progress('scoring')(rows, rows);
-    return scores;
-  });
+  scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;
 }

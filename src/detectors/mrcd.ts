@@ -1,14 +1,9 @@
 /** Flags rows by their MRCD distance. */
 import { fitMrcd, MRCD_PARAMETERS, mrcdEstimator, type MrcdFit, type MrcdOptions } from '../estimators/mrcd/mrcd.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
-import { univariateMcd } from '../estimators/scatter/univariate.js';
+import { logNormalCutoff } from './cutoffs.js';
 import type { Detector } from './detector.js';
 import { distanceScorer } from './distance.js';
-
-/** Φ⁻¹(0.995) */
-const CUTOFF_SCALES = 2.576;
-/** Keeps the logarithm of a distance near 0 from dominating the scale. */
-const OFFSET = 0.1;
 
 /**
  * The distances that the training rows would have as new rows. A row in the subset pulls the fit towards itself, the
@@ -27,19 +22,13 @@ function heldOutDistances({ squaredDistances, subset, weight, frame }: MrcdFit):
   return heldOut.map((square) => Math.sqrt(optimism * square));
 }
 
-/** χ² is wrong once ρ > 0 or n/p is small, so the cutoff takes the logarithms of the distances as roughly normal. */
-function calibratedCutoff(fit: MrcdFit): number {
-  const logs = heldOutDistances(fit).map((distance) => Math.log(OFFSET + distance));
-  const { center, scale } = univariateMcd(logs, fit.subset.length);
-  return Math.exp(center + CUTOFF_SCALES * scale) * (1 + 1e-6) - OFFSET;
-}
-
 export const mrcd: Detector<MrcdOptions, StoredMetric> = {
   summary: mrcdEstimator.summary,
   parameters: MRCD_PARAMETERS,
   async fit(ops, sample, options) {
     const [fit] = await fitMrcd(ops, [sample], options);
-    return { frame: fit.frame, state: fit.metric, cutoff: calibratedCutoff(fit) };
+    // χ² is wrong once ρ > 0 or n/p is small.
+    return { frame: fit.frame, state: fit.metric, cutoff: logNormalCutoff(heldOutDistances(fit), fit.subset.length) };
   },
   scorer: distanceScorer,
 };

@@ -1,3 +1,4 @@
+import { depth } from './depth.js';
 import { ensemble } from './ensemble/ensemble.js';
 import { mrcd } from './mrcd.js';
 
@@ -5,6 +6,7 @@ import { mrcd } from './mrcd.js';
 export const DETECTORS = {
   ensemble,
   mrcd,
+  depth,
 } as const;
 
 export const DEFAULT_DETECTOR = 'ensemble';

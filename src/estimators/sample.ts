@@ -1,9 +1,10 @@
 /** Training data, and its standardisation in float64 before any device sees it. */
-import type { ScaleEstimator, Tensor } from '../backend/contract.js';
+import type { Block, ScaleEstimator, Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { type Frame, plainFrame } from '../core/frame.js';
-import type { Matrix } from '../core/matrix.js';
+import { type Matrix, sliceRows, takeRows } from '../core/matrix.js';
+import { randomStream } from '../core/random.js';
 
 /** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
 export interface Sample {
@@ -57,7 +58,39 @@ export async function robustFrames(
   return frames;
 }
 
+/** A frame that keeps the geometry of the data: each column is centred, and all share the largest scale. */
+export function commonUnit(frame: Frame): Frame {
+  return { ...frame, scale: frame.scale.slice().fill(frame.scale.reduce((a, b) => Math.max(a, b))) };
+}
+
+/** Medians, with MADs as scales or else one common unit. */
+export async function madFrame(ops: Ops, sample: Sample, standardize: boolean = true): Promise<Frame> {
+  const [frame] = await robustFrames(ops.host, [sample], 'mad');
+  return standardize ? frame : commonUnit(frame);
+}
+
 /** Rows as a standardised [1, p, n] tensor on the device. */
 export function loadRows(ops: Ops, matrix: Matrix, frame: Frame): Promise<Tensor> {
   return ops.scope(async (ops) => ops.adopt(ops.host.load([matrix], [frame])));
+}
+
+/** All rows on the device, in tiles [1, p, nᵢ] that it can hold. */
+export async function loadTiles(ops: Ops, matrix: Matrix, frame: Frame): Promise<Tensor[]> {
+  const step = Math.max(64, Math.floor(ops.tileCells / frame.columns.length));
+  const tiles: Tensor[] = [];
+  for (let start = 0; start < matrix.rows; start += step) {
+    tiles.push(await loadRows(ops, sliceRows(matrix, start, Math.min(matrix.rows, start + step)), frame));
+  }
+  return tiles;
+}
+
+/** A seeded sample of at most `most` rows, standardised, as a block [1, p, m]. */
+export function referenceRows(ops: Ops, { matrix }: Sample, frame: Frame, most: number, seed: number): Promise<Block> {
+  const rows = matrix.rows > most ? takeRows(matrix, randomStream(seed, 3).sample(matrix.rows, most)) : matrix;
+  return ops.host.scope(async (host) => (await host.read({ rows: host.load([rows], [frame]) })).rows);
+}
+
+/** Puts stored standardised rows on the device, within its range. */
+export function adoptRows(ops: Ops, { shape, data }: Block): Tensor {
+  return ops.adopt(ops.host.upload(shape, data));
 }

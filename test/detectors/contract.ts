@@ -162,7 +162,9 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
       'lets %s change the result, and refuses a bad or misspelt one',
       async (name) => {
         const rows = normalRows(150, 12, 1, 0.9);
-        const [plain, changed] = [await fit(rows), await fit(rows, { [name]: OTHER_VALUES[method][name] })];
+        const setting = OTHER_VALUES[method][name];
+        const [value, context] = Array.isArray(setting) ? setting : [setting, {}];
+        const [plain, changed] = [await fit(rows, context), await fit(rows, { ...context, [name]: value })];
         expect([changed.scores, changed.cutoff]).not.toEqual([plain.scores, plain.cutoff]);
         await expectRefusal(fit(rows, { [name]: -1 }), 'INVALID_OPTION', new RegExp(`"${name}" must be`));
         await expectRefusal(fit(rows, { [`${name}x`]: 1 }), 'INVALID_OPTION', new RegExp(`Did you mean "${name}"`));

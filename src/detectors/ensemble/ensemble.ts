@@ -9,10 +9,11 @@ import { range } from '../../core/matrix.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { type Random, randomStream } from '../../core/random.js';
 import { CONDITION_CAP } from '../../estimators/mrcd/mrcd.js';
-import { robustFrames, sizeOf } from '../../estimators/sample.js';
+import { madFrame, sizeOf } from '../../estimators/sample.js';
 import { SUBSET_SIZE, subsetSize } from '../../estimators/scatter/fit.js';
 import { marked, picksOf, quartiles } from '../../estimators/tensors.js';
-import type { Detector, Scorer } from '../detector.js';
+import type { Scorer } from '../../estimators/scorer.js';
+import type { Detector } from '../detector.js';
 import { loadPool } from '../pool.js';
 import { fitMembers, type MemberSettings, SCALE_FLOOR } from './members.js';
 import { drawSketch, sketchMatrix, softened } from './views.js';
@@ -164,7 +165,7 @@ export const ensemble: Detector<EnsembleOptions, readonly Family[]> = {
     const m = Math.min(n, subsample);
     const h = subsetSize(options.h ?? DEFAULTS.h, m, Math.floor);
     const settings = { h, maxCondition: options.maxCondition ?? DEFAULTS.maxCondition };
-    const [frame] = await robustFrames(ops.host, [sample], 'mad');
+    const frame = await madFrame(ops, sample);
     const size = Math.max(m, Math.min(n, POOL_ROWS, Math.floor(WIDE_CELLS / p)));
     const { pool, resident } = await loadPool(ops, sample, frame, size, randomStream(seed, 0));
 

@@ -1,0 +1,142 @@
+/** The gpu.js backend, for machines with OpenGL only. Tensors stay on the host, and cross over for each kernel. */
+import type * as GpuJs from 'gpu.js';
+import {
+  type Accelerator,
+  batchOf,
+  cellCount,
+  Declined,
+  matmulShape,
+  type Shape,
+  type Tensor,
+} from '../../src/backend/contract.js';
+import { FaroutError } from '../../src/core/errors.js';
+import { PROGRAMS } from './programs.js';
+
+/** gpu.js indexes with float32, which is exact up to here. */
+const MOST_CELLS = 1 << 24;
+/** OpenGL needs a bound on loops when a kernel is compiled. */
+const MOST_STEPS = 1 << 16;
+/** A kernel is compiled for one shape. This many are kept. */
+const MOST_KERNELS = 64;
+
+async function loadLibrary(): Promise<typeof GpuJs.GPU> {
+  try {
+    const module = (await import('gpu.js')) as typeof GpuJs & { default?: typeof GpuJs };
+    return module.GPU ?? module.default?.GPU;
+  } catch (cause) {
+    throw new FaroutError(
+      'BACKEND_UNAVAILABLE',
+      'The backend gpujs is unavailable: its package did not load. Run "npm install gpu.js".',
+      { cause },
+    );
+  }
+}
+
+const cellsOf = (x: Tensor): Float32Array => x.storage as Float32Array;
+const floats = (values: ArrayLike<number>): Float32Array => new Float32Array(values);
+
+/** Without the `gl` addon, gpu.js imitates a GPU on the CPU. */
+export async function open(chosenMode?: string): Promise<Accelerator> {
+  const GPU = await loadLibrary();
+  const mode = chosenMode ?? (GPU.isHeadlessGLSupported ? 'headlessgl' : 'cpu');
+  const gpu = new GPU({ mode: mode as GpuJs.GPUMode });
+  const compiled = new Map<string, GpuJs.IKernelRunShortcut>();
+  let dispatches = 0;
+
+  function compile(
+    program: keyof typeof PROGRAMS,
+    [batch, rows, columns]: Shape,
+    lengths: number[],
+  ): GpuJs.IKernelRunShortcut {
+    const key = [program, batch, rows, columns, lengths].join();
+    const settings = { output: [columns, rows, batch], precision: 'single', loopMaxIterations: MOST_STEPS } as const;
+    const kernel = compiled.get(key) ?? gpu.createKernel(PROGRAMS[program] as never, settings as never);
+    compiled.delete(key);
+    compiled.set(key, kernel);
+    for (const [oldest, stale] of compiled) {
+      if (compiled.size <= MOST_KERNELS) break;
+      compiled.delete(oldest);
+      stale.destroy();
+    }
+    return kernel;
+  }
+
+  /** The first of `numbers` is the length of the outer loop. */
+  async function run(
+    program: keyof typeof PROGRAMS,
+    shape: Shape,
+    operands: Tensor[],
+    numbers: number[],
+    steps: number,
+  ): Promise<Tensor> {
+    const [batch, rows, columns] = shape;
+    if (steps > MOST_STEPS || [shape, ...operands.map((x) => x.shape)].some((size) => cellCount(size) > MOST_CELLS))
+      throw new Declined();
+    const starts = new Float32Array(4 * batch).map((_, i) => {
+      const [items, ...size] = operands[i % 4]?.shape ?? [1, 0, 0];
+      return Math.floor(((i >> 2) * items) / batch) * size[0] * size[1];
+    });
+    dispatches++;
+    try {
+      const arrays = operands.map(cellsOf);
+      const kernel = compile(
+        program,
+        shape,
+        arrays.map(({ length }) => length),
+      );
+      const items = (await kernel(...arrays, starts, ...numbers)) as Float32Array[][];
+      const storage = new Float32Array(cellCount(shape));
+      items.forEach((lanes, item) => lanes.forEach((lane, row) => storage.set(lane, (item * rows + row) * columns)));
+      return { shape, storage };
+    } catch (cause) {
+      throw new FaroutError('DEVICE_LOST', `gpu.js failed: ${(cause as Error).message} Use the backend cpu.`, {
+        cause,
+      });
+    }
+  }
+
+  return {
+    name: 'gpujs',
+    description: `gpu.js in its mode ${mode}`,
+    software: mode !== 'headlessgl',
+    precision: 'float32',
+    tileCells: 1 << 21,
+    get dispatches() {
+      return dispatches;
+    },
+    kernels: {
+      matmul(a, b, { transposeA = false, transposeB = false } = {}) {
+        const shape = matmulShape(a, b, transposeA, transposeB);
+        const k = a.shape[transposeA ? 1 : 2];
+        const steps = [...(transposeA ? [1, shape[1]] : [k, 1]), ...(transposeB ? [1, k] : [shape[2], 1])];
+        return run('matmul', shape, [a, b], [k, ...steps], k);
+      },
+      gaps(a, b) {
+        const shape = matmulShape(a, b, true, false);
+        return run('gaps', shape, [a, b], [a.shape[1], 1, shape[1], shape[2], 1], a.shape[1]);
+      },
+      distances(x, center, whitener, { variables } = {}) {
+        const [d, n] = [center.shape[1], x.shape[2]];
+        const storage = floats(variables?.indices ?? Array.from({ length: d }, (_, l) => l));
+        const lanes: Tensor = { shape: [storage.length / d, d, 1], storage };
+        return run('distances', [batchOf(x, center, whitener, lanes), 1, n], [x, center, whitener, lanes], [d, n], d);
+      },
+      outlyingness(x, center, scale, { directions } = {}) {
+        const [[, p, n], k] = [x.shape, center.shape[1]];
+        const shape: Shape = [batchOf(x, center, scale, directions), 1, n];
+        return run(
+          'outlyingness',
+          shape,
+          [x, center, scale, directions ?? scale],
+          [k, directions ? p : 0, n],
+          Math.max(k, p),
+        );
+      },
+    },
+    upload: ({ shape, data }) => ({ shape, storage: floats(data) }),
+    read: async (tensors) => tensors.map((tensor) => new Float64Array(cellsOf(tensor))),
+    free: () => {},
+    settle: async () => {},
+    dispose: async () => void (await gpu.destroy()),
+  };
+}

@@ -1,0 +1,81 @@
+import type { Ops } from '../backend/ops.js';
+import { FaroutError } from '../core/errors.js';
+import { type Matrix, range } from '../core/matrix.js';
+import { checkOptions } from '../core/parameters.js';
+import { DEFAULT_SEED } from '../core/random.js';
+import { DEPTH_PARAMETERS, depthScorer, type DepthSettings, fitDepth } from '../estimators/depth/depth.js';
+import { HALF_A_ROW } from '../estimators/depth/references.js';
+import type { Sample } from '../estimators/sample.js';
+import { scoreRows } from '../estimators/scorer.js';
+import { toInput } from './input.js';
+import { completeRows, finiteMedian, restoreRows } from './missing.js';
+import { DATA_OPTIONS, run } from './run.js';
+import { prepareTraining } from './training.js';
+import type { Data, DataOptions } from './types.js';
+
+export interface DepthOptions extends DataOptions, DepthSettings {
+  /** The points whose depth is wanted, with the data's columns. Default: the data's own rows. */
+  readonly points?: Data;
+}
+
+export interface Depths {
+  /** One per point, from 0 to 1; higher is more central. */
+  readonly depths: Float64Array;
+  readonly backend: string;
+  readonly backendReason: string;
+  readonly warnings: string[];
+}
+
+const OPTIONS = {
+  ...DEPTH_PARAMETERS,
+  ...DATA_OPTIONS,
+  points: { accepts: 'rows of numbers', test: (value: unknown) => typeof value === 'object' },
+};
+
+async function measure(
+  ops: Ops,
+  sample: Sample,
+  points: Matrix | undefined,
+  options: DepthOptions,
+): Promise<Float64Array> {
+  // L2 and spatial depth are defined in the data's own units, in which a constant column counts too.
+  const raw = ['l2', 'spatial'].includes(options.notion ?? '') && !options.standardize;
+  const used = raw ? { ...sample, columns: range(0, sample.matrix.columns) } : sample;
+  if (sample.columns.length === 0)
+    throw new FaroutError('SINGULAR_DATA', 'No column varies, so the data has no depth.');
+  const { frame, state, scores } = await fitDepth(
+    ops,
+    used,
+    raw ? { ...options, standardize: false } : options,
+    options.seed ?? DEFAULT_SEED,
+  );
+  const odds =
+    (!points && scores) || (await scoreRows(ops, await depthScorer(ops, state), frame, points ?? sample.matrix));
+  if (state.notion !== 'halfspace')
+    return odds.map((value) => 1 / (1 + value * (raw && state.notion === 'l2' ? frame.scale[0] : 1)));
+  const m = state.references.shape[2];
+  return odds.map((value) => Math.round(m / (1 + value) - HALF_A_ROW / 2) / m + 0);
+}
+
+/** How central each point lies in the data. */
+export async function depth(data: Data, options: DepthOptions = {}): Promise<Depths> {
+  checkOptions(options, OPTIONS, 'depth');
+  const training = prepareTraining(await toInput(data), options.missing);
+  const { sample, names } = training;
+  const given = options.points && (await toInput(options.points));
+  if (given && given.rows > 0 && given.columns !== names.length) {
+    throw new FaroutError(
+      'COLUMN_MISMATCH',
+      `The data has ${names.length} columns, but the points have ${given.columns}.`,
+    );
+  }
+  const points = given && completeRows(given, names, options.missing ?? 'error', (j) => finiteMedian(sample.matrix, j));
+  const { value, ...outcome } = await run(options, sample.matrix.data.length + (given?.data.length ?? 0), (ops) =>
+    measure(ops, sample, points?.matrix, options),
+  );
+  return {
+    ...outcome,
+    depths: restoreRows(value, (points ?? training).keptRows, (given ?? training.input).rows),
+    warnings: [...training.warnings, ...(points?.warnings ?? []), ...outcome.warnings],
+  };
+}

@@ -1,0 +1,88 @@
+/** Completes an accelerator: what it lacks or declines runs on the CPU, and tensors cross over when they are needed. */
+import { type Accelerator, Declined, type Device, type KernelName, type Kernels, type Tensor } from './contract.js';
+import { createCpuDevice, type CpuDevice } from './cpu/device.js';
+import { KERNEL_NAMES } from './operands.js';
+import { isTensor, tensorsIn } from './scope.js';
+
+/** A tensor's storage on either side. It has at least one, and keeps a copy once made. */
+interface Copies {
+  gpu?: object;
+  cpu?: object;
+}
+type Side = keyof Copies;
+
+const copiesOf = (tensor: Tensor): Copies => tensor.storage;
+const on = (side: Side, tensor: Tensor): Tensor => ({ shape: tensor.shape, storage: copiesOf(tensor)[side] as object });
+
+/** A kernel's arguments or result, with each tensor replaced. */
+function mapTensors(value: unknown, change: (tensor: Tensor) => Tensor): unknown {
+  if (isTensor(value)) return change(value);
+  if (Array.isArray(value)) return value.map((item) => mapTensors(item, change));
+  if (typeof value !== 'object' || value === null || ArrayBuffer.isView(value)) return value;
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, mapTensors(item, change)]));
+}
+
+/** The CPU's kernels for operands that an accelerator has rounded. It must then judge dependence as that would. */
+export function spareKernels(gpu: Accelerator, cpu: CpuDevice): Kernels {
+  return createCpuDevice(cpu.threads, gpu.precision).kernels;
+}
+
+export function withFallback(gpu: Accelerator, cpu: CpuDevice, spare: Kernels = spareKernels(gpu, cpu)): Device {
+  async function bring(side: Side, tensors: readonly Tensor[]): Promise<void> {
+    const absent = [...new Map(tensors.map((tensor) => [tensor.storage, tensor])).values()].filter(
+      (tensor) => !copiesOf(tensor)[side],
+    );
+    if (absent.length === 0) return;
+    const values =
+      side === 'cpu'
+        ? await gpu.read(absent.map((tensor) => on('gpu', tensor)))
+        : absent.map((tensor) => cpu.view(on('cpu', tensor)));
+    absent.forEach(
+      (tensor, i) =>
+        (copiesOf(tensor)[side] ??= { gpu, cpu }[side].upload({ shape: tensor.shape, data: values[i] }).storage),
+    );
+  }
+
+  async function runOn(side: Side, kernel: (...args: never[]) => unknown, args: unknown[]): Promise<unknown> {
+    await bring(side, tensorsIn(args));
+    const result = await Reflect.apply(kernel, undefined, mapTensors(args, (tensor) => on(side, tensor)) as unknown[]);
+    return mapTensors(result, ({ shape, storage }) => ({ shape, storage: { [side]: storage } }));
+  }
+
+  async function run(name: KernelName, args: unknown[]): Promise<unknown> {
+    try {
+      if (gpu.kernels[name]) return await runOn('gpu', gpu.kernels[name], args);
+    } catch (error) {
+      if (!(error instanceof Declined)) throw error;
+    }
+    return runOn('cpu', spare[name], args);
+  }
+
+  return {
+    name: gpu.name,
+    description: gpu.description,
+    precision: gpu.precision,
+    tileCells: gpu.tileCells,
+    kernels: Object.fromEntries(
+      KERNEL_NAMES.map((name) => [name, (...args: unknown[]) => run(name, args)]),
+    ) as unknown as Kernels,
+    upload(block) {
+      try {
+        return { shape: block.shape, storage: { gpu: gpu.upload(block).storage } };
+      } catch (error) {
+        if (!(error instanceof Declined)) throw error;
+        return { shape: block.shape, storage: { cpu: cpu.upload(block).storage } };
+      }
+    },
+    async read(tensors) {
+      const far = tensors.filter((tensor) => !copiesOf(tensor).cpu);
+      const values = far.length > 0 ? await gpu.read(far.map((tensor) => on('gpu', tensor))) : [];
+      return tensors.map((tensor) => values[far.indexOf(tensor)] ?? cpu.view(on('cpu', tensor)).slice());
+    },
+    free(storage: Copies) {
+      if (storage.gpu) gpu.free(storage.gpu);
+      if (storage.cpu) cpu.free(storage.cpu);
+    },
+    dispose: () => gpu.dispose(),
+  };
+}

@@ -1,0 +1,54 @@
+import { createBackend } from '../../api/backend.js';
+import { GPU_FROM_CELLS, GPU_NAMES } from '../../backend/choice.js';
+import { FaroutError } from '../../core/errors.js';
+import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
+import type { Command } from '../command.js';
+import { openOutput, OUTPUT_FLAGS } from '../output.js';
+
+export interface BackendStatus {
+  readonly name: 'cpu' | (typeof GPU_NAMES)[number];
+  readonly available: boolean;
+  readonly device?: string;
+  readonly software?: boolean;
+  readonly precision?: string;
+  readonly reason?: string;
+}
+
+export async function surveyBackends(): Promise<BackendStatus[]> {
+  const statuses: BackendStatus[] = [];
+  for (const name of ['cpu', ...GPU_NAMES] as const) {
+    try {
+      const { device, software, precision, dispose } = await createBackend(name);
+      await dispose();
+      statuses.push({ name, available: true, device, software, precision });
+    } catch (error) {
+      if (!(error instanceof FaroutError)) throw error;
+      statuses.push({ name, available: false, reason: error.message });
+    }
+  }
+  return statuses;
+}
+
+export const command: Command = {
+  operands: [],
+  flags: OUTPUT_FLAGS,
+  async run(given) {
+    const output = openOutput(given, 'table');
+    const backends = await surveyBackends();
+    const { name, reason } = await createBackend('auto');
+    const header = ['backend', 'status', 'precision', 'device'];
+    const rows = backends.map((it) => [
+      it.name,
+      !it.available ? 'unavailable' : it.software ? 'software' : 'ready',
+      it.precision ?? '',
+      it.device ?? it.reason?.replace(/^.*?unavailable: /, '') ?? '',
+    ]);
+    const texts = {
+      json: `${jsonText({ backends, auto: { backend: name, reason, fromCells: GPU_FROM_CELLS } })}\n`,
+      csv: [header, ...rows].map(csvLine).join(''),
+      table: `${alignedTable(header, rows)}\nauto runs a job of ${GPU_FROM_CELLS / 1e6} million cells or more on ${name}. ${reason}\n`,
+    };
+    await output.write(texts[output.format]);
+    output.finish();
+  },
+};

@@ -1,0 +1,106 @@
+import { type BackendRun, measureBackend } from '../../api/compare.js';
+import { checkDetectOptions, detect } from '../../api/detect.js';
+import { GPU_NAMES } from '../../backend/choice.js';
+import { checkValue, oneOf } from '../../core/parameters.js';
+import { readTable } from '../../io/read-table.js';
+import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
+import type { Command } from '../command.js';
+import type { Given } from '../flags.js';
+import { type Format, openOutput, OUTPUT_FLAGS } from '../output.js';
+import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
+import { tell, warnAll } from '../terminal.js';
+import { type BackendStatus, surveyBackends } from './backends.js';
+
+const CSV_FIELDS = [
+  'backend',
+  'device',
+  'software',
+  'seconds',
+  'firstSeconds',
+  'transferSeconds',
+  'uploadedBytes',
+  'readBytes',
+  'dispatches',
+  'readbacks',
+  'rankCorrelation',
+  'flagAgreement',
+] as const;
+
+async function chosenBackends(given: Given): Promise<BackendStatus['name'][]> {
+  const names = given.text('backends')?.split(',');
+  for (const name of names ?? []) checkValue('backends', name, oneOf(['cpu', ...GPU_NAMES]));
+  if (names) return [...new Set(names)] as BackendStatus['name'][];
+  const all = await surveyBackends();
+  for (const { name, reason, software } of all) {
+    if (reason) tell('note', reason);
+    if (software) tell('note', `The backend ${name} has a software device only. Name it in --backends to run it.`);
+  }
+  return all.filter(({ available, software }) => available && !software).map(({ name }) => name);
+}
+
+function describe({ backend, device, software, cpuKernels, profile }: BackendRun): string {
+  const rows = profile.map(({ kernel, place, calls, seconds }) => [kernel, place, calls, seconds]);
+  return [
+    `${backend}: ${device}`,
+    ...(software ? ['This is a software device. Its times say nothing about a GPU.'] : []),
+    ...(backend === 'cpu' ? [] : [`Handed to the CPU: ${cpuKernels.join(', ') || 'nothing'}`]),
+    alignedTable(['kernel', 'ran on', 'calls', 'seconds'], rows),
+  ].join('\n');
+}
+
+function toTable(runs: readonly BackendRun[]): string {
+  const header = [
+    'backend',
+    'warm s',
+    'first s',
+    'transfer s',
+    'transfer MB',
+    'dispatches',
+    'read-backs',
+    'rank corr.',
+    'equal flags',
+  ];
+  const rows = runs.map((run) => [
+    run.software ? `${run.backend} (software)` : run.backend,
+    ...[run.seconds, run.firstSeconds, run.transferSeconds, (run.uploadedBytes + run.readBytes) / 1e6],
+    ...[run.dispatches, run.readbacks, run.rankCorrelation, run.flagAgreement],
+  ]);
+  return [alignedTable(header, rows), ...runs.map(describe)].join('\n');
+}
+
+export const command: Command = {
+  operands: ['FILE'],
+  flags: {
+    backends: { value: 'LIST', description: 'Such as cpu,webgpu (default: the CPU and every hardware GPU)' },
+    ...METHOD_FLAGS,
+    ...OUTPUT_FLAGS,
+    threads: RUN_FLAGS.threads,
+    missing: RUN_FLAGS.missing,
+    ...READ_FLAGS,
+  },
+  async run(given) {
+    const options = methodOptions(given);
+    const method = checkDetectOptions(options);
+    const output = openOutput(given);
+    const names = await chosenBackends(given);
+    const table = await readTable(given.operands[0], readOptions(given));
+    const reference = await detect(table, { ...options, backend: 'cpu' });
+    warnAll(reference.warnings);
+    const runs: BackendRun[] = [];
+    for (const name of names) runs.push(await measureBackend(name, table, options, reference));
+    const writers: Record<Format, () => string> = {
+      table: () => toTable(runs),
+      json: () =>
+        `${jsonText({ method, rows: table.rows, columns: reference.columns, runs, warnings: reference.warnings })}\n`,
+      csv: () =>
+        [
+          [...CSV_FIELDS, 'cpuKernels'],
+          ...runs.map((run) => [...CSV_FIELDS.map((field) => run[field]), run.cpuKernels.join(' ')]),
+        ]
+          .map(csvLine)
+          .join(''),
+    };
+    await output.write(writers[output.format]());
+    output.finish();
+  },
+};

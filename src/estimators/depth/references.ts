@@ -1,0 +1,51 @@
+/** Depths that compare a point with every reference row. Each gives 1/depth − 1, as [1, 1, n]. */
+import type { Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+
+/** Nearer rows count as equal: their direction would be rounding noise. */
+const LEAST_GAP = { float64: 1e-18, float32: 1e-8 } as const;
+/** A depth of 0 would give no finite score. */
+const LEAST_SPATIAL_DEPTH = 1e-12;
+
+/** L2 depth (Zuo and Serfling, 2000): the mean distance to the references. */
+export async function meanDistance(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
+  const distances = await ops.map('sqrt', await ops.gaps(references, x));
+  return ops.zip('divide', await ops.reduce('sum', distances, 'rows'), references.shape[2]);
+}
+
+async function oddsAgainst(ops: Ops, depths: Tensor, least: number): Promise<Tensor> {
+  return ops.zip('subtract', await ops.zip('divide', 1, await ops.zip('max', depths, least)), 1);
+}
+
+/** Spatial depth (Vardi and Zhang, 2000): 1 less the length of the mean unit vector from the references. */
+export async function spatialOutlyingness(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
+  const gaps = await ops.gaps(references, x);
+  const weights = await ops.zip(
+    'divide',
+    await ops.zip('greater', gaps, LEAST_GAP[ops.precision]),
+    await ops.map('sqrt', gaps),
+  );
+  const pull = await ops.zip(
+    'subtract',
+    await ops.zip('multiply', x, await ops.reduce('sum', weights, 'rows')),
+    await ops.matmul(references, weights),
+  );
+  const length = await ops.zip(
+    'divide',
+    await ops.map('sqrt', await ops.reduce('sumSquares', pull, 'rows')),
+    references.shape[2],
+  );
+  return oddsAgainst(ops, await ops.zip('subtract', 1, length), LEAST_SPATIAL_DEPTH);
+}
+
+/** A point outside all references has halfspace depth 0, and counts as half a row deep. */
+export const HALF_A_ROW = 0.5;
+
+/** Halfspace depth (Tukey, 1975) over some directions [1, k, p], given the references' sorted projections. */
+export async function halfspaceOutlyingness(ops: Ops, directions: Tensor, sorted: Tensor, x: Tensor): Promise<Tensor> {
+  const m = sorted.shape[2];
+  const along = await ops.matmul(directions, x);
+  const lower = await ops.reduce('min', await ops.rank(sorted, along, 'atMost'), 'rows');
+  const upper = await ops.zip('subtract', m, await ops.reduce('max', await ops.rank(sorted, along, 'below'), 'rows'));
+  return oddsAgainst(ops, await ops.zip('divide', await ops.zip('min', lower, upper), m), HALF_A_ROW / m);
+}

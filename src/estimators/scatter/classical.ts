@@ -1,0 +1,64 @@
+/** The mean and covariance of weighted rows, in float64. Most estimators end with this. */
+import type { Tensor } from '../../backend/contract.js';
+import type { HostOps } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { NoOptions } from '../../core/parameters.js';
+import { madFrame, requireShape, sizeOf } from '../sample.js';
+import type { ScatterEstimator, ScatterFit } from './fit.js';
+
+export type DenseFit = Pick<ScatterFit, 'logDet' | 'squaredDistances'> & {
+  readonly metric: Extract<ScatterFit['metric'], { whitener: unknown }>;
+  readonly scatter: Exclude<ScatterFit['scatter'], { factor: unknown }>;
+  /** The number of variables that depend on those before them. */
+  readonly deficiency: number;
+};
+
+/** The fit with this centre [1, p, 1] and scatter [1, p, p], and the distances of x [1, p, n] under it. */
+export function denseFit(host: HostOps, x: Tensor, center: Tensor, scatter: Tensor): Promise<DenseFit> {
+  return host.scope(async (host) => {
+    const factors = await host.cholesky(scatter);
+    const all = await host.read({
+      ...factors,
+      center,
+      scatter,
+      distances: await host.distances(x, center, factors.whitener),
+    });
+    return {
+      metric: { center: all.center, whitener: all.whitener },
+      scatter: all.scatter,
+      logDet: all.logDet.data[0],
+      deficiency: all.deficiency.data[0],
+      squaredDistances: all.distances.data,
+    };
+  });
+}
+
+/** The covariance has the sum of the weights as its divisor, and is multiplied by `factor`. */
+export function weightedFit(host: HostOps, x: Tensor, weights: Float64Array, factor: number): Promise<DenseFit> {
+  return host.scope(async (host) => {
+    const { mean, covariance } = await host.moments(x, host.upload([1, 1, weights.length], weights));
+    return denseFit(host, x, mean, await host.zip('multiply', covariance, factor));
+  });
+}
+
+export function requireRegular<Fit extends { deficiency: number }>(fit: Fit, what: string): Fit {
+  if (fit.deficiency === 0) return fit;
+  throw new FaroutError(
+    'SINGULAR_DATA',
+    `${what} is singular: a column is constant or a combination of others, or one huge row swamps the rest. Use the method mrcd.`,
+  );
+}
+
+export const classicalEstimator: ScatterEstimator<NoOptions> = {
+  summary: 'The mean and covariance, which are not robust: for comparison',
+  parameters: {},
+  async estimate(ops, sample) {
+    const { n, p } = sizeOf(sample);
+    requireShape(n > p, sample, 'classical', 'more rows than columns', 'mrcd');
+    const frame = await madFrame(ops, sample);
+    const fit = await ops.host.scope((host) =>
+      weightedFit(host, host.load([sample.matrix], [frame]), new Float64Array(n).fill(1), n / (n - 1)),
+    );
+    return { frame, ...requireRegular(fit, 'The covariance') };
+  },
+};

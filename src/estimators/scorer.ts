@@ -1,0 +1,41 @@
+/** Applying something fitted to rows, a tile at a time. */
+import type { Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
+import type { Frame } from '../core/frame.js';
+import { type Matrix, sliceRows } from '../core/matrix.js';
+import { loadRows } from './sample.js';
+import { sliceColumns } from './tensors.js';
+
+export interface Scorer {
+  /** The most cells per row of any tensor that `score` makes, which sets how many rows it gets at a time. */
+  readonly width: number;
+  /** Scores [1, 1, n] for standardised rows [1, p, n]. A row's score depends on no other row. */
+  score(ops: Ops, x: Tensor): Promise<Tensor>;
+}
+
+/** Scores rows a tile at a time, in memory that does not grow with their number. */
+export function scoreRows(
+  ops: Ops,
+  scorer: Scorer,
+  frame: Frame,
+  matrix: Matrix,
+  resident?: Tensor,
+): Promise<Float64Array> {
+  const { rows } = matrix;
+  const step = Math.max(64, Math.floor(ops.tileCells / Math.max(scorer.width, frame.columns.length) / 8) * 8);
+  return ops.scope(async (ops) => {
+    const scores = new Float64Array(rows);
+    for (let start = 0; start < rows; start += step) {
+      await ops.progress('scoring')(start, rows);
+      const end = Math.min(rows, start + step);
+      await ops.scope(async (ops) => {
+        const x = resident
+          ? await sliceColumns(ops, resident, start, end)
+          : await loadRows(ops, sliceRows(matrix, start, end), frame);
+        scores.set((await ops.read({ tile: await scorer.score(ops, x) })).tile.data, start);
+      });
+    }
+    await ops.progress('scoring')(rows, rows);
+    return scores;
+  });
+}

@@ -1,0 +1,15 @@
+import { open } from '../../gpu/gpujs/device.js';
+import type { Device } from '../../src/backend/contract.js';
+import { createCpuDevice } from '../../src/backend/cpu/device.js';
+import { withFallback } from '../../src/backend/fallback.js';
+import { describeConformance } from '../backend/conformance/suite.js';
+
+for (const mode of ['cpu', 'webasm']) {
+  describeConformance(`gpu.js in mode ${mode}`, () => open(mode) as Promise<Device>, {
+    kernels: ['matmul', 'distances', 'outlyingness', 'gaps'],
+  });
+}
+
+describeConformance('gpu.js with the CPU behind it', async () => withFallback(await open(), createCpuDevice(1)), {
+  kernels: ['gather', 'concat', 'moments', 'cholesky', 'select'],
+});
