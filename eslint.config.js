@@ -8,13 +8,14 @@ const LAYERS = {
   estimators: ['core', 'backend'],
   detectors: ['core', 'backend', 'estimators'],
   models: ['core', 'backend', 'estimators'],
+  simulation: ['core', 'backend', 'estimators'],
   io: ['core'],
-  api: ['core', 'backend', 'estimators', 'detectors', 'models'],
+  api: ['core', 'backend', 'estimators', 'detectors', 'models', 'simulation'],
   report: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
   sweep: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
 };
 const FOLDERS = [...Object.keys(LAYERS), 'cli'];
-const BACKEND_FREE = ['estimators', 'detectors', 'models'];
+const BACKEND_FREE = ['estimators', 'detectors', 'models', 'simulation'];
 
 const restrict = (files, patterns) => ({ files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } });
 

@@ -5,6 +5,8 @@ export { detect, type DetectOptions } from './api/detect.js';
 export { estimate, type EstimateOptions } from './api/estimate.js';
 export { mrcdBatch, type MrcdBatchOptions } from './api/mrcd-batch.js';
 export { projectBatch } from './api/project-batch.js';
+export { type EstimateErrors, estimateErrors } from './api/estimate-errors.js';
+export { type Design, simulate, type Simulation } from './api/simulate.js';
 export type {
   Backend,
   Data,
@@ -16,6 +18,7 @@ export type {
   RunOptions,
   Scores,
 } from './api/types.js';
+export { type McdEfficiency, mcdEfficiency, type McdEfficiencyOptions } from './estimators/mcd/efficiency.js';
 export { type ErrorCode, FaroutError } from './core/errors.js';
 export type { Matrix, Table } from './core/matrix.js';
 export type { ReadOptions } from './io/options.js';

@@ -3,6 +3,7 @@ import { type Accelerator, cellCount, type Tensor } from '../../src/backend/cont
 import { findAdapter, requestDevice } from './adapter.js';
 import { cellKernels } from './kernels/cells.js';
 import { factorKernels } from './kernels/factors.js';
+import { modelKernels } from './kernels/models.js';
 import { orderKernels } from './kernels/order.js';
 import { productKernels } from './kernels/products.js';
 import { bufferOf, Launcher } from './launcher.js';
@@ -16,7 +17,13 @@ export async function open(): Promise<WebGpuDevice> {
   const finding = await findAdapter();
   const queue = new Queue(await requestDevice(finding));
   const gpu = new Launcher(queue);
-  const plain = { ...cellKernels(gpu), ...productKernels(gpu), ...factorKernels(gpu), ...orderKernels(gpu) };
+  const plain = {
+    ...cellKernels(gpu),
+    ...productKernels(gpu),
+    ...factorKernels(gpu),
+    ...orderKernels(gpu),
+    ...modelKernels(gpu),
+  };
   const close = (): void => queue.close();
   process.on('exit', close);
   return {

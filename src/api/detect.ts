@@ -10,7 +10,7 @@ import { quantileOf } from '../estimators/tensors.js';
 import { toInput } from './input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
 import { restoreRows } from './missing.js';
-import { createModel, detectorOf, flagged, usedNames } from './model.js';
+import { createModel, detectorOf, flagged, pValuesOf, usedNames } from './model.js';
 import { DATA_OPTIONS, run } from './run.js';
 import { prepareTraining } from './training.js';
 import type { Data, DataOptions, Detection } from './types.js';
@@ -27,7 +27,7 @@ async function fitAndScore(
   detector: Detector<object, unknown>,
   sample: Sample,
   options: DetectOptions,
-): Promise<Frozen<unknown> & { scores: Float64Array; cutoff: number }> {
+): Promise<Frozen<unknown> & { scores: Float64Array; pValues?: Float64Array; cutoff: number }> {
   if (sample.columns.length === 0) {
     return { frame: plainFrame(sample.columns), state: null, scores: new Float64Array(sample.matrix.rows), cutoff: 0 };
   }
@@ -35,9 +35,13 @@ async function fitAndScore(
   const { frame, state, cutoff, resident } = fit;
   const scores =
     fit.scores ?? (await scoreRows(ops, await detector.scorer(ops, state), frame, sample.matrix, resident));
-  if (options.contamination)
-    return { frame, state, scores, cutoff: await quantileOf(ops, scores, 1 - options.contamination) };
-  return { frame, state, scores, cutoff: typeof cutoff === 'number' ? cutoff : await cutoff(scores) };
+  const share = options.contamination;
+  const chosen = share
+    ? await quantileOf(ops, scores, 1 - share)
+    : typeof cutoff === 'number'
+      ? cutoff
+      : await cutoff(scores);
+  return { frame, state, scores, pValues: fit.pValues, cutoff: chosen };
 }
 
 /** Refuses bad options, and returns the method that they name. */
@@ -52,7 +56,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   const { input, names, sample, keptRows, warnings } = prepareTraining(await toInput(data), missing);
   const outcome = await run(options, input.data.length, (ops) => fitAndScore(ops, detectorOf(method), sample, options));
 
-  const { frame, state, cutoff } = outcome.value;
+  const { frame, state, cutoff, pValues } = outcome.value;
   const model = { method, names, named: input.names !== undefined, missing, frame, state, cutoff };
   const scores = restoreRows(outcome.value.scores, keptRows, input.rows);
   return {
@@ -61,6 +65,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
     backendReason: outcome.backendReason,
     columns: usedNames(model),
     scores,
+    ...(pValues ? { pValues: restoreRows(pValues, keptRows, input.rows) } : pValuesOf(model, scores)),
     outliers: flagged(scores, cutoff),
     cutoff,
     warnings: [...warnings, ...outcome.warnings],

@@ -2,13 +2,13 @@
 import { openCpu } from '../backend/choice.js';
 import type { Block } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
-import { plainFrame } from '../core/frame.js';
+import { type Frame, plainFrame } from '../core/frame.js';
 import type { ScatterFit, StructuredMatrix } from '../estimators/scatter/fit.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { restoreRows } from './missing.js';
 import type { Outcome } from './run.js';
 import type { Training } from './training.js';
-import type { Estimate } from './types.js';
+import type { Estimate, Hyperplane } from './types.js';
 
 /** At this size a p × p matrix takes 800 MB. */
 const MOST_COLUMNS = 10_000;
@@ -50,6 +50,20 @@ function toDataUnits(
   return rows;
 }
 
+function hyperplanes(
+  { shape: [, count, p], data }: Block,
+  { columns, scale }: Frame,
+  location: number[],
+): Hyperplane[] {
+  return Array.from({ length: count }, (_, k) => {
+    const weights = scale.map((unit, j) => data[k * p + j] / unit);
+    const length = Math.hypot(...weights);
+    const normal = location.map(() => 0);
+    columns.forEach((column, j) => (normal[column] = weights[j] / length));
+    return { normal, offset: normal.reduce((sum, weight, j) => sum + weight * location[j], 0) };
+  });
+}
+
 /** The fit of rows that are all equal. */
 export function constantFit(rows: number): ScatterFit {
   const empty: Block = { shape: [1, 0, 0], data: new Float64Array() };
@@ -70,8 +84,12 @@ export function toEstimate(
 ): Estimate {
   const { names, sample, keptRows, input } = training;
   const { columns, center, scale } = fit.frame;
-  const location = Array.from(sample.matrix.data.subarray(0, names.length));
-  columns.forEach((column, j) => (location[column] = center[j] + scale[j] * fit.metric.center.data[j]));
+  const locate = ({ data }: Block): number[] => {
+    const location = Array.from(sample.matrix.data.subarray(0, names.length));
+    columns.forEach((column, j) => (location[column] = center[j] + scale[j] * data[j]));
+    return location;
+  };
+  const location = locate(fit.metric.center);
 
   let scatter: number[][] | undefined;
   let precision: number[][] | undefined;
@@ -97,6 +115,13 @@ export function toEstimate(
     ...(fit.subset && { h: fit.subset.length, subset: Array.from(fit.subset, (row) => keptRows?.[row] ?? row) }),
     ...(fit.rho !== undefined && { rho: fit.rho }),
     ...(fit.path && { path: fit.path }),
+    ...(fit.raw && {
+      raw: { location: locate(fit.raw.center), scatter: toDataUnits(fit.raw.scatter, columns, scale, names.length) },
+    }),
+    ...(fit.weights && { weights: restoreRows(fit.weights, keptRows, input.rows) }),
+    ...(fit.exactFit && {
+      exactFit: { rows: fit.exactFit.rows, hyperplanes: hyperplanes(fit.exactFit.normals, fit.frame, location) },
+    }),
     warnings: [...training.warnings, ...warnings],
   };
 }

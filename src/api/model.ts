@@ -36,6 +36,12 @@ export function flagged(scores: Float64Array, cutoff: number): number[] {
   return rows;
 }
 
+export function pValuesOf({ method, state }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
+  const { pValue } = detectorOf(method);
+  if (!pValue) return {};
+  return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : state === null ? 1 : pValue(score, state))) };
+}
+
 /** Where the model's columns are in new data: by name where both have names, otherwise by position. */
 function locateColumns(model: ModelData, { names, columns, rows }: Input): Int32Array {
   const sameNames = names?.length === model.names.length && names.every((name, j) => name === model.names[j]);
@@ -100,6 +106,7 @@ async function score(model: ModelData, data: Data, options: DataOptions): Promis
     backendReason: outcome.backendReason,
     columns,
     scores,
+    ...pValuesOf(model, scores),
     outliers: flagged(scores, cutoff),
     cutoff,
     warnings: [...input.warnings, ...warnings, ...outcome.warnings],

@@ -49,5 +49,5 @@ export function prepareTraining(input: Input, policy: MissingPolicy = 'error'): 
   if (constant.length > 0)
     warnings.push(`Set aside ${plural(constant.length, 'constant column')}: ${listSome(constant)}.`);
   if (columns.length === 0) warnings.push('No column varies, so no row stands out.');
-  return { input, names, sample: { matrix, columns }, keptRows, warnings: [...input.warnings, ...warnings] };
+  return { input, names, sample: { matrix, columns, names }, keptRows, warnings: [...input.warnings, ...warnings] };
 }

@@ -68,6 +68,8 @@ export interface Scores {
   readonly columns: string[];
   /** One per row; higher is more outlying. NaN for a row dropped for missing cells. */
   readonly scores: Float64Array;
+  /** One per row, for the methods that are tests. */
+  readonly pValues?: Float64Array;
   /** The rows that score above the cutoff, from 0, ascending. */
   readonly outliers: number[];
   readonly cutoff: number;
@@ -86,6 +88,12 @@ export interface Detection extends Scores {
   readonly model: Model;
 }
 
+/** The points x with normal · x = offset. */
+export interface Hyperplane {
+  readonly normal: number[];
+  readonly offset: number;
+}
+
 /** A robust location and scatter, in the data's units. */
 export interface Estimate {
   readonly method: string;
@@ -101,7 +109,7 @@ export interface Estimate {
   readonly precision: number[][];
   /** Each row's squared Mahalanobis distance. NaN for a row dropped for missing cells. */
   readonly squaredDistances: Float64Array;
-  /** The natural logarithm of the determinant of `scatter`, without constant columns. */
+  /** ln det of `scatter`, without constant columns. For `mcd`, `detmcd` and `fdb`, that of the subset's covariance. */
   readonly logDet: number;
   readonly h?: number;
   /** The h rows the estimate rests on, from 0, ascending. */
@@ -109,5 +117,11 @@ export interface Estimate {
   /** The weight of the target in a regularised scatter. */
   readonly rho?: number;
   readonly path?: PathPoint[];
+  /** The estimate before reweighting. */
+  readonly raw?: { readonly location: number[]; readonly scatter: number[][] };
+  /** Each row's weight in the final estimate. */
+  readonly weights?: Float64Array;
+  /** Where `scatter` is singular, because this many rows lie on these hyperplanes. */
+  readonly exactFit?: { readonly rows: number; readonly hyperplanes: Hyperplane[] };
   readonly warnings: string[];
 }

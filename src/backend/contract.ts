@@ -141,7 +141,33 @@ export interface Kernels {
 
   /** Squared Euclidean distances [B, m, n] between a [B, p, m] and b [B, p, n], from differences: equals give 0. */
   gaps(a: Tensor, b: Tensor): Promise<Tensor>;
+
+  /**
+   * ln Σₖ exp(cₖ · f(x)) as [B, 1, n], for x [B, d, n] and coefficients [B, K, q]. The q features f are 1, each xᵢ,
+   * and then either each xᵢ² or each xᵢxⱼ with j ≤ i. A component whose first coefficient is ABSENT is left out.
+   */
+  mixtureDensity(x: Tensor, coefficients: Tensor): Promise<Tensor>;
+
+  /**
+   * The E-step of that mixture on the first `sizes` [B, 1, 1] observations of each item: the features' sums
+   * [B, K, q], weighted by each component's responsibilities, and the responsibilities' entropy [B, 1, 1].
+   */
+  mixtureStep(
+    x: Tensor,
+    coefficients: Tensor,
+    sizes: Tensor,
+    options?: Skippable,
+  ): Promise<{ sums: Tensor; entropy: Tensor }>;
+
+  /**
+   * The sum, over T complete binary trees, of the leaf that each observation of x [1, p, n] reaches, as [1, 1, n].
+   * `trees` is [T, 3, L] for L leaves: variables, thresholds and leaves. From node 1, node i leads to 2i, or to
+   * 2i + 1 where its variable exceeds its threshold; node L + j is leaf j.
+   */
+  leafSums(x: Tensor, trees: Tensor): Promise<Tensor>;
 }
+
+export const ABSENT = -(2 ** 120);
 
 export type KernelName = keyof Kernels;
 export type Precision = 'float64' | 'float32';

@@ -15,6 +15,10 @@ const within = (indices: Int32Array | undefined, length: number): boolean => {
   for (let i = 0; indices && i < indices.length; i++) if (indices[i] < 0 || indices[i] >= length) return false;
   return true;
 };
+function isMixture(x: Tensor, coefficients: Tensor): boolean {
+  const d = x.shape[1];
+  return broadcasts(undefined, x, coefficients) && [d, (d * (d + 1)) / 2].includes(coefficients.shape[2] - 1 - d);
+}
 const any = (): boolean => true;
 
 export const OPERAND_RULES: Rules = {
@@ -58,6 +62,10 @@ export const OPERAND_RULES: Rules = {
     return fits && broadcasts(undefined, x, center, scale, directions);
   },
   gaps: (a, b) => broadcasts(undefined, a, b) && a.shape[1] === b.shape[1],
+  mixtureDensity: isMixture,
+  mixtureStep: (x, coefficients, sizes, { active } = {}) =>
+    isMixture(x, coefficients) && has(sizes, 1, 1) && broadcasts(active, x, coefficients, sizes),
+  leafSums: (x, { shape: [, parts, leaves] }) => x.shape[0] === 1 && parts === 3 && Number.isInteger(Math.log2(leaves)),
 };
 
 export const KERNEL_NAMES = Object.keys(OPERAND_RULES) as KernelName[];

@@ -26,6 +26,7 @@ export class ScoreWriter {
   private count: number = 0;
   /** All flagged rows for JSON, the highest for a table, none for CSV. */
   private flagged: Flagged[] = [];
+  private readonly pValues: Float64Array[] = [];
   private readonly labelled: { scores: Float64Array; labels: Uint8Array }[] = [];
 
   constructor(output: Output) {
@@ -35,6 +36,7 @@ export class ScoreWriter {
   async add(result: Scores, { ids, labels }: RowFacts): Promise<void> {
     const { scores, outliers } = result;
     const { format } = this.output;
+    if (result.pValues && format === 'json') this.pValues.push(result.pValues);
     if (labels) this.labelled.push({ scores, labels });
     for (const i of format === 'csv' ? [] : outliers)
       this.flagged.push({ row: this.rows + i + 1, id: ids?.[i], score: scores[i] });
@@ -46,7 +48,8 @@ export class ScoreWriter {
         await this.output.write((first ? '{"scores":[' : ',') + jsonText(scores.subarray(start, end)).slice(1, -1));
       else
         await this.output.write(
-          (first ? `row,${ids ? 'id,' : ''}score,outlier\n` : '') + this.csvLines(result, ids, start, end),
+          (first ? `row,${ids ? 'id,' : ''}score,outlier${result.pValues ? ',pValue' : ''}\n` : '') +
+            this.csvLines(result, ids, start, end),
         );
     }
     this.rows += scores.length;
@@ -68,9 +71,10 @@ export class ScoreWriter {
       `ROC AUC ${figure(metrics.rocAuc)}, average precision ${figure(metrics.averagePrecision)}, F1 ${figure(metrics.f1)}`;
     if (this.output.format === 'json') {
       const outliers = this.flagged.map(({ row }) => row);
+      const pValues = this.pValues.length > 0 ? this.pValues.flatMap((block) => [...block]) : undefined;
       const outlierIds = this.flagged[0]?.id === undefined ? undefined : this.flagged.map(({ id }) => id);
       await this.output.write(
-        `],${jsonText({ method, backend, backendReason, columns, outliers, outlierIds, cutoff, metrics, warnings }).slice(1)}\n`,
+        `],${jsonText({ method, backend, backendReason, columns, outliers, outlierIds, pValues, cutoff, metrics, warnings }).slice(1)}\n`,
       );
     } else if (this.output.format === 'table') {
       const size = `${plural(this.rows, 'row')} of ${plural(columns.length, 'column')}`;
@@ -80,11 +84,11 @@ export class ScoreWriter {
     this.output.finish();
   }
 
-  private csvLines({ scores, cutoff }: Scores, ids: RowFacts['ids'], start: number, end: number): string {
+  private csvLines({ scores, cutoff, pValues }: Scores, ids: RowFacts['ids'], start: number, end: number): string {
     let text = '';
     for (let i = start; i < end; i++) {
       const verdict = Number.isNaN(scores[i]) ? ',' : `${scores[i]},${scores[i] > cutoff ? 1 : 0}`;
-      text += `${this.rows + i + 1},${ids ? `${csvCell(ids[i])},` : ''}${verdict}\n`;
+      text += `${this.rows + i + 1},${ids ? `${csvCell(ids[i])},` : ''}${verdict}${pValues ? `,${csvCell(pValues[i])}` : ''}\n`;
     }
     return text;
   }

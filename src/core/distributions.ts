@@ -1,6 +1,9 @@
+import digamma from '@stdlib/math-base-special-digamma';
 import logGamma from '@stdlib/math-base-special-gammaln';
 import normalCdf from '@stdlib/stats-base-dists-normal-cdf';
 import normalInverse from '@stdlib/stats-base-dists-normal-quantile';
+
+export { digamma, logGamma };
 
 export function normalProbability(x: number): number {
   return normalCdf(x, 0, 1);
@@ -60,6 +63,39 @@ export function chiSquareQuantile(probability: number, degrees: number): number 
     if (Math.abs(step) < 1e-13) break;
   }
   return 2 * x;
+}
+
+/** The regularised incomplete beta function, by its continued fraction on the side where that converges fast. */
+export function betaProbability(x: number, a: number, b: number): number {
+  if (x <= 0 || x >= 1) return x <= 0 ? 0 : 1;
+  if (x > (a + 1) / (a + b + 2)) return 1 - betaProbability(1 - x, b, a);
+  let fraction = 0;
+  for (let k = Math.ceil(60 + 4 * Math.sqrt(Math.max(a, b))); k >= 0; k--) {
+    fraction = (-(a + k) * (a + b + k) * x) / ((a + 2 * k) * (a + 2 * k + 1) * (1 + fraction));
+    if (k > 0) fraction = (k * (b - k) * x) / ((a + 2 * k - 1) * (a + 2 * k) * (1 + fraction));
+  }
+  const front = a * Math.log(x) + b * Math.log1p(-x) + logGamma(a + b) - logGamma(a) - logGamma(b);
+  return Math.exp(front) / (a * (1 + fraction));
+}
+
+/** Where an increasing function crosses 0 between `low` and `high`, by bisection. */
+export function rootOf(increasing: (x: number) => number, low: number, high: number): number {
+  for (let round = 0; round < 56; round++) {
+    if (increasing((low + high) / 2) < 0) low = (low + high) / 2;
+    else high = (low + high) / 2;
+  }
+  return (low + high) / 2;
+}
+
+export function fQuantile(probability: number, first: number, second: number): number {
+  const tail = (log: number): number =>
+    betaProbability(second / (second + first * Math.exp(log)), second / 2, first / 2);
+  return Math.exp(rootOf((log) => 1 - probability - tail(log), -60, 60));
+}
+
+/** The quantile of d² for a new normal row, under a scatter with `m` degrees of freedom (Hotelling's T²). */
+export function hotellingQuantile(probability: number, p: number, m: number): number {
+  return ((p * m) / (m - p + 1)) * fQuantile(probability, p, m - p + 1);
 }
 
 /**

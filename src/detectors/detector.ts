@@ -20,6 +20,8 @@ export interface Fit<State> extends Frozen<State> {
   readonly resident?: Tensor;
   /** The training rows' scores, if the fit has found exactly what the scorer would give. */
   readonly scores?: Float64Array;
+  /** The training rows' p-values, where they differ from those of new rows. */
+  readonly pValues?: Float64Array;
 }
 
 export interface Detector<Options, State> {
@@ -28,4 +30,6 @@ export interface Detector<Options, State> {
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
   /** Puts the state on the device. */
   scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;
+  /** For a method that is a test. */
+  pValue?(score: number, state: State): number;
 }

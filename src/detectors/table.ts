@@ -1,12 +1,29 @@
 import { depth } from './depth.js';
 import { ensemble } from './ensemble/ensemble.js';
+import { ecod } from './ecod.js';
+import { iforest } from './iforest.js';
+import { knn } from './knn.js';
+import { oedpm } from './oedpm/oedpm.js';
+import { detmcd, fdb, mcd, ogk } from './reweighted.js';
+import { rmdp } from './rmdp.js';
+import { rotation } from './rotation.js';
 import { mrcd } from './mrcd.js';
 
 /** Every detector, by method name. The library, the command line and the contract suite know a method from here. */
 export const DETECTORS = {
   ensemble,
   mrcd,
+  mcd,
+  detmcd,
+  ogk,
+  fdb,
   depth,
+  oedpm,
+  rmdp,
+  rotation,
+  iforest,
+  ecod,
+  knn,
 } as const;
 
 export const DEFAULT_DETECTOR = 'ensemble';

@@ -10,6 +10,8 @@ import { randomStream } from '../core/random.js';
 export interface Sample {
   readonly matrix: Matrix;
   readonly columns: Int32Array;
+  /** Of all the matrix's columns, for messages. */
+  readonly names?: readonly string[];
 }
 
 export function sizeOf({ matrix, columns }: Sample): { n: number; p: number } {
@@ -32,7 +34,7 @@ const LEAST_SCALE = 1e-300;
 /** Long tables are scaled a group of columns at a time, to bound the copy at 256 MB. */
 const GROUP_CELLS = 1 << 25;
 
-/** Robust centres and scales for samples of one size. */
+/** Medians and robust scales for samples of one size. */
 export async function robustFrames(
   host: HostOps,
   samples: readonly Sample[],
@@ -45,9 +47,11 @@ export async function robustFrames(
   for (let first = 0; first < p; first += step) {
     const count = Math.min(step, p - first);
     const group = samples.map(({ columns }) => plainFrame(columns.subarray(first, first + count)));
-    const { center, scale } = await host.scope(async (ops) =>
-      ops.read(await ops.scale(ops.load(matrices, group, RAW_LIMIT), estimator)),
-    );
+    const { center, scale } = await host.scope(async (ops) => {
+      const x = ops.load(matrices, group, RAW_LIMIT);
+      const spread = await ops.scale(x, estimator);
+      return ops.read(estimator === 'tau' ? { ...spread, center: await ops.quantile(x, 0.5) } : spread);
+    });
     frames.forEach((frame, item) => {
       for (let j = 0; j < count; j++) {
         frame.center[first + j] = center.data[item * count + j];

@@ -109,3 +109,27 @@ export function quartiles(ops: Ops, x: Tensor): Promise<Tensor> {
     ops.concat([await ops.quantile(x, 0.25), await ops.quantile(x, 0.5), await ops.quantile(x, 0.75)], 'columns'),
   );
 }
+
+export const sumOf = (values: Float64Array | readonly number[]): number =>
+  (values as number[]).reduce((a, b) => a + b, 0);
+
+/** The positions of the `count` least values, least first; ties go to the lower one. */
+export function leastOf(values: Float64Array, count: number): Int32Array {
+  return range(0, values.length)
+    .sort((a, b) => values[a] - values[b] || a - b)
+    .slice(0, count);
+}
+
+/** The lanes of each item, made orthonormal by two rounds of Cholesky QR. */
+export function orthonormalLanes(ops: Ops, x: Tensor): Promise<Tensor> {
+  return ops.scope(async (ops) => {
+    const round = async (y: Tensor): Promise<Tensor> =>
+      ops.matmul((await ops.cholesky(await ops.matmul(y, y, { transposeB: true }))).whitener, y);
+    return round(await round(x));
+  });
+}
+
+/** The values of one tensor. */
+export async function valuesOf(ops: Ops, tensor: Tensor): Promise<Float64Array> {
+  return (await ops.read({ tensor })).tensor.data;
+}

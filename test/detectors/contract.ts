@@ -4,7 +4,7 @@ import { DEFAULT_DETECTOR, DETECTORS } from '../../src/detectors/table.js';
 import { type Backend, detect, FaroutError } from '../../src/index.js';
 import { expectClose, expectRefusal, mean } from '../support/expect.js';
 import { normalRows, plantedRows, upTo } from '../support/random.js';
-import { OTHER_VALUES } from './settings.js';
+import { OTHER_VALUES, WIDE_ONLY } from './settings.js';
 
 type Method = keyof typeof DETECTORS;
 
@@ -24,7 +24,8 @@ const topRows = (scores: Float64Array, count: number) =>
 export function describeContract(method: Method, { backend, light }: ContractOptions = {}) {
   const fit = (rows: (number | null)[][], more = {}) =>
     detect(rows, { method, backend: backend?.() ?? 'cpu', ...light, ...more } as never);
-  const base = plantedRows(80, 5, 4);
+  const wide = WIDE_ONLY.includes(method);
+  const base = plantedRows(wide ? 52 : 80, wide ? 60 : 5, 4);
   const planted = upTo(0, 4);
 
   /** The result, or nothing after a refusal of the shape that names another method. The default takes every shape. */
@@ -66,7 +67,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
 
     it('scores equal rows equally, and flags none when all are equal', async () => {
       const { scores } = await fit([...base, ...base.slice(0, 21)]);
-      expect(scores.slice(80)).toEqual(scores.slice(0, 21));
+      expect(scores.slice(base.length)).toEqual(scores.slice(0, 21));
       const equal = await fit(upTo(0, 12).map(() => base[9]));
       expect(equal.outliers).toEqual([]);
       expect(allFinite(equal.scores)).toBe(true);
@@ -161,7 +162,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it.each(Object.keys(DETECTORS[method].parameters))(
       'lets %s change the result, and refuses a bad or misspelt one',
       async (name) => {
-        const rows = normalRows(150, 12, 1, 0.9);
+        const rows = wide ? normalRows(30, 100) : normalRows(150, 12, 1, 0.9);
         const setting = OTHER_VALUES[method][name];
         const [value, context] = Array.isArray(setting) ? setting : [setting, {}];
         const [plain, changed] = [await fit(rows, context), await fit(rows, { ...context, [name]: value })];
@@ -172,7 +173,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     );
 
     it('gives identical output on one and two threads', async () => {
-      const rows = plantedRows(1500, 12, 30);
+      const rows = wide ? plantedRows(80, 400, 3) : plantedRows(1500, 12, 30);
       const [one, two] = [await fit(rows, { threads: 1 }), await fit(rows, { threads: 2 })];
       expect([two.scores, two.cutoff]).toEqual([one.scores, one.cutoff]);
     });

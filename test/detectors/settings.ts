@@ -1,3 +1,5 @@
+const REWEIGHTED = { reweight: 'adaptive', correction: false, alpha: 0.1 };
+
 /** A value other than the default for every parameter of every detector. A pair adds the options that it goes with. */
 export const OTHER_VALUES: Record<string, Record<string, unknown>> = {
   ensemble: { members: 20, h: 0.6, maxCondition: 5, subsample: 40, dimension: 3 },
@@ -8,6 +10,30 @@ export const OTHER_VALUES: Record<string, Record<string, unknown>> = {
     standardize: [false, { notion: 'l2' }],
     scatter: ['mrcd', { notion: 'mahalanobis' }],
   },
+  mcd: { ...REWEIGHTED, h: 0.9, starts: [1, { reweight: 'none' }] },
+  detmcd: { ...REWEIGHTED, h: 0.9 },
+  ogk: { ...REWEIGHTED, scale: 'mad', rounds: 1 },
+  fdb: {
+    ...REWEIGHTED,
+    h: 0.5,
+    notion: ['l2', { reweight: 'none' }],
+    directions: [5, { reweight: 'none' }],
+    sampling: ['rows', { reweight: 'none' }],
+  },
+  oedpm: {
+    members: 7,
+    minSubsample: 140,
+    subsample: 60,
+    components: 2,
+    covariance: 'full',
+    threshold: 'iqr',
+    score: 'soft',
+    maxSteps: 1,
+  },
+  rmdp: { h: 0.9, starts: 1, alpha: 0.2 },
+  rotation: { suspects: 0.1, rotations: 50, alpha: 0.3 },
+  iforest: { members: 7, subsample: 30 },
+  knn: { neighbors: 2, subsample: 50, standardize: false },
   mrcd: { h: 0.6, maxCondition: 5, target: 'equicorrelation', maxSteps: 1 },
 };
 
@@ -15,4 +41,13 @@ export const OTHER_VALUES: Record<string, Record<string, unknown>> = {
 export const LIGHT: Record<string, object> = {
   ensemble: { members: 4 },
   depth: { directions: 40 },
+  mcd: { starts: 6 },
+  fdb: { directions: 40 },
+  oedpm: { members: 3, components: 4, maxSteps: 6, score: 'soft' },
+  rmdp: { starts: 4 },
+  rotation: { rotations: 19 },
+  iforest: { members: 40 },
 };
+
+/** The methods that need more columns than rows. */
+export const WIDE_ONLY = ['rotation'];

@@ -105,10 +105,11 @@ export function cellKernels(cpu: Launcher): CellKernels {
       const [, rows, columns] = x.shape;
       const job = { units: cellCount(shape), cycles: cellCount(x.shape) };
       return cpu.produce([shape], (out) => {
-        if (axis === 'rows' && columns > 1) {
+        // A single column is summed in the same order as many, so that a row alone gets the same score.
+        if (axis === 'rows') {
           cpu.launch({ kernel: 'reduceRows', ...job }, REDUCE_STEPS[op], out, x, rows, columns);
         } else {
-          cpu.launch({ kernel: 'reduceColumns', ...job }, REDUCE_STEPS[op], out, x, axis === 'rows' ? rows : columns);
+          cpu.launch({ kernel: 'reduceColumns', ...job }, REDUCE_STEPS[op], out, x, columns);
         }
       })[0];
     },

@@ -4,6 +4,7 @@ import { type Block, type Device, PIVOT_TOLERANCE, type Precision, type Tensor }
 import { algebraKernels, multiply } from './algebra-kernels.js';
 import { cellKernels } from './cell-kernels.js';
 import { addressOf, Launcher } from './launcher.js';
+import { modelKernels } from './model-kernels.js';
 import { orderKernels } from './order-kernels.js';
 
 /** The CPU also prepares data for other devices. */
@@ -71,7 +72,12 @@ export function createCpuDevice(threads: number, operands: Precision = 'float64'
     precision: 'float64',
     // 8 MB: a few such tensors stay in the last-level cache between kernels.
     tileCells: 1 << 20,
-    kernels: { ...algebraKernels(cpu, PIVOT_TOLERANCE[operands]), ...orderKernels(cpu), ...cellKernels(cpu) },
+    kernels: {
+      ...algebraKernels(cpu, PIVOT_TOLERANCE[operands]),
+      ...orderKernels(cpu),
+      ...cellKernels(cpu),
+      ...modelKernels(cpu),
+    },
     upload: (block) => cpu.upload(block),
     read: async (tensors) => tensors.map((tensor) => cpu.cells(tensor).slice()),
     free: (storage) => cpu.free(storage),

@@ -37,14 +37,14 @@ function toTable(result: Estimate): string {
 /** The scatter is written a row at a time, since it may not fit in one string. */
 async function write(output: Output, result: Estimate): Promise<void> {
   if (output.format === 'table') return output.write(toTable(result));
-  const { method, backend, columns, location, scatter, h, rho, logDet, path, warnings } = result;
+  const { method, backend, columns, location, scatter, h, rho, logDet, path, raw, exactFit, warnings } = result;
   if (output.format === 'csv') {
     await output.write(csvLine(['column', 'location', ...columns]));
     for (const [j, name] of columns.entries()) await output.write(csvLine([name, location[j], ...scatter[j]]));
     return;
   }
   const subset = result.subset?.map((row) => row + 1);
-  const fields = { method, backend, columns, location, h, rho, subset, logDet, path, warnings };
+  const fields = { method, backend, columns, location, h, rho, subset, logDet, path, raw, exactFit, warnings };
   await output.write(`${jsonText(fields).slice(0, -1)},"scatter":[`);
   for (const [j, row] of scatter.entries()) await output.write(`${j > 0 ? ',' : ''}${JSON.stringify(row)}`);
   await output.write(']}\n');

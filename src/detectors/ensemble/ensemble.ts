@@ -11,7 +11,7 @@ import { type Random, randomStream } from '../../core/random.js';
 import { CONDITION_CAP } from '../../estimators/mrcd/mrcd.js';
 import { madFrame, sizeOf } from '../../estimators/sample.js';
 import { SUBSET_SIZE, subsetSize } from '../../estimators/scatter/fit.js';
-import { marked, picksOf, quartiles } from '../../estimators/tensors.js';
+import { marked, picksOf, quartiles, sumOf } from '../../estimators/tensors.js';
 import type { Scorer } from '../../estimators/scorer.js';
 import type { Detector } from '../detector.js';
 import { loadPool } from '../pool.js';
@@ -123,8 +123,6 @@ async function poolCutoff(ops: Ops, scores: Tensor): Promise<number> {
   return median + Math.max(1.5 * (upper - lower), 12 / scores.shape[2]);
 }
 
-const sum = (values: Iterable<number>): number => [...values].reduce((a, b) => a + b, 0);
-
 function scorer(ops: Ops, families: readonly Family[]): Scorer {
   const resident = families.map((family) => ({ ...ops.uploadAll(family), view: viewer(ops, family) }));
   const lanes = ({ weights, sketches, variables }: Family): number =>
@@ -175,12 +173,12 @@ export const ensemble: Detector<EnsembleOptions, readonly Family[]> = {
       const fit = await ops.scope((ops) => fitFamily(ops, pool, draws, m, settings));
       if (fit) fits.push(fit);
     }
-    const dropped = members - sum(fits.map(({ family }) => family.weights.data.length));
+    const dropped = members - sumOf(fits.map(({ family }) => family.weights.data.length));
     if (dropped === members)
       throw new FaroutError('SINGULAR_DATA', 'Every member degenerated. Lower maxCondition, or use the backend cpu.');
     if (dropped > 0) ops.warn(`Dropped ${dropped} of ${members} members that degenerated.`);
 
-    const total = sum(fits.map(({ family }) => sum(family.weights.data)));
+    const total = sumOf(fits.map(({ family }) => sumOf(family.weights.data)));
     const state = fits.map(({ family }) => ({
       ...family,
       weights: { ...family.weights, data: family.weights.data.map((w) => w / total) },

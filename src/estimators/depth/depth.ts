@@ -1,113 +1,54 @@
 /** Data depth in five notions. Each is computed as an outlyingness, 1/depth − 1. */
-import type { Block } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
-import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused, wholeNumber } from '../../core/parameters.js';
-import { adoptRows, loadTiles, madFrame, referenceRows, type Sample, sizeOf } from '../sample.js';
-import { estimatorOf, SCATTER, type ScatterName } from '../table.js';
+import { oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
+import type { Sample } from '../sample.js';
 import { squaredDistances, type StoredMetric } from '../scatter/metric.js';
 import type { Scorer } from '../scorer.js';
-import { defaultDirections, drawDirections, type Sampling, SAMPLINGS } from './directions.js';
-import { measureProjections, type Projections } from './projection.js';
-import { halfspaceOutlyingness, meanDistance, spatialOutlyingness } from './references.js';
+import { estimatorOf, SCATTER, type ScatterName } from '../table.js';
+import {
+  type DepthFit,
+  fitGeometricDepth,
+  GEOMETRIC_NOTIONS,
+  GEOMETRIC_PARAMETERS,
+  geometricScorer,
+  type GeometricSettings,
+  type GeometricState,
+} from './geometric.js';
 
-const NOTIONS = ['projection', 'l2', 'spatial', 'mahalanobis', 'halfspace'] as const;
-export type Notion = (typeof NOTIONS)[number];
-
-export interface DepthSettings {
+export interface DepthSettings extends Omit<GeometricSettings, 'notion'> {
   /** Default `projection`. */
-  readonly notion?: Notion;
-  /** For projection and halfspace depth. Default: 10 per column, from 1000 to 5000. */
-  readonly directions?: number;
-  /** Whether directions are uniform, run through two rows, or are half of each. Default `random`. */
-  readonly sampling?: Sampling;
-  /** For L2 and spatial depth: whether each column is divided by its MAD first. */
-  readonly standardize?: boolean;
+  readonly notion?: GeometricSettings['notion'] | 'mahalanobis';
   /** The estimator behind Mahalanobis depth. Default `classical`. */
   readonly scatter?: ScatterName;
 }
 
 export const DEPTH_PARAMETERS: ParameterTable<DepthSettings> = {
-  notion: parameter(oneOf(NOTIONS), 'Which depth', 'projection'),
-  directions: parameter(
-    wholeNumber(1, 1_000_000),
-    'Directions of projection and halfspace depth',
-    '10 per column, from 1000 to 5000',
-  ),
-  sampling: parameter(oneOf(SAMPLINGS), 'Uniform directions, lines through two rows, or half of each', 'random'),
-  standardize: parameter(BOOLEAN, 'For l2 and spatial: divide each column by its MAD first', true),
+  ...GEOMETRIC_PARAMETERS,
+  notion: parameter(oneOf([...GEOMETRIC_NOTIONS, 'mahalanobis']), 'Which depth', 'projection'),
   scatter: parameter(SCATTER, 'The estimator behind Mahalanobis depth', 'classical'),
 };
 
-export type DepthState =
-  | ({ readonly notion: 'projection' } & Projections)
-  | { readonly notion: 'l2' | 'spatial'; readonly references: Block }
-  | { readonly notion: 'halfspace'; readonly references: Block; readonly directions: Block }
-  | { readonly notion: 'mahalanobis'; readonly metric: StoredMetric };
+export type DepthState = GeometricState | { readonly notion: 'mahalanobis'; readonly metric: StoredMetric };
 
-export interface DepthFit {
-  readonly frame: Frame;
-  readonly state: DepthState;
-  /** The training rows' outlyingness, where the fit finds it anyway. */
-  readonly scores?: Float64Array;
-}
-
-/** Beyond this many rows, a seeded sample of them serves as references, which keeps time linear. */
-const MOST_REFERENCES = 10_000;
-/** For the directions, and for the references' projections on them. */
-const MOST_CELLS = 1 << 26;
-
-export async function fitDepth(ops: Ops, sample: Sample, options: DepthSettings, seed: number): Promise<DepthFit> {
-  const { notion = 'projection', sampling = 'random' } = options;
-  const { n, p } = sizeOf(sample);
-  const byDistance = notion === 'l2' || notion === 'spatial';
-  const unused = [
-    ...(byDistance || notion === 'mahalanobis' ? (['directions', 'sampling'] as const) : []),
-    ...(byDistance ? [] : (['standardize'] as const)),
-    ...(notion === 'mahalanobis' ? [] : (['scatter'] as const)),
-  ];
-  refuseUnused(options, unused, `on ${notion} depth`);
-  if (notion === 'mahalanobis') {
-    const { frame, metric } = await estimatorOf(options.scatter ?? 'classical').estimate(ops, sample, {}, seed);
-    return { frame, state: { notion, metric } };
-  }
-
-  const frame = await madFrame(ops, sample, options.standardize);
-  const references = (): Promise<Block> => {
-    if (n > MOST_REFERENCES)
-      ops.warn(`The depth is measured against a seeded sample of ${MOST_REFERENCES} of the ${n} rows.`);
-    return referenceRows(ops, sample, frame, MOST_REFERENCES, seed);
-  };
-  if (byDistance) return { frame, state: { notion, references: await references() } };
-
-  const count = options.directions ?? defaultDirections(p);
-  const most = Math.floor(MOST_CELLS / Math.max(p, notion === 'halfspace' ? Math.min(n, MOST_REFERENCES) : 0));
-  if (count > most)
-    throw new FaroutError('LIMIT_EXCEEDED', `For this data the limit is ${most} directions, not ${count}.`);
-  const directions = drawDirections(sample.matrix, frame, count, sampling, seed);
-  if (notion === 'halfspace') return { frame, state: { notion, directions, references: await references() } };
-  const { outlyingness, ...projections } = await ops.scope(async (ops) =>
-    measureProjections(ops, await loadTiles(ops, sample.matrix, frame), directions),
+export async function fitDepth(
+  ops: Ops,
+  sample: Sample,
+  options: DepthSettings,
+  seed: number,
+): Promise<DepthFit<DepthState>> {
+  const { notion = 'projection' } = options;
+  refuseUnused(
+    options,
+    notion === 'mahalanobis' ? ['directions', 'sampling', 'standardize'] : ['scatter'],
+    `on ${notion} depth`,
   );
-  return { frame, state: { notion, ...projections }, scores: outlyingness.data };
+  if (notion !== 'mahalanobis') return fitGeometricDepth(ops, sample, { ...options, notion }, seed);
+  const { frame, metric } = await estimatorOf(options.scatter ?? 'classical').estimate(ops, sample, {}, seed);
+  return { frame, state: { notion, metric } };
 }
 
 export async function depthScorer(ops: Ops, state: DepthState): Promise<Scorer> {
-  if (state.notion === 'projection') {
-    const { directions, center, scale } = ops.uploadAll(state);
-    return { width: directions.shape[1] / 8, score: (ops, x) => ops.outlyingness(x, center, scale, { directions }) };
-  }
-  if (state.notion === 'mahalanobis') {
-    const metric = ops.uploadAll(state.metric);
-    return { width: 1, score: (ops, x) => squaredDistances(ops, metric, x) };
-  }
-  const references = adoptRows(ops, state.references);
-  if (state.notion !== 'halfspace') {
-    const measure = state.notion === 'l2' ? meanDistance : spatialOutlyingness;
-    return { width: references.shape[2], score: (ops, x) => measure(ops, references, x) };
-  }
-  const directions = ops.upload(state.directions.shape, state.directions.data);
-  const sorted = await ops.scope(async (ops) => ops.sort(await ops.matmul(directions, references)));
-  return { width: directions.shape[1], score: (ops, x) => halfspaceOutlyingness(ops, directions, sorted, x) };
+  if (state.notion !== 'mahalanobis') return geometricScorer(ops, state);
+  const metric = ops.uploadAll(state.metric);
+  return { width: 1, score: (ops, x) => squaredDistances(ops, metric, x) };
 }

@@ -4,6 +4,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { NoOptions } from '../../core/parameters.js';
 import { madFrame, requireShape, sizeOf } from '../sample.js';
+import { perItem } from '../tensors.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 
 export type DenseFit = Pick<ScatterFit, 'logDet' | 'squaredDistances'> & {
@@ -13,31 +14,44 @@ export type DenseFit = Pick<ScatterFit, 'logDet' | 'squaredDistances'> & {
   readonly deficiency: number;
 };
 
-/** The fit with this centre [1, p, 1] and scatter [1, p, p], and the distances of x [1, p, n] under it. */
-export function denseFit(host: HostOps, x: Tensor, center: Tensor, scatter: Tensor): Promise<DenseFit> {
+/**
+ * The fit with this centre [1, p, 1] and scatter [1, p, p], and the distances of x [1, p, n] under it. A singular
+ * scatter gets `ridge` added for its distances, which puts the rows off its hyperplanes very far out.
+ */
+export function denseFit(
+  host: HostOps,
+  x: Tensor,
+  center: Tensor,
+  scatter: Tensor,
+  ridge: number = 0,
+): Promise<DenseFit> {
   return host.scope(async (host) => {
-    const factors = await host.cholesky(scatter);
-    const all = await host.read({
-      ...factors,
-      center,
-      scatter,
-      distances: await host.distances(x, center, factors.whitener),
-    });
+    const plain = await host.cholesky(scatter);
+    const { logDet, deficiency } = await host.read({ logDet: plain.logDet, deficiency: plain.deficiency });
+    const singular = deficiency.data[0] > 0;
+    const { whitener } = singular ? await host.cholesky(scatter, { ridge: perItem(host, [ridge]) }) : plain;
+    const all = await host.read({ center, whitener, scatter, distances: await host.distances(x, center, whitener) });
     return {
       metric: { center: all.center, whitener: all.whitener },
       scatter: all.scatter,
-      logDet: all.logDet.data[0],
-      deficiency: all.deficiency.data[0],
+      logDet: singular ? -Infinity : logDet.data[0],
+      deficiency: deficiency.data[0],
       squaredDistances: all.distances.data,
     };
   });
 }
 
 /** The covariance has the sum of the weights as its divisor, and is multiplied by `factor`. */
-export function weightedFit(host: HostOps, x: Tensor, weights: Float64Array, factor: number): Promise<DenseFit> {
+export function weightedFit(
+  host: HostOps,
+  x: Tensor,
+  weights: Float64Array,
+  factor: number,
+  ridge?: number,
+): Promise<DenseFit> {
   return host.scope(async (host) => {
     const { mean, covariance } = await host.moments(x, host.upload([1, 1, weights.length], weights));
-    return denseFit(host, x, mean, await host.zip('multiply', covariance, factor));
+    return denseFit(host, x, mean, await host.zip('multiply', covariance, factor), ridge);
   });
 }
 

@@ -30,18 +30,24 @@ export interface ScatterFit {
   readonly frame: Frame;
   readonly metric: StoredMetric;
   readonly scatter: Block | StructuredMatrix;
+  /** Of the scatter; for the MCD and FDB, of the subset's covariance, which is the objective. */
   readonly logDet: number;
   readonly squaredDistances: Float64Array;
   /** The rows of the h-subset, ascending. */
   readonly subset?: Int32Array;
   readonly rho?: number;
   readonly path?: PathPoint[];
+  /** The estimate before reweighting, and which rows the reweighting kept. */
+  readonly raw?: { readonly center: Block; readonly scatter: Block };
+  readonly weights?: Float64Array;
+  /** Unit normals [1, k, p] of the hyperplanes through the centre, and the number of rows on them. */
+  readonly exactFit?: { readonly normals: Block; readonly rows: number };
 }
 
-export interface ScatterEstimator<Options> {
+export interface ScatterEstimator<Options, Fit extends ScatterFit = ScatterFit> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
-  estimate(ops: Ops, sample: Sample, options: Options, seed: number): Promise<ScatterFit>;
+  estimate(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit>;
 }
 
 export const SUBSET_SIZE: Domain = numberWhere(

@@ -11,6 +11,7 @@ import { distancesCases } from './distances.js';
 import { eigenCases, eigenvaluesCases } from './eigen.js';
 import { concatCases, gatherCases, lookupCases } from './layout.js';
 import { matmulCases } from './matmul.js';
+import { leafSumsCases, mixtureDensityCases, mixtureStepCases } from './models.js';
 import { momentsCases } from './moments.js';
 import { quantileCases, rankCases, sortCases } from './order.js';
 import { useRig, type Rig } from './rig.js';
@@ -40,6 +41,9 @@ const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) =
   rank: rankCases,
   outlyingness: outlyingnessCases,
   gaps: gapsCases,
+  mixtureDensity: mixtureDensityCases,
+  mixtureStep: mixtureStepCases,
+  leafSums: leafSumsCases,
 };
 
 export interface ConformanceOptions {

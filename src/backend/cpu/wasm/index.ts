@@ -14,3 +14,5 @@ export { rank } from './rank';
 export { pairwiseCovariance, scale } from './scale';
 export { quantile, selectSmallest } from './select';
 export { sort } from './sort';
+export { mixtureDensity, mixtureStep } from './mixture';
+export { leafSums } from './trees';

@@ -1,0 +1,46 @@
+/** Host code of the kernels for mixtures and trees. */
+import { batchOf, type Kernels } from '../contract.js';
+import { type Launcher, share } from './launcher.js';
+
+export function modelKernels(cpu: Launcher): Pick<Kernels, 'mixtureDensity' | 'mixtureStep' | 'leafSums'> {
+  return {
+    async mixtureDensity(x, coefficients) {
+      const batch = batchOf(x, coefficients);
+      const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];
+      const job = {
+        units: batch * Math.ceil(n / 256),
+        cycles: batch * n * components * (4 + q / 4),
+        scratch: 8 * (q + components + 3) + components,
+      };
+      const operands = [x, coefficients].flatMap((operand) => [operand, share(batch, operand)]);
+      return cpu.produce([[batch, 1, n]], (out) =>
+        cpu.launch({ kernel: 'mixtureDensity', ...job }, out, ...operands, d, n, components, q),
+      )[0];
+    },
+
+    async mixtureStep(x, coefficients, sizes, { active } = {}) {
+      const batch = batchOf(x, coefficients, sizes);
+      const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];
+      const job = { units: batch, cycles: batch * n * components * (4 + q / 2), scratch: (q + 14) * (components + 12) };
+      const operands = [x, coefficients, sizes].flatMap((operand) => [operand, share(batch, operand)]);
+      const [sums, entropy] = cpu.produce(
+        [
+          [batch, components, q],
+          [batch, 1, 1],
+        ],
+        (...out) => cpu.launch({ kernel: 'mixtureStep', ...job }, ...out, ...operands, active, d, n, components, q),
+      );
+      return { sums, entropy };
+    },
+
+    async leafSums(x, trees) {
+      const [[count, , leaves], n] = [trees.shape, x.shape[2]];
+      const job = {
+        kernel: 'leafSums',
+        units: Math.ceil(n / 256),
+        cycles: 4 * n * count * Math.log2(2 * leaves),
+      } as const;
+      return cpu.produce([[1, 1, n]], (out) => cpu.launch(job, out, x, trees, count, leaves, n))[0];
+    },
+  };
+}

@@ -1,0 +1,42 @@
+/** ECOD (Li and others, 2022) as PyOD computes it: the sum, over the columns, of −ln of the smaller tail share. */
+import type { Block } from '../backend/contract.js';
+import type { NoOptions } from '../core/parameters.js';
+import { adoptRows, madFrame, referenceRows } from '../estimators/sample.js';
+import { logNormalCutoff } from './cutoffs.js';
+import type { Detector } from './detector.js';
+import { withFarCells } from './far-cells.js';
+
+/** The distributions are frozen at fit time, from a seeded sample where the rows are more than this. */
+const MOST_ROWS = 100_000;
+
+export const ecod: Detector<NoOptions, { readonly sorted: Block }> = {
+  summary: 'Empirical tail probabilities, column by column: a baseline',
+  parameters: {},
+
+  async fit(ops, sample, _options, seed) {
+    const { host } = ops;
+    const frame = await madFrame(ops, sample);
+    const { shape, data } = await referenceRows(ops, sample, frame, MOST_ROWS, seed);
+    const state = await host.scope(async (host) => host.read({ sorted: await host.sort(host.upload(shape, data)) }));
+    return { frame, state, cutoff: async (scores) => logNormalCutoff(scores) };
+  },
+
+  scorer(ops, state) {
+    const sorted = adoptRows(ops, state.sorted);
+    const [, p, m] = sorted.shape;
+    return {
+      width: 1,
+      async score(ops, x) {
+        const above = await ops.zip('subtract', m, await ops.rank(sorted, x, 'below'));
+        // A value beyond all training values counts as half a row.
+        const tails = await ops.zip('max', await ops.zip('min', await ops.rank(sorted, x, 'atMost'), above), 0.5);
+        return withFarCells(
+          ops,
+          await ops.reduce('sum', await ops.map('log', await ops.zip('divide', m, tails)), 'rows'),
+          x,
+          p * Math.log(2 * m),
+        );
+      },
+    };
+  },
+};

@@ -1,0 +1,64 @@
+/** The distance to the k-th nearest training row (Ramaswamy, Rastogi and Shim, 2000). */
+import { type Block, reshape } from '../backend/contract.js';
+import { FaroutError } from '../core/errors.js';
+import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
+import { adoptRows, madFrame, referenceRows, requireShape, sizeOf } from '../estimators/sample.js';
+import { logNormalCutoff } from './cutoffs.js';
+import type { Detector } from './detector.js';
+
+export interface KnnOptions {
+  /** Default 5. */
+  readonly neighbors?: number;
+  /** The most training rows to search. Default 20,000. */
+  readonly subsample?: number;
+  /** Whether each column is divided by its MAD first. Default true. */
+  readonly standardize?: boolean;
+}
+
+const DEFAULTS = { neighbors: 5, subsample: 20_000 } as const;
+/** Rows × references × (columns + 10): some minutes on two cores. */
+const MOST_WORK = 5e12;
+
+export const knn: Detector<KnnOptions, { readonly references: Block; readonly neighbors: number }> = {
+  summary: 'Distance to the k-th nearest row: a baseline, and the choice for several clusters',
+  parameters: {
+    neighbors: parameter(wholeNumber(1, 10_000), 'Which neighbour', DEFAULTS.neighbors),
+    subsample: parameter(wholeNumber(2, 10_000_000), 'Most training rows to search', DEFAULTS.subsample),
+    standardize: parameter(BOOLEAN, 'Divide each column by its MAD first', true),
+  },
+
+  async fit(ops, sample, { neighbors = DEFAULTS.neighbors, subsample = DEFAULTS.subsample, standardize }, seed) {
+    const { n, p } = sizeOf(sample);
+    const m = Math.min(n, subsample);
+    requireShape(m > neighbors, sample, 'knn', `more rows to search than its ${neighbors} neighbors`, 'ensemble');
+    if (n * m * (p + 10) > MOST_WORK) {
+      throw new FaroutError(
+        'LIMIT_EXCEEDED',
+        `For this data, knn can search at most ${Math.floor(MOST_WORK / n / (p + 10))} rows. Lower subsample.`,
+      );
+    }
+    if (m < n) ops.warn(`Neighbours are searched in a seeded sample of ${m} of the ${n} rows.`);
+    const frame = await madFrame(ops, sample, standardize);
+    const references = await referenceRows(ops, sample, frame, m, seed);
+    return { frame, state: { references, neighbors }, cutoff: async (scores) => logNormalCutoff(scores) };
+  },
+
+  scorer(ops, state) {
+    const references = adoptRows(ops, state.references);
+    const m = references.shape[2];
+    return {
+      width: m,
+      // One exact copy of a row is taken for the row itself, so it scores the same in training and later.
+      async score(ops, x) {
+        const gaps = await ops.gaps(x, references);
+        const isNew = await ops.map('sign', await ops.reduce('min', gaps, 'columns'));
+        const [own, next] = [
+          await ops.quantile(gaps, (state.neighbors - 1) / (m - 1)),
+          await ops.quantile(gaps, state.neighbors / (m - 1)),
+        ];
+        const chosen = await ops.zip('max', own, await ops.zip('multiply', next, await ops.zip('subtract', 1, isNew)));
+        return reshape(await ops.map('sqrt', chosen), [1, 1, x.shape[2]]);
+      },
+    };
+  },
+};

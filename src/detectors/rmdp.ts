@@ -1,0 +1,98 @@
+/** Flags rows by their RMDP distance, as a standard normal score. */
+import type { Ops } from '../backend/ops.js';
+import { normalProbability, normalQuantile } from '../core/distributions.js';
+import type { Frame } from '../core/frame.js';
+import { numberWhere, parameter, wholeNumber } from '../core/parameters.js';
+import { listSome, plural } from '../core/text.js';
+import { type DiagonalFit, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
+import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/sample.js';
+import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
+import { valuesOf } from '../estimators/tensors.js';
+import type { Detector } from './detector.js';
+
+export interface RmdpOptions {
+  /** The size of the subset: a count of rows, or a share of them. Default: just over half. */
+  readonly h?: number;
+  /** The number of random starts. Default 100. */
+  readonly starts?: number;
+  /** The share of clean rows to flag. Default 0.05. */
+  readonly alpha?: number;
+}
+
+const DEFAULTS = { starts: 100, alpha: 0.05 } as const;
+/** tr(R²) / p^1.5 stays near 0.5 for the paper's moving averages, and passes this where one factor dominates. */
+const MOST_DEPENDENCE = 0.9;
+
+/** Leaves out the columns in which h rows tie, since their variance in the subset would be 0. */
+async function untiedFrame(ops: Ops, sample: Sample, h: number): Promise<Frame> {
+  const { columns, center, scale } = await madFrame(ops, sample);
+  const others = await ops.host.scope(async (host) =>
+    valuesOf(
+      host,
+      await host.reduce(
+        'sumSquares',
+        await host.map('sign', host.load([sample.matrix], [{ columns, center, scale }])),
+        'columns',
+      ),
+    ),
+  );
+  const isKept = (_: number, j: number): boolean => sample.matrix.rows - others[j] < h;
+  const tied = [...columns].filter((column, j) => !isKept(column, j)).map((column) => sample.names?.[column] ?? column);
+  requireShape(tied.length < columns.length, sample, 'rmdp', `a column with fewer than ${h} equal values`, 'ensemble');
+  if (tied.length > 0)
+    ops.warn(`Set aside ${plural(tied.length, 'column')} with ${h} or more equal values: ${listSome(tied)}.`);
+  return { columns: columns.filter(isKept), center: center.filter(isKept), scale: scale.filter(isKept) };
+}
+
+export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
+  summary: 'Refined minimum diagonal product: a test for many weakly correlated columns',
+  parameters: {
+    h: parameter(SUBSET_SIZE, 'Rows the raw estimate rests on', 'n / 2 + 1'),
+    starts: parameter(wholeNumber(1, 1000), 'Number of random starts', DEFAULTS.starts),
+    alpha: parameter(
+      numberWhere('a number above 0, up to 0.5', (x) => x > 0 && x <= 0.5),
+      'The share of clean rows to flag',
+      DEFAULTS.alpha,
+    ),
+  },
+
+  async fit(ops, sample, { starts = DEFAULTS.starts, alpha = DEFAULTS.alpha, ...options }, seed) {
+    const { n } = sizeOf(sample);
+    requireShape(n >= 4, sample, 'rmdp', 'at least 4 rows', 'ensemble');
+    const h = subsetSize(options.h ?? Math.floor(n / 2) + 1, n);
+    const frame = await untiedFrame(ops, sample, h);
+    const p = frame.columns.length;
+    const y = ops.host.load([sample.matrix], [frame]);
+    const resident = ops.adopt(y);
+    const { trace, ...state } = await refineDiagonal(
+      ops.host,
+      y,
+      await searchDiagonal(ops, resident, h, starts, seed),
+      alpha,
+    );
+    if (trace > MOST_DEPENDENCE * p ** 1.5)
+      ops.warn(
+        'The columns are strongly correlated, so rmdp flags too many rows. The methods mrcd and rotation allow for that.',
+      );
+    if (p >= n * n)
+      ops.warn('With as many columns as the square of the rows, rmdp flags far fewer rows than alpha says.');
+    return { frame, state, resident, cutoff: normalQuantile(1 - alpha) };
+  },
+
+  scorer(ops, state) {
+    const { center, unit, spread } = ops.uploadAll(state);
+    return {
+      width: 1,
+      async score(ops, x) {
+        const squares = await ops.reduce(
+          'sumSquares',
+          await ops.zip('divide', await ops.zip('subtract', x, center), unit),
+          'rows',
+        );
+        return ops.zip('divide', await ops.zip('subtract', squares, x.shape[1]), spread);
+      },
+    };
+  },
+
+  pValue: (score) => normalProbability(-score),
+};

@@ -1,0 +1,116 @@
+/** Flags rows by the subspace rotation test. The score is the distance to the hyperplane of the unsuspected rows. */
+import { samePicks } from '../backend/contract.js';
+import type { OnHost } from '../backend/ops.js';
+import { range } from '../core/matrix.js';
+import { numberWhere, parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
+import { plural } from '../core/text.js';
+import {
+  distancesTo,
+  firstEquals,
+  type Hyperplane,
+  hyperplaneThrough,
+  nullDraws,
+  screen,
+} from '../estimators/rotation.js';
+import { madFrame, requireShape, sizeOf } from '../estimators/sample.js';
+import { valuesOf } from '../estimators/tensors.js';
+import type { Detector } from './detector.js';
+
+export interface RotationOptions {
+  /** The share of the rows that are tested, and so the most that can be flagged. Default 0.3. */
+  readonly suspects?: number;
+  /** The number of random rotations. Default 500. */
+  readonly rotations?: number;
+  /** The level of each test. Default 0.05. */
+  readonly alpha?: number;
+}
+
+export interface RotationState extends OnHost<Hyperplane> {
+  /** The null draws of the last test, ascending, by which new rows get their p-values. */
+  readonly draws: Float64Array;
+}
+
+const DEFAULTS = { suspects: 0.3, rotations: 500, alpha: 0.05 } as const;
+/** Time grows with the fourth power of the rows. */
+const MOST_ROWS = 1000;
+
+const pValue = (score: number, draws: Float64Array): number =>
+  (draws.length - draws.findLastIndex((draw) => draw < score)) / (draws.length + 1);
+
+export const rotation: Detector<RotationOptions, RotationState> = {
+  summary: 'Subspace rotation test: for more columns than rows, when false alarms are costly',
+  parameters: {
+    suspects: parameter(
+      numberWhere('a share above 0, below 0.5', (x) => x > 0 && x < 0.5),
+      'The share of the rows that are tested',
+      DEFAULTS.suspects,
+    ),
+    rotations: parameter(wholeNumber(19, 100_000), 'Number of random rotations', DEFAULTS.rotations),
+    alpha: parameter(PROBABILITY, 'The level of each test', DEFAULTS.alpha),
+  },
+
+  async fit(
+    ops,
+    sample,
+    { suspects: share = DEFAULTS.suspects, rotations = DEFAULTS.rotations, alpha = DEFAULTS.alpha },
+    seed,
+  ) {
+    const { host } = ops;
+    const { n: all, p } = sizeOf(sample);
+    requireShape(all <= MOST_ROWS, sample, 'rotation', `at most ${MOST_ROWS} rows`, 'ensemble');
+    const frame = await madFrame(ops, sample, false);
+    const resident = host.load([sample.matrix], [frame]);
+    const firsts = await firstEquals(host, resident);
+    const distinct = range(0, all).filter((row) => firsts[row] === row);
+    const n = distinct.length;
+    const count = Math.max(2, Math.min(Math.round(share * n), Math.floor((n - 1) / 2)));
+    requireShape(
+      n >= 5 && p >= n - count,
+      sample,
+      'rotation',
+      'at least 5 different rows, and about as many columns as rows',
+      'ensemble',
+    );
+    if (n < all) ops.warn(`Tested ${plural(all - n, 'repeated row')} only once.`);
+
+    const y = await host.gather(resident, { columns: samePicks(distinct) });
+    const gram = await host.matmul(y, y, { transposeA: true });
+    const { suspects, rest } = await screen(host, y, gram, count);
+    const plane = await hyperplaneThrough(host, y, gram, rest);
+    const distances = await valuesOf(host, await distancesTo(host, plane, y));
+    suspects.sort((a, b) => distances[b] - distances[a]);
+    const draws = await nullDraws(
+      ops,
+      gram,
+      Array.from(suspects, (row) => Int32Array.of(...rest, row)),
+      rotations,
+      seed,
+    );
+
+    // The tests stop at the first suspect that passes.
+    const critical = draws.map(
+      (list) => list[Math.max(0, Math.ceil(Number(((1 - alpha) * rotations).toFixed(6))) - 1)],
+    );
+    const stop = suspects.findIndex((row, j) => distances[row] <= critical[j]);
+    if (stop < 0)
+      ops.warn(
+        'Every suspect was flagged. There may be more outliers, or the rows have heavy tails, which this test takes for outliers.',
+      );
+    const last = stop < 0 ? count - 1 : stop;
+    const between = stop > 0 ? (distances[suspects[stop - 1]] + distances[suspects[stop]]) / 2 : Infinity;
+    const tests = new Map(Array.from(suspects, (row, j) => [distinct[row], pValue(distances[row], draws[j])]));
+    return {
+      frame,
+      state: { ...(await host.read(plane)), draws: draws[last] },
+      cutoff: Math.min(critical[last], between),
+      pValues: Float64Array.from(firsts, (row) => tests.get(row) ?? 1),
+    };
+  },
+
+  scorer(ops, state) {
+    const plane = ops.uploadAll(state);
+    return { width: 1, score: (ops, x) => distancesTo(ops, plane, x) };
+  },
+
+  pValue: (score, { draws }) => pValue(score, draws),
+};

@@ -1,0 +1,97 @@
+/** The depths that need no estimate of scatter. Each is computed as an outlyingness, 1/depth − 1. */
+import type { Block } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused, wholeNumber } from '../../core/parameters.js';
+import { adoptRows, loadTiles, madFrame, referenceRows, type Sample, sizeOf } from '../sample.js';
+import type { Scorer } from '../scorer.js';
+import { defaultDirections, drawDirections, type Sampling, SAMPLINGS } from './directions.js';
+import { measureProjections, type Projections } from './projection.js';
+import { halfspaceOutlyingness, meanDistance, spatialOutlyingness } from './references.js';
+
+export const GEOMETRIC_NOTIONS = ['projection', 'l2', 'spatial', 'halfspace'] as const;
+
+export interface GeometricSettings {
+  /** Default `projection`. */
+  readonly notion?: (typeof GEOMETRIC_NOTIONS)[number];
+  /** For projection and halfspace depth. Default: 10 per column, from 1000 to 5000. */
+  readonly directions?: number;
+  /** Whether directions are uniform, run through two rows, or are half of each. Default `random`. */
+  readonly sampling?: Sampling;
+  /** For L2 and spatial depth: whether each column is divided by its MAD first. */
+  readonly standardize?: boolean;
+}
+
+export const GEOMETRIC_PARAMETERS: ParameterTable<GeometricSettings> = {
+  notion: parameter(oneOf(GEOMETRIC_NOTIONS), 'Which depth', 'projection'),
+  directions: parameter(
+    wholeNumber(1, 1_000_000),
+    'Directions of projection and halfspace depth',
+    '10 per column, from 1000 to 5000',
+  ),
+  sampling: parameter(oneOf(SAMPLINGS), 'Uniform directions, lines through two rows, or half of each', 'random'),
+  standardize: parameter(BOOLEAN, 'For l2 and spatial: divide each column by its MAD first', true),
+};
+
+export type GeometricState =
+  | ({ readonly notion: 'projection' } & Projections)
+  | { readonly notion: 'l2' | 'spatial'; readonly references: Block }
+  | { readonly notion: 'halfspace'; readonly references: Block; readonly directions: Block };
+
+export interface DepthFit<State = GeometricState> {
+  readonly frame: Frame;
+  readonly state: State;
+  /** The training rows' outlyingness, where the fit finds it anyway. */
+  readonly scores?: Float64Array;
+}
+
+/** Beyond this many rows, a seeded sample of them serves as references, which keeps time linear. */
+const MOST_REFERENCES = 10_000;
+/** For the directions, and for the references' projections on them. */
+const MOST_CELLS = 1 << 26;
+
+export async function fitGeometricDepth(
+  ops: Ops,
+  sample: Sample,
+  options: GeometricSettings,
+  seed: number,
+): Promise<DepthFit> {
+  const { notion = 'projection', sampling = 'random' } = options;
+  const { n, p } = sizeOf(sample);
+  const byDistance = notion === 'l2' || notion === 'spatial';
+  refuseUnused(options, byDistance ? ['directions', 'sampling'] : ['standardize'], `on ${notion} depth`);
+  const frame = await madFrame(ops, sample, options.standardize);
+  const references = (): Promise<Block> => {
+    if (n > MOST_REFERENCES)
+      ops.warn(`The depth is measured against a seeded sample of ${MOST_REFERENCES} of the ${n} rows.`);
+    return referenceRows(ops, sample, frame, MOST_REFERENCES, seed);
+  };
+  if (byDistance) return { frame, state: { notion, references: await references() } };
+
+  const count = options.directions ?? defaultDirections(p);
+  const most = Math.floor(MOST_CELLS / Math.max(p, notion === 'halfspace' ? Math.min(n, MOST_REFERENCES) : 0));
+  if (count > most)
+    throw new FaroutError('LIMIT_EXCEEDED', `For this data the limit is ${most} directions, not ${count}.`);
+  const directions = drawDirections(sample.matrix, frame, count, sampling, seed);
+  if (notion === 'halfspace') return { frame, state: { notion, directions, references: await references() } };
+  const { outlyingness, ...projections } = await ops.scope(async (ops) =>
+    measureProjections(ops, await loadTiles(ops, sample.matrix, frame), directions),
+  );
+  return { frame, state: { notion, ...projections }, scores: outlyingness.data };
+}
+
+export async function geometricScorer(ops: Ops, state: GeometricState): Promise<Scorer> {
+  if (state.notion === 'projection') {
+    const { directions, center, scale } = ops.uploadAll(state);
+    return { width: directions.shape[1] / 8, score: (ops, x) => ops.outlyingness(x, center, scale, { directions }) };
+  }
+  const references = adoptRows(ops, state.references);
+  if (state.notion !== 'halfspace') {
+    const measure = state.notion === 'l2' ? meanDistance : spatialOutlyingness;
+    return { width: references.shape[2], score: (ops, x) => measure(ops, references, x) };
+  }
+  const directions = ops.upload(state.directions.shape, state.directions.data);
+  const sorted = await ops.scope(async (ops) => ops.sort(await ops.matmul(directions, references)));
+  return { width: directions.shape[1], score: (ops, x) => halfspaceOutlyingness(ops, directions, sorted, x) };
+}

@@ -1,0 +1,27 @@
+/** The deterministic MCD (Hubert, Rousseeuw and Verdonck, 2012): six robust starts in place of random ones. */
+import { robustFrames, sizeOf } from '../sample.js';
+import type { ScatterEstimator } from '../scatter/fit.js';
+import { startDistances } from '../scatter/starts.js';
+import { fromSubset, type ReweightedFit } from './reweight.js';
+import { carry, checkTall, mcdSubsetSize, type SubsetOptions, subsetParameters, winner } from './search.js';
+
+/** From here on the cheaper τ-scale replaces Qn, as in the paper. */
+const TAU_FROM_ROWS = 1000;
+
+export const detmcdEstimator: ScatterEstimator<SubsetOptions, ReweightedFit> = {
+  summary: 'Minimum covariance determinant from six deterministic starts: steadier than mcd beyond about 10 columns',
+  parameters: subsetParameters('(n + p + 1) / 2'),
+  estimate: (ops, sample, options) =>
+    ops.scope(async (ops) => {
+      checkTall(ops, sample, 'detmcd');
+      const { n, p } = sizeOf(sample);
+      const h = mcdSubsetSize(sample, options.h);
+      const scale = n < TAU_FROM_ROWS ? 'qn' : 'tau';
+      const [frame] = await robustFrames(ops.host, [sample], scale);
+      const u = ops.host.load([sample.matrix], [frame]);
+      const x = ops.adopt(u);
+      const { mask: halves } = await ops.select(await startDistances(ops, x, scale), Math.max(p + 1, Math.ceil(n / 2)));
+      const mask = await winner(ops, x, u, await carry(ops, x, halves, x, h), h);
+      return { frame, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
+    }),
+};

@@ -1,0 +1,132 @@
+/** The influence function and asymptotic efficiency of the MCD scatter (Croux and Haesbroeck, 1999). */
+import { chiSquareProbability, chiSquareQuantile, fQuantile, logGamma } from '../../core/distributions.js';
+import { checkOptions, checkValue, listOf, numberWhere, wholeNumber } from '../../core/parameters.js';
+
+export interface McdEfficiencyOptions {
+  /** The share of the rows in the subset. Default 0.75. */
+  readonly h?: number;
+  /** The degrees of freedom of a Student model, in place of the normal. */
+  readonly degrees?: number;
+}
+
+export interface Efficiencies {
+  readonly diagonal: number;
+  readonly offDiagonal: number;
+}
+
+export interface McdEfficiency {
+  /** What the subset's covariance is multiplied by. */
+  readonly consistency: number;
+  /** Against maximum likelihood, from 0 to 1. */
+  readonly raw: Efficiencies;
+  /** After one reweighting at 97.5%; for the normal model only. */
+  readonly reweighted?: Efficiencies;
+  /** The influence of a point on the raw scatter, at the standard model. */
+  influence(point: readonly number[]): number[][];
+}
+
+export const REWEIGHTING_LEVEL = 0.975;
+
+/** The influence s · xx' + t · I of a point with r = ‖x‖², within the first `zone` + 1 bounds only. */
+type Influence = (r: number, zone: number) => [s: number, t: number];
+
+/** The law of r: its density, and f′/f for the density generator f. */
+function radialLaw(
+  p: number,
+  degrees?: number,
+): { density(r: number): number; slope(r: number): number; quantile(share: number): number } {
+  const a = p / 2;
+  if (degrees === undefined) {
+    const front = -a * Math.LN2 - logGamma(a);
+    return {
+      density: (r) => Math.exp(front + (a - 1) * Math.log(r) - r / 2),
+      slope: () => -0.5,
+      quantile: (share) => chiSquareQuantile(share, p),
+    };
+  }
+  const front = logGamma(a + degrees / 2) - logGamma(a) - logGamma(degrees / 2) - a * Math.log(degrees);
+  return {
+    density: (r) => Math.exp(front + (a - 1) * Math.log(r) - (a + degrees / 2) * Math.log1p(r / degrees)),
+    slope: (r) => -(p + degrees) / (2 * (degrees + r)),
+    quantile: (share) => p * fQuantile(share, p, degrees),
+  };
+}
+
+/** ∫ g(r) dr, by two-point Gauss rules in √r. */
+function integral(g: (r: number) => number, from: number, to: number): number {
+  const [pieces, start] = [400, Math.sqrt(from)];
+  const width = (Math.sqrt(to) - start) / pieces;
+  let sum = 0;
+  for (let i = 0; i < 2 * pieces; i++) {
+    const root = start + width * ((i >> 1) + 0.5 + (i % 2 ? 1 : -1) / Math.sqrt(12));
+    sum += g(root * root) * root * width;
+  }
+  return sum;
+}
+
+/** `fixedDivisor` ignores that the number of rows kept varies, as the paper's Table V does. */
+export function efficiencyOf(p: number, kept: number, degrees?: number, fixedDivisor: boolean = false): McdEfficiency {
+  const { density, slope, quantile } = radialLaw(p, degrees);
+  const q = quantile(kept);
+  const inner = (g: (r: number) => number): number => integral((r) => g(r) * density(r), 0, q);
+  const H = inner((r) => r / p);
+  const c2 = inner((r) => (r / p) * slope(r));
+  const c3 = inner((r) => r * r * slope(r)) / (p * (p + 2));
+  const b1 = (-2 * c3) / H;
+  const b2 = 0.5 + (c3 - (q / p) * (c2 + kept / 2)) / H;
+  const g = b1 - p * b2;
+  const raw = (r: number, inside: boolean): [number, number] => {
+    const J = Number(inside);
+    return [J / (-2 * c3), (b2 * r * J) / (b1 * g * H) + ((q * (kept - J)) / (p * H) - 1) / g];
+  };
+
+  /** Beyond the last bound, which holds `share` of the law, the influence is constant. */
+  function efficiencies(influence: Influence, bounds: number[], share: number): Efficiencies {
+    const mean = (square: (s: number, t: number, r: number) => number): number =>
+      bounds.reduce(
+        (sum, bound, zone) =>
+          sum + integral((r) => square(...influence(r, zone), r) * density(r), bounds[zone - 1] ?? 0, bound),
+        (1 - share) * square(...influence(0, bounds.length), 0),
+      );
+    const off = mean((s, _, r) => (s * r) ** 2 / (p * (p + 2)));
+    const diagonal = 3 * off + mean((s, t, r) => (2 * s * t * r) / p + t * t);
+    const information = (less: number): number =>
+      degrees === undefined ? 1 : (p + degrees - less) / (p + degrees + 2);
+    return { diagonal: 2 / (diagonal * information(1)), offDiagonal: 1 / (off * information(0)) };
+  }
+
+  const reach = chiSquareQuantile(REWEIGHTING_LEVEL, p);
+  const d2 = chiSquareProbability(reach, p + 2);
+  const u = 1 - chiSquareProbability(reach, p + 4) / d2;
+  const bounds = [q, reach].sort((a, b) => a - b);
+  const reweighted: Influence = (r, zone) => {
+    const [s, t] = raw(r, bounds[zone] <= q);
+    const [trace, J] = [s * r + p * t, Number(bounds[zone] <= reach)];
+    const count = fixedDivisor ? 1 : (J + (reach * density(reach) * trace) / p) / REWEIGHTING_LEVEL;
+    return [u * s + J / d2, u * (t + trace / 2) - count];
+  };
+
+  return {
+    consistency: kept / H,
+    raw: efficiencies((r, zone) => raw(r, zone === 0), [q], kept),
+    ...(degrees === undefined && { reweighted: efficiencies(reweighted, bounds, Math.max(kept, REWEIGHTING_LEVEL)) }),
+    influence(point) {
+      const numbers = listOf(
+        numberWhere('', () => true),
+        `a list of ${p} numbers`,
+      );
+      checkValue('point', point, { ...numbers, test: (value) => numbers.test(value) && point.length === p });
+      const r = point.reduce((sum, x) => sum + x * x, 0);
+      const [s, t] = raw(r, r <= q);
+      return point.map((x, i) => point.map((y, j) => s * x * y + (i === j ? t : 0)));
+    },
+  };
+}
+
+/** What the MCD of `p` columns costs in efficiency. */
+export function mcdEfficiency(p: number, options: McdEfficiencyOptions = {}): McdEfficiency {
+  checkValue('p', p, wholeNumber(1, 10_000));
+  const h = numberWhere('a share from 0.5, below 1', (share) => share >= 0.5 && share < 1);
+  checkOptions(options, { h, degrees: numberWhere('a number from 1', (degrees) => degrees >= 1) }, 'mcdEfficiency');
+  return efficiencyOf(p, options.h ?? 0.75, options.degrees);
+}

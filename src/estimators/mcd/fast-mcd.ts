@@ -1,0 +1,144 @@
+/** FAST-MCD (Rousseeuw and Van Driessen, 1999). All starts advance together. */
+import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { parameter, wholeNumber } from '../../core/parameters.js';
+import { type Random, randomStream } from '../../core/random.js';
+import { madFrame, sizeOf } from '../sample.js';
+import { fitSubsets } from '../scatter/concentration.js';
+import type { ScatterEstimator } from '../scatter/fit.js';
+import { valuesOf } from '../tensors.js';
+import { fromSubset, type ReweightedFit } from './reweight.js';
+import { carry, checkTall, mcdSubsetSize, refine, type SubsetOptions, subsetParameters, winner } from './search.js';
+
+export interface McdOptions extends SubsetOptions {
+  /** The number of random starts. Default 500. */
+  readonly starts?: number;
+}
+
+const [STARTS, BLOCK_ROWS, MOST_BLOCKS, KEPT] = [500, 300, 5, 10];
+/** Above this many rows, only the best few candidates run to convergence. */
+const [MANY_ROWS, KEPT_OF_MANY] = [5000, 2];
+/** Below this many cells in a step, convergence is so cheap that more candidates get it. */
+const [SMALL_STEP, KEPT_OF_SMALL] = [20_000, 50];
+
+/** Masks [count, 1, n] of p + 1 random rows each. Those that are singular grow, by more each time, up to h rows. */
+async function elementalStarts(ops: Ops, x: Tensor, count: number, h: number, random: Random): Promise<Tensor> {
+  const [, p, n] = x.shape;
+  const masks = new Float64Array(count * n);
+  let singular: Float64Array = new Float64Array(count).fill(1);
+  for (let size = 0, round = 0; ; round++) {
+    const more = Math.min(h - size, round === 0 ? p + 1 : Math.ceil(1.5 ** (round - 3)));
+    size += more;
+    singular.forEach((deficiency, start) => {
+      for (let added = 0; deficiency > 0 && added < more;) {
+        const cell = start * n + random.integer(n);
+        added += 1 - masks[cell];
+        masks[cell] = 1;
+      }
+    });
+    const subsets = ops.upload([count, 1, n], masks);
+    if (size >= h) return subsets;
+    const before = singular;
+    singular = await ops.scope(async (ops) =>
+      valuesOf(ops, (await fitSubsets(ops, x, subsets, { active: ops.upload([count, 1, 1], before) })).deficiency),
+    );
+    singular = singular.map((deficiency, start) => Number(before[start] > 0 && deficiency > 0));
+    if (!singular.includes(1)) return subsets;
+    ops.free(subsets);
+  }
+}
+
+async function stack(ops: Ops, parts: readonly Tensor[]): Promise<Tensor> {
+  const n = parts[0].shape[2];
+  const joined = await ops.concat(
+    parts.map((part) => reshape(part, [1, part.shape[0], n])),
+    'rows',
+  );
+  return reshape(joined, [joined.shape[1], 1, n]);
+}
+
+/** The best `kept` subsets after two C-steps from random starts. */
+async function explore(ops: Ops, x: Tensor, h: number, starts: number, kept: number, random: Random): Promise<Tensor> {
+  const [, p, n] = x.shape;
+  const step = Math.max(2, Math.floor(2 ** 21 / Math.max(n, p * p)));
+  const best: Tensor[] = [];
+  for (let done = 0; done < starts; done += step) {
+    await ops.progress('starts')(done, starts);
+    best.push(
+      await ops.scope(async (ops) => {
+        const elemental = await elementalStarts(ops, x, Math.min(step, starts - done), h, random);
+        return refine(ops, x, await carry(ops, x, elemental, x, h), h, 2, kept);
+      }),
+    );
+  }
+  return best.length > 1 ? refine(ops, x, await stack(ops, best), h, 0, kept) : best[0];
+}
+
+/** Candidates on all rows, from starts spread over disjoint blocks and refined on their union. */
+async function exploreBlocks(
+  ops: Ops,
+  x: Tensor,
+  h: number,
+  starts: number,
+  size: number,
+  random: Random,
+): Promise<Tensor> {
+  const [, p, n] = x.shape;
+  const blocks = Math.min(MOST_BLOCKS, Math.floor(n / size));
+  const rows = random.sample(n, blocks * size);
+  for (let i = rows.length - 1; i > 0; i--) {
+    const j = random.integer(i + 1);
+    [rows[i], rows[j]] = [rows[j], rows[i]];
+  }
+  const share = (count: number): number => Math.max(p + 1, Math.floor((count * h) / n));
+  const union = await ops.gather(x, { columns: samePicks(rows) });
+  const candidates: Tensor[] = [];
+  for (let block = 0; block < blocks; block++) {
+    const part = await ops.gather(x, { columns: samePicks(rows.subarray(block * size, (block + 1) * size)) });
+    const best = await explore(ops, part, share(size), Math.ceil(starts / blocks), KEPT, random);
+    candidates.push(await carry(ops, part, best, union, share(rows.length)));
+  }
+  return carry(ops, union, await refine(ops, union, await stack(ops, candidates), share(rows.length), 2, KEPT), x, h);
+}
+
+/** The subsets of x [1, p, n] that are worth running to convergence. */
+export async function fastMcdCandidates(ops: Ops, x: Tensor, h: number, starts: number, seed: number): Promise<Tensor> {
+  const [, p, n] = x.shape;
+  const random = randomStream(seed, 4);
+  const size = Math.max(BLOCK_ROWS, 3 * p);
+  const found =
+    n > 2 * size
+      ? await exploreBlocks(ops, x, h, starts, size, random)
+      : await explore(ops, x, h, starts, n * p * p < SMALL_STEP ? KEPT_OF_SMALL : KEPT, random);
+  // With many columns every random start holds outliers, and the fit of all rows is often the better one.
+  const all = await stack(ops, [found, await carry(ops, x, ops.upload([1, 1, n], new Float64Array(n).fill(1)), x, h)]);
+  await ops.progress('concentration')(0, 1);
+  return n > MANY_ROWS ? refine(ops, x, all, h, 1, KEPT_OF_MANY) : all;
+}
+
+export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
+  summary: 'Minimum covariance determinant by FAST-MCD: affine equivariant, for many more rows than columns',
+  parameters: {
+    ...subsetParameters('(n + p + 1) / 2'),
+    starts: parameter(wholeNumber(1, 1_000_000), 'Number of random starts', STARTS),
+  },
+  estimate: (ops, sample, options, seed) =>
+    ops.scope(async (ops) => {
+      checkTall(ops, sample, 'mcd');
+      const h = mcdSubsetSize(sample, options.h);
+      const frame = await madFrame(ops, sample);
+      const u = ops.host.load([sample.matrix], [frame]);
+      const x = ops.adopt(u);
+      const mask =
+        h === sizeOf(sample).n
+          ? new Float64Array(h).fill(1)
+          : await winner(
+              ops,
+              x,
+              u,
+              await ops.scope((ops) => fastMcdCandidates(ops, x, h, options.starts ?? STARTS, seed)),
+              h,
+            );
+      return { frame, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
+    }),
+};

@@ -1,0 +1,79 @@
+/** The orthogonalised Gnanadesikan-Kettenring estimator (Maronna and Zamar, 2002). */
+import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { oneOf, parameter, wholeNumber } from '../../core/parameters.js';
+import { requireShape, robustFrames, sizeOf } from '../sample.js';
+import { denseFit } from '../scatter/classical.js';
+import type { ScatterEstimator } from '../scatter/fit.js';
+import { identity } from '../tensors.js';
+import { reweight, REWEIGHT_PARAMETERS, type ReweightedFit, type ReweightOptions, RIDGE } from './reweight.js';
+import { checkTall } from './search.js';
+
+export interface OgkOptions extends ReweightOptions {
+  /** The robust scale. Default `tau`. */
+  readonly scale?: ScaleEstimator;
+  /** Rounds of orthogonalisation. Default 2. */
+  readonly rounds?: number;
+}
+
+/** The paper's β. */
+const LEVEL = 0.9;
+/** A direction without spread keeps this scale, so that rounding noise is not blown up. */
+const LEAST_SCALE = 1e-5;
+
+/** The raw centre [1, p, 1] and scatter [1, p, p] of x, whose lanes have scale 1. */
+export function rawOgk(
+  ops: Ops,
+  x: Tensor,
+  estimator: ScaleEstimator,
+  rounds: number,
+): Promise<{ center: Tensor; scatter: Tensor }> {
+  return ops.scope(async (ops) => {
+    // Throughout, x = basis · z.
+    let [z, basis] = [x, identity(ops, x.shape[1])];
+    for (let round = 1; ; round++) {
+      const { vectors } = await ops.eigen(await ops.pairwiseCovariance(z, estimator, ops.progress('pairwise scales')));
+      const along = await ops.matmul(vectors, z);
+      const { center, scale } = await ops.scale(along, estimator);
+      const units = await ops.zip('max', scale, LEAST_SCALE);
+      basis = await ops.matmul(basis, await ops.zip('multiply', vectors, units), { transposeB: true });
+      if (round === rounds) {
+        return {
+          center: await ops.matmul(basis, await ops.zip('divide', center, units)),
+          scatter: await ops.matmul(basis, basis, { transposeB: true }),
+        };
+      }
+      ops.free(z);
+      z = await ops.zip('divide', along, units);
+      ops.free(along);
+    }
+  });
+}
+
+export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
+  summary: 'Orthogonalised pairwise covariances: no search and no random numbers',
+  parameters: {
+    scale: parameter(oneOf(['tau', 'qn', 'mad']), 'The robust scale', 'tau'),
+    rounds: parameter(wholeNumber(1, 10), 'Rounds of orthogonalisation', 2),
+    ...REWEIGHT_PARAMETERS,
+  },
+  estimate: (ops, sample, options) =>
+    ops.scope(async (ops) => {
+      const { host } = ops;
+      const { n, p } = sizeOf(sample);
+      checkTall(ops, sample, 'ogk');
+      requireShape(n >= 2 * p, sample, 'ogk', 'at least 2 rows per column', 'mrcd');
+      const [frame] = await robustFrames(host, [sample], options.scale ?? 'tau');
+      const u = host.load([sample.matrix], [frame]);
+      const { center, scatter } = host.uploadAll(
+        await ops.read(await rawOgk(ops, ops.adopt(u), options.scale ?? 'tau', options.rounds ?? 2)),
+      );
+      const raw = {
+        fit: await denseFit(host, u, center, scatter, RIDGE.float64),
+        scaling: 'median',
+        degrees: n - 1,
+        level: LEVEL,
+      } as const;
+      return { frame, ...(await reweight(host, u, raw, options)) };
+    }),
+};

@@ -1,0 +1,70 @@
+/** What FAST-MCD and DetMCD share: their domain, and concentrating a batch of subsets. */
+import type { Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { parameter, type ParameterTable } from '../../core/parameters.js';
+import { requireShape, type Sample, sizeOf } from '../sample.js';
+import { concentrate, fitSubsets } from '../scatter/concentration.js';
+import { SUBSET_SIZE } from '../scatter/fit.js';
+import { leastOf, perItem, valuesOf } from '../tensors.js';
+import { regularSubsetSize, REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
+
+export interface SubsetOptions extends ReweightOptions {
+  /** The size of the subset: a count of rows, or a share of them from 0.5 to 1. */
+  readonly h?: number;
+}
+
+export const subsetParameters = (fallback: string | number): ParameterTable<SubsetOptions> => ({
+  h: parameter(SUBSET_SIZE, 'Rows the raw estimate rests on; the others may all be outliers', fallback),
+  ...REWEIGHT_PARAMETERS,
+});
+
+/** The time of a step grows with the cube of this. */
+const MOST_COLUMNS = 1000;
+export const TO_CONVERGENCE = 200;
+
+export function checkTall(ops: Ops, sample: Sample, method: string): void {
+  const { n, p } = sizeOf(sample);
+  requireShape(n > p + 1, sample, method, 'at least 2 more rows than columns', n < 3 ? 'ensemble' : 'mrcd');
+  requireShape(p <= MOST_COLUMNS, sample, method, `at most ${MOST_COLUMNS} columns`, 'ensemble');
+  if (n < 2 * p)
+    ops.warn(`With under 2 rows per column, ${method} has little power. The method mrcd suits such data better.`);
+}
+
+/** The default has the highest breakdown point. */
+export function mcdSubsetSize(sample: Sample, h: number = 0.5): number {
+  const { n, p } = sizeOf(sample);
+  return regularSubsetSize(h, n, Math.floor((n + p + 1) / 2));
+}
+
+/** The h rows of `to` that are nearest to the fit of each subset of `from`. */
+export function carry(ops: Ops, from: Tensor, subsets: Tensor, to: Tensor, h: number): Promise<Tensor> {
+  return ops.scope(async (ops) => {
+    const { center, whitener } = await fitSubsets(ops, from, subsets, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+    return (await ops.select(await ops.distances(to, center, whitener), h)).mask;
+  });
+}
+
+/** Takes C-steps from every subset of x [1, p, n], and keeps the `count` best that differ. */
+export function refine(
+  ops: Ops,
+  x: Tensor,
+  subsets: Tensor,
+  h: number,
+  maxSteps: number,
+  count: number,
+): Promise<Tensor> {
+  return ops.scope(async (ops) => {
+    const ridge = perItem(ops, [RIDGE[ops.precision]]);
+    const ends = await concentrate(ops, x, subsets, { h, maxSteps, ridge });
+    const objectives = await valuesOf(ops, (await fitSubsets(ops, x, ends, { ridge })).logDet);
+    const order = leastOf(objectives, objectives.length);
+    const distinct = order.filter((item, i) => i === 0 || objectives[item] !== objectives[order[i - 1]]);
+    return ops.gather(ends, { items: distinct.slice(0, count) });
+  });
+}
+
+/** The best of these subsets once all have converged, as a mask. After float32, the host takes the last steps. */
+export async function winner(ops: Ops, x: Tensor, u: Tensor, subsets: Tensor, h: number): Promise<Float64Array> {
+  const mask = await valuesOf(ops, await refine(ops, x, subsets, h, TO_CONVERGENCE, 1));
+  return ops.precision === 'float64' ? mask : winner(ops.host, u, u, ops.host.upload([1, 1, mask.length], mask), h);
+}
