@@ -1,5 +1,5 @@
-import { existsSync, readdirSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { basename } from 'node:path';
+import { NO_ODDS, oddsFiles } from './harness/data.js';
 import { runFarout, runPeer, SCIKIT_LEARN } from './harness/launch.js';
 import { isMissing, speedCheck, type Case, type Check, type Row } from './harness/row.js';
 import { mean } from './harness/statistics.js';
@@ -19,18 +19,9 @@ const METRICS = [
 ] as const;
 
 function run(): Row {
-  const folder = resolve(process.env.FAROUT_DATA ?? '../shared/data', 'odds');
-  const names = existsSync(folder)
-    ? readdirSync(folder)
-        .filter((name) => /\.(npz|mat)$/.test(name))
-        .sort()
-    : [];
-  if (names.length === 0) {
-    const checks = [{ figure: 'no data', target: 'speed and accuracy' }];
-    return { sides: {}, checks, notes: [`${folder} has no sets. Set FAROUT_DATA to the folder that holds odds/.`] };
-  }
-
-  const files = names.map((name) => join(folder, name));
+  const files = oddsFiles();
+  if (files.length === 0) return NO_ODDS;
+  const names = files.map((file) => basename(file));
   const ours = runFarout<{ sets: SetResult[] }>('odds', files);
   const theirs = runPeer<{ sets: SetResult[] }>(SCIKIT_LEARN, 'isolation_forest.py', files);
   const peerSets = isMissing(theirs) ? undefined : theirs.sets;

@@ -8,6 +8,9 @@ import { defaultMethodCase } from './default-method.js';
 import { depthCase, depthMemoryCase } from './depth.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
 import { matmulCase } from './matmul.js';
+import { mcdCases } from './mcd.js';
+import { oedpmAccuracyCase, oedpmCase } from './oedpm.js';
+import { scalingCase } from './scaling.js';
 import { memoryCase } from './memory.js';
 import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
 import { table1Case } from './mrcd-table1.js';
@@ -20,12 +23,17 @@ const CASES: readonly Case[] = [
   mrcdBatchCase,
   threadsCase,
   defaultMethodCase,
+  ...mcdCases,
+  oedpmCase('musk'),
+  oedpmCase('shuttle'),
   depthCase,
   depthMemoryCase,
   matmulCase,
   memoryCase('memory-mrcd', 'mrcd'),
   memoryCase('memory-default'),
   startupCase,
+  oedpmAccuracyCase,
+  scalingCase,
   table1Case,
 ];
 

@@ -1,9 +1,10 @@
 /** Seeded data, and the files of raw float64 cells through which both sides get it. */
-import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { join, resolve } from 'node:path';
 import { sliceRows, type Matrix } from '../../src/core/matrix.js';
 import { randomStream } from '../../src/core/random.js';
+import type { Row } from './row.js';
 
 /** High enough that MRCD has to regularise tall data too. */
 const NEIGHBOUR_CORRELATION = 0.8;
@@ -47,3 +48,20 @@ export function readDatasets([file, ...sizes]: readonly string[]): Matrix[] {
   const all = { data: new Float64Array(buffer, byteOffset, count * rows * columns), rows: count * rows, columns };
   return Array.from({ length: count }, (_, k) => sliceRows(all, k * rows, (k + 1) * rows));
 }
+
+export const ODDS_FOLDER: string = resolve(process.env.FAROUT_DATA ?? '../shared/data', 'odds');
+
+/** The ODDS sets' files, if they are there. */
+export function oddsFiles(): string[] {
+  return existsSync(ODDS_FOLDER)
+    ? readdirSync(ODDS_FOLDER)
+        .sort()
+        .map((name) => join(ODDS_FOLDER, name))
+    : [];
+}
+
+export const NO_ODDS: Row = {
+  sides: {},
+  checks: [{ figure: 'no data', target: 'speed and accuracy' }],
+  notes: [`${ODDS_FOLDER} has no sets. Set FAROUT_DATA to the folder that holds odds/.`],
+};

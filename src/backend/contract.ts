@@ -151,6 +151,7 @@ export interface Kernels {
   /**
    * The E-step of that mixture on the first `sizes` [B, 1, 1] observations of each item: the features' sums
    * [B, K, q], weighted by each component's responsibilities, and the responsibilities' entropy [B, 1, 1].
+   * A component under NEGLIGIBLE_SHARE of an observation's likeliest may get none of it.
    */
   mixtureStep(
     x: Tensor,
@@ -167,6 +168,7 @@ export interface Kernels {
   leafSums(x: Tensor, trees: Tensor): Promise<Tensor>;
 }
 
+export const NEGLIGIBLE_SHARE = 1e-6;
 export const ABSENT = -(2 ** 120);
 
 export type KernelName = keyof Kernels;

@@ -1,9 +1,8 @@
-import digamma from '@stdlib/math-base-special-digamma';
 import logGamma from '@stdlib/math-base-special-gammaln';
 import normalCdf from '@stdlib/stats-base-dists-normal-cdf';
 import normalInverse from '@stdlib/stats-base-dists-normal-quantile';
 
-export { digamma, logGamma };
+export { logGamma };
 
 export function normalProbability(x: number): number {
   return normalCdf(x, 0, 1);

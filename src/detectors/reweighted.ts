@@ -4,7 +4,7 @@ import { detmcdEstimator } from '../estimators/mcd/detmcd.js';
 import { mcdEstimator, type McdOptions } from '../estimators/mcd/fast-mcd.js';
 import { fdbEstimator, type FdbOptions } from '../estimators/mcd/fdb.js';
 import { ogkEstimator, type OgkOptions } from '../estimators/mcd/ogk.js';
-import type { ReweightedFit, ReweightOptions } from '../estimators/mcd/reweight.js';
+import { type ReweightedFit, type ReweightOptions, withCorrection } from '../estimators/mcd/reweight.js';
 import type { SubsetOptions } from '../estimators/mcd/search.js';
 import type { ScatterEstimator } from '../estimators/scatter/fit.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
@@ -29,7 +29,7 @@ function byDistance<Options extends ReweightOptions>(
     } as ParameterTable<Options & Level>,
     async fit(ops, sample, options, seed) {
       if (options.reweight === 'adaptive') refuseUnused(options, ['alpha'], 'on adaptive reweighting');
-      const { frame, flagging } = await estimator.estimate(ops, sample, options, seed);
+      const { frame, flagging } = await estimator.estimate(ops, sample, withCorrection(options, true), seed);
       return { frame, state: flagging.metric, cutoff: Math.sqrt(flagging.cutoff(options.alpha ?? ALPHA)) };
     },
     scorer: distanceScorer,

@@ -4,7 +4,7 @@ import { normalProbability, normalQuantile } from '../core/distributions.js';
 import type { Frame } from '../core/frame.js';
 import { numberWhere, parameter, wholeNumber } from '../core/parameters.js';
 import { listSome, plural } from '../core/text.js';
-import { type DiagonalFit, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
+import { dependenceOf, type DiagonalFit, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
 import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/sample.js';
 import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
 import { valuesOf } from '../estimators/tensors.js';
@@ -64,13 +64,8 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     const p = frame.columns.length;
     const y = ops.host.load([sample.matrix], [frame]);
     const resident = ops.adopt(y);
-    const { trace, ...state } = await refineDiagonal(
-      ops.host,
-      y,
-      await searchDiagonal(ops, resident, h, starts, seed),
-      alpha,
-    );
-    if (trace > MOST_DEPENDENCE * p ** 1.5)
+    const state = await refineDiagonal(ops.host, y, await searchDiagonal(ops, resident, h, starts, seed), alpha);
+    if ((await dependenceOf(ops.host, y)) > MOST_DEPENDENCE * p ** 1.5)
       ops.warn(
         'The columns are strongly correlated, so rmdp flags too many rows. The methods mrcd and rotation allow for that.',
       );

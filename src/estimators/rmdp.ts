@@ -129,7 +129,7 @@ export async function refineDiagonal(
   y: Tensor,
   finalists: readonly Float64Array[],
   alpha: number,
-): Promise<DiagonalFit & { trace: number }> {
+): Promise<DiagonalFit> {
   const p = y.shape[1];
   const summaries = await Promise.all(finalists.map((mask) => summarise(host, y, mask)));
   const raw = summaries.reduce((best, summary) => (summary.objective < best.objective ? summary : best));
@@ -145,6 +145,12 @@ export async function refineDiagonal(
     center,
     unit: { ...unit, data: unit.data.map((cell) => cell * Math.sqrt(truncation)) },
     spread: Math.sqrt(2 * adjustment * trace),
-    trace,
   };
+}
+
+/** An estimate of tr(R²) from all rows, with their tails drawn in. Trimming would hide a common factor. */
+export function dependenceOf(host: HostOps, y: Tensor): Promise<number> {
+  return host.scope(
+    async (host) => (await summarise(host, await host.map('tanh', y), new Float64Array(y.shape[2]).fill(1))).trace,
+  );
 }

@@ -1,14 +1,12 @@
-import { readdirSync } from 'node:fs';
-import { join } from 'node:path';
 import { describe, expect, it } from 'vitest';
 import { createCpuDevice } from '../../src/backend/cpu/device.js';
 import { runCall } from '../../src/backend/scope.js';
 import { range } from '../../src/core/matrix.js';
-import { averagePrecision, rocAuc } from '../../src/core/metrics.js';
+import { rocAuc } from '../../src/core/metrics.js';
 import { ensemble } from '../../src/detectors/ensemble/ensemble.js';
-import { detect, readTable } from '../../src/index.js';
-import { classic, dataFolder, describeWithData } from '../support/data.js';
-import { fromOne, mean } from '../support/expect.js';
+import { detect } from '../../src/index.js';
+import { classic } from '../support/data.js';
+import { fromOne } from '../support/expect.js';
 import { normalRows, upTo } from '../support/random.js';
 
 describe('the default method', () => {
@@ -55,20 +53,5 @@ describe('the default method', () => {
     );
     expect([...warnings]).toEqual(['Dropped 2 of 12 members that degenerated.']);
     expect(state.map(({ center }) => center.shape[0])).toEqual([2, 8]);
-  });
-});
-
-describeWithData('the default method on the ODDS sets', () => {
-  it('reaches a mean ROC AUC of 0.86 and a mean average precision of 0.48', async () => {
-    const folder = join(dataFolder, 'odds');
-    const figures = [];
-    for (const name of readdirSync(folder)) {
-      const table = await readTable(join(folder, name));
-      const { scores } = await detect(table);
-      figures.push([rocAuc(scores, table.labels!), averagePrecision(scores, table.labels!)]);
-    }
-    expect(figures).toHaveLength(25);
-    expect(mean(figures.map(([auc]) => auc))).toBeGreaterThanOrEqual(0.86);
-    expect(mean(figures.map(([, precision]) => precision))).toBeGreaterThanOrEqual(0.48);
   });
 });

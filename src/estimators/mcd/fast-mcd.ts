@@ -11,15 +11,15 @@ import { fromSubset, type ReweightedFit } from './reweight.js';
 import { carry, checkTall, mcdSubsetSize, refine, type SubsetOptions, subsetParameters, winner } from './search.js';
 
 export interface McdOptions extends SubsetOptions {
-  /** The number of random starts. Default 500. */
+  /** The number of random starts. Default 500, or 3000 for small data. */
   readonly starts?: number;
 }
 
 const [STARTS, BLOCK_ROWS, MOST_BLOCKS, KEPT] = [500, 300, 5, 10];
-/** Above this many rows, only the best few candidates run to convergence. */
-const [MANY_ROWS, KEPT_OF_MANY] = [5000, 2];
-/** Below this many cells in a step, convergence is so cheap that more candidates get it. */
-const [SMALL_STEP, KEPT_OF_SMALL] = [20_000, 50];
+/** Above this many rows, only a few candidates take a step on all of them, and the best runs to convergence. */
+const [MANY_ROWS, KEPT_OF_MANY] = [5000, 3];
+/** Below this many cells in a step, convergence is so cheap that there are more starts, and more of them get it. */
+const [SMALL_STEP, STARTS_OF_SMALL, KEPT_OF_SMALL] = [10_000, 3000, 200];
 
 /** Masks [count, 1, n] of p + 1 random rows each. Those that are singular grow, by more each time, up to h rows. */
 async function elementalStarts(ops: Ops, x: Tensor, count: number, h: number, random: Random): Promise<Tensor> {
@@ -98,29 +98,47 @@ async function exploreBlocks(
     const best = await explore(ops, part, share(size), Math.ceil(starts / blocks), KEPT, random);
     candidates.push(await carry(ops, part, best, union, share(rows.length)));
   }
-  return carry(ops, union, await refine(ops, union, await stack(ops, candidates), share(rows.length), 2, KEPT), x, h);
+  return carry(
+    ops,
+    union,
+    await refine(ops, union, await stack(ops, candidates), share(rows.length), 2, n > MANY_ROWS ? KEPT_OF_MANY : KEPT),
+    x,
+    h,
+  );
 }
 
 /** The subsets of x [1, p, n] that are worth running to convergence. */
-export async function fastMcdCandidates(ops: Ops, x: Tensor, h: number, starts: number, seed: number): Promise<Tensor> {
+export async function fastMcdCandidates(
+  ops: Ops,
+  x: Tensor,
+  h: number,
+  given: number | undefined,
+  seed: number,
+): Promise<Tensor> {
   const [, p, n] = x.shape;
+  const small = n * p * p < SMALL_STEP && n <= 2 * BLOCK_ROWS;
+  const starts = given ?? (small ? STARTS_OF_SMALL : STARTS);
   const random = randomStream(seed, 4);
   const size = Math.max(BLOCK_ROWS, 3 * p);
   const found =
     n > 2 * size
       ? await exploreBlocks(ops, x, h, starts, size, random)
-      : await explore(ops, x, h, starts, n * p * p < SMALL_STEP ? KEPT_OF_SMALL : KEPT, random);
+      : await explore(ops, x, h, starts, small ? KEPT_OF_SMALL : KEPT, random);
   // With many columns every random start holds outliers, and the fit of all rows is often the better one.
   const all = await stack(ops, [found, await carry(ops, x, ops.upload([1, 1, n], new Float64Array(n).fill(1)), x, h)]);
   await ops.progress('concentration')(0, 1);
-  return n > MANY_ROWS ? refine(ops, x, all, h, 1, KEPT_OF_MANY) : all;
+  return n > MANY_ROWS ? refine(ops, x, all, h, 1, 1) : all;
 }
 
 export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
   summary: 'Minimum covariance determinant by FAST-MCD: affine equivariant, for many more rows than columns',
   parameters: {
     ...subsetParameters('(n + p + 1) / 2'),
-    starts: parameter(wholeNumber(1, 1_000_000), 'Number of random starts', STARTS),
+    starts: parameter(
+      wholeNumber(1, 1_000_000),
+      'Number of random starts',
+      `${STARTS}, or ${STARTS_OF_SMALL} for small data`,
+    ),
   },
   estimate: (ops, sample, options, seed) =>
     ops.scope(async (ops) => {
@@ -132,13 +150,7 @@ export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
       const mask =
         h === sizeOf(sample).n
           ? new Float64Array(h).fill(1)
-          : await winner(
-              ops,
-              x,
-              u,
-              await ops.scope((ops) => fastMcdCandidates(ops, x, h, options.starts ?? STARTS, seed)),
-              h,
-            );
+          : await winner(ops, x, u, await ops.scope((ops) => fastMcdCandidates(ops, x, h, options.starts, seed)), h);
       return { frame, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
     }),
 };

@@ -10,7 +10,7 @@ import { sizeOf } from '../sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { scoreRows } from '../scorer.js';
 import { valuesOf } from '../tensors.js';
-import { fromSubset, regularSubsetSize, type ReweightedFit } from './reweight.js';
+import { fromSubset, regularSubsetSize, REWEIGHT_PARAMETERS, type ReweightedFit, withCorrection } from './reweight.js';
 import { checkTall, type SubsetOptions, subsetParameters } from './search.js';
 
 export interface FdbOptions extends SubsetOptions, Pick<GeometricSettings, 'directions' | 'sampling'> {
@@ -24,6 +24,7 @@ export const fdbEstimator: ScatterEstimator<FdbOptions, ReweightedFit> = {
   summary: 'The deepest rows in place of the MCD search: the fastest robust scatter for hundreds of columns',
   parameters: {
     ...subsetParameters(SHARE),
+    correction: { ...REWEIGHT_PARAMETERS.correction, default: 'true for detect; false for estimate, as in the paper' },
     notion: parameter(oneOf(['projection', 'l2']), 'Which depth', 'projection'),
     directions: GEOMETRIC_PARAMETERS.directions,
     sampling: GEOMETRIC_PARAMETERS.sampling,
@@ -37,6 +38,15 @@ export const fdbEstimator: ScatterEstimator<FdbOptions, ReweightedFit> = {
       const { frame, state, scores } = await fitGeometricDepth(ops, sample, options, seed);
       const outlyingness = scores ?? (await scoreRows(ops, await geometricScorer(ops, state), frame, sample.matrix));
       const mask = await valuesOf(host, (await host.select(host.upload([1, 1, n], outlyingness), h)).mask);
-      return { frame, ...(await fromSubset(host, host.load([sample.matrix], [frame]), mask, 'median', options)) };
+      return {
+        frame,
+        ...(await fromSubset(
+          host,
+          host.load([sample.matrix], [frame]),
+          mask,
+          'median',
+          withCorrection(options, false),
+        )),
+      };
     }),
 };

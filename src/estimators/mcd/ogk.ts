@@ -74,6 +74,7 @@ export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
         degrees: n - 1,
         level: LEVEL,
       } as const;
-      return { frame, ...(await reweight(host, u, raw, options)) };
+      const fit = await reweight(host, u, raw, options);
+      return { ...fit, frame, raw: { center: raw.fit.metric.center, scatter: raw.fit.scatter } };
     }),
 };

@@ -32,6 +32,11 @@ export const REWEIGHT_PARAMETERS: ParameterTable<ReweightOptions> = {
   correction: parameter(BOOLEAN, 'Allow for small samples; false takes distances as χ²', true),
 };
 
+/** The options with this default for `correction`, where it applies. */
+export function withCorrection<Options extends ReweightOptions>(options: Options, fallback: boolean): Options {
+  return options.reweight === 'adaptive' ? options : { ...options, correction: options.correction ?? fallback };
+}
+
 /** Added to standardised scatters in a search. A subset on a hyperplane then wins, and stays on it. */
 export const RIDGE: Readonly<Record<Precision, number>> = { float64: 1e-10, float32: 1e-5 };
 /** In an exact fit, rows beyond this χ² probability are taken to be off the hyperplanes, or gross outliers on them. */

@@ -50,7 +50,9 @@ export async function gaussiansOf(
         if (full) covariances[place + i * d + j] = covariances[place + j * d + i] = cell;
         else product *= precisions[k * d + i] = 1 / cell;
       }
-      if (i % 16 === 15 || i === d - 1) [logDets[k], product] = [logDets[k] - Math.log(product), 1];
+      if (i % 16 < 15 && i < d - 1) continue;
+      logDets[k] -= Math.log(product);
+      product = 1;
     }
   }
   if (!full) return gaussians;

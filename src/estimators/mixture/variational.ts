@@ -5,7 +5,6 @@
  */
 import { ABSENT, type Block, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import { digamma, logGamma } from '../../core/distributions.js';
 import { perItem, valuesOf } from '../tensors.js';
 import { type Gaussians, gaussiansOf, putCoefficients } from './gaussians.js';
 
@@ -30,32 +29,54 @@ export interface Mixtures extends Gaussians {
 
 const TOLERANCE = 1e-3;
 /** A component with less than this share of one row is left out of further E-steps. */
-const EMPTY = 1e-5;
+const EMPTY = 2e-3;
+/** Each step that gains makes the next reach further, up to the most. */
+const STRIDE = { growth: 1.2, most: 2 };
 
-/** Σⱼ ψ((ν − j)/2) and Σⱼ ln Γ((ν − j)/2) for j below d, by recurrence from the two smallest arguments. */
-function wishartSums(nu: number, d: number): [digammas: number, logGammas: number] {
-  let [digammas, logGammas] = [0, 0];
-  for (let j = d - 1; j >= Math.max(0, d - 2); j--) {
-    let x = (nu - j) / 2;
-    let [psi, product] = [digamma(x), 1];
-    const count = (j >> 1) + 1;
-    logGammas += count * logGamma(x);
-    for (let step = 1, rising = 1; step <= count; step++, x++) {
-      digammas += psi;
-      psi += 1 / x;
-      product *= rising;
-      rising *= x;
-      if (product > 1e150 || rising > 1e100) {
-        logGammas += Math.log(product) + (count - step) * Math.log(rising);
-        product = rising = 1;
-      }
-    }
-    logGammas += Math.log(product);
+const pair = new Float64Array(2);
+
+/** Puts ψ(x) and ln Γ(x) in `pair`, by Stirling's series. They share their logarithm, which halves the M-step. */
+function gammas(x: number): Float64Array {
+  let [product, reciprocals] = [1, 0];
+  for (; x < 8; x++) {
+    product *= x;
+    reciprocals += 1 / x;
   }
-  return [digammas, logGammas];
+  const [log, s] = [Math.log(x), 1 / (x * x)];
+  pair[0] = log - 0.5 / x - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240))) - reciprocals;
+  pair[1] =
+    (x - 0.5) * log -
+    x +
+    0.9189385332046728 +
+    (1 / 12 - s * (1 / 360 - s * (1 / 1260 - s / 1680))) / x -
+    (product === 1 ? 0 : Math.log(product));
+  return pair;
 }
 
-/** Writes one item's weights and next coefficients, and returns its lower bound without the entropy. */
+/** Puts Σⱼ ψ((ν − j)/2) and Σⱼ ln Γ((ν − j)/2) for j below d in `pair`, by recurrence from the two least arguments. */
+function wishartSums(nu: number, d: number): Float64Array {
+  let digammas = 0;
+  let logGammas = 0;
+  let product = 1;
+  for (let j = d - 1; j >= 0 && j >= d - 2; j--) {
+    const count = (j >> 1) + 1;
+    let x = (nu - j) / 2;
+    digammas += count * gammas(x)[0];
+    logGammas += count * pair[1];
+    for (let left = count - 1, rising = 1; left > 0; left--, x++) {
+      digammas += left / x;
+      product *= rising *= x;
+      if (product < 1e150) continue;
+      logGammas += Math.log(product) + (left - 1) * Math.log(rising);
+      product = rising = 1;
+    }
+  }
+  pair[0] = digammas;
+  pair[1] = logGammas + Math.log(product);
+  return pair;
+}
+
+/** Writes one item's weights and coefficients, and returns its lower bound without the entropy. */
 function update(
   gaussians: Gaussians,
   item: number,
@@ -64,62 +85,75 @@ function update(
   coefficients: Float64Array,
 ): number {
   const { d, counts, logDets } = gaussians;
-  let rest = counts.subarray(item * components, (item + 1) * components).reduce((a, b) => a + b);
+  let rest = 0;
+  for (let k = item * components; k < (item + 1) * components; k++) rest += counts[k];
   let [bound, logStick, stick] = [0, 0, 1];
   for (let k = item * components; k < (item + 1) * components; k++) {
     rest = Math.max(0, rest - counts[k]);
-    const [own, later, nu] = [1 + counts[k], 1 + rest, d + counts[k]];
-    const [digammas, logGammas] = wishartSums(nu, d);
-    const both = digamma(own + later);
+    const own = 1 + counts[k];
+    const later = 1 + rest;
+    const nu = d + counts[k];
     const logScale = logDets[k] + d * Math.log(nu / 2);
-    const constant = logStick + digamma(own) - both + (digammas - logScale - d / own) / 2;
+    let constant = logStick + (wishartSums(nu, d)[0] - logScale - d / own) / 2;
+    bound += pair[1] - (nu * logScale + d * Math.log(own)) / 2;
+    constant += gammas(own)[0];
+    bound += pair[1];
+    logStick += gammas(later)[0];
+    bound += pair[1];
+    constant -= gammas(own + later)[0];
+    logStick -= pair[0];
+    bound -= pair[1];
     putCoefficients(coefficients, gaussians, k, k, counts[k] < EMPTY ? ABSENT : constant);
     weights[k] = (stick * own) / (own + later);
     stick *= later / (own + later);
-    logStick += digamma(later) - both;
-    bound +=
-      logGammas -
-      (nu * logScale) / 2 +
-      logGamma(own) +
-      logGamma(later) -
-      logGamma(own + later) -
-      (d * Math.log(own)) / 2;
   }
   return bound;
 }
 
-/** Advances every item until its lower bound gains under 1e-3. Finished items are skipped. */
+/**
+ * Advances every item until its lower bound gains under 1e-3; finished items are skipped. Steps are over-relaxed
+ * (Salakhutdinov and Roweis, 2003): the coefficients move further than the M-step says, and a step that loses is redone.
+ */
 export async function fitMixtures(
   ops: Ops,
   { x, sizes, sums: start, prior }: MixtureProblem,
   maxSteps: number,
 ): Promise<Mixtures> {
-  const [batch, components, q] = start.shape;
-  const sums = { shape: start.shape, data: start.data.slice() };
-  const [weights, coefficients] = [new Float64Array(batch * components), new Float64Array(sums.data.length)];
-  const [active, bounds] = [new Float64Array(batch).fill(1), Array.from(sizes, (): number[] => [])];
-  let entropies: Float64Array = new Float64Array(batch);
+  const { shape } = start;
+  const [batch, components, q] = shape;
+  const cells = components * q;
+  const [proposed, accepted, tried] = [0, 1, 2].map(() => new Float64Array(batch * cells));
+  const [active, strides] = [0, 1].map(() => new Float64Array(batch).fill(1));
+  const [weights, bounds] = [new Float64Array(batch * components), Array.from(sizes, (): number[] => [])];
+  let latest: { sums: Block; entropy?: Block } = { sums: start };
   let gaussians: Gaussians | undefined;
   for (let step = 0; ; step++) {
-    gaussians = await gaussiansOf(ops.host, sums, prior, active, gaussians);
-    for (const [item, history] of bounds.entries()) {
+    gaussians = await gaussiansOf(ops.host, latest.sums, prior, active, gaussians);
+    for (let item = 0; item < batch; item++) {
       if (!active[item]) continue;
-      history.push(entropies[item] + update(gaussians, item, components, weights, coefficients));
-      if (step > 1 && Math.abs(history[step] - history[step - 1]) < TOLERANCE) active[item] = 0;
+      const bound = (latest.entropy?.data[item] ?? 0) + update(gaussians, item, components, weights, proposed);
+      const gain = bound - (bounds[item].at(-1) ?? -Infinity);
+      const lost = gain < 0 && strides[item] > 1;
+      if (!lost) {
+        bounds[item].push(bound);
+        accepted.set(proposed.subarray(item * cells, (item + 1) * cells), item * cells);
+        if (step > 1 && Math.abs(gain) < TOLERANCE) active[item] = 0;
+      }
+      const stride = (strides[item] =
+        lost || step < 2 || step === maxSteps - 1 ? 1 : Math.min(STRIDE.most, strides[item] * STRIDE.growth));
+      for (let i = item * cells; i < (item + 1) * cells; i++) {
+        tried[i] =
+          stride === 1 || accepted[i] === ABSENT || tried[i] === ABSENT
+            ? accepted[i]
+            : tried[i] + stride * (accepted[i] - tried[i]);
+      }
     }
     if (step === maxSteps || !active.includes(1))
-      return { ...gaussians, weights, coefficients: { shape: sums.shape, data: coefficients }, bounds };
-    const next = await ops.scope(async (ops) =>
+      return { ...gaussians, weights, coefficients: { shape, data: accepted }, bounds };
+    latest = await ops.scope(async (ops) =>
       ops.read(
-        await ops.mixtureStep(x, ops.upload(sums.shape, coefficients), perItem(ops, sizes), {
-          active: perItem(ops, active),
-        }),
+        await ops.mixtureStep(x, ops.upload(shape, tried), perItem(ops, sizes), { active: perItem(ops, active) }),
       ),
-    );
-    entropies = next.entropy.data;
-    const cells = components * q;
-    active.forEach(
-      (on, item) => on && sums.data.set(next.sums.data.subarray(item * cells, (item + 1) * cells), item * cells),
     );
   }
 }

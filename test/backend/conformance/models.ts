@@ -1,6 +1,6 @@
 /** The kernels for mixtures and trees. */
 import { it } from 'vitest';
-import { ABSENT, type Block } from '../../../src/backend/contract.js';
+import { ABSENT, type Block, NEGLIGIBLE_SHARE } from '../../../src/backend/contract.js';
 import { cell, integers, lane, normals, perItem, sequence, sum, sumOver, tabulate } from './blocks.js';
 import { expectClose } from './compare.js';
 import type { Rig } from './rig.js';
@@ -52,7 +52,17 @@ export function mixtureStepCases(rig: Rig) {
       sequence(size).map((j) => logits(b, j).map((value, _, all) => Math.exp(value - logSum(all)))),
     );
     const { sums, entropy } = await rig.kernels.mixtureStep(rig.put(x), rig.put(coefficients), rig.put(perItem(sizes)));
-    const allowance = (b: number) => rig.tolerance * (n + 8) * 4 ** b;
+    // What may be left out, times the largest feature or −ln of a share.
+    const slack = shares.map(
+      (all) =>
+        20 *
+        sum(
+          all.flatMap((row) =>
+            row.filter((r) => r < NEGLIGIBLE_SHARE * Math.max(...row)).map((r) => r * (1 - Math.log(r || 1) / 10)),
+          ),
+        ),
+    );
+    const allowance = (b: number) => rig.tolerance * (n + 8) * 4 ** b + slack[b];
     expectClose(
       await rig.get(sums),
       tabulate(coefficients.shape, (b, k, i) => sumOver(sizes[b], (j) => shares[b][j][k] * features[j][i])),

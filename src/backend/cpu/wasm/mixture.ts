@@ -4,8 +4,8 @@ import { copyRow, PANEL, PANEL_BYTES, tile } from './tile';
 import { addProduct, exp, log, total } from './vector';
 
 const ABSENT: f64 = -1e36;
-/** A term this far below the largest is under 1e-13 of it. */
-const NEGLIGIBLE: f64 = -30;
+/** A term this far below the largest is under NEGLIGIBLE_SHARE of it. */
+const NEGLIGIBLE: f64 = -13.82;
 const SPAN: usize = 256;
 
 /** Lists the components that are present, and repeats the last so that they pair up. */

@@ -1,0 +1,9 @@
+/** FILE 1 ROWS COLUMNS METHOD: one robust scatter. */
+import { estimate, type EstimateOptions } from '../../src/index.js';
+import { readDatasets } from '../harness/data.js';
+import { bestTime, report } from '../harness/measure.js';
+
+const args = process.argv.slice(2);
+const [data] = readDatasets(args);
+const { seconds, result } = await bestTime(() => estimate(data, { method: args[4] } as EstimateOptions));
+report(seconds, { logDet: result.logDet, subset: result.subset });

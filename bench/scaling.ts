@@ -1,0 +1,31 @@
+import { DETECTORS } from '../src/detectors/table.js';
+import { withDatasets } from './harness/data.js';
+import { runFarout } from './harness/launch.js';
+import type { Case, Check } from './harness/row.js';
+
+const [ROWS, COLUMNS, MOST] = [20_000, 10, 12];
+/** These have a limit on the rows instead. */
+const LIMITED = ['rotation'];
+
+export const scalingCase: Case = {
+  name: 'scaling',
+  title: `each detector on ${10 * ROWS} × ${COLUMNS} against a tenth of the rows, one cold run each`,
+  run() {
+    const methods = Object.keys(DETECTORS).filter((method) => !LIMITED.includes(method));
+    const [small, large] = [ROWS, 10 * ROWS].map((rows) =>
+      withDatasets(1, rows, COLUMNS, (data) => methods.map((method) => runFarout('detect', [...data, method]))),
+    );
+    const checks = methods.map((method, i): Check => {
+      const [time, memory] = [
+        large[i].seconds / small[i].seconds,
+        (large[i].peakBytes ?? 1) / (small[i].peakBytes ?? 1),
+      ];
+      return {
+        figure: `${method}: ${large[i].seconds.toFixed(2)} s, time ${time.toFixed(1)}×, memory ${memory.toFixed(1)}×`,
+        target: `at most ${MOST}×`,
+        met: Math.max(time, memory) <= MOST,
+      };
+    });
+    return { sides: {}, checks, notes: [] };
+  },
+};

@@ -1,0 +1,75 @@
+import fc from 'fast-check';
+import { expect, it } from 'vitest';
+import { run } from '../../src/api/run.js';
+import { randomStream } from '../../src/core/random.js';
+import { startMixtures } from '../../src/estimators/mixture/start.js';
+import { fitMixtures } from '../../src/estimators/mixture/variational.js';
+import { sumOf } from '../../src/estimators/tensors.js';
+import { classic, reference } from '../support/data.js';
+import { expectClose, mean } from '../support/expect.js';
+import { plantedRows, upTo } from '../support/random.js';
+
+const lanes = upTo(0, 3).map((j) => {
+  const column = classic('hbk').map((row) => row[j]);
+  const centred = column.map((x) => x - mean(column));
+  return centred.map((x) => x / Math.sqrt(sumOf(centred.map((y) => y * y)) / 74));
+});
+
+async function fromBlocks(full: boolean, steps: number) {
+  const features = (v: number[]) => [
+    1,
+    ...v,
+    ...v.flatMap((a, i) => (full ? v.slice(0, i + 1).map((b) => a * b) : [a * a])),
+  ];
+  const rows = upTo(0, 75).map((i) => features(lanes.map((lane) => lane[i])));
+  const data = Float64Array.from(
+    upTo(0, 3).flatMap((k) => rows[0].map((_, f) => sumOf(rows.slice(25 * k, 25 * k + 25).map((row) => row[f])))),
+  );
+  const cells = full ? lanes.flatMap((a) => lanes.map((b) => sumOf(a.map((x, i) => x * b[i])) / 74)) : [1, 1, 1];
+  const prior = { shape: [1, 3, full ? 3 : 1], data: Float64Array.from(cells) } as const;
+  const sums = { shape: [1, 3, rows[0].length], data } as const;
+  return (
+    await run({}, 0, (ops) =>
+      fitMixtures(ops, { x: ops.upload([1, 3, 75], lanes.flat()), sizes: Float64Array.of(75), sums, prior }, steps),
+    )
+  ).value;
+}
+
+it.each<{ kind: string; steps: number } & Record<'weights' | 'means' | 'precisions', number[]>>(
+  reference('scikit-learn').mixtures,
+)("gives scikit-learn's $kind mixture after $steps steps", async ({ kind, steps, weights, means, precisions }) => {
+  const ours = await fromBlocks(kind === 'full', steps);
+  const tolerance = steps > 2 ? 0.02 : 1e-5;
+  expectClose(
+    ours.weights.map((weight) => weight / sumOf(ours.weights)),
+    weights,
+    tolerance,
+    tolerance,
+  );
+  expectClose(ours.means, means, tolerance, tolerance);
+  expectClose(ours.precisions, precisions, tolerance, tolerance);
+});
+
+it("gains what scikit-learn's lower bound gains", async () => {
+  const [first, second] = reference('scikit-learn').mixtures;
+  const [bounds] = (await fromBlocks(false, 2)).bounds;
+  expect(bounds[2] - bounds[1]).toBeCloseTo(second.bound - first.bound, 4);
+});
+
+it('never lowers its bound', () =>
+  fc.assert(
+    fc.asyncProperty(fc.nat(), fc.boolean(), async (seed, full) => {
+      const { value } = await run({}, 0, async (ops) => {
+        const y = ops.upload([1, 4, 120], plantedRows(4, 120, 1, 3, seed).flat());
+        return fitMixtures(
+          ops,
+          await startMixtures(ops.host, y, Float64Array.of(120), 8, full, [randomStream(seed)]),
+          100,
+        );
+      });
+      const [bounds] = value.bounds;
+      // Dropping an empty component may cost its share of a row.
+      expect(Math.min(...bounds.slice(1).map((bound, i) => bound - bounds[i]))).toBeGreaterThan(-2e-3);
+    }),
+    { seed: 1, numRuns: 40 },
+  ));
