@@ -15,6 +15,7 @@ import { memoryCase } from './memory.js';
 import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
 import { table1Case } from './mrcd-table1.js';
 import { mrcdCase } from './mrcd.js';
+import { scoreCase, scoreFileCase } from './score.js';
 import { startupCase } from './startup.js';
 
 const CASES: readonly Case[] = [
@@ -28,6 +29,9 @@ const CASES: readonly Case[] = [
   oedpmCase('shuttle'),
   depthCase,
   depthMemoryCase,
+  scoreCase,
+  scoreFileCase(6),
+  scoreFileCase(17),
   matmulCase,
   memoryCase('memory-mrcd', 'mrcd'),
   memoryCase('memory-default'),

@@ -1,5 +1,4 @@
-import { pathToFileURL } from 'node:url';
-import { execute, programPath } from './harness/launch.js';
+import { peakOf, timeOf } from './harness/launch.js';
 import type { Case, Measurement, Row } from './harness/row.js';
 import { median } from './harness/statistics.js';
 
@@ -8,26 +7,9 @@ const EMPTY = ['-e', '0'];
 const RUNS = 15;
 const MOST_TIMES = 8;
 
-function time(args: readonly string[]): number {
-  const start = performance.now();
-  execute(process.execPath, args);
-  return (performance.now() - start) / 1000;
-}
-
-/** Measured in a run of its own, since the probe costs time. */
-function peakOf(args: readonly string[]): number {
-  const probe = pathToFileURL(programPath('peak-at-exit')).href;
-  return Number(
-    execute(process.execPath, ['--import', probe, ...args])
-      .trimEnd()
-      .split('\n')
-      .at(-1),
-  );
-}
-
 function run(): Row {
   // The two take turns, so that a change in the machine's load falls on both.
-  const rounds = Array.from({ length: RUNS }, () => [COMMAND, EMPTY].map(time));
+  const rounds = Array.from({ length: RUNS }, () => [COMMAND, EMPTY].map(timeOf));
   const [ours, empty] = [COMMAND, EMPTY].map((args, k): Measurement => ({
     seconds: median(rounds.map((round) => round[k])),
     peakBytes: peakOf(args),

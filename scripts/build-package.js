@@ -47,6 +47,7 @@ export async function buildPackage() {
     outdir: 'dist',
     ...bundling,
     minifyWhitespace: true,
+    minifySyntax: true,
     legalComments: 'none',
     metafile: true,
   });

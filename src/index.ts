@@ -3,12 +3,17 @@ export { type BackendOptions, createBackend } from './api/backend.js';
 export { depth, type DepthOptions, type Depths } from './api/depth.js';
 export { detect, type DetectOptions } from './api/detect.js';
 export { estimate, type EstimateOptions } from './api/estimate.js';
+export { loadModel } from './api/model.js';
 export { mrcdBatch, type MrcdBatchOptions } from './api/mrcd-batch.js';
 export { projectBatch } from './api/project-batch.js';
 export { type EstimateErrors, estimateErrors } from './api/estimate-errors.js';
 export { type Design, simulate, type Simulation } from './api/simulate.js';
 export type {
   Backend,
+  BlockScores,
+  ExplainOptions,
+  Reason,
+  SavedModel,
   Data,
   DataOptions,
   Detection,
@@ -22,4 +27,4 @@ export { type McdEfficiency, mcdEfficiency, type McdEfficiencyOptions } from './
 export { type ErrorCode, FaroutError } from './core/errors.js';
 export type { Matrix, Table } from './core/matrix.js';
 export type { ReadOptions } from './io/options.js';
-export { readTable } from './io/read-table.js';
+export { readBlocks, readTable } from './io/read-table.js';

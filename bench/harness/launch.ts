@@ -1,6 +1,7 @@
 /** Runs farout's programs and the peers, each in a fresh process that prints one JSON object. */
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import type { Measurement, Missing } from './row.js';
 
 type Arguments = readonly (string | number)[];
@@ -73,3 +74,27 @@ export function runPeer<Result>(
   if (command === undefined) return { missing: `not found (on Debian: ${peer.install})` };
   return JSON.parse(execute(command, [join('bench', 'peers', script), ...args], env));
 }
+
+/** The seconds that Node takes with these arguments. */
+export function timeOf(args: readonly string[]): number {
+  const start = performance.now();
+  execute(process.execPath, args);
+  return (performance.now() - start) / 1000;
+}
+
+/** Measured in a run of its own, since the probe costs time. */
+export function peakOf(args: readonly string[]): number {
+  const probe = pathToFileURL(programPath('peak-at-exit')).href;
+  return Number(
+    execute(process.execPath, ['--import', probe, ...args])
+      .trimEnd()
+      .split('\n')
+      .at(-1),
+  );
+}
+
+export const PANDAS: Peer = {
+  commands: PYTHONS,
+  probe: ['-c', 'import pandas'],
+  install: 'apt install python3-pandas',
+};

@@ -1,18 +1,22 @@
 import type { Ops } from '../backend/ops.js';
 import { plainFrame } from '../core/frame.js';
+import { range } from '../core/matrix.js';
 import { numberWhere } from '../core/parameters.js';
 import { DEFAULT_SEED } from '../core/random.js';
-import type { Detector, Frozen } from '../detectors/detector.js';
-import { scoreRows } from '../estimators/scorer.js';
+import type { Detector } from '../detectors/detector.js';
 import { DEFAULT_DETECTOR, DETECTORS } from '../detectors/table.js';
+import { bulkRows, fitBulk } from '../estimators/bulk.js';
 import type { Sample } from '../estimators/sample.js';
+import { scoreRows } from '../estimators/scorer.js';
 import { quantileOf } from '../estimators/tensors.js';
 import { toInput } from './input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
 import { restoreRows } from './missing.js';
-import { createModel, detectorOf, flagged, pValuesOf, usedNames } from './model.js';
+import { detectorOf, type ModelData, usedNames } from './model-data.js';
+import { createModel } from './model.js';
 import { DATA_OPTIONS, run } from './run.js';
-import { prepareTraining } from './training.js';
+import { flagged, pValuesOf } from './score.js';
+import { prepareTraining, withinLimit } from './training.js';
 import type { Data, DataOptions, Detection } from './types.js';
 
 export type DetectOptions = DataOptions & {
@@ -22,26 +26,35 @@ export type DetectOptions = DataOptions & {
 
 const SHARED = { ...DATA_OPTIONS, contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5) };
 
+type Fitted = Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'bulk'> & { scores: Float64Array; pValues?: Float64Array };
+
 async function fitAndScore(
   ops: Ops,
   detector: Detector<object, unknown>,
   sample: Sample,
   options: DetectOptions,
-): Promise<Frozen<unknown> & { scores: Float64Array; pValues?: Float64Array; cutoff: number }> {
-  if (sample.columns.length === 0) {
-    return { frame: plainFrame(sample.columns), state: null, scores: new Float64Array(sample.matrix.rows), cutoff: 0 };
-  }
-  const fit = await detector.fit(ops, sample, options, options.seed ?? DEFAULT_SEED);
-  const { frame, state, cutoff, resident } = fit;
-  const scores =
-    fit.scores ?? (await scoreRows(ops, await detector.scorer(ops, state), frame, sample.matrix, resident));
-  const share = options.contamination;
-  const chosen = share
+): Promise<Fitted> {
+  const { matrix, columns } = sample;
+  if (columns.length === 0)
+    return { frame: plainFrame(columns), state: null, bulk: null, scores: new Float64Array(matrix.rows), cutoff: 0 };
+  const { seed = DEFAULT_SEED, contamination: share } = options;
+  const held = withinLimit(sample, seed, ops.warn, detector.mostRows);
+  const fit = await detector.fit(ops, held.sample, options, seed);
+  const { frame, state } = fit;
+  const own = held.rows ? undefined : fit;
+  const scores = own?.scores ?? (await scoreRows(ops, await detector.scorer(ops, state), frame, matrix, own?.resident));
+  const cutoff = share
     ? await quantileOf(ops, scores, 1 - share)
-    : typeof cutoff === 'number'
-      ? cutoff
-      : await cutoff(scores);
-  return { frame, state, scores, pValues: fit.pValues, cutoff: chosen };
+    : typeof fit.cutoff === 'number'
+      ? fit.cutoff
+      : await fit.cutoff(scores);
+
+  const unflagged = range(0, matrix.rows).filter((row) => !(scores[row] > cutoff));
+  const bulk = await fitBulk(
+    ops.host,
+    bulkRows(ops.host, matrix, frame, unflagged.length > 1 ? unflagged : range(0, matrix.rows)),
+  );
+  return { frame, state, cutoff, bulk, scores, pValues: own?.pValues };
 }
 
 /** Refuses bad options, and returns the method that they name. */
@@ -54,20 +67,21 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   const method = checkDetectOptions(options);
   const { missing = 'error' } = options;
   const { input, names, sample, keptRows, warnings } = prepareTraining(await toInput(data), missing);
-  const outcome = await run(options, input.data.length, (ops) => fitAndScore(ops, detectorOf(method), sample, options));
+  const { value, ...outcome } = await run(options, input.data.length, (ops) =>
+    fitAndScore(ops, detectorOf(method), sample, options),
+  );
 
-  const { frame, state, cutoff, pValues } = outcome.value;
-  const model = { method, names, named: input.names !== undefined, missing, frame, state, cutoff };
-  const scores = restoreRows(outcome.value.scores, keptRows, input.rows);
+  const { scores: ofKept, pValues, ...fitted } = value;
+  const model = { method, names, missing, ...fitted };
+  const scores = restoreRows(ofKept, keptRows, input.rows);
   return {
     method,
-    backend: outcome.backend,
-    backendReason: outcome.backendReason,
+    ...outcome,
     columns: usedNames(model),
     scores,
     ...(pValues ? { pValues: restoreRows(pValues, keptRows, input.rows) } : pValuesOf(model, scores)),
-    outliers: flagged(scores, cutoff),
-    cutoff,
+    outliers: flagged(scores, model.cutoff),
+    cutoff: model.cutoff,
     warnings: [...warnings, ...outcome.warnings],
     model: createModel(model),
   };

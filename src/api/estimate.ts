@@ -4,7 +4,7 @@ import { constantFit, toEstimate } from './estimate-result.js';
 import { toInput } from './input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
 import { DATA_OPTIONS, run } from './run.js';
-import { prepareTraining } from './training.js';
+import { prepareTraining, withinLimit } from './training.js';
 import type { Data, DataOptions, Estimate } from './types.js';
 
 export type EstimateOptions = DataOptions & MethodOptions<typeof ESTIMATORS, typeof DEFAULT_ESTIMATOR>;
@@ -18,12 +18,15 @@ export function checkEstimateOptions(options: unknown): keyof typeof ESTIMATORS 
 export async function estimate(data: Data, options: EstimateOptions = {}): Promise<Estimate> {
   const method = checkEstimateOptions(options);
   const estimator = estimatorOf(method);
-  const training = prepareTraining(await toInput(data), options.missing);
-  const { sample } = training;
+  const { seed = DEFAULT_SEED } = options;
+  const all = prepareTraining(await toInput(data), options.missing);
+  const { sample, rows } = withinLimit(all.sample, seed, (warning) => all.warnings.push(warning));
   const outcome = await run(options, sample.matrix.data.length, async (ops) =>
-    sample.columns.length === 0
-      ? constantFit(sample.matrix.rows)
-      : estimator.estimate(ops, sample, options, options.seed ?? DEFAULT_SEED),
+    sample.columns.length === 0 ? constantFit(sample.matrix.rows) : estimator.estimate(ops, sample, options, seed),
   );
-  return toEstimate(method, training, outcome);
+  return toEstimate(
+    method,
+    { ...all, sample, keptRows: rows?.map((row) => all.keptRows?.[row] ?? row) ?? all.keptRows },
+    outcome,
+  );
 }

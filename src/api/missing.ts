@@ -1,6 +1,6 @@
 /** Missing cells: NaN, and infinities, which no estimator can place either. */
 import { FaroutError } from '../core/errors.js';
-import { type Matrix, takeRows } from '../core/matrix.js';
+import { type Matrix, range, takeRows } from '../core/matrix.js';
 import { listSome, plural } from '../core/text.js';
 import type { MissingPolicy } from './types.js';
 
@@ -8,6 +8,8 @@ export interface Complete {
   readonly matrix: Matrix;
   /** The original number of each row, if any was dropped. */
   readonly keptRows?: Int32Array;
+  /** The missing cells of each column, if there are any. */
+  readonly counts?: number[];
   readonly warnings: string[];
 }
 
@@ -33,6 +35,19 @@ export function finiteMedian({ data, rows, columns }: Matrix, column: number): n
   return sorted[(count - 1) >> 1] / 2 + sorted[count >> 1] / 2;
 }
 
+function describe(counts: readonly number[], names: readonly string[]): string {
+  const where = listSome(counts.flatMap((count, j) => (count > 0 ? [`${count} in ${names[j]}`] : [])));
+  return `${plural(
+    counts.reduce((sum, count) => sum + count),
+    'missing or infinite cell',
+  )} (${where})`;
+}
+
+export function missingWarning(counts: readonly number[], names: readonly string[], dropped: number): string {
+  const cells = describe(counts, names);
+  return dropped > 0 ? `Skipped ${plural(dropped, 'row')} with ${cells}.` : `Filled ${cells} with the training median.`;
+}
+
 /** Applies the policy. `medianOf` is asked once for each column that needs filling. */
 export function completeRows(
   matrix: Matrix,
@@ -43,36 +58,33 @@ export function completeRows(
   const { data, rows, columns } = matrix;
   if (allFinite(data)) return { matrix, warnings: [] };
 
-  const perColumn = new Array<number>(columns).fill(0);
+  const counts = new Array<number>(columns).fill(0);
   const incomplete = new Uint8Array(rows);
   for (let cell = 0; cell < data.length; cell++) {
     if (Number.isFinite(data[cell])) continue;
-    perColumn[cell % columns]++;
+    counts[cell % columns]++;
     incomplete[Math.floor(cell / columns)] = 1;
   }
-  const cells = plural(
-    perColumn.reduce((sum, count) => sum + count),
-    'missing or infinite cell',
-  );
-  const where = listSome(perColumn.flatMap((count, j) => (count > 0 ? [`${count} in ${names[j]}`] : [])));
-
   if (policy === 'error') {
     throw new FaroutError(
       'MISSING_VALUES',
-      `The data has ${cells} (${where}). Set missing to "median" to fill them or "drop" to skip their rows.`,
+      `The data has ${describe(counts, names)}. Set missing to "median" to fill them or "drop" to skip their rows.`,
     );
   }
   if (policy === 'drop') {
-    const keptRows = Int32Array.from(incomplete.keys()).filter((row) => !incomplete[row]);
-    const warning = `Skipped ${plural(rows - keptRows.length, 'row')} with ${cells} (${where}).`;
-    return { matrix: takeRows(matrix, keptRows), keptRows, warnings: [warning] };
+    const keptRows = range(0, rows).filter((row) => !incomplete[row]);
+    return {
+      matrix: takeRows(matrix, keptRows),
+      keptRows,
+      counts,
+      warnings: [missingWarning(counts, names, rows - keptRows.length)],
+    };
   }
-  const medians = perColumn.map((count, j) => (count > 0 ? medianOf(j) : NaN));
-  const filled = data.map((value, cell) => (Number.isFinite(value) ? value : medians[cell % columns]));
-  return {
-    matrix: { data: filled, rows, columns },
-    warnings: [`Filled ${cells} with the training median (${where}).`],
-  };
+  const medians = counts.map((count, j) => (count > 0 ? medianOf(j) : NaN));
+  const filled = data.slice();
+  for (let cell = 0; cell < filled.length; cell++)
+    if (!Number.isFinite(filled[cell])) filled[cell] = medians[cell % columns];
+  return { matrix: { data: filled, rows, columns }, counts, warnings: [missingWarning(counts, names, 0)] };
 }
 
 /** Per-row values back at their original rows, with NaN for the dropped ones. */

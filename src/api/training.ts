@@ -1,6 +1,7 @@
 /** Prepares data for a fit: missing cells are handled and constant columns set aside. */
 import { FaroutError } from '../core/errors.js';
-import { type Matrix, range } from '../core/matrix.js';
+import { type Matrix, range, takeRows } from '../core/matrix.js';
+import { randomStream } from '../core/random.js';
 import { listSome, plural } from '../core/text.js';
 import type { Sample } from '../estimators/sample.js';
 import { columnNames, type Input } from './input.js';
@@ -50,4 +51,23 @@ export function prepareTraining(input: Input, policy: MissingPolicy = 'error'): 
     warnings.push(`Set aside ${plural(constant.length, 'constant column')}: ${listSome(constant)}.`);
   if (columns.length === 0) warnings.push('No column varies, so no row stands out.');
   return { input, names, sample: { matrix, columns, names }, keptRows, warnings: [...input.warnings, ...warnings] };
+}
+
+/** A fit holds several copies of its rows, in a memory that ends at 4 GB. */
+const MOST_FITTED = { rows: 1_000_000, cells: 2 ** 25 };
+const LEAST_SAMPLE = 1000;
+
+/** The sample itself, or a seeded part of it that a fit can hold, with the rows that were taken. */
+export function withinLimit(
+  sample: Sample,
+  seed: number,
+  warn: (message: string) => void,
+  mostRows: number = MOST_FITTED.rows,
+): { sample: Sample; rows?: Int32Array } {
+  const { matrix } = sample;
+  const most = Math.min(mostRows, Math.max(LEAST_SAMPLE, Math.floor(MOST_FITTED.cells / sample.columns.length)));
+  if (matrix.rows <= most) return { sample };
+  warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
+  const rows = randomStream(seed, 12).sample(matrix.rows, most);
+  return { sample: { ...sample, matrix: takeRows(matrix, rows) }, rows };
 }

@@ -76,12 +76,48 @@ export interface Scores {
   readonly warnings: string[];
 }
 
+/** The scores of one block of a stream. `outliers` counts from the block's own first row. */
+export interface BlockScores extends Scores {
+  /** The number of rows before this block. */
+  readonly start: number;
+}
+
+/** One column in which a row departs from the unflagged training rows. */
+export interface Reason {
+  readonly column: string;
+  readonly direction: 'high' | 'low';
+  /** How far `value` is from `expected`, in robust standard deviations. */
+  readonly size: number;
+  readonly value: number;
+  readonly expected: number;
+  /** Whether `expected` follows from the row's other cells, or is the column's median. */
+  readonly conditional: boolean;
+}
+
+export interface ExplainOptions extends DataOptions {
+  /** The number of columns to name for each row. Default 3. */
+  readonly top?: number;
+}
+
+/** A model as JSON. Its other fields belong to the format's version. */
+export interface SavedModel {
+  readonly format: 'farout-model';
+  readonly version: number;
+  readonly checksum: string;
+}
+
 /** A fitted detector. Everything is frozen at fit time: a row's score depends on no other row scored with it. */
 export interface Model {
   readonly method: string;
   readonly columns: readonly string[];
   readonly cutoff: number;
   score(data: Data, options?: DataOptions): Promise<Scores>;
+  /** One result per block, in constant memory. Missing cells are counted in one warning, on a last result of no rows. */
+  scoreStream(blocks: AsyncIterable<Data> | Iterable<Data>, options?: DataOptions): AsyncIterable<BlockScores>;
+  /** For each row, the columns that depart most, largest first. */
+  explain(data: Data, options?: ExplainOptions): Promise<Reason[][]>;
+  /** The saved form, which `loadModel` takes. */
+  toJSON(): SavedModel;
 }
 
 export interface Detection extends Scores {

@@ -6,6 +6,7 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
     summary: 'Fit a detector, score every row and flag the outliers',
     load: () => import('./commands/detect.js'),
   },
+  score: { summary: 'Stream new rows through a saved model', load: () => import('./commands/score.js') },
   estimate: { summary: 'Estimate a robust location and scatter', load: () => import('./commands/estimate.js') },
   compare: {
     summary: 'Time a detector on each backend, and compare the results',

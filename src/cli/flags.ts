@@ -18,6 +18,8 @@ export const usageError = (message: string): FaroutError => new FaroutError('INV
 /** The flags and operands that a command was given. */
 export interface Given {
   readonly operands: readonly string[];
+  /** All that was typed after the command's name. */
+  readonly words: readonly string[];
   has(name: string): boolean;
   text(name: string): string | undefined;
   list(name: string): string[] | undefined;
@@ -50,6 +52,7 @@ export function parseFlags(command: string, args: string[], table: FlagTable): G
   }
   return {
     operands: positionals,
+    words: args,
     has: (name) => values.has(name),
     text: (name) => values.get(name)?.[0],
     list: (name) => values.get(name),

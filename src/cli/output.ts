@@ -1,6 +1,7 @@
 /** Where a command's result goes, and in which format. */
 import { once } from 'node:events';
 import { statSync } from 'node:fs';
+import { resolve } from 'node:path';
 import { checkValue, oneOf } from '../core/parameters.js';
 import { beginFile, type Draft } from '../io/write-file.js';
 import { type FlagTable, type Given, usageError } from './flags.js';
@@ -28,6 +29,10 @@ function identityOf(path: string): string | undefined {
   }
 }
 
+export const canReread = (path: string): boolean => path !== '-' && identityOf(path) !== undefined;
+
+const begun = new Set<string>();
+
 /** Begins the file that a flag names, before any work, so that a bad path is found at once. It is never an input. */
 export function beginFlagged(given: Given, flag: string): Draft | undefined {
   const path = given.text(flag);
@@ -36,6 +41,8 @@ export function beginFlagged(given: Given, flag: string): Draft | undefined {
   if (identity && given.operands.some((operand) => identityOf(operand) === identity)) {
     throw usageError(`--${flag} would overwrite the input ${path}. Choose another name.`);
   }
+  if (begun.has(resolve(path)) && !path.startsWith('/dev/')) throw usageError(`Two flags name the file ${path}.`);
+  begun.add(resolve(path));
   return beginFile(path);
 }
 

@@ -27,6 +27,8 @@ export const READ_FLAGS: FlagTable = {
   delimiter: { value: 'MARK', description: 'Between cells: a mark, "tab" or "space"' },
   decimal: { value: 'MARK', description: '"." or ","' },
   encoding: { value: 'NAME', description: 'Such as windows-1251 or shift_jis' },
+  sheet: { value: 'NAME', description: 'The sheet of a workbook' },
+  transpose: { description: "The samples are the file's columns" },
   na: { value: 'TEXT', repeatable: true, description: 'Another spelling of a missing cell; repeatable' },
 };
 
@@ -49,6 +51,8 @@ export function readOptions(given: Given): ReadOptions {
     delimiter: NAMED_MARKS.get(delimiter ?? '') ?? delimiter,
     decimal: given.text('decimal') as ReadOptions['decimal'],
     encoding: given.text('encoding'),
+    sheet: given.text('sheet'),
+    transpose: given.has('transpose'),
     na: given.list('na'),
     onProgress: showProgress,
   };

@@ -7,6 +7,7 @@ export type ErrorCode =
   | 'SINGULAR_DATA'
   | 'COLUMN_MISMATCH'
   | 'INVALID_FILE'
+  | 'INVALID_MODEL'
   | 'READ_FAILED'
   | 'WRITE_FAILED'
   | 'LIMIT_EXCEEDED'

@@ -37,3 +37,28 @@ export function range(start: number, end: number): Int32Array {
   for (let i = 0; i < values.length; i++) values[i] = start + i;
   return values;
 }
+
+/** The chosen rows, with their ids and labels. */
+export function takeTableRows(table: Table, rows: ArrayLike<number>): Table {
+  const { ids, labels } = table;
+  return {
+    ...table,
+    ...takeRows(table, rows),
+    ...(ids && { ids: Array.from(rows, (row) => ids[row]) }),
+    ...(labels && { labels: Uint8Array.from(rows, (row) => labels[row]) }),
+  };
+}
+
+/** Typed arrays, end to end. */
+export function joined<Cells extends Float64Array | Uint8Array>(
+  Type: new (length: number) => Cells,
+  parts: readonly ArrayLike<number>[],
+): Cells {
+  const all = new Type(parts.reduce((sum, { length }) => sum + length, 0));
+  let start = 0;
+  for (const part of parts) {
+    all.set(part, start);
+    start += part.length;
+  }
+  return all;
+}

@@ -27,6 +27,8 @@ export interface Fit<State> extends Frozen<State> {
 export interface Detector<Options, State> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
+  /** Where the fit can hold fewer rows than most. */
+  readonly mostRows?: number;
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
   /** Puts the state on the device. */
   scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;

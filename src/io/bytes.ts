@@ -1,7 +1,6 @@
 /** A file or standard input as a stream of bytes that can be looked at before it is taken. */
 import { open } from 'node:fs/promises';
-import { FaroutError } from '../core/errors.js';
-import { reasonOf } from './failures.js';
+import { checkSignal, readFailure } from './failures.js';
 import { checkUnpacked, MOST_UNPACKED_BYTES } from './limits.js';
 import type { ReadOptions } from './options.js';
 
@@ -64,12 +63,11 @@ export async function* fileChunks(path: string, { signal, onProgress }: ReadOpti
     const total = (await file?.stat())?.size ?? 0;
     let done = 0;
     for await (const chunk of file?.createReadStream({ highWaterMark: CHUNK_BYTES }) ?? process.stdin) {
-      if (signal?.aborted) throw new FaroutError('ABORTED', 'The call was aborted.', { cause: signal.reason });
+      checkSignal(signal);
       if (total > 0) onProgress?.({ stage: 'reading', done: (done += chunk.length), total });
       yield chunk;
     }
   } catch (cause) {
-    if (cause instanceof FaroutError) throw cause;
-    throw new FaroutError('READ_FAILED', `Cannot read ${path}: ${reasonOf(cause)}.`, { cause });
+    throw readFailure(path, cause);
   }
 }

@@ -29,3 +29,13 @@ export async function decoding<T>(format: string, work: () => T | Promise<T>): P
       : invalidFile(`The ${format} file is damaged: ${reasonOf(error)}`, error);
   }
 }
+
+export function readFailure(path: string, cause: unknown): FaroutError {
+  return cause instanceof FaroutError
+    ? cause
+    : new FaroutError('READ_FAILED', `Cannot read ${path}: ${reasonOf(cause)}.`, { cause });
+}
+
+export function checkSignal(signal: AbortSignal | undefined): void {
+  if (signal?.aborted) throw new FaroutError('ABORTED', 'The call was aborted.', { cause: signal.reason });
+}

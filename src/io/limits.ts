@@ -1,12 +1,26 @@
 /** The stated limits on input. docs/command-line.md lists them. */
 import { FaroutError } from '../core/errors.js';
+import type { Table } from '../core/matrix.js';
 
 export const MOST_COLUMNS = 1_000_000;
 export const MOST_LINE_BYTES = 32 * 2 ** 20;
 /** For formats that are unpacked whole. */
 export const MOST_UNPACKED_BYTES = 2 ** 30;
-/** For a table held in memory: 2 GiB of float64. */
-export const MOST_CELLS = 2 ** 28;
+/** For a table held in memory: 1 GiB of float64. */
+export const MOST_CELLS = 2 ** 27;
+
+/** A row counts as four cells more, for its scores, and an id by its length. */
+export function heldCells({ rows, columns, ids = [] }: Table): number {
+  return ids.reduce((sum, id) => sum + 8 + id.length / 4, rows * (columns + 4));
+}
+
+export function checkLine(bytes: number): void {
+  if (bytes <= MOST_LINE_BYTES) return;
+  throw new FaroutError(
+    'LIMIT_EXCEEDED',
+    `A line is longer than the limit of ${MOST_LINE_BYTES / 2 ** 20} MiB. Is a quote left open?`,
+  );
+}
 
 export function checkColumns(count: number): void {
   if (count <= MOST_COLUMNS) return;

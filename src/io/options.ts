@@ -20,6 +20,10 @@ export interface ReadOptions {
   readonly encoding?: string;
   /** More spellings of a missing cell, such as "-999". */
   readonly na?: readonly string[];
+  /** The sheet of a workbook. Default: the first with numbers. */
+  readonly sheet?: string;
+  /** Whether the samples are the file's columns. `id` then is the column that names the variables. */
+  readonly transpose?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
 }
@@ -39,6 +43,8 @@ export const READ_OPTIONS: Record<keyof ReadOptions, Domain> = {
   decimal: oneOf(['.', ',']),
   encoding: TEXT,
   na: listOf(TEXT, 'a list of texts'),
+  sheet: TEXT,
+  transpose: BOOLEAN,
   signal: SIGNAL,
   onProgress: FUNCTION,
 };

@@ -33,7 +33,13 @@ function finder(names: readonly string[]): (column: Column) => number[] {
   };
 }
 
-export function assignRoles({ names, kinds }: Sheet, options: ReadOptions, warnings: string[]): Roles {
+/** `wanted` are a model's columns. If the file has them all, they are its features, and the others are not even parsed. */
+export function assignRoles(
+  { names, kinds }: Sheet,
+  options: ReadOptions,
+  warnings: string[],
+  wanted: readonly string[] = [],
+): Roles {
   const find = finder(names);
   function single(column: Column | undefined): number | undefined {
     const found = column === undefined ? [] : find(column);
@@ -42,13 +48,17 @@ export function assignRoles({ names, kinds }: Sheet, options: ReadOptions, warni
   }
   const all = names.map((_, j) => j);
   const label = single(options.label) ?? all.find((j) => kinds[j] === 'label');
-  const chosen = options.columns && new Set(options.columns.flatMap(find));
+  const present = new Set(names);
+  const complete = wanted.length > 0 && !options.columns && wanted.every((name) => present.has(name));
+  const listed = complete ? wanted : options.columns;
+  const chosen = listed && new Set(listed.flatMap(find));
   const excluded = new Set(options.exclude?.flatMap(find));
   const isFree = (j: number): boolean => j !== label && !excluded.has(j);
   const idOf = (kind: string): number | undefined => all.find((j) => kinds[j] === kind && isFree(j) && !chosen?.has(j));
   const id = single(options.id) ?? idOf('text') ?? idOf('index');
 
   const candidates = [...(chosen ?? all)].filter((j) => isFree(j) && j !== id);
+  if (complete) return { features: candidates, id, label };
   const texts = candidates.filter((j) => kinds[j] === 'text').map((j) => names[j]);
   if (texts.length > 0) {
     if (chosen) throw refuse(`A text column cannot be a feature: ${listSome(texts)}.`);

@@ -43,3 +43,8 @@ export function alignedTable(header: readonly string[], rows: readonly (readonly
   const pad = (text: string, j: number): string => (toRight[j] ? text.padStart(widths[j]) : text.padEnd(widths[j]));
   return texts.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');
 }
+
+/** One word of a POSIX shell command. */
+export function shellWord(word: string): string {
+  return /^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", `'\\''`)}'`;
+}

@@ -1,7 +1,7 @@
 /** Inputs that break other tools. Every detector runs them all, on every backend. */
 import { describe, expect, it } from 'vitest';
 import { DEFAULT_DETECTOR, DETECTORS } from '../../src/detectors/table.js';
-import { type Backend, detect, FaroutError } from '../../src/index.js';
+import { type Backend, detect, FaroutError, loadModel } from '../../src/index.js';
 import { expectClose, expectRefusal, mean } from '../support/expect.js';
 import { normalRows, plantedRows, upTo } from '../support/random.js';
 import { OTHER_VALUES, WIDE_ONLY } from './settings.js';
@@ -131,6 +131,13 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     });
 
     if (light) return;
+
+    it('scores and explains the same after save and load', async () => {
+      const { model, scores, outliers } = await fit(base);
+      const loaded = loadModel(JSON.parse(JSON.stringify(model)));
+      expect(await loaded.score(base)).toMatchObject({ scores, outliers });
+      expect(await loaded.explain([base[0]])).toEqual(await model.explain([base[0]]));
+    });
 
     it.each([
       [301, 149],

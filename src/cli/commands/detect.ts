@@ -1,26 +1,85 @@
+import { basename } from 'node:path';
+import manifest from '../../../package.json' with { type: 'json' };
 import { checkDetectOptions, detect } from '../../api/detect.js';
-import { readTable } from '../../io/read-table.js';
+import type { Detection } from '../../api/types.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Table } from '../../core/matrix.js';
+import { DEFAULT_SEED } from '../../core/random.js';
+import { DETECTORS } from '../../detectors/table.js';
+import { readSample } from '../../io/read-sample.js';
+import { readBlocks } from '../../io/read-table.js';
+import { shellWord } from '../../io/write-text.js';
 import type { Command } from '../command.js';
-import { openOutput, OUTPUT_FLAGS } from '../output.js';
+import type { Given } from '../flags.js';
+import { beginFlagged, canReread, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { ScoreWriter } from '../score-writer.js';
-import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
+import { EXPLAIN_FLAG, explainFlagged, streamScores } from '../scoring.js';
+import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
+
+async function reportOf(given: Given, table: Table, result: Detection): Promise<string> {
+  const options: Record<string, unknown> = { ...methodOptions(given) };
+  const parameters = Object.entries(DETECTORS[checkDetectOptions(options)].parameters).map(
+    ([name, parameter]): [string, string] => [
+      name,
+      options[name] === undefined ? `${parameter.default ?? 'none'} (default)` : JSON.stringify(options[name]),
+    ],
+  );
+  return (await import('../../report/detection.js')).detectionPage(table, result, {
+    title: given.operands[0] === '-' ? 'standard input' : basename(given.operands[0]),
+    command: ['farout', 'detect', ...given.words].map(shellWord).join(' '),
+    settings: [
+      ['farout', manifest.version],
+      ['method', result.method],
+      ...parameters,
+      ['seed', String(options.seed ?? DEFAULT_SEED)],
+      ['backend', result.backend],
+      ['missing', String(options.missing)],
+    ],
+  });
+}
 
 export const command: Command = {
   operands: ['FILE'],
   flags: {
     ...METHOD_FLAGS,
     contamination: { value: 'SHARE', description: "Flag this share of the rows, in place of the method's cutoff" },
+    explain: EXPLAIN_FLAG,
+    report: { value: 'PAGE', description: 'Write a self-contained HTML page' },
+    save: { value: 'MODEL', description: 'Save the model, for farout score' },
     ...OUTPUT_FLAGS,
     ...RUN_FLAGS,
     ...READ_FLAGS,
   },
   async run(given) {
+    const [path] = given.operands;
     const options = methodOptions(given);
     checkDetectOptions(options);
     const writer = new ScoreWriter(openOutput(given));
-    const table = await readTable(given.operands[0], readOptions(given));
-    const result = await detect(table, options);
-    await writer.add(result, table);
+    const [saved, report] = [beginFlagged(given, 'save'), beginFlagged(given, 'report')];
+    const { table, rows } = await readSample(path, readOptions(given), options.seed ?? DEFAULT_SEED);
+    const sampled = table.rows < rows;
+    if (sampled && !canReread(path)) {
+      throw new FaroutError(
+        'LIMIT_EXCEEDED',
+        'This input is too large to hold, and cannot be read twice. Save it as a file first.',
+      );
+    }
+    const notes = sampled
+      ? [
+          `The file is too large to hold, so the fit${report ? ' and the report' : ''} used a seeded sample of ${table.rows} of its ${rows} rows.`,
+        ]
+      : [];
+    const result = await detect({ ...table, warnings: [...table.warnings, ...notes] } as Table, options);
+
+    // The files come first, so that they are whole even if a pipe closes early.
+    saved?.write(`${JSON.stringify(result.model)}\n`);
+    report?.write(await reportOf(given, table, result));
+    saved?.finish();
+    report?.finish();
+    const explain = given.has('explain');
+    if (sampled)
+      await streamScores(result.model, readBlocks(path, readOptions(given)), runOptions(given), writer, explain);
+    else await writer.add(result, table, explain ? await explainFlagged(result.model, table, result) : undefined);
     await writer.finish(result);
   },
 };

@@ -1,27 +1,20 @@
 /** CSV, TSV and other delimited text, read as a stream. */
-import { FaroutError } from '../../core/errors.js';
 import { plural } from '../../core/text.js';
 import type { BlockBuilder } from '../blocks.js';
 import { type Bytes, CHUNK_BYTES } from '../bytes.js';
 import { isBlank } from '../cells.js';
 import { invalidFile, quoted } from '../failures.js';
 import { findLayout } from '../layout.js';
-import { MOST_LINE_BYTES } from '../limits.js';
+import { checkLine, MOST_LINE_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import type { Sheet } from '../sheet.js';
 import { findDecimal, findDelimiter } from './dialect.js';
-import { openText, type Text } from './encoding.js';
+import type { Text } from './encoding.js';
 import { readPlainRows } from './plain-rows.js';
 import { CR, type Fields, LF, splitRecord } from './records.js';
 
 /** The layout is judged from this many rows, or from fewer once they hold this many cells. */
 const HEAD = { rows: 1000, cells: 4000, leastRows: 24 };
-
-const tooLong = (): FaroutError =>
-  new FaroutError(
-    'LIMIT_EXCEEDED',
-    `A line is longer than the limit of ${MOST_LINE_BYTES / 2 ** 20} MiB. Is a quote left open?`,
-  );
 
 /** Old DOS programs end a file with Ctrl-Z, and some pad it with zeros. */
 const isFiller = (cell: string): boolean => [...cell].every((mark) => mark <= ' ');
@@ -53,7 +46,7 @@ async function readHead(bytes: Bytes): Promise<{ head: Buffer; whole: boolean }>
     let [lines, at] = [0, 0];
     const ending = head.includes(LF) ? LF : CR;
     while (lines < 6 && (at = head.indexOf(ending, at) + 1) > 0) lines++;
-    if (lines === 0 && head.length > MOST_LINE_BYTES) throw tooLong();
+    if (lines === 0) checkLine(head.length);
     if (head.length < size || lines === 6 || size > 2 * MOST_LINE_BYTES) return { head, whole: head.length < size };
   }
 }
@@ -100,7 +93,7 @@ async function* pour(
       if (builder.full) yield;
     }
     const left = buffer.length - at;
-    if (left > MOST_LINE_BYTES) throw tooLong();
+    checkLine(left);
     if (last && left > 0) throw invalidFile(`Row ${builder.rowNumber} opens a quote that is never closed.`);
     text.bytes.skip(at);
     size = 2 * left + 1;
@@ -109,8 +102,7 @@ async function* pour(
   if (skipped > 0) warnings.push(`Skipped ${plural(skipped, 'row')} of empty cells; row numbers do not count them.`);
 }
 
-export async function openCsv(raw: Bytes, options: ReadOptions, warnings: string[]): Promise<Sheet> {
-  const text = await openText(raw, options.encoding, warnings);
+export async function openCsv(text: Text, options: ReadOptions, warnings: string[]): Promise<Sheet> {
   const [hint, hinted] = /^"?sep=(.)"?\r?\n/i.exec((await text.bytes.peek(12)).toString('latin1', 0, 12)) ?? [];
   text.bytes.skip(hint?.length ?? 0);
   const { head, whole } = await readHead(text.bytes);

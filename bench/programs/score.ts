@@ -1,0 +1,15 @@
+/** FILE 1 ROWS COLUMNS MOMENTS_FILE: scores rows in memory with an MCD model, whose estimate goes to the file. */
+import { writeFileSync } from 'node:fs';
+import { sliceRows } from '../../src/core/matrix.js';
+import { detect, estimate } from '../../src/index.js';
+import { readDatasets } from '../harness/data.js';
+import { bestTime, report } from '../harness/measure.js';
+
+const args = process.argv.slice(2);
+const [data] = readDatasets(args);
+const [training, options] = [sliceRows(data, 0, 3000), { method: 'mcd', starts: 20 } as const];
+const { location, scatter } = await estimate(training, options);
+writeFileSync(args[4], JSON.stringify({ location, scatter }));
+const { model } = await detect(training, options);
+const { seconds, result } = await bestTime(() => model.score(data, { backend: 'cpu' }));
+report(seconds, { some: [...result.scores.filter((_, row) => row % 1000 === 0)] });

@@ -1,0 +1,117 @@
+/** The saved form of a model: JSON that holds data only, with a version and a checksum. docs/formats.md describes it. */
+import { createHash } from 'node:crypto';
+import { FaroutError } from '../core/errors.js';
+import { DETECTORS } from '../detectors/table.js';
+import type { ModelData } from './model-data.js';
+import type { SavedModel } from './types.js';
+
+const FORMAT = 'farout-model';
+const VERSION = 1;
+/** Its text must fit in one string. */
+export const MOST_MODEL_BYTES = 500_000_000;
+const MOST_DEPTH = 8;
+
+const isRecord = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
+const mapFields = (record: object, change: (value: unknown) => unknown): object =>
+  Object.fromEntries(
+    Object.entries(record)
+      .filter(([, value]) => value !== undefined)
+      .sort(([a], [b]) => (a < b ? -1 : 1))
+      .map(([key, value]) => [key, change(value)]),
+  );
+
+export const damaged = (what: string, cause?: unknown): FaroutError =>
+  new FaroutError('INVALID_MODEL', `The model is damaged: ${what}. Fit and save it again.`, { cause });
+
+/** Typed arrays become base64 of their little-endian bytes, and fields are sorted. */
+function encode(value: unknown, budget: { bytes: number }, depth: number = 0): unknown {
+  if (depth > MOST_DEPTH) throw damaged('it is nested too deeply');
+  if (value instanceof Float64Array || value instanceof Int32Array) {
+    if ((budget.bytes -= (4 * value.byteLength) / 3) < 0) {
+      throw new FaroutError(
+        'LIMIT_EXCEEDED',
+        `A saved model may take ${MOST_MODEL_BYTES / 1e6} MB. Use fewer members, directions or rows.`,
+      );
+    }
+    const text = Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64');
+    return value instanceof Float64Array ? { float64: text } : { int32: text };
+  }
+  const inner = (item: unknown): unknown => encode(item, budget, depth + 1);
+  return Array.isArray(value) ? value.map(inner) : isRecord(value) ? mapFields(value, inner) : value;
+}
+
+function decode(value: unknown): unknown {
+  if (!isRecord(value)) return value;
+  if (Array.isArray(value)) return value.map(decode);
+  const text = value.float64 ?? value.int32;
+  if (typeof text === 'string') {
+    const { buffer } = new Uint8Array(Buffer.from(text, 'base64'));
+    if (buffer.byteLength % (value.float64 === undefined ? 4 : 8)) throw damaged('an array is cut short');
+    const array = value.float64 === undefined ? new Int32Array(buffer) : new Float64Array(buffer);
+    if (array.some(Number.isNaN)) throw damaged('it holds a value that is not a number');
+    return array;
+  }
+  const record = mapFields(value, decode) as { shape?: unknown; data?: unknown };
+  if ('shape' in record) {
+    const { shape, data } = record;
+    const fits =
+      Array.isArray(shape) && shape.length === 3 && shape.every((size) => Number.isInteger(size) && size > 0);
+    if (!fits || !(data instanceof Float64Array) || data.length !== shape[0] * shape[1] * shape[2])
+      throw damaged('an array does not have its stated shape');
+  }
+  return record;
+}
+
+const checksumOf = (encoded: unknown): string => createHash('sha256').update(JSON.stringify(encoded)).digest('hex');
+
+export function toSaved(model: ModelData): SavedModel {
+  const content = encode(model, { bytes: MOST_MODEL_BYTES }) as object;
+  return { format: FORMAT, version: VERSION, checksum: checksumOf(content), ...content };
+}
+
+function checkFields({ names, frame, cutoff, missing, state, bulk }: ModelData): void {
+  if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))
+    throw damaged('its column names are not texts');
+  if (!Number.isFinite(cutoff) || !['median', 'drop', 'error'].includes(missing))
+    throw damaged('its cutoff or its rule for missing cells is wrong');
+  const { columns, center, scale } = frame ?? {};
+  const p = columns instanceof Int32Array ? columns.length : NaN;
+  const fits = [center, scale].every(
+    (values) => values instanceof Float64Array && values.length === p && values.every(Number.isFinite),
+  );
+  if (!fits || !scale.every((unit) => unit > 0) || !columns.every((column) => column in names))
+    throw damaged('its centres and scales do not fit its columns');
+  if (p > 0 ? !isRecord(state) || !isRecord(bulk) : state !== null || bulk !== null)
+    throw damaged('its fit is missing');
+}
+
+export function fromSaved(saved: unknown): ModelData {
+  if (!isRecord(saved) || saved.format !== FORMAT) {
+    throw new FaroutError(
+      'INVALID_MODEL',
+      'This is no farout model. A model is written by "farout detect --save", or by JSON.stringify(result.model).',
+    );
+  }
+  const { version, checksum } = saved;
+  if (typeof version === 'number' && version > VERSION) {
+    throw new FaroutError(
+      'INVALID_MODEL',
+      `The model has format version ${version}, which is newer than this farout reads (${VERSION}). Upgrade farout.`,
+    );
+  }
+  if (version !== VERSION) throw damaged('it has no known version');
+  const content = encode(
+    { ...saved, format: undefined, version: undefined, checksum: undefined },
+    { bytes: MOST_MODEL_BYTES },
+  );
+  if (checksumOf(content) !== checksum) throw damaged('its content does not match its checksum');
+  const model = decode(content) as ModelData;
+  if (!Object.hasOwn(DETECTORS, model.method)) {
+    throw new FaroutError(
+      'INVALID_MODEL',
+      `The model's method ${JSON.stringify(model.method)} is unknown to this farout. Upgrade farout.`,
+    );
+  }
+  checkFields(model);
+  return model;
+}

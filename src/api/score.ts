@@ -1,0 +1,75 @@
+/** Scoring new rows with a fitted model. */
+import { FaroutError } from '../core/errors.js';
+import { range } from '../core/matrix.js';
+import { checkOptions } from '../core/parameters.js';
+import { scoreRows } from '../estimators/scorer.js';
+import { toInput } from './input.js';
+import { completeRows, missingWarning, restoreRows } from './missing.js';
+import { detectorOf, modelColumns, type ModelData, usedNames } from './model-data.js';
+import { DATA_OPTIONS, run } from './run.js';
+import type { BlockScores, Data, DataOptions, Scores } from './types.js';
+
+export function flagged(scores: Float64Array, cutoff: number): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < scores.length; row++) if (scores[row] > cutoff) rows.push(row);
+  return rows;
+}
+
+export function pValuesOf({ method, state }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
+  const { pValue } = detectorOf(method);
+  if (!pValue) return {};
+  return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : state === null ? 1 : pValue(score, state))) };
+}
+
+/** With `tally`, missing cells are counted there, a column each and then the dropped rows, in place of a warning. */
+export async function score(model: ModelData, data: Data, options: DataOptions, tally?: number[]): Promise<Scores> {
+  checkOptions(options, DATA_OPTIONS, 'score');
+  const { method, cutoff, state } = model;
+  const input = await toInput(data);
+  const columns = usedNames(model);
+  const { matrix, keptRows, counts, warnings } = completeRows(
+    modelColumns(model, input),
+    columns,
+    options.missing ?? model.missing,
+    (j) => model.frame.center[j],
+  );
+  if (tally && counts) [...counts, input.rows - matrix.rows].forEach((count, j) => (tally[j] += count));
+
+  const frame = { ...model.frame, columns: range(0, columns.length) };
+  const { value, ...outcome } = await run(options, matrix.data.length, async (ops) =>
+    state === null || matrix.rows === 0
+      ? new Float64Array(matrix.rows)
+      : scoreRows(ops, await detectorOf(method).scorer(ops, state), frame, matrix),
+  );
+  const scores = restoreRows(value, keptRows, input.rows);
+  return {
+    method,
+    ...outcome,
+    columns,
+    scores,
+    ...pValuesOf(model, scores),
+    outliers: flagged(scores, cutoff),
+    cutoff,
+    warnings: [...input.warnings, ...(tally ? [] : warnings), ...outcome.warnings],
+  };
+}
+
+export async function* scoreStream(
+  model: ModelData,
+  blocks: AsyncIterable<Data> | Iterable<Data>,
+  options: DataOptions,
+): AsyncGenerator<BlockScores> {
+  if (!(Symbol.asyncIterator in Object(blocks) || Symbol.iterator in Object(blocks))) {
+    throw new FaroutError('INVALID_DATA', 'scoreStream takes an iterable of blocks of rows.');
+  }
+  const tally = new Array<number>(model.frame.columns.length + 1).fill(0);
+  let start = 0;
+  for await (const block of blocks) {
+    const result = await score(model, block, options, tally);
+    yield { ...result, start };
+    start += result.scores.length;
+  }
+  if (!tally.some(Boolean)) return;
+  const warning = missingWarning(tally.slice(0, -1), usedNames(model), tally[tally.length - 1]);
+  yield { ...(await score(model, [], options)), start, warnings: [warning] };
+}

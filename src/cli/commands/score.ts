@@ -1,0 +1,36 @@
+import { readFileSync, statSync } from 'node:fs';
+import { MOST_MODEL_BYTES } from '../../api/model-file.js';
+import { loadModel } from '../../api/model.js';
+import type { Model } from '../../api/types.js';
+import { FaroutError } from '../../core/errors.js';
+import { readFailure } from '../../io/failures.js';
+import { readChosenBlocks } from '../../io/read-table.js';
+import type { Command } from '../command.js';
+import { openOutput, OUTPUT_FLAGS } from '../output.js';
+import { ScoreWriter } from '../score-writer.js';
+import { EXPLAIN_FLAG, streamScores } from '../scoring.js';
+import { READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
+
+function readModel(path: string): Model {
+  try {
+    if (statSync(path).size > MOST_MODEL_BYTES)
+      throw new FaroutError(
+        'INVALID_MODEL',
+        `${path} is too large to be a model. The model comes first, then the data.`,
+      );
+    return loadModel(readFileSync(path, 'utf8'));
+  } catch (error) {
+    throw readFailure(path, error);
+  }
+}
+
+export const command: Command = {
+  operands: ['MODEL', 'FILE'],
+  flags: { explain: EXPLAIN_FLAG, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
+  async run(given) {
+    const model = readModel(given.operands[0]);
+    const writer = new ScoreWriter(openOutput(given));
+    const blocks = readChosenBlocks(given.operands[1], readOptions(given), model.columns);
+    await writer.finish(await streamScores(model, blocks, runOptions(given), writer, given.has('explain')));
+  },
+};

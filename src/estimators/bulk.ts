@@ -1,0 +1,130 @@
+/** A shrunken normal model of the unflagged rows, by which any detector's outliers are explained and drawn. */
+import { samePicks, type Tensor } from '../backend/contract.js';
+import type { HostOps } from '../backend/ops.js';
+import type { Frame } from '../core/frame.js';
+import { type Matrix, range, takeRows } from '../core/matrix.js';
+import { randomStream } from '../core/random.js';
+import type { Metric, StoredMetric } from './scatter/metric.js';
+import { identity, laneMeans, perItem, valuesOf } from './tensors.js';
+
+/** Up to this many columns the model is a p × p matrix; beyond, it has the rank of its few rows. */
+const MOST_DENSE_COLUMNS = 256;
+const MOST = { dense: 2048, lowRank: 128, cells: 1 << 19 };
+/** An outlier that was not flagged weighs no more than a cell this many scales out. */
+const BULK_LIMIT = 1e3;
+
+/** A seeded few of these rows, standardised, as [1, p, m]. */
+export function bulkRows(host: HostOps, matrix: Matrix, frame: Frame, rows: Int32Array): Tensor {
+  const p = frame.columns.length;
+  const most = p <= MOST_DENSE_COLUMNS ? MOST.dense : Math.max(16, Math.min(MOST.lowRank, Math.floor(MOST.cells / p)));
+  const chosen =
+    rows.length > most
+      ? randomStream(0, 11)
+          .sample(rows.length, most)
+          .map((i) => rows[i])
+      : rows;
+  return host.load([takeRows(matrix, chosen)], [frame], BULK_LIMIT);
+}
+
+/** The mean of y [1, p, m], and its covariance shrunk towards the identity: the more so, the fewer rows per column. */
+export function fitBulk(host: HostOps, y: Tensor): Promise<StoredMetric> {
+  const [, p, m] = y.shape;
+  const rho = Math.max(0.002, Math.min(0.2, (p / m) ** 2));
+  return host.scope(async (host) => {
+    const center = await laneMeans(host, y);
+    const spread = await host.zip('multiply', await host.zip('subtract', y, center), Math.sqrt((1 - rho) / m));
+    const ridge = perItem(host, [rho]);
+    const dense = p <= MOST_DENSE_COLUMNS;
+    const { whitener } = await host.cholesky(
+      await host.matmul(spread, spread, dense ? { transposeB: true } : { transposeA: true }),
+      { ridge },
+    );
+    return dense
+      ? host.read({ center, whitener })
+      : host.read({ center, rho: ridge, factor: await host.matmul(whitener, spread, { transposeB: true }) });
+  });
+}
+
+/** The first `count` principal axes of y [1, p, m], as orthonormal rows, from the smaller of its Gram matrices. */
+export function principalAxes(host: HostOps, y: Tensor, count: number): Promise<Tensor> {
+  const [, p, m] = y.shape;
+  return host.scope(async (host) => {
+    const { vectors } = await host.eigen(await host.matmul(y, y, p <= m ? { transposeB: true } : { transposeA: true }));
+    const leading = await host.gather(vectors, { rows: samePicks(range(0, Math.min(count, p, m))) });
+    if (p <= m) return leading;
+    const axes = await host.matmul(leading, y, { transposeB: true });
+    return host.zip('divide', axes, await host.map('sqrt', await host.reduce('sumSquares', axes, 'columns')));
+  });
+}
+
+/** The inverse scatter times v [1, p, n], one row of p cells for each column of v. */
+function precisionTimes(host: HostOps, metric: Metric, v: Tensor): Promise<Float64Array> {
+  return host.scope(async (host) => {
+    const factor = 'whitener' in metric ? metric.whitener : metric.factor;
+    const product = await host.matmul(await host.matmul(factor, v), factor, { transposeA: true });
+    if ('whitener' in metric) return valuesOf(host, product);
+    const own = await host.matmul(identity(host, v.shape[2]), v, { transposeB: true });
+    return valuesOf(host, await host.zip('divide', await host.zip('subtract', own, product), metric.rho));
+  });
+}
+
+export interface Departure {
+  readonly variable: number;
+  /** The standardised value that was expected: given the row's other cells, or else the median. */
+  readonly expected: number;
+  /** The cell less that, in robust standard deviations. */
+  readonly size: number;
+  readonly conditional: boolean;
+}
+
+/**
+ * The `top` cells that depart most in each observation of x [1, p, n]. After each, that variable is marginalised out
+ * by one step of elimination, so that a bad cell does not make its correlated neighbours look bad too.
+ */
+export async function departures(host: HostOps, stored: StoredMetric, x: Tensor, top: number): Promise<Departure[][]> {
+  const [, p, n] = x.shape;
+  const metric = host.uploadAll(stored);
+  const cells = await valuesOf(host, x);
+  const squares = await valuesOf(
+    host,
+    await host.reduce('sumSquares', 'whitener' in metric ? metric.whitener : metric.factor, 'rows'),
+  );
+  const own = 'rho' in stored ? squares.map((square) => (1 - square) / stored.rho.data[0]) : squares;
+  const diagonals = new Float64Array(n * p).map((_, cell) => own[cell % p]);
+  const slopes = await precisionTimes(host, metric, await host.zip('subtract', x, metric.center));
+  const found = Array.from({ length: n }, (): Departure[] => []);
+  const eliminated: Float64Array[] = [];
+
+  function choose(row: number): Departure {
+    let best = { variable: 0, expected: 0, size: 0, conditional: false };
+    for (let j = 0, first = true; j < p; j++) {
+      if (diagonals[row * p + j] <= 0) continue;
+      const [cell, slope, diagonal] = [cells[j * n + row], slopes[row * p + j], diagonals[row * p + j]];
+      const conditional = Math.abs(slope) / Math.sqrt(diagonal) >= Math.abs(cell);
+      const size = conditional ? slope / Math.sqrt(diagonal) : cell;
+      if (first || Math.abs(size) > Math.abs(best.size))
+        best = { variable: j, size, conditional, expected: conditional ? cell - slope / diagonal : 0 };
+      first = false;
+    }
+    return best;
+  }
+
+  for (let step = 0; step < Math.min(top, p); step++) {
+    const picks = new Float64Array(p * n);
+    found.forEach((list, row) => (picks[list[list.push(choose(row)) - 1].variable * n + row] = 1));
+    const columns = await precisionTimes(host, metric, host.upload([1, p, n], picks));
+    found.forEach((list, row) => {
+      const [first, at] = [row * p, row * p + list[step].variable];
+      for (const earlier of eliminated) for (let j = first; j < first + p; j++) columns[j] -= earlier[j] * earlier[at];
+      const [root, slope] = [Math.sqrt(columns[at]), slopes[at]];
+      for (let j = first; j < first + p; j++) {
+        columns[j] /= root;
+        slopes[j] -= (columns[j] * slope) / root;
+        diagonals[j] -= columns[j] ** 2;
+      }
+      diagonals[at] = 0;
+    });
+    eliminated.push(columns);
+  }
+  return found;
+}

@@ -1,0 +1,96 @@
+/** JSON Lines: one object, or one array, on each line. */
+import { LF } from '../csv/records.js';
+import type { Text } from '../csv/encoding.js';
+import { invalidFile, quoted } from '../failures.js';
+import { kindOf, type Row } from '../layout.js';
+import { checkColumns, checkLine } from '../limits.js';
+import type { ReadOptions } from '../options.js';
+import { defaultName, type Sheet } from '../sheet.js';
+import { recordSheet, toCell } from './record-sheet.js';
+
+/** The columns are those that these first rows name. */
+const HEAD = { rows: 1000, cells: 1_000_000 };
+
+/** Python writes NaN and Infinity, which JSON lacks. */
+const withoutNaN = (line: string): string =>
+  line.replace(/"(?:[^"\\]|\\.)*"|-?\b(?:NaN|Infinity)\b/g, (token) => (token[0] === '"' ? token : 'null'));
+
+function parseLine(line: string, row: number): object {
+  try {
+    const value = JSON.parse(/NaN|Infinity/.test(line) ? withoutNaN(line) : line);
+    if (typeof value === 'object' && value !== null) return value;
+  } catch {
+    // Refused below.
+  }
+  throw invalidFile(`Row ${row} (${quoted(line)}) is no JSON object or array. JSON Lines has one on each line.`);
+}
+
+async function* recordsOf({ bytes, decode }: Text): AsyncGenerator<object[]> {
+  for (let size = 1, last = false, row = 0; !last;) {
+    const buffer = await bytes.peek(size);
+    last = buffer.length < size;
+    const end = last ? buffer.length : buffer.lastIndexOf(LF) + 1;
+    checkLine(buffer.length - end);
+    bytes.skip(end);
+    size = 2 * (buffer.length - end) + 1;
+    yield decode(buffer, 0, end)
+      .split('\n')
+      .filter((line) => line.trim() !== '')
+      .map((line) => parseLine(line, ++row));
+  }
+}
+
+export async function openJsonLines(text: Text, { na, decimal = '.' }: ReadOptions): Promise<Sheet> {
+  const records = recordsOf(text);
+  const places = new Map<string, number>();
+  let head: object[] = [];
+  for (
+    let next;
+    head.length < HEAD.rows && head.length * places.size < HEAD.cells && !(next = await records.next()).done;
+  ) {
+    head = head.concat(next.value);
+    for (const record of next.value)
+      for (const key of Object.keys(record)) if (!places.has(key)) checkColumns(places.set(key, places.size).size);
+  }
+  if (Array.isArray(head[0]) && typeof head[0][0] === 'object' && head[0][0] !== null) {
+    throw invalidFile('The file is one JSON array. Save it as JSON Lines, with one row on each line, or as CSV.');
+  }
+
+  let count = 0;
+  function toRow(record: object): Row {
+    const row = new Array(places.size).fill(null);
+    count++;
+    if (Array.isArray(record) && record.length !== places.size)
+      throw invalidFile(`Row ${count} has ${record.length} cells, not ${places.size}.`);
+    for (const [key, value] of Object.entries(record)) {
+      const place = places.get(key);
+      if (place === undefined)
+        throw invalidFile(
+          `Row ${count} has the field ${quoted(key)}, which the first rows lack. Add it there, as null.`,
+        );
+      row[place] = toCell(value);
+    }
+    return row;
+  }
+  async function* batches(): AsyncGenerator<Iterable<Row>> {
+    const lazily = function* (batch: object[]): Generator<Row> {
+      for (const record of batch) yield toRow(record);
+    };
+    yield lazily(head);
+    for await (const batch of records) yield lazily(batch);
+  }
+
+  const style = { decimal, na };
+  const keys = [...places.keys()];
+  const sample = head.slice(0, Math.ceil(HEAD.cells / places.size)) as Record<string, unknown>[];
+  const kinds = keys.map((key) =>
+    kindOf(
+      sample.map((record) => (Object.hasOwn(record, key) ? toCell(record[key]) : null)),
+      style,
+    ),
+  );
+  return recordSheet(
+    { names: Array.isArray(head[0]) ? keys.map((_, j) => defaultName(j)) : keys, kinds, style },
+    batches(),
+  );
+}

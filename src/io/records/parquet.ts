@@ -1,0 +1,85 @@
+/** Parquet, a row group at a time. */
+import { statSync } from 'node:fs';
+import { open } from 'node:fs/promises';
+import { type AsyncBuffer, parquetMetadataAsync, parquetRead, parquetSchema, type SchemaTree } from 'hyparquet';
+import { compressors } from 'hyparquet-compressors';
+import { type BlockBuilder, IGNORED } from '../blocks.js';
+import type { Bytes } from '../bytes.js';
+import { checkSignal, decoding, invalidFile } from '../failures.js';
+import { checkColumns, checkUnpacked } from '../limits.js';
+import type { ReadOptions } from '../options.js';
+import type { ColumnKind, Sheet } from '../sheet.js';
+import { toCell } from './record-sheet.js';
+
+/** The index is at the end, so a pipe is read whole. A file is read in parts. */
+async function randomAccess(bytes: Bytes, path: string | undefined): Promise<AsyncBuffer> {
+  const stats = path === undefined ? undefined : statSync(path);
+  const whole = stats?.isFile() ? undefined : await bytes.whole();
+  const byteLength = whole?.length ?? stats?.size ?? 0;
+  return {
+    byteLength,
+    async slice(start, end = byteLength) {
+      if (!(start >= 0 && start <= end && end <= byteLength))
+        throw invalidFile('The Parquet file is damaged: it points outside itself.');
+      if (whole) return new Uint8Array(whole.subarray(start, end)).buffer;
+      const [part, file] = [new Uint8Array(end - start), await open(path as string)];
+      await file.read(part, 0, part.length, start).finally(() => file.close());
+      return part.buffer;
+    },
+  };
+}
+
+function kindOf({ element, children }: SchemaTree): ColumnKind {
+  const meaning = element.logical_type?.type ?? element.converted_type ?? '';
+  const isNumber =
+    /DECIMAL|FLOAT16/.test(meaning) ||
+    (/^(?:FLOAT|DOUBLE|INT32|INT64)$/.test(element.type ?? '') && !/DATE|TIME/.test(meaning));
+  if (!isNumber || children.length > 0 || element.repetition_type === 'REPEATED') return 'text';
+  return element.name.startsWith('__index_level_') ? 'index' : 'number';
+}
+
+export async function openParquet(
+  bytes: Bytes,
+  path: string | undefined,
+  { na, signal, onProgress }: ReadOptions,
+): Promise<Sheet> {
+  const file = await randomAccess(bytes, path);
+  const metadata = await decoding('Parquet', () => parquetMetadataAsync(file));
+  const fields = await decoding('Parquet', () => parquetSchema(metadata).children);
+  checkColumns(fields.length);
+  const names = fields.map(({ element }) => element.name);
+
+  async function* pour(builder: BlockBuilder): AsyncGenerator<void> {
+    const used = names.map((_, j) => j).filter((j) => builder.slots[j] !== IGNORED);
+    let rowStart = 0;
+    for (const group of metadata.row_groups) {
+      const count = Number(group.num_rows);
+      checkUnpacked(Math.max(Number(group.total_byte_size), 8 * count * used.length));
+      checkSignal(signal);
+      onProgress?.({ stage: 'reading', done: rowStart, total: Number(metadata.num_rows) });
+      const columns = new Map<string, ArrayLike<unknown>>();
+      const wanted = { columns: used.map((j) => names[j]), rowStart, rowEnd: (rowStart += count) };
+      await decoding('Parquet', () =>
+        parquetRead({
+          file,
+          metadata,
+          compressors,
+          ...wanted,
+          onChunk: ({ columnName, columnData }) => {
+            const before = columns.get(columnName);
+            columns.set(columnName, before ? Array.from(before).concat(Array.from(columnData)) : columnData);
+          },
+        }),
+      );
+      const lists = used.map((j) => columns.get(names[j]) ?? []);
+      if (lists.some(({ length }) => length !== count))
+        throw invalidFile('The Parquet file is damaged: its columns differ in length.');
+      for (let row = 0; row < count; row++) {
+        for (let k = 0; k < used.length; k++) builder.set(used[k], toCell(lists[k][row]));
+        builder.rows++;
+        if (builder.full) yield;
+      }
+    }
+  }
+  return { names, kinds: fields.map(kindOf), style: { decimal: '.', na }, pour };
+}

@@ -1,0 +1,79 @@
+/** Excel workbooks. */
+import readWorkbook from 'read-excel-file/node';
+import { FaroutError } from '../../core/errors.js';
+import { didYouMean, listSome, plural } from '../../core/text.js';
+import { isBlank } from '../cells.js';
+import { findDecimal } from '../csv/dialect.js';
+import { decoding, quoted } from '../failures.js';
+import { findLayout } from '../layout.js';
+import { checkUnpacked } from '../limits.js';
+import type { ReadOptions } from '../options.js';
+import type { Sheet } from '../sheet.js';
+import type { ZipEntry } from '../zip.js';
+import { recordSheet, toCell } from './record-sheet.js';
+
+/** The parser holds several times this. */
+const MOST_BYTES = 2 ** 28;
+const MOST_CELLS = 20_000_000;
+
+/** A few bytes can address a cell a million rows down and 16,000 columns across, and the parser fills that grid. */
+async function checkExtent(entries: ReadonlyMap<string, ZipEntry>): Promise<void> {
+  checkUnpacked(
+    [...entries.values()].reduce((sum, { size }) => sum + size, 0),
+    MOST_BYTES,
+  );
+  for (const entry of entries.values()) {
+    let [rows, columns] = [0, 1];
+    for (const [, letters, row] of (await entry.read()).toString('latin1').matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
+      rows = Math.max(rows, Number(row));
+      columns = Math.max(
+        columns,
+        [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
+      );
+    }
+    if (rows * columns > MOST_CELLS) {
+      throw new FaroutError(
+        'LIMIT_EXCEEDED',
+        `A sheet spans ${rows} × ${columns} cells; the limit is ${MOST_CELLS}. Delete stray cells, or save it as CSV.`,
+      );
+    }
+  }
+}
+
+export async function openXlsx(
+  file: Buffer,
+  entries: ReadonlyMap<string, ZipEntry>,
+  options: ReadOptions,
+  warnings: string[],
+): Promise<Sheet> {
+  await checkExtent(entries);
+  const sheets = await decoding('Excel', () => readWorkbook(file));
+  const filled = sheets.filter(({ data }) => data.length > 0);
+  const numeric = filled.find(
+    ({ data }) => data.length > 2 && data.some((row) => row.some((cell) => typeof cell === 'number')),
+  );
+  const chosen =
+    options.sheet === undefined ? (numeric ?? filled[0]) : sheets.find(({ sheet }) => sheet === options.sheet);
+  if (options.sheet !== undefined && !chosen) {
+    throw new FaroutError(
+      'INVALID_OPTION',
+      `There is no sheet ${quoted(options.sheet)}.${didYouMean(
+        options.sheet,
+        sheets.map(({ sheet }) => sheet),
+      )}`,
+    );
+  }
+  if (options.sheet === undefined && filled.length > 1) {
+    const others = listSome(filled.filter((other) => other !== chosen).map(({ sheet }) => quoted(sheet)));
+    warnings.push(`Read the sheet ${quoted(chosen?.sheet ?? '')}, and not ${others}. --sheet chooses another.`);
+  }
+
+  const all = (chosen?.data ?? []).slice(options.skip ?? 0).map((row) => row.map(toCell));
+  const rows = all.filter((row) => !row.every(isBlank));
+  const head = rows.slice(0, 1000);
+  const style = { decimal: options.decimal ?? findDecimal(head), na: options.na };
+  const { start, ...layout } = findLayout(head, style, options, warnings);
+  const blanks = all.lastIndexOf(rows[rows.length - 1]) - all.indexOf(rows[start]) - (rows.length - 1 - start);
+  if (blanks > 0) warnings.push(`Skipped ${plural(blanks, 'row')} of empty cells; row numbers do not count them.`);
+  return recordSheet({ ...layout, style }, [rows.slice(start)]);
+}

@@ -1,0 +1,137 @@
+/** Charts as static SVG. */
+import * as Plot from '@observablehq/plot';
+import { parseHTML } from 'linkedom';
+import { printable } from '../io/write-text.js';
+import type { Markup } from './html.js';
+
+export const COLORS = { bulk: '#7b8ba1', flagged: '#d1342f', rule: '#1c2430' } as const;
+
+export function draw(label: string, options: Plot.PlotOptions): Markup {
+  const { document } = parseHTML('<html></html>');
+  const svg = Plot.plot({
+    width: 500,
+    height: 340,
+    marginLeft: 52,
+    marginBottom: 40,
+    inset: 8,
+    style: { fontSize: '12px' },
+    ariaLabel: label,
+    ...options,
+    document,
+  });
+  svg.setAttribute('role', 'img');
+  return { markup: svg.outerHTML };
+}
+
+const plainTick = (tick: number): string =>
+  Math.abs(tick) < 1e6 ? String(Number(tick.toPrecision(6))) : tick.toExponential(0);
+
+export interface Axis {
+  readonly label: string;
+  readonly values: ArrayLike<number>;
+  readonly rule?: number;
+}
+
+/** Points nearer than one cell of this grid are drawn once, which bounds a chart's size whatever the rows. */
+const GRID = 90;
+const MOST_LABELS = 8;
+
+/** An axis turns logarithmic when a few values would squeeze the others into a line. */
+function scaleOf({ values, label, rule }: Axis): { options: Plot.ScaleOptions; cell(value: number): number } {
+  const step = Math.ceil(values.length / 2000);
+  const sizes = Float64Array.from(
+    { length: Math.ceil(values.length / step) },
+    (_, i) => Math.abs(values[i * step]) || 0,
+  ).sort();
+  let [low, high] = [rule ?? Infinity, rule ?? -Infinity];
+  for (let i = 0; i < values.length; i++) {
+    if (values[i] < low) low = values[i];
+    if (values[i] > high) high = values[i];
+  }
+  const usual = sizes[Math.floor(0.6 * sizes.length)] || 1;
+  const squeezed = Math.max(high, -low) > 40 * usual;
+  const place = (value: number): number => (squeezed ? Math.sign(value) * Math.log1p(Math.abs(value) / usual) : value);
+  const [first, last] = [Math.ceil(Math.log10(usual)), Math.log10(Math.max(high, -low))];
+  const decades = Array.from({ length: 6 }, (_, k) => 10 ** (first + k * Math.ceil((last - first) / 5)));
+  const ticks = [0, ...decades, ...decades.map((tick) => -tick)].filter((tick) => tick >= low && tick <= high);
+  return {
+    options: {
+      label,
+      ...(squeezed ? { type: 'symlog', constant: usual, ticks, tickFormat: plainTick } : { ticks: 6 }),
+    },
+    cell: (value) => Math.round((GRID * (place(value) - place(low))) / (place(high) - place(low) || 1)),
+  };
+}
+
+export interface Flags {
+  /** The flagged rows, highest score first. */
+  readonly rows: readonly number[];
+  nameOf(row: number): string;
+}
+
+export function scatterChart(label: string, x: Axis, y: Axis, flags: Flags, size: Plot.PlotOptions = {}): Markup {
+  const [across, up] = [scaleOf(x), scaleOf(y)];
+  function thinned(rows: Iterable<number>, coarseness: number = 1): number[] {
+    const seen = new Map<number, number>();
+    for (const row of rows) {
+      const cell =
+        Math.round(across.cell(x.values[row]) / coarseness) * (GRID + 1) +
+        Math.round(up.cell(y.values[row]) / Math.sqrt(coarseness) / Math.min(2, coarseness));
+      if (!Number.isNaN(cell) && !seen.has(cell)) seen.set(cell, row);
+    }
+    return [...seen.values()];
+  }
+  const isFlagged = new Uint8Array(x.values.length);
+  for (const row of flags.rows) isFlagged[row] = 1;
+  const others = Int32Array.from(isFlagged.keys()).filter((row) => !isFlagged[row]);
+  const few = x.values.length <= 3000;
+  const at = { x: (row: number) => x.values[row], y: (row: number) => y.values[row] };
+  const dashed = { stroke: COLORS.rule, strokeDasharray: '4 3' };
+  return draw(label, {
+    ...size,
+    x: across.options,
+    y: { ...up.options, grid: true },
+    marks: [
+      Plot.dot(few ? [...others] : thinned(others), { ...at, fill: COLORS.bulk, r: 2.2, fillOpacity: 0.7 }),
+      Plot.dot(few ? flags.rows : thinned(flags.rows), { ...at, fill: COLORS.flagged, r: 3 }),
+      Plot.text(thinned(flags.rows.slice(0, MOST_LABELS), 7), {
+        ...at,
+        text: (row) => printable(flags.nameOf(row)).slice(0, 16),
+        dy: -10,
+      }),
+      x.rule === undefined ? null : Plot.ruleX([x.rule], dashed),
+      y.rule === undefined ? null : Plot.ruleY([y.rule], dashed),
+    ],
+  });
+}
+
+export interface Curves {
+  readonly label: string;
+  readonly band: readonly { x: number; low: number; middle: number; high: number }[];
+  readonly lines: readonly (readonly number[])[];
+}
+
+export function curvesChart({ label, band, lines }: Curves): Markup {
+  const [low, high] = [Math.min(...band.map((point) => point.low)), Math.max(...band.map((point) => point.high))];
+  const reach = 3 * (high - low) || 1;
+  const clamp = (value: number): number => Math.max(low - reach, Math.min(high + reach, value));
+  return draw('Flagged rows as curves', {
+    width: 1020,
+    height: 300,
+    x: { label, tickFormat: plainTick },
+    y: { label: 'value', grid: true, ticks: 6 },
+    marks: [
+      Plot.areaY(band, { x: 'x', y1: 'low', y2: 'high', fill: COLORS.bulk, fillOpacity: 0.45 }),
+      Plot.line(band, { x: 'x', y: 'middle', stroke: COLORS.rule, strokeWidth: 1 }),
+      ...lines.map((line) =>
+        Plot.line(band, {
+          x: 'x',
+          y: (_, j) => clamp(line[j]),
+          stroke: COLORS.flagged,
+          strokeWidth: 1,
+          strokeOpacity: 0.7,
+        }),
+      ),
+    ],
+  });
+}

@@ -1,0 +1,102 @@
+/** The page that shows what a detector flagged, and why. */
+import type { ModelData } from '../api/model-data.js';
+import { MODEL_DATA } from '../api/model.js';
+import type { Detection, Reason } from '../api/types.js';
+import { range, type Table, takeTableRows } from '../core/matrix.js';
+import { plural } from '../core/text.js';
+import { shortNumber } from '../io/write-text.js';
+import { curvesChart, type Flags, scatterChart } from './charts.js';
+import { type Content, figure, markup, page, table } from './html.js';
+import { curvesOf, viewsOf } from './views.js';
+
+export interface RunFacts {
+  readonly title: string;
+  readonly command: string;
+  readonly settings: readonly (readonly [string, string])[];
+}
+
+const [MOST_ROWS, MOST_CURVES, CURVES_FROM_COLUMNS] = [100, 15, 25];
+const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);
+
+function describe({ column, direction, size, value, expected, conditional }: Reason): Content {
+  const against = `${shortNumber(expected)} ${conditional ? 'expected from the rest' : 'is the median'}`;
+  return markup`<div><b>${cut(column)}</b> is ${direction} by ${size.toPrecision(size < 100 ? 2 : 3)} SD <span class="aside">(${value}; ${against})</span></div>`;
+}
+
+async function overviews(model: ModelData, data: Table, flags: Flags, unflagged: Int32Array): Promise<Content> {
+  if (!model.bulk || unflagged.length < 2) return undefined;
+  const { robust, classical, scores } = await viewsOf(model, model.bulk, data, unflagged);
+  const second = scores[1] ? { label: 'axis 2', values: scores[1] } : { label: 'row', values: range(1, data.rows + 1) };
+  return [
+    markup`<div class="pair">${figure(
+      'Robust against classical distances',
+      'From the unflagged rows, and from all rows. Points high on the left are outliers that mask each other.',
+      scatterChart(
+        'Distances',
+        { label: 'classical distance', values: classical },
+        { label: 'robust distance', values: robust },
+        flags,
+      ),
+    )}${figure(
+      'A robust view in two dimensions',
+      'The principal axes of the unflagged rows, after scaling. An outlier can also lie off this plane.',
+      scatterChart('Principal axes', { label: 'axis 1', values: scores[0] }, second, flags),
+    )}</div>`,
+    data.columns >= CURVES_FROM_COLUMNS &&
+      figure(
+        'Flagged rows as curves',
+        `Up to ${MOST_CURVES} flagged rows, over the median and the middle 90% of the others.`,
+        curvesChart(curvesOf(data, unflagged, flags.rows.slice(0, MOST_CURVES))),
+      ),
+  ];
+}
+
+export async function detectionPage(
+  data: Table,
+  result: Detection,
+  { title, command, settings }: RunFacts,
+): Promise<string> {
+  const { scores, cutoff, method, model } = result;
+  const rows = result.outliers.toSorted((a, b) => scores[b] - scores[a]);
+  const flags = { rows, nameOf: (row: number) => data.ids?.[row] || String(row + 1) };
+  const shown = rows.slice(0, MOST_ROWS);
+  const reasons = await model.explain(takeTableRows(data, shown), { missing: 'median' });
+  const size = `${plural(data.rows, 'row')} of ${plural(result.columns.length, 'column')}`;
+  const byRow = scatterChart(
+    'Scores',
+    { label: 'row', values: range(1, data.rows + 1) },
+    { label: 'score', values: scores, rule: cutoff },
+    flags,
+    { width: 1020, height: 260 },
+  );
+
+  return page(`Outliers in ${cut(title)}`, [
+    markup`<p><b>${plural(rows.length, 'outlier')}</b> in ${size}, by the method ${method}.</p>`,
+    result.warnings.map((warning) => markup`<p class="warning">${cut(warning, 1000)}</p>`),
+    figure('Scores', `Rows above the cutoff of ${shortNumber(cutoff)} are flagged, in red.`, byRow),
+    await overviews(
+      MODEL_DATA.get(model) as ModelData,
+      data,
+      flags,
+      range(0, data.rows).filter((row) => scores[row] <= cutoff),
+    ),
+    rows.length > 0 && [
+      markup`<h2>Flagged rows</h2>`,
+      rows.length > shown.length && markup`<p class="aside">The ${shown.length} with the highest scores.</p>`,
+      table(
+        ['row', ...(data.ids ? ['id'] : []), 'score', 'columns that depart most'],
+        shown.map((row, i) => [
+          row + 1,
+          ...(data.ids ? [cut(data.ids[row])] : []),
+          scores[row],
+          reasons[i].map(describe),
+        ]),
+      ),
+    ],
+    markup`<h2>To repeat this run</h2><pre>${command}</pre>`,
+    table(
+      ['setting', 'value'],
+      settings.map(([name, value]) => [name, cut(value, 1000)]),
+    ),
+  ]);
+}

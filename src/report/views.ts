@@ -1,0 +1,74 @@
+/** The numbers behind the report's charts. */
+import { completeRows } from '../api/missing.js';
+import { modelColumns, type ModelData } from '../api/model-data.js';
+import { run } from '../api/run.js';
+import { range, type Table } from '../core/matrix.js';
+import { bulkRows, fitBulk, principalAxes } from '../estimators/bulk.js';
+import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
+import { type Scorer, scoreRows } from '../estimators/scorer.js';
+import { laneMeans, partOf } from '../estimators/tensors.js';
+import { reshape } from '../backend/contract.js';
+import type { Curves } from './charts.js';
+
+export interface Views {
+  readonly robust: Float64Array;
+  readonly classical: Float64Array;
+  /** On the first two principal axes of the unflagged rows; one for a single column. */
+  readonly scores: Float64Array[];
+}
+
+export async function viewsOf(
+  model: ModelData,
+  bulk: StoredMetric,
+  table: Table,
+  unflagged: Int32Array,
+): Promise<Views> {
+  const { matrix } = completeRows(modelColumns(model, table), [], 'median', (j) => model.frame.center[j]);
+  const frame = { ...model.frame, columns: range(0, matrix.columns) };
+  const { value } = await run({ backend: 'cpu' }, 0, async ({ host }) => {
+    const apply = (score: Scorer['score']): Promise<Float64Array> =>
+      scoreRows(host, { width: 1, score }, frame, matrix);
+    function distances(stored: StoredMetric): Promise<Float64Array> {
+      const metric = host.uploadAll(stored);
+      return apply(async (ops, x) => ops.map('sqrt', await squaredDistances(ops, metric, x)));
+    }
+    const y = bulkRows(host, matrix, frame, unflagged);
+    const center = await laneMeans(host, y);
+    const axes = await principalAxes(host, await host.zip('subtract', y, center), 2);
+    const count = axes.shape[1];
+    const scores: Float64Array[] = [];
+    for (let k = 0; k < count; k++) {
+      const axis = await partOf(host, reshape(axes, [count, 1, matrix.columns]), k, count);
+      scores.push(await apply(async (ops, x) => ops.matmul(axis, await ops.zip('subtract', x, center))));
+    }
+    return {
+      robust: await distances(bulk),
+      classical: await distances(await fitBulk(host, bulkRows(host, matrix, frame, range(0, matrix.rows)))),
+      scores,
+    };
+  });
+  return value;
+}
+
+const [MOST_POINTS, BAND_ROWS] = [500, 500];
+
+/** Columns named by numbers, such as wavelengths, keep those as their positions. */
+export function curvesOf({ data, columns, names }: Table, unflagged: Int32Array, shown: readonly number[]): Curves {
+  const step = Math.ceil(columns / MOST_POINTS);
+  const picked = [...range(0, Math.ceil(columns / step))].map((k) => k * step);
+  const sample = unflagged.filter((_, i) => i % Math.ceil(unflagged.length / BAND_ROWS) === 0);
+  const numbered = names.every((name) => /^\d+(\.\d+)?$/.test(name));
+  return {
+    label: numbered ? 'column name' : 'column',
+    band: picked.map((j) => {
+      const sorted = Float64Array.from(sample, (row) => data[row * columns + j])
+        .filter(Number.isFinite)
+        .sort();
+      const [low, middle, high] = [0.05, 0.5, 0.95].map(
+        (share) => sorted[Math.round(share * (sorted.length - 1))] ?? 0,
+      );
+      return { x: numbered ? Number(names[j]) : j + 1, low, middle, high };
+    }),
+    lines: shown.map((row) => picked.map((j) => data[row * columns + j])),
+  };
+}
