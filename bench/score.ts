@@ -25,24 +25,42 @@ export const scoreCase: Case = {
     }),
 };
 
-const [PART_ROWS, COLUMNS] = [100_000, 20];
+/** The file holds this many cells ten times, and for the memory check a hundred times. */
+const PART_CELLS = 2_000_000;
 
 /** `digits` is the significant digits of each number in the file. */
-export function scoreFileCase(digits: number): Case {
+export function scoreFileCase(
+  name: string,
+  method: string,
+  columns: number,
+  digits: number,
+  grown: boolean = false,
+): Case {
+  const rows = PART_CELLS / columns;
   return {
-    name: `score-csv-${digits}`,
-    title: `farout score on a CSV file of 1000000 × ${COLUMNS} with ${digits} digits, as a whole process`,
+    name,
+    title: `farout score on a CSV file of ${10 * rows} × ${columns} with ${digits} digits, as a whole process`,
     run: () =>
-      withDatasets(1, PART_ROWS, COLUMNS, (data) => {
+      withDatasets(1, rows, columns, (data) => {
         const cells = Array.from(
           readDatasets(data)[0].data,
-          (cell, i) => cell.toPrecision(digits) + (i % COLUMNS === COLUMNS - 1 ? '\n' : ','),
+          (cell, i) => cell.toPrecision(digits) + (i % columns === columns - 1 ? '\n' : ','),
         );
         const [file, model, output] = ['csv', 'model', 'out'].map((kind) => `${data[0]}.${kind}`);
         const part = cells.join('');
         const grow = (parts: number): void => Array.from({ length: parts }).forEach(() => appendFileSync(file, part));
-        writeFileSync(file, `${Array.from({ length: COLUMNS }, (_, j) => `c${j}`)}\n${part}`);
-        execute(process.execPath, ['dist/cli.js', 'detect', file, '--save', model, '--output', output]);
+        writeFileSync(file, `${Array.from({ length: columns }, (_, j) => `c${j}`)}\n${part}`);
+        execute(process.execPath, [
+          'dist/cli.js',
+          'detect',
+          file,
+          '--method',
+          method,
+          '--save',
+          model,
+          '--output',
+          output,
+        ]);
         const command = ['dist/cli.js', 'score', model, file, '--output', output];
         grow(9);
         const ours: Measurement = {
@@ -59,7 +77,7 @@ export function scoreFileCase(digits: number): Case {
             met: (ours.peakBytes ?? Infinity) < 400e6,
           },
         ];
-        if (digits < 10) {
+        if (grown) {
           grow(90);
           const growth = peakOf(command) / (ours.peakBytes ?? NaN);
           checks.push({
@@ -69,7 +87,7 @@ export function scoreFileCase(digits: number): Case {
           });
         }
         return {
-          sides: { 'farout score, default method': ours, 'pandas read_csv': pandas },
+          sides: { [`farout score, ${method}`]: ours, 'pandas read_csv': pandas },
           checks,
           notes: [`${lines} rows scored`],
         };

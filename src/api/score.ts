@@ -1,12 +1,12 @@
 /** Scoring new rows with a fitted model. */
 import { FaroutError } from '../core/errors.js';
-import { range } from '../core/matrix.js';
+import { type Matrix, range } from '../core/matrix.js';
 import { checkOptions } from '../core/parameters.js';
 import { scoreRows } from '../estimators/scorer.js';
 import { toInput } from './input.js';
-import { completeRows, missingWarning, restoreRows } from './missing.js';
+import { type Complete, completeRows, missingWarning, restoreRows } from './missing.js';
 import { detectorOf, modelColumns, type ModelData, usedNames } from './model-data.js';
-import { DATA_OPTIONS, run } from './run.js';
+import { DATA_OPTIONS, type Outcome, run } from './run.js';
 import type { BlockScores, Data, DataOptions, Scores } from './types.js';
 
 export function flagged(scores: Float64Array, cutoff: number): number[] {
@@ -27,20 +27,23 @@ export async function score(model: ModelData, data: Data, options: DataOptions, 
   const { method, cutoff, state } = model;
   const input = await toInput(data);
   const columns = usedNames(model);
-  const { matrix, keptRows, counts, warnings } = completeRows(
-    modelColumns(model, input),
-    columns,
-    options.missing ?? model.missing,
-    (j) => model.frame.center[j],
-  );
-  if (tally && counts) [...counts, input.rows - matrix.rows].forEach((count, j) => (tally[j] += count));
-
   const frame = { ...model.frame, columns: range(0, columns.length) };
-  const { value, ...outcome } = await run(options, matrix.data.length, async (ops) =>
-    state === null || matrix.rows === 0
-      ? new Float64Array(matrix.rows)
-      : scoreRows(ops, await detectorOf(method).scorer(ops, state), frame, matrix),
-  );
+  const scoreAll = (matrix: Matrix): Promise<Outcome<Float64Array>> =>
+    run(options, matrix.data.length, async (ops) =>
+      state === null || matrix.rows === 0
+        ? new Float64Array(matrix.rows)
+        : scoreRows(ops, await detectorOf(method).scorer(ops, state), frame, matrix),
+    );
+
+  // Loading finds a missing cell at no cost, which spares complete data a pass of its own.
+  let complete: Complete = { matrix: modelColumns(model, input), warnings: [] };
+  const { value, ...outcome } = await scoreAll(complete.matrix).catch((error) => {
+    if (!(error instanceof FaroutError && error.code === 'MISSING_VALUES')) throw error;
+    complete = completeRows(complete.matrix, columns, options.missing ?? model.missing, (j) => model.frame.center[j]);
+    return scoreAll(complete.matrix);
+  });
+  const { matrix, keptRows, counts, warnings } = complete;
+  if (tally && counts) [...counts, input.rows - matrix.rows].forEach((count, j) => (tally[j] += count));
   const scores = restoreRows(value, keptRows, input.rows);
   return {
     method,

@@ -1,16 +1,17 @@
+import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import type { Matrix } from '../../core/matrix.js';
-import { type Block, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
+import { type Block, cellCount, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
 import { algebraKernels, multiply } from './algebra-kernels.js';
 import { cellKernels } from './cell-kernels.js';
-import { addressOf, Launcher } from './launcher.js';
+import { addressOf, copyCells, Launcher } from './launcher.js';
 import { modelKernels } from './model-kernels.js';
 import { orderKernels } from './order-kernels.js';
 
 /** The CPU also prepares data for other devices. */
 export interface CpuDevice extends Device {
   readonly threads: number;
-  /** Each matrix as seen through its frame and clamped to ± limit, as one item of a [B, p, n] tensor. */
+  /** Each matrix as seen through its frame and clamped to ± limit, as one item of a [B, p, n] tensor. It refuses a cell that is not finite. */
   load(matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor;
   /** The tensor's cells without a copy, valid until it is freed. */
   view(tensor: Tensor): Float64Array;
@@ -32,15 +33,18 @@ function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame
         [1, step, width],
         [1, p, 1],
         [1, p, 1],
+        [1, 1, 1],
       ],
-      (staging, center, scale) => {
+      (staging, center, scale, fault) => {
+        cpu.cells(fault)[0] = 0;
         cpu.cells(center).set(frame.center);
         cpu.cells(scale).set(frame.scale);
         for (let start = 0; start < n; start += step) {
           const units = Math.min(step, n - start);
-          cpu.cells(staging).set(data.subarray(start * width, (start + units) * width));
+          copyCells(cpu.cells(staging), data.subarray(start * width, (start + units) * width));
           const job = { kernel: 'standardise', units, cycles: units * p } as const;
-          cpu.launch(job, target + 8 * start, n, staging, width, frame.columns, center, scale, p, limit);
+          cpu.launch(job, target + 8 * start, n, staging, width, frame.columns, center, scale, p, limit, fault);
+          if (cpu.cells(fault)[0]) throw new FaroutError('MISSING_VALUES', 'A cell is missing or infinite.');
         }
       },
     );
@@ -79,7 +83,8 @@ export function createCpuDevice(threads: number, operands: Precision = 'float64'
       ...modelKernels(cpu),
     },
     upload: (block) => cpu.upload(block),
-    read: async (tensors) => tensors.map((tensor) => cpu.cells(tensor).slice()),
+    read: async (tensors) =>
+      tensors.map((tensor) => copyCells(new Float64Array(cellCount(tensor.shape)), cpu.cells(tensor))),
     free: (storage) => cpu.free(storage),
     dispose: async () => {},
     load: (matrices, frames, limit) => load(cpu, matrices, frames, limit),

@@ -14,6 +14,16 @@ export function share(batch: number, operand: Tensor | Picks | undefined): numbe
   return batch / itemCount(operand);
 }
 
+/** V8 copies to and from shared memory a word at a time. A Buffer's `fill` uses memcpy, which is three times faster. */
+export function copyCells(target: Float64Array, source: Float64Array): Float64Array {
+  if (source.length < 1024) target.set(source);
+  else
+    Buffer.from(target.buffer, target.byteOffset, source.byteLength).fill(
+      new Uint8Array(source.buffer, source.byteOffset, source.byteLength),
+    );
+  return target;
+}
+
 /** Makes tensors in the shared heap and launches kernels on them, on at most `threads` threads. */
 export class Launcher {
   readonly threads: number;
@@ -27,7 +37,7 @@ export class Launcher {
   }
 
   upload({ shape, data }: Block): Tensor {
-    return this.produce([shape], (tensor) => this.cells(tensor).set(data))[0];
+    return this.produce([shape], (tensor) => copyCells(this.cells(tensor), data))[0];
   }
 
   free(storage: object): void {

@@ -54,24 +54,32 @@ export function readPlainRows(
       while (byte === SPACE) byte = buffer[++at];
       const from = at;
       if (slot >= 0) {
-        const negative = byte === 45;
-        if (negative) byte = buffer[++at];
+        // The sign is as often there as not, so it is taken without a branch.
+        const negative = +(byte === 45);
+        byte = buffer[(at += negative)];
         const first = at;
-        // Up to 15 digits are exact in `head`; further ones go to `tail`.
-        let head = 0;
+        let whole = 0;
+        let point = -1;
+        for (; (byte - 48) >>> 0 < 10; byte = buffer[++at]) whole = (Math.imul(whole, 10) + byte - 48) | 0;
+        if (byte === decimal) {
+          point = at;
+          for (byte = buffer[++at]; (byte - 48) >>> 0 < 10; byte = buffer[++at])
+            whole = (Math.imul(whole, 10) + byte - 48) | 0;
+        }
+        // Nine digits are exact in 32 bits. Of more, up to 15 are exact in `head`, and the rest go to `tail`.
+        let head = whole;
         let tail = 0;
         let extra = 0;
-        let point = -1;
-        for (; ; byte = buffer[++at]) {
-          const digit = byte - 48;
-          if (digit >>> 0 < 10) {
-            if (head < 1e14) head = head * 10 + digit;
+        if (at - first > 10 || (point < 0 && at - first > 9)) {
+          head = 0;
+          for (let i = first; i < at; i++) {
+            if (i === point) continue;
+            if (head < 1e14) head = head * 10 + (buffer[i] - 48);
             else {
-              tail = tail * 10 + digit;
+              tail = tail * 10 + (buffer[i] - 48);
               extra++;
             }
-          } else if (byte === decimal && point < 0) point = at;
-          else break;
+          }
         }
         let places = point < 0 ? 0 : at - point - 1;
         let value = NaN;
@@ -92,7 +100,7 @@ export function readPlainRows(
           if (Number.isNaN(value)) value = Number(buffer.toString('latin1', first, at).replace(',', '.'));
           seen = true;
         } else if (at > from) return rowStart;
-        data[offset + slot] = negative ? -value : value;
+        data[offset + slot] = value * (1 - 2 * negative);
       } else {
         const quote = byte === QUOTE ? 1 : 0;
         const stop = quote ? QUOTE : delimiter;

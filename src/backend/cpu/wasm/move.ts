@@ -51,7 +51,7 @@ export function lookup(from: usize, to: usize, _scratch: usize, out: usize, tabl
 
 /**
  * Turns rows of `width` cells into p lanes `stride` cells apart: lane j is (column[j] − center[j]) / scale[j],
- * clamped to ± limit. A unit is a row.
+ * clamped to ± limit. The cell `fault` is set if any value was not finite. A unit is a row.
  */
 export function standardise(
   from: usize,
@@ -66,9 +66,11 @@ export function standardise(
   scales: usize,
   p: usize,
   limit: f64,
+  fault: usize,
 ): void {
   const high = f64x2.splat(limit);
   const low = f64x2.neg(high);
+  let faults = f64x2.splat(0);
   for (let start = from; start < to; start += 32) {
     const end = min(to, start + 32);
     for (let j: usize = 0; j < p; j++) {
@@ -78,7 +80,9 @@ export function standardise(
       let source = cell(rows, start * width + indexAt(columns, j));
       for (let i = start; i < end; i += 2) {
         const whole = i + 1 < end;
-        const pair = f64x2.mul(f64x2.sub(join(source, whole ? cell(source, width) : source), center), factor);
+        const raw = join(source, whole ? cell(source, width) : source);
+        faults = v128.or(faults, f64x2.sub(raw, raw));
+        const pair = f64x2.mul(f64x2.sub(raw, center), factor);
         const clamped = f64x2.pmin(f64x2.pmax(pair, low), high);
         if (whole) putPair(lane, i, clamped);
         else v128.store64_lane(cell(lane, i), clamped, 0);
@@ -86,4 +90,5 @@ export function standardise(
       }
     }
   }
+  if (v128.any_true(faults)) put(fault, 0, 1);
 }
