@@ -12,7 +12,7 @@ const LAYERS = {
   io: ['core'],
   api: ['core', 'backend', 'estimators', 'detectors', 'models', 'simulation'],
   report: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
-  sweep: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
+  sweep: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io', 'report'],
 };
 const FOLDERS = [...Object.keys(LAYERS), 'cli'];
 const BACKEND_FREE = ['estimators', 'detectors', 'models', 'simulation'];

@@ -13,7 +13,7 @@ import { oedpmAccuracyCase, oedpmCase } from './oedpm.js';
 import { scalingCase } from './scaling.js';
 import { memoryCase } from './memory.js';
 import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
-import { table1Case } from './mrcd-table1.js';
+import { sweepCoresCase, sweepOverheadCase } from './sweep.js';
 import { mrcdCase } from './mrcd.js';
 import { scoreCase, scoreFileCase } from './score.js';
 import { startupCase } from './startup.js';
@@ -40,7 +40,8 @@ const CASES: readonly Case[] = [
   startupCase,
   oedpmAccuracyCase,
   scalingCase,
-  table1Case,
+  sweepOverheadCase,
+  sweepCoresCase,
 ];
 
 /** Returns the exit code. A missed target is a result; only a row that breaks is a failure. */

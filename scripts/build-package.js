@@ -40,7 +40,7 @@ function writeNotices(metafile) {
 }
 
 export async function buildPackage() {
-  const entryPoints = { index: 'src/index.ts', cli: 'src/cli/main.ts' };
+  const entryPoints = { index: 'src/index.ts', cli: 'src/cli/main.ts', runner: 'src/sweep/runner-process.ts' };
   rmSync('dist', { recursive: true, force: true });
   const { metafile } = await build({
     entryPoints,

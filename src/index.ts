@@ -28,3 +28,6 @@ export { type ErrorCode, FaroutError } from './core/errors.js';
 export type { Matrix, Table } from './core/matrix.js';
 export type { ReadOptions } from './io/options.js';
 export { readBlocks, readTable } from './io/read-table.js';
+export { mergeSweeps, sweep } from './sweep/index.js';
+export type { SummaryRow, SweepOptions, SweepResult, SweepSpec } from './sweep/types.js';
+export { averagePrecision, rocAuc } from './api/metrics.js';

@@ -12,6 +12,9 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
     summary: 'Time a detector on each backend, and compare the results',
     load: () => import('./commands/compare.js'),
   },
+  sweep: { summary: 'Run every combination of a spec, and summarise', load: () => import('./commands/sweep.js') },
+  worker: { summary: 'Do the runs of sweeps from a Redis queue', load: () => import('./commands/worker.js') },
+  merge: { summary: 'Gather the shards of a sweep', load: () => import('./commands/merge.js') },
   backends: { summary: 'List the devices, and why one is unavailable', load: () => import('./commands/backends.js') },
   methods: { summary: 'List the methods and their parameters', load: () => import('./commands/methods.js') },
 };

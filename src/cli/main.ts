@@ -11,6 +11,7 @@ import { clearProgress, tell } from './terminal.js';
 
 const NOT_THE_USERS_DOING: readonly ErrorCode[] = [
   'WRITE_FAILED',
+  'QUEUE_UNAVAILABLE',
   'DEVICE_LOST',
   'OUT_OF_MEMORY',
   'ABORTED',

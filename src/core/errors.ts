@@ -12,6 +12,7 @@ export type ErrorCode =
   | 'WRITE_FAILED'
   | 'LIMIT_EXCEEDED'
   | 'BACKEND_UNAVAILABLE'
+  | 'QUEUE_UNAVAILABLE'
   | 'DEVICE_LOST'
   | 'OUT_OF_MEMORY'
   | 'ABORTED'

@@ -45,6 +45,7 @@ export function listOf(item: Domain, accepts: string): Domain {
   return { accepts, test: (value) => Array.isArray(value) && value.length > 0 && Array.from(value).every(item.test) };
 }
 
+export const TEXT: Domain = { accepts: 'a text', test: (value) => typeof value === 'string' };
 export const BOOLEAN: Domain = { accepts: 'true or false', test: (value) => typeof value === 'boolean' };
 export const SIGNAL: Domain = {
   accepts: 'an AbortSignal',

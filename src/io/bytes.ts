@@ -1,4 +1,5 @@
 /** A file or standard input as a stream of bytes that can be looked at before it is taken. */
+import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { checkSignal, readFailure } from './failures.js';
 import { checkUnpacked, MOST_UNPACKED_BYTES } from './limits.js';
@@ -70,4 +71,11 @@ export async function* fileChunks(path: string, { signal, onProgress }: ReadOpti
   } catch (cause) {
     throw readFailure(path, cause);
   }
+}
+
+/** The SHA-256 of a file's content. */
+export async function fileHash(path: string): Promise<string> {
+  const hash = createHash('sha256');
+  for await (const chunk of fileChunks(path, {})) hash.update(chunk);
+  return hash.digest('hex');
 }

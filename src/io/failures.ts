@@ -39,3 +39,11 @@ export function readFailure(path: string, cause: unknown): FaroutError {
 export function checkSignal(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new FaroutError('ABORTED', 'The call was aborted.', { cause: signal.reason });
 }
+
+export function writing<T>(path: string, work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    throw new FaroutError('WRITE_FAILED', `Cannot write ${path}: ${reasonOf(cause)}.`, { cause });
+  }
+}

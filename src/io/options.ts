@@ -1,4 +1,14 @@
-import { BOOLEAN, type Domain, either, listOf, oneOf, FUNCTION, SIGNAL, wholeNumber } from '../core/parameters.js';
+import {
+  BOOLEAN,
+  type Domain,
+  either,
+  listOf,
+  oneOf,
+  FUNCTION,
+  SIGNAL,
+  TEXT,
+  wholeNumber,
+} from '../core/parameters.js';
 
 /** A column's name, or its position in the file from 0. */
 export type Column = string | number;
@@ -28,7 +38,6 @@ export interface ReadOptions {
   readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
 }
 
-const TEXT: Domain = { accepts: 'a text', test: (value) => typeof value === 'string' };
 const COLUMN = either({ ...TEXT, accepts: "a column's name" }, wholeNumber(0, 2 ** 31));
 const COLUMNS = listOf(COLUMN, 'a list of column names or positions');
 

@@ -10,8 +10,7 @@ import {
   statSync,
   writeFileSync,
 } from 'node:fs';
-import { FaroutError } from '../core/errors.js';
-import { reasonOf } from './failures.js';
+import { writing } from './failures.js';
 
 export interface Draft {
   write(text: string): void;
@@ -29,13 +28,7 @@ export function discardDrafts(): void {
 
 /** Starts a file under a temporary name beside its own. Devices and pipes are written directly. */
 export function beginFile(path: string): Draft {
-  function guarded<T>(work: () => T): T {
-    try {
-      return work();
-    } catch (cause) {
-      throw new FaroutError('WRITE_FAILED', `Cannot write ${path}: ${reasonOf(cause)}.`, { cause });
-    }
-  }
+  const guarded = <T>(work: () => T): T => writing(path, work);
   const existing = guarded(() => statSync(path, { throwIfNoEntry: false }));
   const direct = existing !== undefined && !existing.isFile();
   const target = existing?.isFile() ? realpathSync(path) : path;

@@ -18,6 +18,8 @@ export class Heap {
   readonly memory: WebAssembly.Memory = new WebAssembly.Memory({ initial: 64, maximum: MAX_PAGES, shared: true });
   pages: number = 64;
   bytesInUse: number = 0;
+  /** The most in use since this was last set to 0. */
+  peakBytes: number = 0;
   private buffer: ArrayBufferLike = this.memory.buffer;
   /** Gaps below `top`, by address, never adjacent. */
   private readonly gaps: Span[] = [];
@@ -32,7 +34,7 @@ export class Heap {
       if (rest > 0) this.gaps[index] = { address: address + bytes, bytes: rest };
       else this.gaps.splice(index, 1);
     }
-    this.bytesInUse += bytes;
+    this.peakBytes = Math.max(this.peakBytes, (this.bytesInUse += bytes));
     return { address, bytes };
   }
 

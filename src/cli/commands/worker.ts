@@ -1,0 +1,39 @@
+import { availableParallelism } from 'node:os';
+import { THREADS } from '../../api/backend.js';
+import { checkValue, numberWhere } from '../../core/parameters.js';
+import { serveQueue } from '../../sweep/queue.js';
+import type { Command } from '../command.js';
+import { usageError } from '../flags.js';
+import { tell } from '../terminal.js';
+
+export const command: Command = {
+  operands: [],
+  flags: {
+    queue: { value: 'URL', description: "The sweep's redis://... address" },
+    threads: { value: 'N', description: 'Runs at a time, on a core each (default: all cores)' },
+    data: { value: 'DIR', description: "Where this machine keeps the sweep's files, if not at their own paths" },
+    idle: { value: 'SECONDS', description: 'Stop after this long without a run (default: never)' },
+  },
+  async run(given) {
+    const [queue, workers = availableParallelism(), idle] = [
+      given.text('queue'),
+      given.number('threads'),
+      given.number('idle'),
+    ];
+    if (queue === undefined) throw usageError('A worker needs the address of its queue: --queue redis://host:6379');
+    checkValue('threads', workers, THREADS);
+    if (idle !== undefined)
+      checkValue(
+        'idle',
+        idle,
+        numberWhere('seconds above 0', (seconds) => seconds > 0),
+      );
+    await serveQueue(queue, {
+      workers,
+      data: given.text('data'),
+      idle,
+      onRun: ({ method, seed }, { status, error = '' }) =>
+        tell('note', `${method}, seed ${seed}: ${status} ${error}`.trim()),
+    });
+  },
+};

@@ -1,0 +1,88 @@
+/** A sweep's summary as Markdown and as a page. */
+import * as Plot from '@observablehq/plot';
+import { printable } from '../io/write-text.js';
+import { draw } from '../report/charts.js';
+import { type Content, figure, markup, page, table } from '../report/html.js';
+import { backendLabel, summaryTable } from './summary.js';
+import type { SummaryRow, SweepResult } from './types.js';
+
+const NOTE =
+  'Each figure is a mean ± its standard error: over the seeds for one data set, and otherwise over the data sets. Rank 1 is best, by ROC AUC or KL divergence.';
+const MOST_ROWS = 5000;
+const headline = ({ runs, failures, pending }: SweepResult): string =>
+  `${runs} runs, of which ${failures} failed and ${pending} are not done.`;
+
+function markdownTable(rows: readonly SummaryRow[]): string {
+  const { header, cells } = summaryTable(rows);
+  const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&!~#]/g, '\\$&');
+  return [header, header.map(() => '---'), ...cells].map((row) => `| ${row.map(plain).join(' | ')} |\n`).join('');
+}
+
+export function summaryMarkdown(result: SweepResult): string {
+  return `# Sweep\n\n${headline(result)} ${NOTE}\n\n${markdownTable(result.summary)}\n## By data set\n\n${markdownTable(result.byData)}`;
+}
+
+const secondsOf = (row: SummaryRow): number => row.metrics.seconds?.mean ?? NaN;
+const SIZE = { width: 1020, height: 420, marginRight: 90, inset: 24 };
+
+function against(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: string): Content {
+  const points = rows.filter(({ metrics }) => metrics[metric]);
+  const at = { x: secondsOf, y: (row: SummaryRow) => row.metrics[metric]?.mean };
+  const text = (row: SummaryRow): string =>
+    printable(row.backend === 'cpu' ? row.method : `${row.method} on ${backendLabel(row)}`);
+  const marks = [Plot.dot(points, { ...at, fill: 'backend', r: 4 }), Plot.text(points, { ...at, text, dy: -11 })];
+  const options = {
+    ...SIZE,
+    x: { type: 'log', label: 'mean seconds', grid: true },
+    y: { label, grid: true },
+    marks,
+  } as const;
+  return (
+    points.length > 0 &&
+    figure(`${label} against time`, 'Means over the data sets.', draw('Accuracy against time', options))
+  );
+}
+
+function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
+  const onCpu = new Map(
+    rows.filter(({ backend }) => backend === 'cpu').map((row) => [`${row.data}\n${row.method}`, secondsOf(row)]),
+  );
+  const points = rows
+    .map((row) => ({ row, cpu: onCpu.get(`${row.data}\n${row.method}`) ?? NaN, own: secondsOf(row) }))
+    .filter(({ row, cpu, own }) => row.backend !== 'cpu' && cpu * own > 0);
+  if (points.length === 0)
+    return markup`<h3>CPU against GPU</h3><p class="aside">List cpu and another backend in the spec to compare them here.</p>`;
+  const times = points.flatMap(({ cpu, own }) => [cpu, own]).sort((a, b) => a - b);
+  const ends = [times[0], times[times.length - 1]];
+  const series = ({ row }: (typeof points)[number]): string => backendLabel(row);
+  const marks = [
+    Plot.line(ends, { x: (time) => time, y: (time) => time, strokeDasharray: '4 3', strokeWidth: 1 }),
+    Plot.dot(points, { x: 'cpu', y: 'own', fill: series, r: 3.5 }),
+    Plot.text(points, Plot.selectMaxY({ x: 'cpu', y: 'own', fill: series, text: series, dy: -11 })),
+  ];
+  const caption =
+    'A point per data set and method; below the line the other backend is faster. A software device says nothing about a GPU.';
+  return figure(
+    'CPU against GPU',
+    caption,
+    draw('CPU against GPU', {
+      ...SIZE,
+      x: { type: 'log', label: 'seconds on the CPU' },
+      y: { type: 'log', label: 'seconds on the other backend' },
+      marks,
+    }),
+  );
+}
+
+export function summaryPage(result: SweepResult): string {
+  const [overall, each] = [result.summary, result.byData.slice(0, MOST_ROWS)].map((rows) => summaryTable(rows));
+  return page('Sweep', [
+    markup`<p>${headline(result)}</p><p class="aside">${NOTE}</p><div class="dense">${table(overall.header, overall.cells)}</div>`,
+    against(result.summary, 'rocAuc', 'ROC AUC'),
+    against(result.summary, 'kl', 'KL divergence'),
+    cpuAgainstGpu(result.byData.slice(0, MOST_ROWS)),
+    markup`<h2>By data set</h2><div class="dense">${table(each.header, each.cells)}</div>`,
+    result.byData.length > MOST_ROWS &&
+      markup`<p class="aside">These are the first ${MOST_ROWS} rows; summary.md has all.</p>`,
+  ]);
+}

@@ -1,0 +1,82 @@
+/** A checked spec with its grids spelled out, and the runs that it crosses to. */
+import { createHash } from 'node:crypto';
+import type { Design } from '../api/simulate.js';
+import type { BackendName, MissingPolicy } from '../api/types.js';
+import type { ReadOptions } from '../io/options.js';
+import type { Metric, Task } from './types.js';
+
+export type Source =
+  | { readonly design: Design }
+  | {
+      readonly path: string;
+      /** As the spec gave it. */ readonly relativePath: string;
+      readonly sha256: string;
+      readonly read: ReadOptions;
+    };
+
+export interface Setting {
+  readonly method: string;
+  readonly task: Task;
+  readonly parameters: Readonly<Record<string, unknown>>;
+}
+
+export interface Plan {
+  readonly data: readonly { readonly name: string; readonly source: Source }[];
+  readonly methods: readonly ({ readonly name: string } & Setting)[];
+  readonly backends: readonly BackendName[];
+  readonly seeds: readonly number[];
+  readonly timeout: number;
+  readonly missing: MissingPolicy;
+}
+
+/** All that a worker needs. */
+export interface Run extends Setting, Pick<Plan, 'timeout' | 'missing'> {
+  readonly key: string;
+  readonly source: Source;
+  readonly backend: BackendName;
+  readonly seed: number;
+}
+
+export interface Outcome {
+  readonly status: 'ok' | 'failed' | 'timeout';
+  readonly metrics: Partial<Record<Metric, number>>;
+  readonly error?: string;
+  readonly device?: string;
+  readonly software?: boolean;
+}
+
+export interface PlannedRun extends Run {
+  readonly dataName: string;
+  readonly methodName: string;
+}
+
+/** JSON with sorted keys. */
+export function canonical(value: unknown): string {
+  return JSON.stringify(value, (_key, item) =>
+    typeof item === 'object' && item !== null && !Array.isArray(item)
+      ? Object.fromEntries(Object.entries(item).sort(([a], [b]) => (a < b ? -1 : 1)))
+      : item,
+  );
+}
+
+export const countRuns = ({ data, methods, backends, seeds }: Plan): number =>
+  data.length * methods.length * backends.length * seeds.length;
+
+/** Runs on one data set come together, so that a worker reads it once. A key holds no name or path. */
+export function* runsOf({ data, methods, backends, seeds, timeout, missing }: Plan): Generator<PlannedRun> {
+  const settings = methods.map(({ method, task, parameters }) => canonical([method, task, parameters]));
+  for (const { name: dataName, source } of data) {
+    const content = canonical('design' in source ? source.design : [source.sha256, source.read, missing]);
+    for (const seed of seeds) {
+      for (const [i, { name: methodName, ...setting }] of methods.entries()) {
+        for (const backend of backends) {
+          const key = createHash('sha256')
+            .update([content, settings[i], backend, seed].join('\n'))
+            .digest('hex')
+            .slice(0, 32);
+          yield { key, dataName, methodName, source, ...setting, backend, seed, timeout, missing };
+        }
+      }
+    }
+  }
+}

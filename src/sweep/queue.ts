@@ -1,0 +1,155 @@
+/** Runs on many machines, through BullMQ on Redis. The sweep's journal is the truth; Redis may forget anything. */
+import { existsSync } from 'node:fs';
+import { basename, resolve } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import type * as Bull from 'bullmq';
+import type { Redis } from 'ioredis';
+import manifest from '../../package.json' with { type: 'json' };
+import { FaroutError } from '../core/errors.js';
+import { checkSignal } from '../io/failures.js';
+import type { Outcome, Run } from './plan.js';
+import { Runner } from './runner.js';
+
+/** Workers of another version could give other numbers, so each version has its own queue. */
+const QUEUE = `farout-${manifest.version}`;
+const [IN_FLIGHT, POLL_MS, RESEND_MS] = [1000, 50, 3000];
+/** A killed worker's runs go to another after about this long. */
+const LOCK_MS = 6000;
+const KEEP = { age: 7 * 24 * 3600 };
+
+async function connect(address: string): Promise<{ bull: typeof Bull; connection: Redis }> {
+  const url = URL.canParse(address) ? new URL(address) : undefined;
+  if (!url || !/^rediss?:$/.test(url.protocol) || !url.hostname)
+    throw new FaroutError('INVALID_OPTION', 'The queue must be an address such as redis://host:6379.');
+  const [bull, redis] = await Promise.all([import('bullmq'), import('ioredis')]).catch((cause) => {
+    throw new FaroutError('QUEUE_UNAVAILABLE', 'A queue needs two more packages. Run "npm install bullmq ioredis".', {
+      cause,
+    });
+  });
+  const connection = new redis.Redis(address, { lazyConnect: true, maxRetriesPerRequest: null });
+  let problem: Error | undefined;
+  connection.on('error', (error) => (problem = error));
+  await connection.connect().catch((error) => {
+    connection.disconnect();
+    throw new FaroutError(
+      'QUEUE_UNAVAILABLE',
+      `Redis at ${url.host} cannot be used (${(problem ?? error).message}). Start it, or check the address and password.`,
+    );
+  });
+  return { bull, connection };
+}
+
+/** Keeps a window of runs in the queue until each has a result. While Redis is away, it waits. */
+export async function runOnQueue(
+  address: string,
+  runs: Iterator<Run>,
+  record: (run: Run, outcome: Outcome) => void,
+  tick: () => void,
+  signal?: AbortSignal,
+): Promise<void> {
+  const { bull, connection } = await connect(address);
+  const queue = new bull.Queue<Run, Outcome>(QUEUE, { connection: connection as never }).on('error', () => {});
+  const waiting = new Map<string, Run>();
+  // A job's id is its run's key, so sending one twice queues it once.
+  const send = (list: Run[]): Promise<unknown> =>
+    queue.addBulk(
+      list.map((run) => ({
+        name: 'run',
+        data: run,
+        opts: { jobId: `run-${run.key}`, removeOnComplete: KEEP, removeOnFail: KEEP },
+      })),
+    );
+
+  async function collect(id: string): Promise<void> {
+    const run = waiting.get(id.slice(4));
+    const job = run && (await queue.getJob(id));
+    if (!run || !job?.finishedOn) return;
+    record(run, job.returnvalue ?? { status: 'failed', metrics: {}, error: job.failedReason });
+    waiting.delete(run.key);
+    await job.remove();
+  }
+
+  async function work(): Promise<void> {
+    for (let resent = Date.now(); ; await sleep(POLL_MS)) {
+      checkSignal(signal);
+      const fresh: Run[] = [];
+      for (let next; waiting.size < IN_FLIGHT && !(next = runs.next()).done; fresh.push(next.value))
+        waiting.set(next.value.key, next.value);
+      if (waiting.size === 0) return;
+      const again = Date.now() - resent > RESEND_MS;
+      if (again) resent = Date.now();
+      if (again || fresh.length > 0) await send(again ? [...waiting.values()] : fresh);
+      await Promise.all((await queue.getRanges(['completed', 'failed'], 0, -1)).map(collect));
+      tick();
+    }
+  }
+
+  const abort = (): void => connection.disconnect();
+  signal?.addEventListener('abort', abort);
+  try {
+    await work();
+  } catch (error) {
+    checkSignal(signal);
+    throw error instanceof FaroutError
+      ? error
+      : new FaroutError(
+          'QUEUE_UNAVAILABLE',
+          `The queue failed: ${(error as Error).message}. Run the sweep again to resume.`,
+          { cause: error },
+        );
+  } finally {
+    signal?.removeEventListener('abort', abort);
+    await queue.close().catch(() => {});
+    connection.disconnect();
+  }
+}
+
+export interface WorkerOptions {
+  readonly workers: number;
+  /** Where this machine keeps the sweep's files, if not at their own paths. */
+  readonly data?: string;
+  /** Stops after this many seconds without a run. */
+  readonly idle?: number;
+  onRun(run: Run, outcome: Outcome): void;
+}
+
+function localised(run: Run, folder: string | undefined): Run {
+  if (folder === undefined || !('path' in run.source)) return run;
+  const { relativePath } = run.source;
+  const path = [relativePath, basename(relativePath)].map((name) => resolve(folder, name)).find(existsSync);
+  return { ...run, source: { ...run.source, path: path ?? run.source.path } };
+}
+
+export async function serveQueue(
+  address: string,
+  { workers, data, idle = Infinity, onRun }: WorkerOptions,
+): Promise<void> {
+  const { bull, connection } = await connect(address);
+  const free = Array.from({ length: workers }, () => new Runner(1));
+  let lastBusy = Date.now();
+  async function handle({ data: run }: Bull.Job<Run>): Promise<Outcome> {
+    const runner = free.pop() ?? new Runner(1);
+    try {
+      const outcome = await runner.run(localised(run, data));
+      onRun(run, outcome);
+      return outcome;
+    } finally {
+      free.push(runner);
+      lastBusy = Date.now();
+    }
+  }
+  const options = {
+    connection: connection as never,
+    concurrency: workers,
+    lockDuration: LOCK_MS,
+    stalledInterval: LOCK_MS / 3,
+    maxStalledCount: 20,
+    drainDelay: 1,
+    runRetryDelay: 500,
+  };
+  const worker = new bull.Worker(QUEUE, handle, options).on('error', () => {});
+  while (free.length < workers || Date.now() - lastBusy < 1000 * idle) await sleep(200);
+  await worker.close();
+  connection.disconnect();
+  for (const runner of free) runner.close();
+}

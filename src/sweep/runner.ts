@@ -1,0 +1,100 @@
+/** Does runs in a process of its own, which can be killed at a time limit and whose crash harms nothing else. */
+import { type ChildProcess, fork } from 'node:child_process';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { FaroutError } from '../core/errors.js';
+import type { Outcome, Run } from './plan.js';
+
+/** A process killed from outside says nothing about its run, so the run gets another try. */
+const TRIES = 3;
+
+export class Runner {
+  private readonly threads: number;
+  private child?: ChildProcess;
+  private closed: boolean = false;
+
+  constructor(threads: number) {
+    this.threads = threads;
+  }
+
+  async run(run: Run): Promise<Outcome> {
+    for (let attempt = 1; ; attempt++) {
+      const child = this.child?.connected ? this.child : await this.start();
+      child.send(run, () => {});
+      const reply = await this.reply(child, run.timeout);
+      if (typeof reply === 'object') return reply;
+      this.stop();
+      if (this.closed) throw new FaroutError('ABORTED', 'The sweep was aborted.');
+      if (reply === 'timeout')
+        return { status: 'timeout', metrics: {}, error: `It passed its limit of ${run.timeout} seconds.` };
+      if (attempt === TRIES)
+        return {
+          status: 'failed',
+          metrics: {},
+          error: `Its process ended ${TRIES} times, last with ${reply}. It may have run out of memory.`,
+        };
+    }
+  }
+
+  close(): void {
+    this.closed = true;
+    this.stop();
+  }
+
+  private stop(): void {
+    this.child?.kill('SIGKILL');
+    this.child = undefined;
+  }
+
+  private async start(): Promise<ChildProcess> {
+    const program = join(dirname(createRequire(import.meta.url).resolve('farout/package.json')), 'dist/runner.js');
+    for (let attempt = 1; !this.closed; attempt++) {
+      const child = (this.child = fork(program, [String(this.threads)], {
+        execArgv: [],
+        stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
+      }));
+      const reply = await this.reply(child, 120);
+      if (reply === 'ready') return child;
+      this.stop();
+      if (attempt === TRIES) throw new FaroutError('INTERNAL', `No process could be started for the runs (${reply}).`);
+    }
+    throw new FaroutError('ABORTED', 'The sweep was aborted.');
+  }
+
+  /** The process's next message, or why none came. */
+  private reply(child: ChildProcess, seconds: number): Promise<Outcome | string> {
+    return new Promise((resolve) => {
+      const timer = setTimeout(settle, 1000 * seconds, 'timeout');
+      const ended = (code: unknown, signal?: string): void => settle(signal ?? String(code));
+      function settle(value: Outcome | string): void {
+        clearTimeout(timer);
+        child.off('message', settle).off('exit', ended).off('error', ended);
+        resolve(value);
+      }
+      child.on('message', settle).on('exit', ended).on('error', ended);
+    });
+  }
+}
+
+/** Does the runs on this machine, `workers` at a time. */
+export async function runLocally(
+  runs: Iterator<Run>,
+  workers: number,
+  threads: number,
+  record: (run: Run, outcome: Outcome) => void,
+  signal?: AbortSignal,
+): Promise<void> {
+  const runners = Array.from({ length: workers }, () => new Runner(threads));
+  const close = (): void => runners.forEach((runner) => runner.close());
+  signal?.addEventListener('abort', close);
+  try {
+    await Promise.all(
+      runners.map(async (runner) => {
+        for (let next; !(next = runs.next()).done;) record(next.value, await runner.run(next.value));
+      }),
+    );
+  } finally {
+    signal?.removeEventListener('abort', close);
+    close();
+  }
+}

@@ -1,0 +1,121 @@
+/** Means, standard errors and mean ranks, gathered a run at a time. */
+import type { Outcome, PlannedRun } from './plan.js';
+import { type Metric, METRICS, type Statistic, type SummaryRow } from './types.js';
+
+type Identity = Pick<SummaryRow, 'data' | 'method' | 'backend'>;
+
+/** Welford's running mean and sum of squares, for each metric. */
+class Tally {
+  runs: number = 0;
+  failures: number = 0;
+  software: boolean = false;
+  readonly identity: Identity;
+  private readonly sums: Map<string, { count: number; mean: number; squares: number }> = new Map();
+
+  constructor(identity: Identity) {
+    this.identity = identity;
+  }
+
+  add(name: Metric | 'rank', value: number | undefined): void {
+    if (value === undefined) return;
+    const sum = this.sums.get(name) ?? { count: 0, mean: 0, squares: 0 };
+    const step = value - sum.mean;
+    sum.mean += step / ++sum.count;
+    sum.squares += step * (value - sum.mean);
+    this.sums.set(name, sum);
+  }
+
+  row(): SummaryRow {
+    const statistics = [...this.sums].map(([name, { count, mean, squares }]): [string, Statistic] => [
+      name,
+      { mean, ...(count > 1 && { standardError: Math.sqrt(squares / (count - 1) / count) }) },
+    ]);
+    const { rank, ...metrics } = Object.fromEntries(statistics);
+    return {
+      ...this.identity,
+      software: this.software,
+      runs: this.runs,
+      failures: this.failures,
+      ...(rank && { meanRank: rank.mean }),
+      metrics,
+    };
+  }
+}
+
+function tallyOf(tallies: Map<string, Tally>, identity: Identity): Tally {
+  const key = JSON.stringify(identity);
+  if (!tallies.has(key)) tallies.set(key, new Tally(identity));
+  return tallies.get(key) as Tally;
+}
+
+export class Summariser {
+  private readonly cells: Map<string, Tally> = new Map();
+  /** The methods that are ranked together: on one data set and backend, with one task. */
+  private readonly contests: Map<string, Set<Tally>> = new Map();
+
+  add({ dataName: data, methodName: method, backend, task }: PlannedRun, { status, metrics, software }: Outcome): void {
+    const cell = tallyOf(this.cells, { data, method, backend });
+    const contest = JSON.stringify([data, backend, task]);
+    this.contests.set(contest, (this.contests.get(contest) ?? new Set()).add(cell));
+    cell.runs++;
+    cell.failures += Number(status !== 'ok');
+    cell.software ||= software === true;
+    for (const name of METRICS) cell.add(name, metrics[name]);
+  }
+
+  /** Ties share their ranks, and a method with no result on a data set comes last there. */
+  finish(): { summary: SummaryRow[]; byData: SummaryRow[] } {
+    for (const contest of this.contests.values()) {
+      const losses = [...contest]
+        .map((cell) => cell.row().metrics)
+        .map(({ rocAuc, kl }) => (rocAuc ? -rocAuc.mean : (kl?.mean ?? Infinity)));
+      if (!losses.some(Number.isFinite)) continue;
+      const rankOf = (own: number): number =>
+        losses.reduce((rank, loss) => rank + (loss < own ? 1 : loss === own ? 0.5 : 0), 0.5);
+      [...contest].forEach((cell, i) => cell.add('rank', rankOf(losses[i])));
+    }
+    const byData = [...this.cells.values()].map((cell) => cell.row());
+    const totals = new Map<string, Tally>();
+    for (const { method, backend, metrics, ...row } of byData) {
+      const total = tallyOf(totals, { method, backend });
+      total.runs += row.runs;
+      total.failures += row.failures;
+      total.software ||= row.software;
+      total.add('rank', row.meanRank);
+      for (const name of METRICS) total.add(name, metrics[name]?.mean);
+    }
+    const single = new Set(byData.map(({ data }) => data)).size === 1;
+    return {
+      summary: single
+        ? byData.map((row) => ({ ...row, data: undefined }))
+        : [...totals.values()].map((total) => total.row()),
+      byData,
+    };
+  }
+}
+
+function format({ mean, standardError }: Statistic): string {
+  const places = Math.max(0, Math.min(6, 2 - Math.floor(Math.log10(Math.abs(mean) || 1))));
+  return mean.toFixed(places) + (standardError === undefined ? '' : ` ± ${standardError.toFixed(places)}`);
+}
+
+export const backendLabel = ({ backend, software }: SummaryRow): string =>
+  software ? `${backend} (software)` : backend;
+
+/** The rows as text cells under a header, with only the columns that hold something. */
+export function summaryTable(
+  rows: readonly SummaryRow[],
+  shown: readonly Metric[] = METRICS,
+): { header: string[]; cells: string[][] } {
+  const columns: [string, (row: SummaryRow) => string | undefined][] = [
+    ['data', (row) => row.data],
+    ['method', (row) => row.method],
+    ['backend', backendLabel],
+    ['runs', (row) => String(row.runs)],
+    ['failed', (row) => (row.failures > 0 ? String(row.failures) : undefined)],
+    ['rank', (row) => row.meanRank?.toFixed(2)],
+    ...shown.map((name): (typeof columns)[number] => [name, ({ metrics }) => metrics[name] && format(metrics[name])]),
+  ];
+  const used = columns.filter(([, cell]) => rows.some((row) => cell(row) !== undefined));
+  return { header: used.map(([name]) => name), cells: rows.map((row) => used.map(([, cell]) => cell(row) ?? '')) };
+}

@@ -1,0 +1,106 @@
+/** What a sweep is given, and what it returns. */
+import type { Design } from '../api/simulate.js';
+import type { BackendName, MissingPolicy, Progress } from '../api/types.js';
+import type { ReadOptions } from '../io/options.js';
+
+/** Any field may be a list of values, and lists are crossed. */
+type Grid<Fields> = { readonly [Name in keyof Fields]: Fields[Name] | readonly Fields[Name][] };
+
+export interface SweepSpec {
+  /** File globs, files with their options, or simulation designs. */
+  readonly data: readonly (
+    | string
+    | ({ readonly path: string } & Omit<ReadOptions, 'signal' | 'onProgress'>)
+    | ({ readonly name?: string } & Grid<Omit<Design, 'seed'>>)
+  )[];
+  /** Names, or a name with its parameters. `task: 'estimate'` measures location and scatter instead of scores. */
+  readonly methods: readonly (
+    | string
+    | {
+        readonly method: string | readonly string[];
+        readonly name?: string;
+        readonly task?: Task;
+        readonly [parameter: string]: unknown;
+      }
+  )[];
+  /** Default: the CPU. */
+  readonly backends?: readonly BackendName[];
+  /** A list, or a count of seeds from 1. Default 1. */
+  readonly seeds?: number | readonly number[];
+  /** The seconds that one run may take. Default 3600. */
+  readonly timeout?: number;
+  /** Default `median`. */
+  readonly missing?: MissingPolicy;
+}
+
+export type Task = 'detect' | 'estimate';
+
+export interface SweepOptions {
+  /** The folder for the results. A sweep resumes from what is there. */
+  readonly output?: string;
+  /** Checks the spec and counts the runs, and writes nothing. */
+  readonly dryRun?: boolean;
+  /** The cores to use on this machine, a run on each. Default: all. */
+  readonly threads?: number;
+  /** Part I of N, from 1, as "I/N". */
+  readonly shard?: string;
+  /** A redis:// address, from which `farout worker` takes the runs. */
+  readonly queue?: string;
+  /** Whether runs that failed or timed out are done again. */
+  readonly retry?: boolean;
+  readonly signal?: AbortSignal;
+  readonly onProgress?: (progress: Progress) => void;
+}
+
+export const METRICS = [
+  'rocAuc',
+  'averagePrecision',
+  'f1',
+  'falseAlarmRate',
+  'missRate',
+  'flagged',
+  'locationError',
+  'mse',
+  'whitenedMse',
+  'kl',
+  'logCondition',
+  'seconds',
+  'memoryBytes',
+] as const;
+export type Metric = (typeof METRICS)[number];
+
+export interface Statistic {
+  readonly mean: number;
+  /** Absent for a single value. */
+  readonly standardError?: number;
+}
+
+export interface SummaryRow {
+  /** Absent in a row over all data sets. */
+  readonly data?: string;
+  /** With its parameters. */
+  readonly method: string;
+  readonly backend: string;
+  /** Whether that device only imitates a GPU. */
+  readonly software: boolean;
+  readonly runs: number;
+  readonly failures: number;
+  /** 1 is best: by ROC AUC, or for estimates by KL divergence. */
+  readonly meanRank?: number;
+  readonly metrics: Partial<Record<Metric, Statistic>>;
+}
+
+export interface SweepResult {
+  /** All runs of the spec. */
+  readonly runs: number;
+  /** Those that this call did; in a dry run, those it would do. */
+  readonly started: number;
+  /** Those with no record yet. */
+  readonly pending: number;
+  /** Those that failed or timed out. */
+  readonly failures: number;
+  /** One row per method and backend, over the data sets' means. */
+  readonly summary: SummaryRow[];
+  /** One row per data set, method and backend, over the seeds. */
+  readonly byData: SummaryRow[];
+}
