@@ -10,6 +10,7 @@ import { formatRow, type Case, type Check } from './harness/row.js';
 import { matmulCase } from './matmul.js';
 import { mcdCases } from './mcd.js';
 import { oedpmAccuracyCase, oedpmCase } from './oedpm.js';
+import { pcaCase } from './pca.js';
 import { scalingCase } from './scaling.js';
 import { memoryCase } from './memory.js';
 import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
@@ -27,6 +28,7 @@ const CASES: readonly Case[] = [
   ...mcdCases,
   oedpmCase('musk'),
   oedpmCase('shuttle'),
+  pcaCase,
   depthCase,
   depthMemoryCase,
   scoreCase,

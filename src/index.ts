@@ -31,3 +31,15 @@ export { readBlocks, readTable } from './io/read-table.js';
 export { mergeSweeps, sweep } from './sweep/index.js';
 export type { SummaryRow, SweepOptions, SweepResult, SweepSpec } from './sweep/types.js';
 export { averagePrecision, rocAuc } from './api/metrics.js';
+export { cluster, type ClusterOptions, type Clusters } from './api/cluster.js';
+export { type Directions, ics, type IcsOptions, pursue, type PursueOptions } from './api/directions.js';
+export { type Pca, pca, type PcaOptions } from './api/pca.js';
+export {
+  depthRanks,
+  type DepthRanksOptions,
+  signTest,
+  type SignTestOptions,
+  type SpatialMedian,
+  spatialMedian,
+  type SpatialMedianOptions,
+} from './api/signs.js';

@@ -1,5 +1,25 @@
 # Every detector that needs only a table, with its defaults. Link or copy the ODDS sets to odds/ beside this file.
 data: [odds/*]
 methods:
-  - method: [ensemble, mrcd, mcd, detmcd, ogk, fdb, depth, oedpm, rmdp, iforest, ecod, knn]
+  - method:
+      [
+        ensemble,
+        mrcd,
+        mcd,
+        detmcd,
+        ogk,
+        fdb,
+        depth,
+        oedpm,
+        rmdp,
+        kurtosis,
+        pca,
+        ics,
+        scale-ratio,
+        wilks,
+        rtrp,
+        iforest,
+        ecod,
+        knn,
+      ]
 timeout: 300

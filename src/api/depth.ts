@@ -11,19 +11,16 @@ import { toInput } from './input.js';
 import { completeRows, finiteMedian, restoreRows } from './missing.js';
 import { DATA_OPTIONS, run } from './run.js';
 import { prepareTraining } from './training.js';
-import type { Data, DataOptions } from './types.js';
+import type { Data, DataOptions, RunFacts } from './types.js';
 
 export interface DepthOptions extends DataOptions, DepthSettings {
   /** The points whose depth is wanted, with the data's columns. Default: the data's own rows. */
   readonly points?: Data;
 }
 
-export interface Depths {
+export interface Depths extends RunFacts {
   /** One per point, from 0 to 1; higher is more central. */
   readonly depths: Float64Array;
-  readonly backend: string;
-  readonly backendReason: string;
-  readonly warnings: string[];
 }
 
 const OPTIONS = {

@@ -26,7 +26,7 @@ export type DetectOptions = DataOptions & {
 
 const SHARED = { ...DATA_OPTIONS, contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5) };
 
-type Fitted = Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'bulk'> & { scores: Float64Array; pValues?: Float64Array };
+type Fitted = Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'bulk'> & Pick<Detection, 'scores' | 'pValues' | 'steps'>;
 
 async function fitAndScore(
   ops: Ops,
@@ -54,7 +54,15 @@ async function fitAndScore(
     ops.host,
     bulkRows(ops.host, matrix, frame, unflagged.length > 1 ? unflagged : range(0, matrix.rows)),
   );
-  return { frame, state, cutoff, bulk, scores, pValues: own?.pValues };
+  return {
+    frame,
+    state,
+    cutoff,
+    bulk,
+    scores,
+    pValues: own?.pValues,
+    steps: fit.steps?.map((step) => ({ ...step, row: held.rows?.[step.row] ?? step.row })),
+  };
 }
 
 /** Refuses bad options, and returns the method that they name. */
@@ -71,7 +79,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
     fitAndScore(ops, detectorOf(method), sample, options),
   );
 
-  const { scores: ofKept, pValues, ...fitted } = value;
+  const { scores: ofKept, pValues, steps, ...fitted } = value;
   const model = { method, names, missing, ...fitted };
   const scores = restoreRows(ofKept, keptRows, input.rows);
   return {
@@ -83,6 +91,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
     outliers: flagged(scores, model.cutoff),
     cutoff: model.cutoff,
     warnings: [...warnings, ...outcome.warnings],
+    ...(steps && { steps: steps.map((step) => ({ ...step, row: keptRows?.[step.row] ?? step.row })) }),
     model: createModel(model),
   };
 }

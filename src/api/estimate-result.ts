@@ -5,6 +5,7 @@ import { FaroutError } from '../core/errors.js';
 import { type Frame, plainFrame } from '../core/frame.js';
 import type { ScatterFit, StructuredMatrix } from '../estimators/scatter/fit.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
+import { pointOf } from './analysis.js';
 import { restoreRows } from './missing.js';
 import type { Outcome } from './run.js';
 import type { Training } from './training.js';
@@ -82,13 +83,9 @@ export function toEstimate(
   training: Training,
   { value: fit, backend, backendReason, warnings }: Outcome<ScatterFit>,
 ): Estimate {
-  const { names, sample, keptRows, input } = training;
-  const { columns, center, scale } = fit.frame;
-  const locate = ({ data }: Block): number[] => {
-    const location = Array.from(sample.matrix.data.subarray(0, names.length));
-    columns.forEach((column, j) => (location[column] = center[j] + scale[j] * data[j]));
-    return location;
-  };
+  const { names, keptRows, input } = training;
+  const { columns, scale } = fit.frame;
+  const locate = ({ data }: Block): number[] => pointOf(training, fit.frame, data);
   const location = locate(fit.metric.center);
 
   let scatter: number[][] | undefined;

@@ -8,7 +8,7 @@ import { type Call, runCall } from '../backend/scope.js';
 import { FaroutError } from '../core/errors.js';
 import { either, oneOf, type Domain, FUNCTION, SIGNAL, wholeNumber } from '../core/parameters.js';
 import { AUTO, BY_NAME, type Route, ROUTES, THREADS } from './backend.js';
-import type { Backend, DataOptions, RunOptions } from './types.js';
+import type { Backend, DataOptions, RunFacts, RunOptions } from './types.js';
 
 export const RUN_OPTIONS: Record<keyof RunOptions, Domain> = {
   seed: wholeNumber(0, Number.MAX_SAFE_INTEGER),
@@ -26,12 +26,8 @@ export const DATA_OPTIONS: Record<keyof DataOptions, Domain> = {
   missing: oneOf(['median', 'drop', 'error']),
 };
 
-export interface Outcome<T> {
+export interface Outcome<T> extends RunFacts {
   readonly value: T;
-  /** The backend that did the work, and why. */
-  readonly backend: string;
-  readonly backendReason: string;
-  readonly warnings: string[];
 }
 
 function routeOf(backend: RunOptions['backend'] = 'auto'): Route {

@@ -1,4 +1,5 @@
 /** Shapes shared by the library's functions. */
+import type { TestStep } from '../detectors/detector.js';
 import type { PathPoint } from '../estimators/scatter/fit.js';
 
 /** A flat matrix, row by row. With `names`, columns are matched and reported by name. */
@@ -59,11 +60,16 @@ export interface DataOptions extends RunOptions {
   readonly missing?: MissingPolicy;
 }
 
-export interface Scores {
-  readonly method: string;
+/** What every result says about its run. */
+export interface RunFacts {
   readonly backend: string;
   /** Why that backend did the work. */
   readonly backendReason: string;
+  readonly warnings: string[];
+}
+
+export interface Scores extends RunFacts {
+  readonly method: string;
   /** The names of the columns used. Unnamed columns are V1, V2, ... */
   readonly columns: string[];
   /** One per row; higher is more outlying. NaN for a row dropped for missing cells. */
@@ -73,7 +79,6 @@ export interface Scores {
   /** The rows that score above the cutoff, from 0, ascending. */
   readonly outliers: number[];
   readonly cutoff: number;
-  readonly warnings: string[];
 }
 
 /** The scores of one block of a stream. `outliers` counts from the block's own first row. */
@@ -122,6 +127,8 @@ export interface Model {
 
 export interface Detection extends Scores {
   readonly model: Model;
+  /** For `wilks` and `scale-ratio`: each row that was tested, in order. */
+  readonly steps?: TestStep[];
 }
 
 /** The points x with normal · x = offset. */
@@ -131,11 +138,8 @@ export interface Hyperplane {
 }
 
 /** A robust location and scatter, in the data's units. */
-export interface Estimate {
+export interface Estimate extends RunFacts {
   readonly method: string;
-  readonly backend: string;
-  /** Why that backend did the work. */
-  readonly backendReason: string;
   /** The names of all columns. A constant column has zeros in `scatter` and `precision`. */
   readonly columns: string[];
   readonly location: number[];
@@ -159,5 +163,4 @@ export interface Estimate {
   readonly weights?: Float64Array;
   /** Where `scatter` is singular, because this many rows lie on these hyperplanes. */
   readonly exactFit?: { readonly rows: number; readonly hyperplanes: Hyperplane[] };
-  readonly warnings: string[];
 }

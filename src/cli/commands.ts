@@ -8,6 +8,8 @@ export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promis
   },
   score: { summary: 'Stream new rows through a saved model', load: () => import('./commands/score.js') },
   estimate: { summary: 'Estimate a robust location and scatter', load: () => import('./commands/estimate.js') },
+  pca: { summary: 'Find robust principal components, and the outlier map', load: () => import('./commands/pca.js') },
+  cluster: { summary: 'Split the rows into well-separated groups', load: () => import('./commands/cluster.js') },
   compare: {
     summary: 'Time a detector on each backend, and compare the results',
     load: () => import('./commands/compare.js'),

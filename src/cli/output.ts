@@ -17,6 +17,8 @@ export const OUTPUT_FLAGS: FlagTable = {
 export interface Output {
   readonly format: Format;
   write(text: string): Promise<void>;
+  /** Writes `count` lines, some thousands at a time. */
+  writeLines(count: number, lineOf: (index: number) => string): Promise<void>;
   finish(): void;
 }
 
@@ -58,6 +60,11 @@ export function openOutput(given: Given, piped: Format = 'csv'): Output {
       if (draft) return draft.write(text);
       if (process.stdout.isTTY) clearProgress();
       if (!process.stdout.write(text)) await once(process.stdout, 'drain');
+    },
+    async writeLines(count, lineOf) {
+      for (let start = 0; start < count; start += 2048) {
+        await this.write(Array.from({ length: Math.min(2048, count - start) }, (_, i) => lineOf(start + i)).join(''));
+      }
     },
     finish: () => draft?.finish(),
   };

@@ -1,5 +1,5 @@
 /** Writes scores as they come, a block at a time, in any of the formats. Rows count from 1. */
-import type { Reason, Scores } from '../api/types.js';
+import type { Detection, Reason, Scores } from '../api/types.js';
 import { joined, type Table } from '../core/matrix.js';
 import { averagePrecision, flagMetrics, rocAuc } from '../core/metrics.js';
 import { plural } from '../core/text.js';
@@ -78,7 +78,15 @@ export class ScoreWriter {
     this.count += outliers.length;
   }
 
-  async finish({ method, backend, backendReason, columns, cutoff, warnings }: Scores): Promise<void> {
+  async finish({
+    method,
+    backend,
+    backendReason,
+    columns,
+    cutoff,
+    warnings,
+    steps,
+  }: Scores & Pick<Detection, 'steps'>): Promise<void> {
     warnAll(warnings);
     const metrics = this.metrics(cutoff);
     const measured =
@@ -90,6 +98,7 @@ export class ScoreWriter {
         ...{ method, backend, backendReason, columns, cutoff, metrics, warnings },
         outliers: flagged.map(({ row }) => row),
         outlierIds: flagged[0]?.id === undefined ? undefined : flagged.map(({ id }) => id),
+        steps: steps?.map((step) => ({ ...step, row: step.row + 1 })),
         pValues: held.pValues.length > 0 ? joined(Float64Array, held.pValues) : undefined,
         explanations: this.explained ? flagged.map(({ row, reasons }) => ({ row, columns: reasons })) : undefined,
       };

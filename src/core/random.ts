@@ -80,3 +80,12 @@ export function randomStream(seed: number, ...path: number[]): Random {
 
   return { uniform, integer, normal, sample };
 }
+
+/** Puts the values in random order, in place. */
+export function shuffle(values: Int32Array, random: Random): Int32Array {
+  for (let i = values.length - 1; i > 0; i--) {
+    const j = random.integer(i + 1);
+    [values[i], values[j]] = [values[j], values[i]];
+  }
+  return values;
+}

@@ -13,6 +13,14 @@ export interface Frozen<State> {
   readonly state: State;
 }
 
+/** One step of a test that peels off rows. */
+export interface TestStep {
+  readonly row: number;
+  readonly statistic: number;
+  readonly critical: number;
+  readonly rejected: boolean;
+}
+
 export interface Fit<State> extends Frozen<State> {
   /** Rows that score above it are flagged. It may be a rule on the training rows' scores. */
   readonly cutoff: number | ((scores: Float64Array) => Promise<number>);
@@ -22,6 +30,7 @@ export interface Fit<State> extends Frozen<State> {
   readonly scores?: Float64Array;
   /** The training rows' p-values, where they differ from those of new rows. */
   readonly pValues?: Float64Array;
+  readonly steps?: readonly TestStep[];
 }
 
 export interface Detector<Options, State> {

@@ -2,6 +2,12 @@ import { depth } from './depth.js';
 import { ensemble } from './ensemble/ensemble.js';
 import { ecod } from './ecod.js';
 import { iforest } from './iforest.js';
+import { ics } from './ics.js';
+import { kurtosis } from './kurtosis.js';
+import { pca } from './pca.js';
+import { rtrp } from './rtrp.js';
+import { scaleRatio } from './scale-ratio.js';
+import { wilks } from './wilks.js';
 import { knn } from './knn.js';
 import { oedpm } from './oedpm/oedpm.js';
 import { detmcd, fdb, mcd, ogk } from './reweighted.js';
@@ -21,6 +27,12 @@ export const DETECTORS = {
   oedpm,
   rmdp,
   rotation,
+  kurtosis,
+  pca,
+  ics,
+  'scale-ratio': scaleRatio,
+  wilks,
+  rtrp,
   iforest,
   ecod,
   knn,

@@ -5,6 +5,12 @@ import { mcdEstimator } from './mcd/fast-mcd.js';
 import { fdbEstimator } from './mcd/fdb.js';
 import { ogkEstimator } from './mcd/ogk.js';
 import { mrcdEstimator } from './mrcd/mrcd.js';
+import { kurtosisEstimator } from './pursuit/kurtosis.js';
+import { adcmEstimator, fourthMomentsEstimator, t2Estimator, tylerEstimator } from './scatter/m-estimators.js';
+import { pairwiseWEstimator } from './scatter/pairs.js';
+import { mveEstimator, sEstimator } from './scatter/resampled.js';
+import { stahelDonohoEstimator } from './scatter/stahel-donoho.js';
+import { dcmEstimator, scmEstimator } from './signs/covariance.js';
 import { classicalEstimator } from './scatter/classical.js';
 
 /** Every estimator of location and scatter, by method name. */
@@ -14,6 +20,17 @@ export const ESTIMATORS = {
   detmcd: detmcdEstimator,
   ogk: ogkEstimator,
   fdb: fdbEstimator,
+  kurtosis: kurtosisEstimator,
+  s: sEstimator,
+  'stahel-donoho': stahelDonohoEstimator,
+  mve: mveEstimator,
+  t2: t2Estimator,
+  tyler: tylerEstimator,
+  scm: scmEstimator,
+  dcm: dcmEstimator,
+  adcm: adcmEstimator,
+  'pairwise-w': pairwiseWEstimator,
+  'fourth-moments': fourthMomentsEstimator,
   classical: classicalEstimator,
 } as const;
 

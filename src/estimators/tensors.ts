@@ -133,3 +133,15 @@ export function orthonormalLanes(ops: Ops, x: Tensor): Promise<Tensor> {
 export async function valuesOf(ops: Ops, tensor: Tensor): Promise<Float64Array> {
   return (await ops.read({ tensor })).tensor.data;
 }
+
+/** 1 at these positions of n, and 0 elsewhere. */
+export function maskOf(positions: Iterable<number>, n: number): Float64Array {
+  const mask = new Float64Array(n);
+  for (const position of positions) mask[position] = 1;
+  return mask;
+}
+
+/** For small matrices. */
+export function transposeOf(ops: Ops, x: Tensor): Promise<Tensor> {
+  return ops.matmul(x, identity(ops, x.shape[1]), { transposeA: true });
+}

@@ -6,14 +6,9 @@ import { range, type Table, takeTableRows } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { shortNumber } from '../io/write-text.js';
 import { curvesChart, type Flags, scatterChart } from './charts.js';
-import { type Content, figure, markup, page, table } from './html.js';
+import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
+import { subspaceMap } from './subspace.js';
 import { curvesOf, viewsOf } from './views.js';
-
-export interface RunFacts {
-  readonly title: string;
-  readonly command: string;
-  readonly settings: readonly (readonly [string, string])[];
-}
 
 const [MOST_ROWS, MOST_CURVES, CURVES_FROM_COLUMNS] = [100, 15, 25];
 const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);
@@ -28,6 +23,7 @@ async function overviews(model: ModelData, data: Table, flags: Flags, unflagged:
   const { robust, classical, scores } = await viewsOf(model, model.bulk, data, unflagged);
   const second = scores[1] ? { label: 'axis 2', values: scores[1] } : { label: 'row', values: range(1, data.rows + 1) };
   return [
+    model.method === 'pca' && (await subspaceMap(model, data, flags)),
     markup`<div class="pair">${figure(
       'Robust against classical distances',
       'From the unflagged rows, and from all rows. Points high on the left are outliers that mask each other.',
@@ -51,11 +47,7 @@ async function overviews(model: ModelData, data: Table, flags: Flags, unflagged:
   ];
 }
 
-export async function detectionPage(
-  data: Table,
-  result: Detection,
-  { title, command, settings }: RunFacts,
-): Promise<string> {
+export async function detectionPage(data: Table, result: Detection, facts: Repeatable): Promise<string> {
   const { scores, cutoff, method, model } = result;
   const rows = result.outliers.toSorted((a, b) => scores[b] - scores[a]);
   const flags = { rows, nameOf: (row: number) => data.ids?.[row] || String(row + 1) };
@@ -70,7 +62,7 @@ export async function detectionPage(
     { width: 1020, height: 260 },
   );
 
-  return page(`Outliers in ${cut(title)}`, [
+  return page(`Outliers in ${cut(facts.title)}`, [
     markup`<p><b>${plural(rows.length, 'outlier')}</b> in ${size}, by the method ${method}.</p>`,
     result.warnings.map((warning) => markup`<p class="warning">${cut(warning, 1000)}</p>`),
     figure('Scores', `Rows above the cutoff of ${shortNumber(cutoff)} are flagged, in red.`, byRow),
@@ -93,10 +85,6 @@ export async function detectionPage(
         ]),
       ),
     ],
-    markup`<h2>To repeat this run</h2><pre>${command}</pre>`,
-    table(
-      ['setting', 'value'],
-      settings.map(([name, value]) => [name, cut(value, 1000)]),
-    ),
+    repeatSection(facts),
   ]);
 }

@@ -28,6 +28,20 @@ export function figure(title: string, caption: string, chart: Content): Markup {
   return markup`<figure><h3>${title}</h3>${chart}<figcaption>${caption}</figcaption></figure>`;
 }
 
+/** What it takes to repeat a run. */
+export interface Repeatable {
+  readonly title: string;
+  readonly command: string;
+  readonly settings: readonly (readonly [string, string])[];
+}
+
+export function repeatSection({ command, settings }: Repeatable): Markup {
+  return markup`<h2>To repeat this run</h2><pre>${command}</pre>${table(
+    ['setting', 'value'],
+    settings.map(([name, value]) => [name, value.slice(0, 1000)]),
+  )}`;
+}
+
 const STYLE = `
 body { font: 15px/1.45 system-ui, sans-serif; color: #1c2430; background: #fff; max-width: 1040px; margin: 2rem auto; padding: 0 1rem; }
 h1 { font-size: 1.6rem; margin: 0; overflow-wrap: anywhere; } h2 { font-size: 1.15rem; margin: 2rem 0 .5rem; } h3 { font-size: 1rem; margin: 0; }

@@ -2,7 +2,8 @@
 import { completeRows } from '../api/missing.js';
 import { modelColumns, type ModelData } from '../api/model-data.js';
 import { run } from '../api/run.js';
-import { range, type Table } from '../core/matrix.js';
+import type { Frame } from '../core/frame.js';
+import { type Matrix, range, type Table } from '../core/matrix.js';
 import { bulkRows, fitBulk, principalAxes } from '../estimators/bulk.js';
 import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
 import { type Scorer, scoreRows } from '../estimators/scorer.js';
@@ -17,14 +18,24 @@ export interface Views {
   readonly scores: Float64Array[];
 }
 
+function standardisable(model: ModelData, table: Table): { matrix: Matrix; frame: Frame } {
+  const { matrix } = completeRows(modelColumns(model, table), [], 'median', (j) => model.frame.center[j]);
+  return { matrix, frame: { ...model.frame, columns: range(0, matrix.columns) } };
+}
+
+/** One number for each row, from its standardised cells. */
+export async function measureRows(model: ModelData, table: Table, score: Scorer['score']): Promise<Float64Array> {
+  const { matrix, frame } = standardisable(model, table);
+  return (await run({ backend: 'cpu' }, 0, (ops) => scoreRows(ops, { width: 1, score }, frame, matrix))).value;
+}
+
 export async function viewsOf(
   model: ModelData,
   bulk: StoredMetric,
   table: Table,
   unflagged: Int32Array,
 ): Promise<Views> {
-  const { matrix } = completeRows(modelColumns(model, table), [], 'median', (j) => model.frame.center[j]);
-  const frame = { ...model.frame, columns: range(0, matrix.columns) };
+  const { matrix, frame } = standardisable(model, table);
   const { value } = await run({ backend: 'cpu' }, 0, async ({ host }) => {
     const apply = (score: Scorer['score']): Promise<Float64Array> =>
       scoreRows(host, { width: 1, score }, frame, matrix);

@@ -173,7 +173,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
         const setting = OTHER_VALUES[method][name];
         const [value, context] = Array.isArray(setting) ? setting : [setting, {}];
         const [plain, changed] = [await fit(rows, context), await fit(rows, { ...context, [name]: value })];
-        expect([changed.scores, changed.cutoff]).not.toEqual([plain.scores, plain.cutoff]);
+        expect([changed.scores, changed.cutoff, changed.steps]).not.toEqual([plain.scores, plain.cutoff, plain.steps]);
         await expectRefusal(fit(rows, { [name]: -1 }), 'INVALID_OPTION', new RegExp(`"${name}" must be`));
         await expectRefusal(fit(rows, { [`${name}x`]: 1 }), 'INVALID_OPTION', new RegExp(`Did you mean "${name}"`));
       },

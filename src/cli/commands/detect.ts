@@ -1,5 +1,3 @@
-import { basename } from 'node:path';
-import manifest from '../../../package.json' with { type: 'json' };
 import { checkDetectOptions, detect } from '../../api/detect.js';
 import type { Detection } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
@@ -8,10 +6,10 @@ import { DEFAULT_SEED } from '../../core/random.js';
 import { DETECTORS } from '../../detectors/table.js';
 import { readSample } from '../../io/read-sample.js';
 import { readBlocks } from '../../io/read-table.js';
-import { shellWord } from '../../io/write-text.js';
 import type { Command } from '../command.js';
 import type { Given } from '../flags.js';
 import { beginFlagged, canReread, openOutput, OUTPUT_FLAGS } from '../output.js';
+import { runFacts } from '../run-facts.js';
 import { ScoreWriter } from '../score-writer.js';
 import { EXPLAIN_FLAG, explainFlagged, streamScores } from '../scoring.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
@@ -24,18 +22,8 @@ async function reportOf(given: Given, table: Table, result: Detection): Promise<
       options[name] === undefined ? `${parameter.default ?? 'none'} (default)` : JSON.stringify(options[name]),
     ],
   );
-  return (await import('../../report/detection.js')).detectionPage(table, result, {
-    title: given.operands[0] === '-' ? 'standard input' : basename(given.operands[0]),
-    command: ['farout', 'detect', ...given.words].map(shellWord).join(' '),
-    settings: [
-      ['farout', manifest.version],
-      ['method', result.method],
-      ...parameters,
-      ['seed', String(options.seed ?? DEFAULT_SEED)],
-      ['backend', result.backend],
-      ['missing', String(options.missing)],
-    ],
-  });
+  const facts = runFacts('detect', given, result.backend, [['method', result.method], ...parameters]);
+  return (await import('../../report/detection.js')).detectionPage(table, result, facts);
 }
 
 export const command: Command = {

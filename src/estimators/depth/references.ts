@@ -17,8 +17,8 @@ async function oddsAgainst(ops: Ops, depths: Tensor, least: number): Promise<Ten
   return ops.zip('subtract', await ops.zip('divide', 1, await ops.zip('max', depths, least)), 1);
 }
 
-/** Spatial depth (Vardi and Zhang, 2000): 1 less the length of the mean unit vector from the references. */
-export async function spatialOutlyingness(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
+/** The length of the mean unit vector from the references. */
+export async function meanSignLength(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
   const gaps = await ops.gaps(references, x);
   const weights = await ops.zip(
     'divide',
@@ -30,12 +30,12 @@ export async function spatialOutlyingness(ops: Ops, references: Tensor, x: Tenso
     await ops.zip('multiply', x, await ops.reduce('sum', weights, 'rows')),
     await ops.matmul(references, weights),
   );
-  const length = await ops.zip(
-    'divide',
-    await ops.map('sqrt', await ops.reduce('sumSquares', pull, 'rows')),
-    references.shape[2],
-  );
-  return oddsAgainst(ops, await ops.zip('subtract', 1, length), LEAST_SPATIAL_DEPTH);
+  return ops.zip('divide', await ops.map('sqrt', await ops.reduce('sumSquares', pull, 'rows')), references.shape[2]);
+}
+
+/** Spatial depth (Vardi and Zhang, 2000) is 1 less that length. */
+export async function spatialOutlyingness(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
+  return oddsAgainst(ops, await ops.zip('subtract', 1, await meanSignLength(ops, references, x)), LEAST_SPATIAL_DEPTH);
 }
 
 /** A point outside all references has halfspace depth 0, and counts as half a row deep. */

@@ -2,7 +2,7 @@
 import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
-import { type Random, randomStream } from '../../core/random.js';
+import { type Random, randomStream, shuffle } from '../../core/random.js';
 import { madFrame, sizeOf } from '../sample.js';
 import { fitSubsets } from '../scatter/concentration.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
@@ -22,7 +22,7 @@ const [MANY_ROWS, KEPT_OF_MANY] = [5000, 3];
 const [SMALL_STEP, STARTS_OF_SMALL, KEPT_OF_SMALL] = [10_000, 3000, 200];
 
 /** Masks [count, 1, n] of p + 1 random rows each. Those that are singular grow, by more each time, up to h rows. */
-async function elementalStarts(ops: Ops, x: Tensor, count: number, h: number, random: Random): Promise<Tensor> {
+export async function elementalStarts(ops: Ops, x: Tensor, count: number, h: number, random: Random): Promise<Tensor> {
   const [, p, n] = x.shape;
   const masks = new Float64Array(count * n);
   let singular: Float64Array = new Float64Array(count).fill(1);
@@ -85,11 +85,7 @@ async function exploreBlocks(
 ): Promise<Tensor> {
   const [, p, n] = x.shape;
   const blocks = Math.min(MOST_BLOCKS, Math.floor(n / size));
-  const rows = random.sample(n, blocks * size);
-  for (let i = rows.length - 1; i > 0; i--) {
-    const j = random.integer(i + 1);
-    [rows[i], rows[j]] = [rows[j], rows[i]];
-  }
+  const rows = shuffle(random.sample(n, blocks * size), random);
   const share = (count: number): number => Math.max(p + 1, Math.floor((count * h) / n));
   const union = await ops.gather(x, { columns: samePicks(rows) });
   const candidates: Tensor[] = [];

@@ -1,0 +1,62 @@
+/** What the functions that analyse one table share: checks, preparation, and results in the data's terms. */
+import type { Ops } from '../backend/ops.js';
+import { FaroutError } from '../core/errors.js';
+import type { Frame } from '../core/frame.js';
+import { checkOptions, type Domain } from '../core/parameters.js';
+import { DEFAULT_SEED } from '../core/random.js';
+import { toInput } from './input.js';
+import { restoreRows } from './missing.js';
+import { DATA_OPTIONS, run } from './run.js';
+import { prepareTraining, type Training } from './training.js';
+import type { Data, DataOptions, RunFacts } from './types.js';
+
+export async function analyse<Result extends object>(
+  name: string,
+  data: Data,
+  options: DataOptions,
+  parameters: Readonly<Record<string, Domain>>,
+  work: (ops: Ops, training: Training, seed: number) => Promise<Result>,
+): Promise<Result & RunFacts> {
+  checkOptions(options, { ...parameters, ...DATA_OPTIONS }, name);
+  const training = prepareTraining(await toInput(data), options.missing);
+  if (training.sample.columns.length === 0)
+    throw new FaroutError('SINGULAR_DATA', `No column varies, so ${name} has nothing to work on.`);
+  const { value, ...outcome } = await run(options, training.input.data.length, (ops) =>
+    work(ops, training, options.seed ?? DEFAULT_SEED),
+  );
+  return { ...value, ...outcome, warnings: [...training.warnings, ...outcome.warnings] };
+}
+
+/** One value per input row; NaN for a dropped one. */
+export const perRow = ({ keptRows, input }: Training, values: Float64Array): Float64Array =>
+  restoreRows(values, keptRows, input.rows);
+
+/** Lanes of n cells as an array of rows, one per input row. */
+export function rowsOfLanes(training: Training, lanes: Float64Array): number[][] {
+  const n = training.sample.matrix.rows;
+  const columns = Array.from({ length: lanes.length / n }, (_, k) =>
+    perRow(training, lanes.subarray(k * n, (k + 1) * n)),
+  );
+  return Array.from({ length: training.input.rows }, (_, i) => columns.map((column) => column[i]));
+}
+
+/** Vectors over a frame's variables, spread over all columns, with 0 for those set aside. */
+export function overColumns(
+  { names }: Training,
+  { columns }: Frame,
+  cells: Float64Array,
+  convert: (cell: number, j: number) => number = (cell) => cell,
+): number[][] {
+  return Array.from({ length: cells.length / columns.length }, (_, k) => {
+    const vector = names.map(() => 0);
+    columns.forEach((column, j) => (vector[column] = convert(cells[k * columns.length + j], j)));
+    return vector;
+  });
+}
+
+/** A standardised point in the data's units. A column that was set aside gets its first value. */
+export function pointOf({ sample, names }: Training, { columns, center, scale }: Frame, cells: Float64Array): number[] {
+  const point = Array.from(sample.matrix.data.subarray(0, names.length));
+  columns.forEach((column, j) => (point[column] = center[j] + scale[j] * cells[j]));
+  return point;
+}

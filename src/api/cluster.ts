@@ -1,0 +1,35 @@
+import { parameter, wholeNumber } from '../core/parameters.js';
+import { regularData } from '../estimators/regular.js';
+import { findClusters } from '../models/cluster.js';
+import { analyse } from './analysis.js';
+import type { Data, DataOptions, RunFacts } from './types.js';
+
+export interface ClusterOptions extends DataOptions {
+  /** Each further pass looks for gaps within each cluster. Default 1. */
+  readonly passes?: number;
+}
+
+export interface Clusters extends RunFacts {
+  /** Each row's cluster, from 0, the largest first; −1 for a row dropped for missing cells. */
+  readonly labels: number[];
+  readonly sizes: number[];
+  /** The rows in clusters that have no more rows than the data has columns. */
+  readonly outliers: number[];
+}
+
+const PARAMETERS = { passes: parameter(wholeNumber(1, 10), 'Rounds of splitting and merging', 1) };
+
+/** Splits the rows into well-separated groups, without being told how many. */
+export function cluster(data: Data, options: ClusterOptions = {}): Promise<Clusters> {
+  return analyse('cluster', data, options, PARAMETERS, async (ops, { sample, keptRows, input }) => {
+    const { u } = await regularData(ops, sample, { method: 'cluster', mostColumns: 60, mostRows: 100_000 });
+    const groups = await findClusters(ops.host, u, options.passes ?? 1);
+    const labels = new Array<number>(input.rows).fill(-1);
+    groups.forEach((rows, label) => rows.forEach((row) => (labels[keptRows?.[row] ?? row] = label)));
+    return {
+      labels,
+      sizes: groups.map(({ length }) => length),
+      outliers: [...labels.keys()].filter((row) => groups[labels[row]]?.length <= u.shape[1]),
+    };
+  });
+}

@@ -1,0 +1,81 @@
+import { fitPca, PCA_PARAMETERS, type PcaSettings, subspaceDistances } from '../estimators/pca/pca.js';
+import { valuesOf } from '../estimators/tensors.js';
+import { analyse, overColumns, perRow, pointOf, rowsOfLanes } from './analysis.js';
+import type { Data, DataOptions, RunFacts } from './types.js';
+
+export type PcaOptions = DataOptions & PcaSettings;
+
+/** With `standardize`, all but `center` and `scale` is in MADs; otherwise in the data's units. */
+export interface Pca extends RunFacts {
+  readonly columns: string[];
+  readonly center: number[];
+  /** What each column was divided by. */
+  readonly scale: number[];
+  /** One unit vector per component, over the columns. With splines, one curve. */
+  readonly loadings: number[][];
+  /** The robust variance along each component, and its share of the total. */
+  readonly variances: number[];
+  readonly shares: number[];
+  /** One row of component scores per row. */
+  readonly scores: number[][];
+  readonly scoreDistances: Float64Array;
+  readonly orthogonalDistances: Float64Array;
+  readonly scoreCutoff: number;
+  /** Infinite where the components span everything. */
+  readonly orthogonalCutoff: number;
+  /** The rows beyond either cutoff. */
+  readonly outliers: number[];
+}
+
+/** Robust principal components. */
+export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
+  return analyse('pca', data, options, PCA_PARAMETERS, async (ops, training, seed) => {
+    const { host } = ops;
+    const { frame, state, synthesis, total } = await fitPca(ops, training.sample, options, false, seed);
+    const unit = options.standardize ? 1 : frame.scale[0];
+    const subspace = host.uploadAll(state);
+    const { scores, within, off } = await host.read(
+      await subspaceDistances(host, subspace, host.load([training.sample.matrix], [frame])),
+    );
+    const [scoreDistances, orthogonalDistances] = [
+      perRow(training, within.data),
+      perRow(
+        training,
+        off.data.map((distance) => distance * unit),
+      ),
+    ];
+    const [scoreCutoff, orthogonalCutoff] = [state.scoreCutoff, state.orthogonalCutoff * unit || Infinity];
+    const center = synthesis ? await host.matmul(synthesis, subspace.center, { transposeA: true }) : subspace.center;
+    return {
+      columns: training.names,
+      center: pointOf(training, frame, await valuesOf(host, center)),
+      scale: overColumns(training, frame, frame.scale)[0].map((value) => value / unit || 1),
+      loadings: overColumns(
+        training,
+        frame,
+        await valuesOf(host, synthesis ? await host.matmul(subspace.axes, synthesis) : subspace.axes),
+      ),
+      variances: Array.from(state.units.data, (value) => (value * unit) ** 2),
+      shares: Array.from(
+        state.units.data,
+        (value) =>
+          (value * value) /
+          Math.max(
+            total,
+            state.units.data.reduce((sum, other) => sum + other * other, 0),
+          ),
+      ),
+      scores: rowsOfLanes(
+        training,
+        scores.data.map((score) => score * unit),
+      ),
+      scoreDistances,
+      orthogonalDistances,
+      scoreCutoff,
+      orthogonalCutoff,
+      outliers: [...scoreDistances.keys()].filter(
+        (row) => scoreDistances[row] > scoreCutoff || orthogonalDistances[row] > orthogonalCutoff,
+      ),
+    };
+  });
+}

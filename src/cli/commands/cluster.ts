@@ -1,0 +1,45 @@
+import { cluster } from '../../api/cluster.js';
+import { listSome, plural } from '../../core/text.js';
+import { readTable } from '../../io/read-table.js';
+import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
+import type { Command } from '../command.js';
+import { openOutput, OUTPUT_FLAGS } from '../output.js';
+import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
+import { warnAll } from '../terminal.js';
+
+const SHOWN = 30;
+
+export const command: Command = {
+  operands: ['FILE'],
+  flags: {
+    param: { ...METHOD_FLAGS.param, description: 'passes=N looks for gaps within each cluster again' },
+    ...OUTPUT_FLAGS,
+    ...RUN_FLAGS,
+    ...READ_FLAGS,
+  },
+  async run(given) {
+    const output = openOutput(given);
+    const table = await readTable(given.operands[0], readOptions(given));
+    const result = await cluster(table, methodOptions(given));
+    warnAll(result.warnings);
+    // Like rows, clusters count from 1 here.
+    const [labels, outliers] = [result.labels.map((label) => label + 1 || NaN), result.outliers.map((row) => row + 1)];
+    const { ids } = table;
+    if (output.format === 'json') await output.write(`${jsonText({ ...result, labels, outliers })}\n`);
+    else if (output.format === 'table') {
+      const members = (k: number): string =>
+        listSome(labels.flatMap((label, row) => (label === k + 1 ? [row + 1] : [])));
+      const rows = result.sizes.slice(0, SHOWN).map((size, k) => [k + 1, size, members(k)]);
+      await output.write(
+        `${plural(result.sizes.length, 'cluster')}, with ${plural(outliers.length, 'row')} in tiny ones\n\n${alignedTable(['cluster', 'size', 'rows'], rows)}`,
+      );
+    } else {
+      const tiny = new Set(outliers);
+      await output.write(csvLine(['row', ...(ids ? ['id'] : []), 'cluster', 'outlier']));
+      await output.writeLines(table.rows, (row) =>
+        csvLine([row + 1, ...(ids ? [ids[row]] : []), labels[row], Number(tiny.has(row + 1))]),
+      );
+    }
+    output.finish();
+  },
+};

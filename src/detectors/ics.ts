@@ -1,0 +1,90 @@
+/** Flags rows by their distance in the leading invariant coordinates (Archimbaud, Nordhausen and Ruiz-Gazen, 2018). */
+import { type Block, samePicks, type Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
+import { FaroutError } from '../core/errors.js';
+import { joined, range } from '../core/matrix.js';
+import { parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
+import { randomStream } from '../core/random.js';
+import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../estimators/ics.js';
+import { regularData } from '../estimators/regular.js';
+import { quantileOf, valuesOf } from '../estimators/tensors.js';
+import type { Detector } from './detector.js';
+
+export interface IcsDetectOptions extends ScatterPair {
+  /** The number of leading coordinates. Default: those whose eigenvalue passes that of every simulated sample. */
+  readonly components?: number;
+  /** The number of normal samples behind the cutoff. Default 19. */
+  readonly simulations?: number;
+  /** The share of clean normal rows to flag. Default 0.025. */
+  readonly alpha?: number;
+}
+
+const DEFAULTS = { simulations: 19, alpha: 0.025 } as const;
+/** A longer table is compared with samples of this length, which errs towards fewer coordinates. */
+const MOST_SIMULATED_ROWS = 5000;
+
+const leading = (ops: Ops, rows: Tensor, count: number): Promise<Tensor> =>
+  ops.gather(rows, { rows: samePicks(range(0, count)) });
+
+export const ics: Detector<IcsDetectOptions, { readonly center: Block; readonly filters: Block }> = {
+  summary: 'Invariant coordinates: for a few outliers in a few directions, among many of noise',
+  parameters: {
+    ...PAIR_PARAMETERS,
+    components: parameter(
+      wholeNumber(1, ICS_DOMAIN.mostColumns),
+      'Number of leading coordinates',
+      'those that stand out from normal samples',
+    ),
+    simulations: parameter(wholeNumber(1, 1000), 'Normal samples behind the cutoff', DEFAULTS.simulations),
+    alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', DEFAULTS.alpha),
+  },
+
+  async fit(ops, sample, { simulations = DEFAULTS.simulations, alpha = DEFAULTS.alpha, components, ...pair }, seed) {
+    const { host } = ops;
+    const { frame, u } = await regularData(ops, sample, ICS_DOMAIN);
+    const [p, n] = [u.shape[1], Math.min(u.shape[2], MOST_SIMULATED_ROWS)];
+    if ((components ?? 0) > p)
+      throw new FaroutError('INVALID_OPTION', `This data has ${p} coordinates, not ${components}.`);
+    const { eigenvalues, center, filters } = await invariantsOf(ops, u, pair, seed);
+
+    const random = randomStream(seed, 17);
+    const nulls: { eigenvalues: Float64Array; coordinates: Tensor }[] = [];
+    while (nulls.length < simulations) {
+      await ops.progress('simulating')(nulls.length, simulations);
+      nulls.push(
+        await ops.scope((ops) =>
+          invariantsOf(
+            ops,
+            ops.host.upload(
+              [1, p, n],
+              new Float64Array(p * n).map(() => random.normal()),
+            ),
+            pair,
+            seed,
+          ),
+        ),
+      );
+    }
+    const ordinary = eigenvalues.findIndex((value, j) => nulls.some((other) => other.eigenvalues[j] >= value));
+    const count = components ?? Math.max(1, ordinary < 0 ? p : ordinary);
+    const squares = await Promise.all(
+      nulls.map(async ({ coordinates }) =>
+        valuesOf(host, await host.reduce('sumSquares', await leading(host, coordinates, count), 'rows')),
+      ),
+    );
+    const cutoff = Math.sqrt(await quantileOf(host, joined(Float64Array, squares), 1 - alpha));
+    return { frame, state: await host.read({ center, filters: await leading(host, filters, count) }), cutoff };
+  },
+
+  scorer(ops, state) {
+    const { center, filters } = ops.uploadAll(state);
+    return {
+      width: 1,
+      score: async (ops, x) =>
+        ops.map(
+          'sqrt',
+          await ops.reduce('sumSquares', await ops.matmul(filters, await ops.zip('subtract', x, center)), 'rows'),
+        ),
+    };
+  },
+};

@@ -1,0 +1,31 @@
+/** Flags rows that are far within a robust principal subspace, or far off it. The score is the larger ratio to its cutoff. */
+import type { Ops } from '../backend/ops.js';
+import { fitPca, PCA_PARAMETERS, type PcaSettings, type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
+import type { Scorer } from '../estimators/scorer.js';
+import type { Detector } from './detector.js';
+
+function subspaceScorer(ops: Ops, state: Subspace): Scorer {
+  const subspace = ops.uploadAll(state);
+  return {
+    width: 1,
+    async score(ops, x) {
+      const { within, off } = await subspaceDistances(ops, subspace, x);
+      return ops.zip(
+        'max',
+        await ops.zip('divide', within, state.scoreCutoff),
+        await ops.zip('divide', off, state.orthogonalCutoff),
+      );
+    },
+  };
+}
+
+export const pca: Detector<PcaSettings, Subspace> = {
+  summary: 'Robust principal components: for spectra, curves and other data near a few dimensions',
+  parameters: PCA_PARAMETERS,
+  mostRows: 100_000,
+  async fit(ops, sample, options, seed) {
+    const { frame, state } = await fitPca(ops, sample, options, true, seed);
+    return { frame, state, cutoff: 1 };
+  },
+  scorer: subspaceScorer,
+};

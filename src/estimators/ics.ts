@@ -1,0 +1,81 @@
+/** Invariant coordinates (Tyler, Critchley, Dümbgen and Oja, 2009): the directions in which two scatters disagree. */
+import type { Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
+import { parameter, type ParameterTable } from '../core/parameters.js';
+import { asSample } from './regular.js';
+import { requireRegular } from './scatter/classical.js';
+import { momentsOf } from './scatter/moments.js';
+import { SCATTER, type ScatterName } from './table.js';
+import { valuesOf } from './tensors.js';
+
+export interface ScatterPair {
+  /** The less robust scatter. Default `fourth-moments`. */
+  readonly numerator?: ScatterName;
+  /** The more robust one, which also gives the centre. Default `classical`, here with divisor n. */
+  readonly denominator?: ScatterName;
+}
+
+export const PAIR_PARAMETERS: ParameterTable<ScatterPair> = {
+  numerator: parameter(SCATTER, 'The less robust scatter', 'fourth-moments'),
+  denominator: parameter(SCATTER, 'The more robust scatter', 'classical'),
+};
+
+export const ICS_DOMAIN = { method: 'ics', mostColumns: 200 } as const;
+
+export interface Invariants {
+  /** Descending. */
+  readonly eigenvalues: Float64Array;
+  /** The coordinates are filters · (x − center), each with a third moment ≥ 0. All are host tensors. */
+  readonly filters: Tensor;
+  readonly center: Tensor;
+  readonly coordinates: Tensor;
+}
+
+/** Solves S₁ a = λ S₂ a. */
+export async function solvePair(
+  { host }: Ops,
+  first: Tensor,
+  second: Tensor,
+): Promise<{ eigenvalues: Float64Array; filters: Tensor }> {
+  const { whitener, deficiency } = await host.cholesky(second);
+  requireRegular({ deficiency: (await valuesOf(host, deficiency))[0] }, 'The denominator of ics');
+  const { values, vectors } = await host.eigen(
+    await host.matmul(await host.matmul(whitener, first), whitener, { transposeB: true }),
+  );
+  return { eigenvalues: await valuesOf(host, values), filters: await host.matmul(vectors, whitener) };
+}
+
+/** Of a host tensor x [1, p, n]. */
+export function invariantsOf(
+  ops: Ops,
+  x: Tensor,
+  { numerator = 'fourth-moments', denominator = 'classical' }: ScatterPair,
+  seed: number,
+): Promise<Invariants> {
+  return ops.scope(async (ops) => {
+    const { host } = ops;
+    const sample = await asSample(host, x);
+    const n = x.shape[2];
+    const scaled = async (name: ScatterName): Promise<{ center: Tensor; scatter: Tensor }> => {
+      const { center, scatter } = await momentsOf(ops, sample, name, seed);
+      return { center, scatter: await host.zip('multiply', scatter, name === 'classical' ? (n - 1) / n : 1) };
+    };
+    const [first, second] = [await scaled(numerator), await scaled(denominator)];
+    const { eigenvalues, filters } = await solvePair(ops, first.scatter, second.scatter);
+    const z = await host.matmul(filters, await host.zip('subtract', x, second.center));
+    const skews = await valuesOf(
+      host,
+      await host.reduce('sum', await host.zip('multiply', z, await host.map('square', z)), 'columns'),
+    );
+    const signs = host.upload(
+      [1, skews.length, 1],
+      skews.map((skew) => (skew < 0 ? -1 : 1)),
+    );
+    return {
+      eigenvalues,
+      center: second.center,
+      filters: await host.zip('multiply', filters, signs),
+      coordinates: await host.zip('multiply', z, signs),
+    };
+  });
+}

@@ -1,0 +1,33 @@
+import type { Tensor } from '../../backend/contract.js';
+import type { HostOps } from '../../backend/ops.js';
+import { orthonormalLanes } from '../tensors.js';
+
+/** The cubic B-spline on unit knots, centred at 0. */
+function bump(t: number): number {
+  const size = Math.abs(t);
+  return size < 1 ? 2 / 3 - size * size * (1 - size / 2) : Math.max(0, 2 - size) ** 3 / 6;
+}
+
+/**
+ * For curves sampled at `grid`: `analysis` [1, count, p] gives their coefficients in `count` cubic splines that are
+ * orthonormal under trapezoid weights, and `synthesis` holds those splines.
+ */
+export async function splineBasis(
+  host: HostOps,
+  grid: Int32Array,
+  count: number,
+): Promise<{ analysis: Tensor; synthesis: Tensor }> {
+  const p = grid.length;
+  const roots = new Float64Array(p).map((_, j) =>
+    Math.sqrt((grid[Math.min(p - 1, j + 1)] - grid[Math.max(0, j - 1)]) / 2),
+  );
+  const position = (j: number): number => ((count - 3) * (grid[j] - grid[0])) / (grid[p - 1] - grid[0]);
+  const cells = new Float64Array(count * p).map(
+    (_, cell) => roots[cell % p] * bump(position(cell % p) + 1 - Math.floor(cell / p)),
+  );
+  const [basis, weights] = [
+    await orthonormalLanes(host, host.upload([1, count, p], cells)),
+    host.upload([1, 1, p], roots),
+  ];
+  return { analysis: await host.zip('multiply', basis, weights), synthesis: await host.zip('divide', basis, weights) };
+}

@@ -1,0 +1,75 @@
+/** Prepares data for the methods that whiten by the classical covariance. */
+import { samePicks, type Tensor } from '../backend/contract.js';
+import type { HostOps, Ops } from '../backend/ops.js';
+import type { Frame } from '../core/frame.js';
+import { listSome, plural } from '../core/text.js';
+import { madFrame, requireShape, type Sample, sizeOf } from './sample.js';
+import { marked, valuesOf } from './tensors.js';
+
+/** A cell farther out counts as this many scales, or it would leave nothing of its column in a covariance. */
+const LIMIT = 1e5;
+
+export interface Whitened {
+  /** [1, q, n], with mean 0 and covariance I (divisor n). */
+  readonly y: Tensor;
+  /** y = whitener · (x − mean), with a row for each variable that does not depend on those before it. */
+  readonly whitener: Tensor;
+  readonly mean: Tensor;
+  readonly independent: Int32Array;
+}
+
+export function whiten(host: HostOps, x: Tensor): Promise<Whitened> {
+  const n = x.shape[2];
+  return host.scope(async (host) => {
+    const { mean, covariance } = await host.moments(x, host.upload([1, 1, n], new Float64Array(n).fill(1)));
+    const whole = (await host.cholesky(covariance)).whitener;
+    const found = marked(await valuesOf(host, await host.reduce('sumSquares', whole, 'columns')));
+    // Equal rows have no such variable, and whiten to 0.
+    const independent = found.length > 0 ? found : Int32Array.of(0);
+    const whitener = await host.gather(whole, { rows: samePicks(independent) });
+    return { y: await host.matmul(whitener, await host.zip('subtract', x, mean)), whitener, mean, independent };
+  });
+}
+
+export interface Domain {
+  readonly method: string;
+  readonly mostColumns: number;
+  readonly mostRows?: number;
+}
+
+export function requireTall(sample: Sample, { method, mostColumns, mostRows = Infinity }: Domain): void {
+  const { n, p } = sizeOf(sample);
+  requireShape(n > p + 2, sample, method, 'at least 3 more rows than columns', 'ensemble');
+  requireShape(p <= mostColumns, sample, method, `at most ${mostColumns} columns`, 'ensemble');
+  requireShape(n <= mostRows, sample, method, `at most ${mostRows} rows`, 'ensemble');
+}
+
+/** The standardised data as a host tensor, without the columns that are combinations of others. */
+export async function regularData(ops: Ops, sample: Sample, domain: Domain): Promise<{ frame: Frame; u: Tensor }> {
+  requireTall(sample, domain);
+  const { host } = ops;
+  const whole = await madFrame(ops, sample);
+  const { independent } = await host.scope(async (host) => ({
+    independent: (await whiten(host, host.load([sample.matrix], [whole], LIMIT))).independent,
+  }));
+  const isKept = (_: number, j: number): boolean => independent.includes(j);
+  const dependent = [...whole.columns]
+    .filter((column, j) => !isKept(column, j))
+    .map((column) => sample.names?.[column] ?? column);
+  if (dependent.length > 0)
+    ops.warn(`Set aside ${plural(dependent.length, 'column')} that others determine: ${listSome(dependent)}.`);
+  const frame = {
+    columns: whole.columns.filter(isKept),
+    center: whole.center.filter(isKept),
+    scale: whole.scale.filter(isKept),
+  };
+  return { frame, u: host.load([sample.matrix], [frame], LIMIT) };
+}
+
+/** A host tensor [1, p, n] as a sample, for an estimator that takes one. */
+export async function asSample(host: HostOps, x: Tensor): Promise<Sample> {
+  const [, p, n] = x.shape;
+  const lanes = await valuesOf(host, x);
+  const data = lanes.map((_, cell) => lanes[(cell % p) * n + Math.floor(cell / p)]);
+  return { matrix: { data, rows: n, columns: p }, columns: new Int32Array(p).map((_, j) => j) };
+}

@@ -1,0 +1,143 @@
+/** Scatters that weigh rows by their own distances: fourth moments, t with 2 degrees, Tyler's, and affine depth. */
+import type { Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { chiSquareQuantile } from '../../core/distributions.js';
+import type { NoOptions } from '../../core/parameters.js';
+import { RIDGE } from '../mcd/reweight.js';
+import { requireTall } from '../regular.js';
+import { madFrame, type Sample } from '../sample.js';
+import { peripheralities, RANK_PARAMETERS, type RankOptions } from '../signs/ranks.js';
+import { identity, quantileOf, sumOf } from '../tensors.js';
+import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
+import type { ScatterEstimator, ScatterFit } from './fit.js';
+
+const [TOLERANCE, MOST_STEPS, MOST_COLUMNS] = [1e-8, 500, 500];
+
+/** Σ wᵢ (xᵢ − center)(xᵢ − center)' */
+export async function weightedScatter(
+  host: HostOps,
+  x: Tensor,
+  center: Tensor,
+  weights: Float64Array,
+): Promise<Tensor> {
+  const spread = await host.zip(
+    'multiply',
+    await host.zip('subtract', x, center),
+    host.upload([1, 1, weights.length], weights.map(Math.sqrt)),
+  );
+  return host.matmul(spread, spread, { transposeB: true });
+}
+
+/** Each row's weights in the next centre and in the next scatter, from the squared distances. */
+export type Weigh = (
+  squares: Float64Array,
+) => Promise<[center: Float64Array, scatter: Float64Array]> | [Float64Array, Float64Array];
+
+/** Repeats until the distances settle. */
+export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, weigh: Weigh): Promise<DenseFit> {
+  let fit = start;
+  for (let step = 0; step < MOST_STEPS; step++) {
+    await host.progress('iterating')(step, MOST_STEPS);
+    const before = fit.squaredDistances;
+    const [pulls, weights] = await weigh(before);
+    fit = await host.scope(async (host) => {
+      const center = await host.zip(
+        'divide',
+        await host.matmul(x, host.upload([1, pulls.length, 1], pulls)),
+        sumOf(pulls),
+      );
+      return denseFit(host, x, center, await weightedScatter(host, x, center, weights), RIDGE.float64);
+    });
+    if (
+      fit.deficiency > 0 ||
+      fit.squaredDistances.every((square, row) => Math.abs(square - before[row]) <= TOLERANCE * (1 + square))
+    )
+      return fit;
+  }
+  host.warn(`The scatter had not settled after ${MOST_STEPS} steps.`);
+  return fit;
+}
+
+/** Starts from the medians and MADs. */
+function iterated(
+  ops: Ops,
+  sample: Sample,
+  method: string,
+  weigh: (host: HostOps, p: number) => Weigh | Promise<Weigh>,
+): Promise<ScatterFit> {
+  requireTall(sample, { method, mostColumns: MOST_COLUMNS });
+  return ops.scope(async (ops) => {
+    const { host } = ops;
+    const frame = await madFrame(ops, sample);
+    const [x, p] = [host.load([sample.matrix], [frame]), frame.columns.length];
+    const start = await denseFit(host, x, host.upload([1, p, 1], new Float64Array(p)), identity(host, p));
+    return {
+      frame,
+      ...requireRegular(await iterateWeights(host, x, start, await weigh(host, p)), `The scatter ${method}`),
+    };
+  });
+}
+
+/** A shape has no size of its own, so each step scales it until the median distance is that of χ². */
+function shapeWeights(host: HostOps, p: number, lengths?: Float64Array): Weigh {
+  const total = lengths && sumOf(lengths.map((length) => length * length));
+  return async (squares) => {
+    const size = (await quantileOf(host, squares, 0.5)) / chiSquareQuantile(0.5, p);
+    const floored = squares.map((square) => Math.max(square, 1e-20));
+    return [
+      floored.map((square) => square ** -0.5),
+      floored.map((square, row) => (size * p * (lengths?.[row] ?? 1) ** 2) / (total ?? squares.length) / square),
+    ];
+  };
+}
+
+export const t2Estimator: ScatterEstimator<NoOptions> = {
+  summary: 'The M-estimator of a t law with 2 degrees of freedom',
+  parameters: {},
+  estimate: (ops, sample) =>
+    iterated(ops, sample, 't2', (_host, p) => (squares) => {
+      // Dividing by the weights' sum in place of n reaches the same solution sooner (Kent, Tyler and Vardi, 1994).
+      const weights = squares.map((square) => (2 + p) / (2 + square));
+      const total = sumOf(weights);
+      return [weights, weights.map((weight) => weight / total)];
+    }),
+};
+
+export const tylerEstimator: ScatterEstimator<NoOptions> = {
+  summary: "Tyler's shape about the affine spatial median, scaled to the median distance",
+  parameters: {},
+  estimate: (ops, sample) => iterated(ops, sample, 'tyler', shapeWeights),
+};
+
+export const adcmEstimator: ScatterEstimator<RankOptions> = {
+  summary: 'The affine equivariant depth covariance, scaled to the median distance',
+  parameters: RANK_PARAMETERS,
+  estimate: (ops, sample, options, seed) =>
+    iterated(ops, sample, 'adcm', async (host, p) =>
+      shapeWeights(host, p, await peripheralities(ops, sample, options, seed)),
+    ),
+};
+
+export const fourthMomentsEstimator: ScatterEstimator<NoOptions> = {
+  summary: 'The mean of d² (x − mean)(x − mean)′, which is p + 2 times the covariance of normal data: for ics',
+  parameters: {},
+  estimate: (ops, sample) =>
+    ops.scope(async (ops) => {
+      const { host } = ops;
+      requireTall(sample, { method: 'fourth-moments', mostColumns: 2000 });
+      const frame = await madFrame(ops, sample);
+      const x = host.load([sample.matrix], [frame]);
+      const { metric, squaredDistances } = requireRegular(
+        await weightedFit(host, x, new Float64Array(x.shape[2]).fill(1), 1),
+        'The covariance',
+      );
+      const { center } = host.uploadAll(metric);
+      const scatter = await weightedScatter(
+        host,
+        x,
+        center,
+        squaredDistances.map((square) => square / x.shape[2]),
+      );
+      return { frame, ...(await denseFit(host, x, center, scatter)) };
+    }),
+};

@@ -1,0 +1,61 @@
+/** Any estimator's centre and scatter in its sample's own units, for the methods that build on one. */
+import type { Block, Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Sample } from '../sample.js';
+import { estimatorOf, type ScatterName } from '../table.js';
+import { identity } from '../tensors.js';
+import type { ScatterFit, StructuredMatrix } from './fit.js';
+
+/** At this size a p × p matrix takes 200 MB. */
+const MOST_COLUMNS = 5000;
+
+async function formed(host: HostOps, scatter: Block | StructuredMatrix): Promise<Tensor> {
+  if (!('factor' in scatter)) return host.upload(scatter.shape, scatter.data);
+  const { factor, weight, diagonal, common } = host.uploadAll(scatter);
+  const spread = await host.zip('multiply', await host.matmul(factor, factor, { transposeA: true }), weight);
+  return host.zip(
+    'add',
+    await host.zip('add', spread, common),
+    await host.zip('multiply', identity(host, factor.shape[2]), diagonal),
+  );
+}
+
+/** Host tensors over all the sample's columns. One that the estimator set aside would have no variance, and is refused. */
+export function momentsOf(
+  ops: Ops,
+  sample: Sample,
+  name: ScatterName,
+  seed: number,
+  options: object = {},
+): Promise<{ center: Tensor; scatter: Tensor; fit: ScatterFit }> {
+  const p = sample.columns.length;
+  if (p > MOST_COLUMNS)
+    throw new FaroutError(
+      'LIMIT_EXCEEDED',
+      `This needs a whole scatter matrix, for which the limit is ${MOST_COLUMNS} columns.`,
+    );
+  return ops.scope(async (ops) => {
+    const { host } = ops;
+    const fit = await estimatorOf(name).estimate(ops, sample, options, seed);
+    const { center, scale } = fit.frame;
+    if (scale.length < p)
+      throw new FaroutError(
+        'SINGULAR_DATA',
+        `The scatter ${name} is singular: a column is a combination of others. Use mrcd.`,
+      );
+    const units = host.upload([1, p, 1], scale);
+    return {
+      center: host.upload(
+        [1, p, 1],
+        center.map((median, j) => median + scale[j] * fit.metric.center.data[j]),
+      ),
+      scatter: await host.zip(
+        'multiply',
+        await formed(host, fit.scatter),
+        await host.matmul(units, units, { transposeB: true }),
+      ),
+      fit,
+    };
+  });
+}

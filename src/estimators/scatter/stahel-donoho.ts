@@ -1,0 +1,88 @@
+/** Patak's approximation of the Stahel-Donoho estimator, as White (1992) uses it, for a batch of samples. */
+import { reshape, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { chiSquareQuantile } from '../../core/distributions.js';
+import type { NoOptions } from '../../core/parameters.js';
+import { randomStream } from '../../core/random.js';
+import { RIDGE } from '../mcd/reweight.js';
+import { requireTall } from '../regular.js';
+import { madFrame } from '../sample.js';
+import { orthonormalLanes, perItem, valuesOf } from '../tensors.js';
+import { biweightScale } from './biweight.js';
+import { denseFit } from './classical.js';
+import type { ScatterEstimator } from './fit.js';
+
+const MOST_ROUNDS = 30;
+
+/** The rows of 10p random orthonormal bases, [1, 10p², p]. */
+export async function randomBases(ops: Ops, p: number, seed: number): Promise<Tensor> {
+  const random = randomStream(seed, 14);
+  const bases = await orthonormalLanes(
+    ops.host,
+    ops.host.upload(
+      [10 * p, p, p],
+      new Float64Array(10 * p ** 3).map(() => random.normal()),
+    ),
+  );
+  return ops.adopt(reshape(bases, [1, 10 * p * p, p]));
+}
+
+/** The centre and scatter of each sample of x [B, p, n], and its rows' squared distances. */
+export function stahelDonoho(
+  ops: Ops,
+  x: Tensor,
+  directions: Tensor,
+): Promise<{ center: Tensor; scatter: Tensor; squares: Tensor }> {
+  const [, p, n] = x.shape;
+  const reach = Math.sqrt(chiSquareQuantile(Math.min((n - 1) / n, 0.99), p));
+  const outlyingness = (ops: Ops, axes: Tensor): Promise<Tensor> =>
+    ops.scope(async (ops) => {
+      const along = await ops.matmul(axes, x);
+      const { center, scale } = await ops.scale(along, 'mad');
+      return ops.outlyingness(along, center, scale);
+    });
+  return ops.scope(async (ops) => {
+    const first = await outlyingness(ops, directions);
+    // The farthest row always goes, and enough always stay for a regular covariance.
+    const core = (await ops.select(first, p + 1)).mask;
+    let weights = await ops.zip(
+      'max',
+      core,
+      await ops.zip('min', await ops.zip('greater', reach, first), (await ops.select(first, n - 1)).mask),
+    );
+    for (let round = 1; ; round++) {
+      const { mean: center, covariance } = await ops.moments(x, weights);
+      const passing = await ops.zip('greater', reach, await outlyingness(ops, (await ops.eigen(covariance)).vectors));
+      const next = await ops.zip('min', weights, await ops.zip('max', core, passing));
+      const fallen = await valuesOf(ops, await ops.reduce('max', await ops.zip('subtract', weights, next), 'columns'));
+      weights = next;
+      if (fallen.includes(1) && round < MOST_ROUNDS) continue;
+      const squares = await ops.distances(
+        x,
+        center,
+        (await ops.cholesky(covariance, { ridge: perItem(ops, [RIDGE[ops.precision]]) })).whitener,
+      );
+      const scale = await biweightScale(ops, squares, p);
+      return {
+        center,
+        scatter: await ops.zip('multiply', covariance, scale),
+        squares: await ops.zip('divide', squares, scale),
+      };
+    }
+  });
+}
+
+export const stahelDonohoEstimator: ScatterEstimator<NoOptions> = {
+  summary: 'The covariance of the rows that stand out in no direction, scaled by the biweight',
+  parameters: {},
+  estimate: (ops, sample, _options, seed) =>
+    ops.scope(async (ops) => {
+      const { host } = ops;
+      const p = sample.columns.length;
+      requireTall(sample, { method: 'stahel-donoho', mostColumns: 50, mostRows: Math.floor(2 ** 27 / (10 * p * p)) });
+      const frame = await madFrame(ops, sample);
+      const x = host.load([sample.matrix], [frame]);
+      const { center, scatter } = await stahelDonoho(host, x, await randomBases(host, p, seed));
+      return { frame, ...(await denseFit(host, x, center, scatter, RIDGE.float64)) };
+    }),
+};

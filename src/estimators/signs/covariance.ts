@@ -1,0 +1,95 @@
+/** Scatters from the axes of rank vectors or spatial signs, with robust variances along those axes. */
+import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { chiSquareQuantile } from '../../core/distributions.js';
+import { range } from '../../core/matrix.js';
+import { oneOf, parameter, type ParameterTable } from '../../core/parameters.js';
+import { randomStream, shuffle } from '../../core/random.js';
+import { RIDGE } from '../mcd/reweight.js';
+import { requireTall } from '../regular.js';
+import { madFrame, type Sample } from '../sample.js';
+import { denseFit } from '../scatter/classical.js';
+import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
+import { laneMeans } from '../tensors.js';
+import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from './ranks.js';
+
+export interface VarianceOptions {
+  /** Along each axis: the squared MAD, or the median variance of √n random groups. Default `mad`. */
+  readonly variances?: 'mad' | 'groups';
+}
+
+const VARIANCES: ParameterTable<VarianceOptions> = {
+  variances: parameter(
+    oneOf(['mad', 'groups']),
+    'Along each axis: the squared MAD, or the median variance of random groups',
+    'mad',
+  ),
+};
+
+async function groupScales(host: HostOps, scores: Tensor, seed: number): Promise<Tensor> {
+  const [, p, n] = scores.shape;
+  const groups = Math.floor(Math.sqrt(n));
+  const size = Math.floor(n / groups);
+  const dealt = reshape(
+    await host.gather(scores, {
+      columns: samePicks(shuffle(range(0, n), randomStream(seed, 13)).slice(0, groups * size)),
+    }),
+    [p, groups, size],
+  );
+  const squares = await host.reduce(
+    'sumSquares',
+    await host.zip('subtract', dealt, await laneMeans(host, dealt)),
+    'columns',
+  );
+  return host.map(
+    'sqrt',
+    await host.zip(
+      'divide',
+      await host.quantile(reshape(squares, [1, p, groups]), 0.5),
+      chiSquareQuantile(0.5, size - 1),
+    ),
+  );
+}
+
+function fromRanks(
+  ops: Ops,
+  sample: Sample,
+  lengths: Float64Array | undefined,
+  { variances }: VarianceOptions,
+  seed: number,
+): Promise<ScatterFit> {
+  return ops.scope(async (ops) => {
+    const { host } = ops;
+    const frame = await madFrame(ops, sample, false);
+    const { x, center, ranks } = await rankVectors(ops, sample, frame, lengths);
+    const { vectors } = await host.eigen(await host.matmul(ranks, ranks, { transposeB: true }));
+    const scores = await host.matmul(vectors, x);
+    const root = await host.zip(
+      'multiply',
+      vectors,
+      variances === 'groups' ? await groupScales(host, scores, seed) : (await host.scale(scores, 'mad')).scale,
+    );
+    return {
+      frame,
+      ...(await denseFit(host, x, center, await host.matmul(root, root, { transposeA: true }), RIDGE.float64)),
+    };
+  });
+}
+
+export const scmEstimator: ScatterEstimator<VarianceOptions> = {
+  summary: 'The axes of the spatial sign covariance; it depends on the units',
+  parameters: VARIANCES,
+  async estimate(ops, sample, options, seed) {
+    requireTall(sample, { method: 'scm', mostColumns: 2000 });
+    return fromRanks(ops, sample, undefined, options, seed);
+  },
+};
+
+export const dcmEstimator: ScatterEstimator<RankOptions & VarianceOptions> = {
+  summary: 'The axes of the depth covariance, which waste less data than signs do; it depends on the units',
+  parameters: { ...RANK_PARAMETERS, ...VARIANCES },
+  async estimate(ops, sample, options, seed) {
+    requireTall(sample, { method: 'dcm', mostColumns: 2000 });
+    return fromRanks(ops, sample, await peripheralities(ops, sample, options, seed), options, seed);
+  },
+};

@@ -1,0 +1,58 @@
+/** Depth rank vectors (Majumdar and Chatterjee, 2022): a row's direction from the centre, as long as it is peripheral. */
+import type { Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import type { Frame } from '../../core/frame.js';
+import { oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
+import { fitGeometricDepth, GEOMETRIC_PARAMETERS, geometricScorer } from '../depth/geometric.js';
+import type { Sample } from '../sample.js';
+import { classicalEstimator } from '../scatter/classical.js';
+import { scoreRows } from '../scorer.js';
+import { spatialMedianOf, spatialSigns } from './spatial-median.js';
+
+export interface RankOptions {
+  /** The depth that gives the lengths. Default `projection`. */
+  readonly notion?: 'projection' | 'halfspace' | 'mahalanobis';
+  readonly directions?: number;
+}
+
+export const RANK_PARAMETERS: ParameterTable<RankOptions> = {
+  notion: parameter(oneOf(['projection', 'halfspace', 'mahalanobis']), 'Which depth', 'projection'),
+  directions: GEOMETRIC_PARAMETERS.directions,
+};
+
+/** Each row's depth below the deepest possible: 1, or ½ for halfspace depth. */
+export async function peripheralities(
+  ops: Ops,
+  sample: Sample,
+  options: RankOptions,
+  seed: number,
+): Promise<Float64Array> {
+  const { notion = 'projection', directions } = options;
+  if (notion === 'mahalanobis') {
+    refuseUnused(options, ['directions'], 'on mahalanobis depth');
+    return (await classicalEstimator.estimate(ops, sample, {}, seed)).squaredDistances.map(
+      (square) => square / (1 + square),
+    );
+  }
+  const { frame, state, scores } = await fitGeometricDepth(ops, sample, { notion, directions }, seed);
+  const odds =
+    scores ?? (await ops.scope(async (ops) => scoreRows(ops, await geometricScorer(ops, state), frame, sample.matrix)));
+  return odds.map((value) => Math.max(0, (notion === 'halfspace' ? 0.5 : 1) - 1 / (1 + value)));
+}
+
+/** Host tensors, in the frame's units. Without `lengths`, the ranks are the spatial signs. */
+export async function rankVectors(
+  { host }: Ops,
+  { matrix }: Sample,
+  frame: Frame,
+  lengths?: Float64Array,
+): Promise<{ x: Tensor; center: Tensor; ranks: Tensor }> {
+  const x = host.load([matrix], [frame]);
+  const center = await spatialMedianOf(host, x);
+  const signs = await spatialSigns(host, x, center);
+  return {
+    x,
+    center,
+    ranks: lengths ? await host.zip('multiply', signs, host.upload([1, 1, lengths.length], lengths)) : signs,
+  };
+}

@@ -1,0 +1,79 @@
+/** The inner rows behind RTRP and MDP (Mazumder and Serfling, 2013), and MDP's centre. */
+import { samePicks, type Tensor } from '../backend/contract.js';
+import type { HostOps } from '../backend/ops.js';
+import { range } from '../core/matrix.js';
+import type { Random } from '../core/random.js';
+import { MAD_FACTOR } from '../core/scale-constants.js';
+import { meanSignLength } from './depth/references.js';
+import { laneMeans, leastOf, picksOf, sliceColumns, transposeOf, valuesOf } from './tensors.js';
+
+/** The rows of least spatial outlyingness under `whitener`, least first: those up to p/(p + 2), or else `count`. */
+export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, count?: number): Promise<Int32Array> {
+  const [, p, n] = x.shape;
+  const y = await host.matmul(whitener, x);
+  const outlyingness = new Float64Array(n);
+  for (let start = 0; start < n; start += 128) {
+    const end = Math.min(n, start + 128);
+    outlyingness.set(
+      await host.scope(async (host) =>
+        valuesOf(host, await meanSignLength(host, y, await sliceColumns(host, y, start, end))),
+      ),
+      start,
+    );
+  }
+  return leastOf(outlyingness, Math.max(p + 1, count ?? outlyingness.filter((value) => value <= p / (p + 2)).length));
+}
+
+/** The least-squares solution of a · x = b, or nothing where a is singular. */
+export async function leastSquares(host: HostOps, a: Tensor, b: Tensor): Promise<Tensor | undefined> {
+  const { whitener, deficiency } = await host.cholesky(await host.matmul(a, a, { transposeA: true }));
+  if ((await valuesOf(host, deficiency))[0] > 0) return undefined;
+  return host.matmul(whitener, await host.matmul(whitener, await host.matmul(a, b, { transposeA: true })), {
+    transposeA: true,
+  });
+}
+
+/** Unit directions [1, s, p], as they act on x once the means of p + 1 blocks of `rows` have become 0 and the axes. */
+export async function invariantDirections(
+  host: HostOps,
+  x: Tensor,
+  rows: Int32Array,
+  directions: Tensor,
+): Promise<Tensor | undefined> {
+  const p = x.shape[1];
+  const size = Math.floor(rows.length / (p + 1));
+  const blocks = picksOf(Array.from({ length: p + 1 }, (_, k) => rows.subarray(k * size, (k + 1) * size)));
+  const means = {
+    ...(await laneMeans(host, await host.gather(x, { columns: blocks }))),
+    shape: [1, p + 1, p] as const,
+  };
+  const edges = await host.zip(
+    'subtract',
+    await host.gather(means, { rows: samePicks(range(1, p + 1)) }),
+    await host.gather(means, { rows: samePicks(range(0, 1)) }),
+  );
+  const solved = await leastSquares(host, edges, await transposeOf(host, directions));
+  return solved && transposeOf(host, solved);
+}
+
+/** MDP is the Mahalanobis distance under the inner rows' covariance, from the point nearest to 4p directional medians. */
+export async function medianCenter(
+  host: HostOps,
+  x: Tensor,
+  rows: Int32Array,
+  whitener: Tensor,
+  random: Random,
+): Promise<Tensor> {
+  const p = x.shape[1];
+  const drawn = host.upload(
+    [1, 4 * p, p],
+    new Float64Array(4 * p * p).map(() => random.normal()),
+  );
+  const directions = (await invariantDirections(host, x, rows, drawn)) ?? (await host.matmul(drawn, whitener));
+  const { center, scale } = await host.scale(await host.matmul(directions, x), 'mad');
+  const mads = await host.zip('divide', scale, MAD_FACTOR);
+  return (
+    (await leastSquares(host, await host.zip('divide', directions, mads), await host.zip('divide', center, mads))) ??
+    host.quantile(x, 0.5)
+  );
+}

@@ -1,0 +1,53 @@
+/** The outlier map of a robust PCA, alone on its page or within a detector's report. */
+import type { ModelData } from '../api/model-data.js';
+import type { Pca } from '../api/pca.js';
+import { range, type Table } from '../core/matrix.js';
+import { plural } from '../core/text.js';
+import { type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
+import { type Flags, scatterChart } from './charts.js';
+import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
+import { measureRows } from './views.js';
+
+type Distances = Pick<Pca, 'scoreDistances' | 'orthogonalDistances' | 'scoreCutoff' | 'orthogonalCutoff'>;
+
+function outlierMap(
+  { scoreDistances, orthogonalDistances, scoreCutoff, orthogonalCutoff }: Distances,
+  flags: Flags,
+): Content {
+  const rule = orthogonalCutoff > 0 && orthogonalCutoff < Infinity ? orthogonalCutoff : undefined;
+  const axes = [
+    { label: 'score distance', values: scoreDistances, rule: scoreCutoff },
+    { label: 'orthogonal distance', values: orthogonalDistances, rule },
+  ] as const;
+  const caption =
+    'To the right, rows are far within the principal subspace; at the top, far off it. Those that are both would tilt a classical PCA.';
+  return figure('Outlier map', caption, scatterChart('Outlier map', ...axes, flags, { width: 1020, height: 380 }));
+}
+
+export async function subspaceMap(model: ModelData, data: Table, flags: Flags): Promise<Content> {
+  const state = model.state as Subspace;
+  const [scoreDistances, orthogonalDistances] = await Promise.all(
+    (['within', 'off'] as const).map((part) =>
+      measureRows(model, data, async (ops, x) => (await subspaceDistances(ops, ops.uploadAll(state), x))[part]),
+    ),
+  );
+  return outlierMap({ ...state, scoreDistances, orthogonalDistances }, flags);
+}
+
+export function pcaPage(data: Table, result: Pca, facts: Repeatable): string {
+  const { outliers, variances, shares, scores } = result;
+  const flags = { rows: outliers, nameOf: (row: number) => data.ids?.[row] || String(row + 1) };
+  const [first, second] = [0, 1].map((k) => ({ label: `component ${k + 1}`, values: scores.map((row) => row[k]) }));
+  const up = variances.length > 1 ? second : { label: 'row', values: range(1, data.rows + 1) };
+  return page(`Robust components of ${facts.title}`, [
+    markup`<p><b>${plural(outliers.length, 'outlier')}</b> in ${plural(data.rows, 'row')}.</p>`,
+    result.warnings.map((warning) => markup`<p class="warning">${warning}</p>`),
+    outlierMap(result, flags),
+    figure('Scores', 'Flagged rows are red.', scatterChart('Scores', first, up, flags, { width: 1020 })),
+    table(
+      ['component', 'variance', 'share'],
+      variances.map((variance, k) => [k + 1, variance, shares[k]]),
+    ),
+    repeatSection(facts),
+  ]);
+}
