@@ -7,6 +7,7 @@ import { didYouMean } from '../src/core/text.js';
 import { defaultMethodCase } from './default-method.js';
 import { depthCase, depthMemoryCase } from './depth.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
+import { localCase } from './local.js';
 import { matmulCase } from './matmul.js';
 import { mcdCases } from './mcd.js';
 import { oedpmAccuracyCase, oedpmCase } from './oedpm.js';
@@ -29,6 +30,7 @@ const CASES: readonly Case[] = [
   oedpmCase('musk'),
   oedpmCase('shuttle'),
   pcaCase,
+  localCase,
   depthCase,
   depthMemoryCase,
   scoreCase,

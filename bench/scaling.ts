@@ -5,7 +5,7 @@ import type { Case, Check } from './harness/row.js';
 
 const [ROWS, COLUMNS, MOST] = [20_000, 10, 12];
 /** These have a limit on the rows instead. */
-const LIMITED = ['rotation', 'scale-ratio'];
+const LIMITED = ['rotation', 'scale-ratio', 'epidemic'];
 
 export const scalingCase: Case = {
   name: 'scaling',

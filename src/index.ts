@@ -43,3 +43,15 @@ export {
   spatialMedian,
   type SpatialMedianOptions,
 } from './api/signs.js';
+export {
+  estimateGroups,
+  type GroupEstimates,
+  type GroupOptions,
+  type SparsePca,
+  sparsePca,
+  type SparsePcaOptions,
+} from './api/groups.js';
+export { type Imputation, impute, type ImputeOptions } from './api/impute.js';
+export { type Lda, lda, type LdaOptions } from './api/lda.js';
+export { compositions, enriched, type EnrichedOptions, logRatios } from './api/log-ratio.js';
+export { pls, type PlsOptions, regress, type Regression, type RegressOptions } from './api/regress.js';

@@ -4,11 +4,13 @@ import { FaroutError } from '../core/errors.js';
 import type { Frame } from '../core/frame.js';
 import { checkOptions, type Domain } from '../core/parameters.js';
 import { DEFAULT_SEED } from '../core/random.js';
+import type { Extra } from '../estimators/side.js';
 import { toInput } from './input.js';
 import { restoreRows } from './missing.js';
 import { DATA_OPTIONS, run } from './run.js';
+import { sideOf } from './side.js';
 import { prepareTraining, type Training } from './training.js';
-import type { Data, DataOptions, RunFacts } from './types.js';
+import type { Data, DataOptions, RunFacts, SideOptions } from './types.js';
 
 export async function analyse<Result extends object>(
   name: string,
@@ -16,9 +18,11 @@ export async function analyse<Result extends object>(
   options: DataOptions,
   parameters: Readonly<Record<string, Domain>>,
   work: (ops: Ops, training: Training, seed: number) => Promise<Result>,
+  side: { given: SideOptions; takes: readonly Extra[] } = { given: {}, takes: [] },
 ): Promise<Result & RunFacts> {
   checkOptions(options, { ...parameters, ...DATA_OPTIONS }, name);
-  const training = prepareTraining(await toInput(data), options.missing);
+  const input = await toInput(data);
+  const training = prepareTraining(input, options.missing, await sideOf(data, input, side.given, name, side.takes));
   if (training.sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', `No column varies, so ${name} has nothing to work on.`);
   const { value, ...outcome } = await run(options, training.input.data.length, (ops) =>
@@ -59,4 +63,13 @@ export function pointOf({ sample, names }: Training, { columns, center, scale }:
   const point = Array.from(sample.matrix.data.subarray(0, names.length));
   columns.forEach((column, j) => (point[column] = center[j] + scale[j] * cells[j]));
   return point;
+}
+
+/** A standardised scatter in the data's units, with zeros for the columns that were set aside. */
+export function scatterOf(training: Training, frame: Frame, cells: Float64Array): number[][] {
+  const rows = overColumns(training, frame, cells, (cell, j) => cell * frame.scale[j]);
+  return training.names.map((_, column) => {
+    const j = frame.columns.indexOf(column);
+    return j < 0 ? rows[0].map(() => 0) : rows[j].map((cell) => cell * frame.scale[j]);
+  });
 }

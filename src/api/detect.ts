@@ -3,7 +3,7 @@ import { plainFrame } from '../core/frame.js';
 import { range } from '../core/matrix.js';
 import { numberWhere } from '../core/parameters.js';
 import { DEFAULT_SEED } from '../core/random.js';
-import type { Detector } from '../detectors/detector.js';
+import { type Detector, type Findings, renumbered } from '../detectors/detector.js';
 import { DEFAULT_DETECTOR, DETECTORS } from '../detectors/table.js';
 import { bulkRows, fitBulk } from '../estimators/bulk.js';
 import type { Sample } from '../estimators/sample.js';
@@ -16,17 +16,24 @@ import { detectorOf, type ModelData, usedNames } from './model-data.js';
 import { createModel } from './model.js';
 import { DATA_OPTIONS, run } from './run.js';
 import { flagged, pValuesOf } from './score.js';
-import { prepareTraining, withinLimit } from './training.js';
-import type { Data, DataOptions, Detection } from './types.js';
+import { SIDE_OPTIONS, sideOf } from './side.js';
+import { policyFor, prepareTraining, withinLimit } from './training.js';
+import type { Data, DataOptions, Detection, SideOptions } from './types.js';
 
-export type DetectOptions = DataOptions & {
-  /** The share of the training rows to flag, in place of the method's own cutoff. */
-  readonly contamination?: number;
-} & MethodOptions<typeof DETECTORS, typeof DEFAULT_DETECTOR>;
+export type DetectOptions = DataOptions &
+  SideOptions & {
+    /** The share of the training rows to flag, in place of the method's own cutoff. */
+    readonly contamination?: number;
+  } & MethodOptions<typeof DETECTORS, typeof DEFAULT_DETECTOR>;
 
-const SHARED = { ...DATA_OPTIONS, contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5) };
+const SHARED = {
+  ...DATA_OPTIONS,
+  ...SIDE_OPTIONS,
+  contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5),
+};
 
-type Fitted = Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'bulk'> & Pick<Detection, 'scores' | 'pValues' | 'steps'>;
+type Fitted = Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'bulk'> &
+  Pick<Detection, 'scores' | 'pValues'> & { findings?: Findings };
 
 async function fitAndScore(
   ops: Ops,
@@ -42,9 +49,11 @@ async function fitAndScore(
   const fit = await detector.fit(ops, held.sample, options, seed);
   const { frame, state } = fit;
   const own = held.rows ? undefined : fit;
-  const scores = own?.scores ?? (await scoreRows(ops, await detector.scorer(ops, state), frame, matrix, own?.resident));
+  const scores =
+    own?.scores ??
+    (await scoreRows(ops, await detector.scorer(ops, state), frame, matrix, { ...sample, resident: own?.resident }));
   const cutoff = share
-    ? await quantileOf(ops, scores, 1 - share)
+    ? await quantileOf(ops, scores.filter(Number.isFinite), 1 - share)
     : typeof fit.cutoff === 'number'
       ? fit.cutoff
       : await fit.cutoff(scores);
@@ -61,7 +70,7 @@ async function fitAndScore(
     bulk,
     scores,
     pValues: own?.pValues,
-    steps: fit.steps?.map((step) => ({ ...step, row: held.rows?.[step.row] ?? step.row })),
+    findings: renumbered(fit, (row) => held.rows?.[row] ?? row),
   };
 }
 
@@ -73,14 +82,20 @@ export function checkDetectOptions(options: unknown): keyof typeof DETECTORS {
 /** Fits a detector, scores every row and flags those above its cutoff. */
 export async function detect(data: Data, options: DetectOptions = {}): Promise<Detection> {
   const method = checkDetectOptions(options);
-  const { missing = 'error' } = options;
-  const { input, names, sample, keptRows, warnings } = prepareTraining(await toInput(data), missing);
+  const { takes } = detectorOf(method);
+  const input = await toInput(data);
+  const { names, sample, keptRows, warnings } = prepareTraining(
+    input,
+    options.missing,
+    await sideOf(data, input, options, method, takes),
+    takes,
+  );
   const { value, ...outcome } = await run(options, input.data.length, (ops) =>
     fitAndScore(ops, detectorOf(method), sample, options),
   );
 
-  const { scores: ofKept, pValues, steps, ...fitted } = value;
-  const model = { method, names, missing, ...fitted };
+  const { scores: ofKept, pValues, findings = {}, ...fitted } = value;
+  const model = { method, names, missing: policyFor(options.missing, takes), ...fitted };
   const scores = restoreRows(ofKept, keptRows, input.rows);
   return {
     method,
@@ -91,7 +106,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
     outliers: flagged(scores, model.cutoff),
     cutoff: model.cutoff,
     warnings: [...warnings, ...outcome.warnings],
-    ...(steps && { steps: steps.map((step) => ({ ...step, row: keptRows?.[step.row] ?? step.row })) }),
+    ...renumbered(findings, (row) => keptRows?.[row] ?? row),
     model: createModel(model),
   };
 }

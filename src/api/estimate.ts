@@ -4,14 +4,17 @@ import { constantFit, toEstimate } from './estimate-result.js';
 import { toInput } from './input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
 import { DATA_OPTIONS, run } from './run.js';
+import { SIDE_OPTIONS, sideOf } from './side.js';
 import { prepareTraining, withinLimit } from './training.js';
-import type { Data, DataOptions, Estimate } from './types.js';
+import type { Data, DataOptions, Estimate, SideOptions } from './types.js';
 
-export type EstimateOptions = DataOptions & MethodOptions<typeof ESTIMATORS, typeof DEFAULT_ESTIMATOR>;
+export type EstimateOptions = DataOptions &
+  Pick<SideOptions, 'weights'> &
+  MethodOptions<typeof ESTIMATORS, typeof DEFAULT_ESTIMATOR>;
 
 /** Refuses bad options, and returns the method that they name. */
 export function checkEstimateOptions(options: unknown): keyof typeof ESTIMATORS {
-  return chooseMethod(ESTIMATORS, DEFAULT_ESTIMATOR, options, DATA_OPTIONS);
+  return chooseMethod(ESTIMATORS, DEFAULT_ESTIMATOR, options, { ...DATA_OPTIONS, ...SIDE_OPTIONS });
 }
 
 /** A robust location and scatter. */
@@ -19,7 +22,13 @@ export async function estimate(data: Data, options: EstimateOptions = {}): Promi
   const method = checkEstimateOptions(options);
   const estimator = estimatorOf(method);
   const { seed = DEFAULT_SEED } = options;
-  const all = prepareTraining(await toInput(data), options.missing);
+  const input = await toInput(data);
+  const all = prepareTraining(
+    input,
+    options.missing,
+    await sideOf(data, input, options, method, estimator.takes),
+    estimator.takes,
+  );
   const { sample, rows } = withinLimit(all.sample, seed, (warning) => all.warnings.push(warning));
   const outcome = await run(options, sample.matrix.data.length, async (ops) =>
     sample.columns.length === 0 ? constantFit(sample.matrix.rows) : estimator.estimate(ops, sample, options, seed),

@@ -61,3 +61,7 @@ export function describeMethods(): MethodDescription[] {
     return { name, summary: (detect ?? estimate)?.summary ?? '', commands, parameters };
   });
 }
+
+export function takesGaps(method: string | undefined): boolean {
+  return Object.entries(DETECTORS).some(([name, { takes }]) => name === method && takes?.includes('gaps'));
+}

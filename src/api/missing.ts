@@ -2,12 +2,15 @@
 import { FaroutError } from '../core/errors.js';
 import { type Matrix, range, takeRows } from '../core/matrix.js';
 import { listSome, plural } from '../core/text.js';
+import { type Extra, type Side, takeSide } from '../estimators/side.js';
 import type { MissingPolicy } from './types.js';
 
 export interface Complete {
   readonly matrix: Matrix;
   /** The original number of each row, if any was dropped. */
   readonly keptRows?: Int32Array;
+  /** With the policy `keep`: 1 for each cell that was there. */
+  readonly observed?: Matrix;
   /** The missing cells of each column, if there are any. */
   readonly counts?: number[];
   readonly warnings: string[];
@@ -43,8 +46,14 @@ function describe(counts: readonly number[], names: readonly string[]): string {
   )} (${where})`;
 }
 
-export function missingWarning(counts: readonly number[], names: readonly string[], dropped: number): string {
+export function missingWarning(
+  counts: readonly number[],
+  names: readonly string[],
+  policy: MissingPolicy | 'keep',
+  dropped: number,
+): string {
   const cells = describe(counts, names);
+  if (policy === 'keep') return `Left ${cells} as gaps.`;
   return dropped > 0 ? `Skipped ${plural(dropped, 'row')} with ${cells}.` : `Filled ${cells} with the training median.`;
 }
 
@@ -52,7 +61,7 @@ export function missingWarning(counts: readonly number[], names: readonly string
 export function completeRows(
   matrix: Matrix,
   names: readonly string[],
-  policy: MissingPolicy,
+  policy: MissingPolicy | 'keep',
   medianOf: (column: number) => number,
 ): Complete {
   const { data, rows, columns } = matrix;
@@ -77,14 +86,21 @@ export function completeRows(
       matrix: takeRows(matrix, keptRows),
       keptRows,
       counts,
-      warnings: [missingWarning(counts, names, rows - keptRows.length)],
+      warnings: [missingWarning(counts, names, policy, rows - keptRows.length)],
     };
   }
   const medians = counts.map((count, j) => (count > 0 ? medianOf(j) : NaN));
   const filled = data.slice();
   for (let cell = 0; cell < filled.length; cell++)
     if (!Number.isFinite(filled[cell])) filled[cell] = medians[cell % columns];
-  return { matrix: { data: filled, rows, columns }, counts, warnings: [missingWarning(counts, names, 0)] };
+  const observed =
+    policy === 'keep' ? { data: data.map((cell) => Number(Number.isFinite(cell))), rows, columns } : undefined;
+  return {
+    matrix: { data: filled, rows, columns },
+    observed,
+    counts,
+    warnings: [missingWarning(counts, names, policy, 0)],
+  };
 }
 
 /** Per-row values back at their original rows, with NaN for the dropped ones. */
@@ -93,4 +109,17 @@ export function restoreRows(values: Float64Array, keptRows: Int32Array | undefin
   const restored = new Float64Array(rows).fill(NaN);
   keptRows.forEach((row, i) => (restored[row] = values[i]));
   return restored;
+}
+
+/** The side data of the rows that were kept, with the gaps. For a method that skips zeros, those are gaps too. */
+export function sideOfComplete(
+  { matrix, keptRows, observed }: Complete,
+  side: Side,
+  takes: readonly Extra[] = [],
+): Side {
+  const zeros = takes.includes('zeros') && {
+    ...matrix,
+    data: matrix.data.map((value, cell) => Number(value !== 0) * (observed?.data[cell] ?? 1)),
+  };
+  return { ...(keptRows ? takeSide(side, keptRows) : side), observed: zeros || observed };
 }

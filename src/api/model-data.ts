@@ -1,6 +1,6 @@
 /** What a fitted model knows, and finding its columns in new data. */
 import { FaroutError } from '../core/errors.js';
-import type { Matrix } from '../core/matrix.js';
+import { type Matrix, takeColumns } from '../core/matrix.js';
 import { listSome, plural } from '../core/text.js';
 import type { Detector, Frozen } from '../detectors/detector.js';
 import { DETECTORS } from '../detectors/table.js';
@@ -13,7 +13,8 @@ export interface ModelData extends Frozen<unknown> {
   readonly method: keyof typeof DETECTORS;
   /** Every training column, constant ones included; `frame.columns` points into it. */
   readonly names: readonly string[];
-  readonly missing: MissingPolicy;
+  /** `keep` for a method that takes missing cells as they are. */
+  readonly missing: MissingPolicy | 'keep';
   readonly cutoff: number;
   /** The model of the unflagged rows, for explanations. It is null, like `state`, when no column varies. */
   readonly bulk: StoredMetric | null;
@@ -23,7 +24,9 @@ export function detectorOf(method: keyof typeof DETECTORS): Detector<object, unk
   return DETECTORS[method] as Detector<object, unknown>;
 }
 
-export function usedNames({ names, frame }: Pick<ModelData, 'names' | 'frame'>): string[] {
+type Trained = Pick<ModelData, 'names' | 'frame'>;
+
+export function usedNames({ names, frame }: Trained): string[] {
   return Array.from(frame.columns, (column) => names[column]);
 }
 
@@ -31,7 +34,7 @@ const mismatch = (message: string): FaroutError => new FaroutError('COLUMN_MISMA
 const areMadeUp = (names: readonly string[]): boolean => names.every((name) => /^V\d+$/.test(name));
 
 /** By name where both sides have names, otherwise by position. */
-function locateColumns(model: ModelData, { names, columns, rows }: Input): Int32Array {
+function locateColumns(model: Trained, { names, columns, rows }: Input): Int32Array {
   if (names?.length === model.names.length && names.every((name, j) => name === model.names[j]))
     return model.frame.columns;
   const places = new Map(names?.map((name, j) => [name, j]));
@@ -50,12 +53,6 @@ function locateColumns(model: ModelData, { names, columns, rows }: Input): Int32
 }
 
 /** The columns that the model uses, in its order. */
-export function modelColumns(model: ModelData, input: Input): Matrix {
-  const columns = locateColumns(model, input);
-  const p = columns.length;
-  if (p === input.columns && columns.every((column, j) => column === j)) return input;
-  const data = new Float64Array(input.rows * p);
-  for (let i = 0; i < input.rows; i++)
-    for (let j = 0; j < p; j++) data[i * p + j] = input.data[i * input.columns + columns[j]];
-  return { data, rows: input.rows, columns: p };
+export function modelColumns(model: Trained, input: Input): Matrix {
+  return takeColumns(input, locateColumns(model, input));
 }

@@ -72,7 +72,7 @@ export function toSaved(model: ModelData): SavedModel {
 function checkFields({ names, frame, cutoff, missing, state, bulk }: ModelData): void {
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))
     throw damaged('its column names are not texts');
-  if (!Number.isFinite(cutoff) || !['median', 'drop', 'error'].includes(missing))
+  if (!Number.isFinite(cutoff) || !['median', 'drop', 'error', 'keep'].includes(missing))
     throw damaged('its cutoff or its rule for missing cells is wrong');
   const { columns, center, scale } = frame ?? {};
   const p = columns instanceof Int32Array ? columns.length : NaN;

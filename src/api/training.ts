@@ -4,8 +4,9 @@ import { type Matrix, range, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
 import { listSome, plural } from '../core/text.js';
 import type { Sample } from '../estimators/sample.js';
+import { type Extra, type Side, takeSide } from '../estimators/side.js';
 import { columnNames, type Input } from './input.js';
-import { completeRows, finiteMedian } from './missing.js';
+import { completeRows, finiteMedian, sideOfComplete } from './missing.js';
 import type { MissingPolicy } from './types.js';
 
 export interface Training {
@@ -22,7 +23,15 @@ function varies({ data, rows, columns }: Matrix, column: number): boolean {
   return false;
 }
 
-export function prepareTraining(input: Input, policy: MissingPolicy = 'error'): Training {
+export const policyFor = (given: MissingPolicy | undefined, takes?: readonly Extra[]): MissingPolicy | 'keep' =>
+  given ?? (takes?.includes('gaps') ? 'keep' : 'error');
+
+export function prepareTraining(
+  input: Input,
+  missing?: MissingPolicy,
+  side: Side = {},
+  takes?: readonly Extra[],
+): Training {
   if (input.rows === 0 || input.columns === 0) {
     throw new FaroutError(
       'INVALID_DATA',
@@ -31,12 +40,8 @@ export function prepareTraining(input: Input, policy: MissingPolicy = 'error'): 
   }
   const names = columnNames(input);
   // A column with no value at all becomes constant, and so is set aside.
-  const { matrix, keptRows, warnings } = completeRows(
-    input,
-    names,
-    policy,
-    (column) => finiteMedian(input, column) || 0,
-  );
+  const complete = completeRows(input, names, policyFor(missing, takes), (column) => finiteMedian(input, column) || 0);
+  const { matrix, keptRows, warnings } = complete;
   if (matrix.rows === 0) {
     throw new FaroutError(
       'MISSING_VALUES',
@@ -50,7 +55,13 @@ export function prepareTraining(input: Input, policy: MissingPolicy = 'error'): 
   if (constant.length > 0)
     warnings.push(`Set aside ${plural(constant.length, 'constant column')}: ${listSome(constant)}.`);
   if (columns.length === 0) warnings.push('No column varies, so no row stands out.');
-  return { input, names, sample: { matrix, columns, names }, keptRows, warnings: [...input.warnings, ...warnings] };
+  return {
+    input,
+    names,
+    sample: { matrix, columns, names, ...sideOfComplete(complete, side, takes) },
+    keptRows,
+    warnings: [...input.warnings, ...warnings],
+  };
 }
 
 /** A fit holds several copies of its rows, in a memory that ends at 4 GB. */
@@ -69,5 +80,5 @@ export function withinLimit(
   if (matrix.rows <= most) return { sample };
   warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
   const rows = randomStream(seed, 12).sample(matrix.rows, most);
-  return { sample: { ...sample, matrix: takeRows(matrix, rows) }, rows };
+  return { sample: { ...sample, ...takeSide(sample, rows), matrix: takeRows(matrix, rows) }, rows };
 }

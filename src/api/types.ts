@@ -1,5 +1,5 @@
 /** Shapes shared by the library's functions. */
-import type { TestStep } from '../detectors/detector.js';
+import type { Findings } from '../detectors/detector.js';
 import type { PathPoint } from '../estimators/scatter/fit.js';
 
 /** A flat matrix, row by row. With `names`, columns are matched and reported by name. */
@@ -56,8 +56,17 @@ export interface RunOptions {
 }
 
 export interface DataOptions extends RunOptions {
-  /** Default `error`; when scoring, the policy the model was fitted with. */
+  /** Default `error`, except for the methods made for missing cells; when scoring, the policy the model was fitted with. */
   readonly missing?: MissingPolicy;
+}
+
+/** What is known about the rows besides their cells. A table from `readTable` may bring these itself. */
+export interface SideOptions {
+  readonly groups?: ArrayLike<string | number>;
+  /** One to three for each row. */
+  readonly coordinates?: Data;
+  /** How many units each row stands for. */
+  readonly weights?: ArrayLike<number>;
 }
 
 /** What every result says about its run. */
@@ -116,7 +125,7 @@ export interface Model {
   readonly method: string;
   readonly columns: readonly string[];
   readonly cutoff: number;
-  score(data: Data, options?: DataOptions): Promise<Scores>;
+  score(data: Data, options?: DataOptions & SideOptions): Promise<Scores>;
   /** One result per block, in constant memory. Missing cells are counted in one warning, on a last result of no rows. */
   scoreStream(blocks: AsyncIterable<Data> | Iterable<Data>, options?: DataOptions): AsyncIterable<BlockScores>;
   /** For each row, the columns that depart most, largest first. */
@@ -125,10 +134,8 @@ export interface Model {
   toJSON(): SavedModel;
 }
 
-export interface Detection extends Scores {
+export interface Detection extends Scores, Findings {
   readonly model: Model;
-  /** For `wilks` and `scale-ratio`: each row that was tested, in order. */
-  readonly steps?: TestStep[];
 }
 
 /** The points x with normal · x = offset. */

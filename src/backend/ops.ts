@@ -42,5 +42,7 @@ export interface Ops extends Kernels {
 export interface HostOps extends Ops {
   /** Each matrix as seen through its frame, as one item of a [B, p, n] tensor. Cells are clamped to ± limit. */
   load(matrices: readonly Matrix[], frames: readonly Frame[], limit?: number): Tensor;
+  /** A matrix of finite cells as it is, [1, p, n]. */
+  loadPlain(matrix: Matrix): Tensor;
   scope<T>(work: (ops: HostOps) => Promise<T>): Promise<T>;
 }

@@ -1,5 +1,7 @@
 /** Binds a device to one call: operand checks, ownership of tensors, abort and progress. */
 import { FaroutError } from '../core/errors.js';
+import { plainFrame } from '../core/frame.js';
+import { range } from '../core/matrix.js';
 import {
   type Block,
   CELL_LIMIT,
@@ -96,6 +98,7 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
       return upload(tensor.shape, cells.some((cell) => Math.abs(cell) > limit) ? cells.map(clamp) : cells);
     },
     load: (matrices, frames, limit = CELL_LIMIT.float64) => own(call.cpu.load(matrices, frames, limit)),
+    loadPlain: (matrix) => own(call.cpu.load([matrix], [plainFrame(range(0, matrix.columns))], Infinity)),
     scope: (work) => runScope(call, device, work, owned),
     free(...tensors) {
       for (const { storage } of tensors.filter(isTensor)) {

@@ -1,8 +1,9 @@
 /** Writes scores as they come, a block at a time, in any of the formats. Rows count from 1. */
-import type { Detection, Reason, Scores } from '../api/types.js';
+import type { Reason, Scores } from '../api/types.js';
 import { joined, type Table } from '../core/matrix.js';
 import { averagePrecision, flagMetrics, rocAuc } from '../core/metrics.js';
 import { plural } from '../core/text.js';
+import { type Findings, renumbered } from '../detectors/detector.js';
 import { alignedTable, csvCell, jsonText, shortNumber } from '../io/write-text.js';
 import type { Output } from './output.js';
 import { tell, warnAll } from './terminal.js';
@@ -25,6 +26,14 @@ const inWords = (reasons: readonly Reason[] = []): string =>
   reasons
     .map(({ column, direction, size }) => `${column} ${direction} ${size.toPrecision(size < 100 ? 2 : 3)} SD`)
     .join(', ');
+
+function cellTable(cells: Findings['cells'] = []): string {
+  const largest = cells.toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual)).slice(0, SHOWN);
+  const rows = largest.sort((a, b) => a.row - b.row).map(({ row, column, residual }) => [row + 1, column, residual]);
+  return cells.length === 0
+    ? ''
+    : `\n${plural(cells.length, 'flagged cell')}${cells.length > SHOWN ? `; the ${SHOWN} largest` : ''}\n${alignedTable(['row', 'column', 'residual'], rows)}`;
+}
 
 export class ScoreWriter {
   private readonly output: Output;
@@ -78,15 +87,8 @@ export class ScoreWriter {
     this.count += outliers.length;
   }
 
-  async finish({
-    method,
-    backend,
-    backendReason,
-    columns,
-    cutoff,
-    warnings,
-    steps,
-  }: Scores & Pick<Detection, 'steps'>): Promise<void> {
+  async finish(result: Scores & Findings): Promise<void> {
+    const { method, backend, backendReason, columns, cutoff, warnings, cells } = result;
     warnAll(warnings);
     const metrics = this.metrics(cutoff);
     const measured =
@@ -98,7 +100,7 @@ export class ScoreWriter {
         ...{ method, backend, backendReason, columns, cutoff, metrics, warnings },
         outliers: flagged.map(({ row }) => row),
         outlierIds: flagged[0]?.id === undefined ? undefined : flagged.map(({ id }) => id),
-        steps: steps?.map((step) => ({ ...step, row: step.row + 1 })),
+        ...renumbered(result, (row) => row + 1),
         pValues: held.pValues.length > 0 ? joined(Float64Array, held.pValues) : undefined,
         explanations: this.explained ? flagged.map(({ row, reasons }) => ({ row, columns: reasons })) : undefined,
       };
@@ -106,7 +108,7 @@ export class ScoreWriter {
     } else if (this.output.format === 'table') {
       const size = `${plural(this.rows, 'row')} of ${plural(columns.length, 'column')}`;
       const summary = `${plural(this.count, 'outlier')} in ${size} (${method} on ${backend}, cutoff ${shortNumber(cutoff)})\n`;
-      await this.output.write(summary + (measured ? `${measured}\n` : '') + this.table());
+      await this.output.write(summary + (measured ? `${measured}\n` : '') + this.table() + cellTable(cells));
     } else if (measured) tell('note', measured);
     this.output.finish();
   }

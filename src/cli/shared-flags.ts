@@ -1,4 +1,5 @@
 /** The flags that commands share, and the library options they stand for. */
+import { takesGaps } from '../api/methods.js';
 import type { DataOptions } from '../api/types.js';
 import type { ReadOptions } from '../io/options.js';
 import { type FlagTable, type Given, usageError } from './flags.js';
@@ -21,6 +22,10 @@ export const READ_FLAGS: FlagTable = {
   exclude: { value: 'LIST', repeatable: true, description: 'Columns to leave out' },
   id: { value: 'COLUMN', description: 'Column of row ids (default: the first text column)' },
   label: { value: 'COLUMN', description: 'Column with 1 for known outliers; used for metrics only' },
+  group: { value: 'COLUMN', description: "Column of each row's group" },
+  coordinates: { value: 'X,Y', description: "Columns of each row's place" },
+  weights: { value: 'COLUMN', description: 'Column of sampling weights' },
+  'log-ratio': { value: 'KIND', description: 'For parts of a whole: ilr, clr or alr' },
   header: { description: 'The first row names the columns' },
   'no-header': { description: 'The first row is data' },
   skip: { value: 'N', description: 'Rows above the table' },
@@ -46,6 +51,10 @@ export function readOptions(given: Given): ReadOptions {
     exclude: given.list('exclude'),
     id: given.text('id'),
     label: given.text('label'),
+    group: given.text('group'),
+    coordinates: given.list('coordinates'),
+    weights: given.text('weights'),
+    logRatio: given.text('log-ratio') as ReadOptions['logRatio'],
     header: given.has('header') || (given.has('no-header') ? false : undefined),
     skip: given.number('skip'),
     delimiter: NAMED_MARKS.get(delimiter ?? '') ?? delimiter,
@@ -69,11 +78,11 @@ function parseValue(text: string): unknown {
 }
 
 /** The library checks the values. */
-export function runOptions(given: Given): DataOptions {
+export function runOptions(given: Given, method: string | undefined = given.text('method')): DataOptions {
   const options = {
     backend: given.text('backend'),
     threads: given.number('threads'),
-    missing: given.text('missing') ?? 'median',
+    missing: given.text('missing') ?? (takesGaps(method) ? undefined : 'median'),
     onProgress: showProgress,
   };
   return options as DataOptions;

@@ -47,6 +47,20 @@ export function chiSquareTail(x: number, degrees: number): number {
   return gammaTails(degrees / 2, x / 2)[1];
 }
 
+/** A Poisson mixture of χ² laws, summed outwards from its mode. For a large shift, the root is nearly normal. */
+export function noncentralChiSquareProbability(x: number, degrees: number, shift: number): number {
+  if (shift > 5000) return normalProbability(Math.sqrt(x) - Math.sqrt(shift + degrees - 1));
+  const mean = Math.max(shift / 2, 1e-300);
+  const width = Math.ceil(8 * Math.sqrt(mean) + 8);
+  const first = Math.max(0, Math.floor(mean) - width);
+  let [sum, probability] = [0, chiSquareProbability(x, degrees + 2 * first)];
+  for (let j = first; j <= mean + width && probability > 0; j++) {
+    sum += Math.exp(j * Math.log(mean) - mean - logGamma(j + 1)) * probability;
+    probability -= gammaKernel(degrees / 2 + j, x / 2) / (degrees / 2 + j);
+  }
+  return sum;
+}
+
 /** Newton's method on the logarithms of x and of the nearer tail, from Wilson and Hilferty's approximation. */
 export function chiSquareQuantile(probability: number, degrees: number): number {
   if (probability <= 0 || probability >= 1) return probability <= 0 ? 0 : Infinity;

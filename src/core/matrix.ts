@@ -13,6 +13,10 @@ export interface Table extends Matrix {
   readonly ids?: readonly string[];
   /** 1 for a known outlier and 0 otherwise, where the file has labels. Detectors never see them. */
   readonly labels?: Uint8Array;
+  /** Each row's group, place and sampling weight, where they were asked for. */
+  readonly groups?: readonly string[];
+  readonly coordinates?: Matrix;
+  readonly weights?: Float64Array;
   /** What was left out or assumed in reading. */
   readonly warnings: readonly string[];
 }
@@ -24,6 +28,16 @@ export function takeRows({ data, columns }: Matrix, rows: ArrayLike<number>): Ma
     for (let j = 0, from = rows[i] * columns; j < columns; j++) taken[i * columns + j] = data[from + j];
   }
   return { data: taken, rows: rows.length, columns };
+}
+
+/** The chosen columns, in the order given. */
+export function takeColumns(matrix: Matrix, columns: Int32Array): Matrix {
+  const p = columns.length;
+  if (p === matrix.columns && columns.every((column, j) => column === j)) return matrix;
+  const data = new Float64Array(matrix.rows * p);
+  for (let i = 0; i < matrix.rows; i++)
+    for (let j = 0; j < p; j++) data[i * p + j] = matrix.data[i * matrix.columns + columns[j]];
+  return { data, rows: matrix.rows, columns: p };
 }
 
 /** Rows `start` up to `end`, sharing the matrix's memory. */
@@ -40,11 +54,14 @@ export function range(start: number, end: number): Int32Array {
 
 /** The chosen rows, with their ids and labels. */
 export function takeTableRows(table: Table, rows: ArrayLike<number>): Table {
-  const { ids, labels } = table;
+  const { ids, labels, groups, coordinates, weights } = table;
   return {
     ...table,
     ...takeRows(table, rows),
     ...(ids && { ids: Array.from(rows, (row) => ids[row]) }),
+    ...(groups && { groups: Array.from(rows, (row) => groups[row]) }),
+    ...(coordinates && { coordinates: takeRows(coordinates, rows) }),
+    ...(weights && { weights: Float64Array.from(rows, (row) => weights[row]) }),
     ...(labels && { labels: Uint8Array.from(rows, (row) => labels[row]) }),
   };
 }
@@ -62,3 +79,6 @@ export function joined<Cells extends Float64Array | Uint8Array>(
   }
   return all;
 }
+
+export const columnOf = ({ data, rows, columns }: Matrix, j: number): Float64Array =>
+  new Float64Array(rows).map((_, i) => data[i * columns + j]);

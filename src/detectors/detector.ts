@@ -4,6 +4,7 @@ import type { Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
 import type { ParameterTable } from '../core/parameters.js';
 import type { Sample } from '../estimators/sample.js';
+import type { Extra } from '../estimators/side.js';
 import type { Scorer } from '../estimators/scorer.js';
 
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */
@@ -21,7 +22,27 @@ export interface TestStep {
   readonly rejected: boolean;
 }
 
-export interface Fit<State> extends Frozen<State> {
+/** What some methods find besides scores. */
+export interface Findings {
+  /** For `wilks` and `scale-ratio`: each row that was tested, in order. */
+  readonly steps?: readonly TestStep[];
+  /** For `cellwise`: the flagged cells, with their standardised residuals. */
+  readonly cells?: readonly { readonly row: number; readonly column: string; readonly residual: number }[];
+  /** For `cellwise` with groups: for each group, the shares of its rows that follow each group's law. */
+  readonly mixing?: { readonly groups: string[]; readonly shares: number[][] };
+}
+
+/** The findings, with other row numbers. */
+export function renumbered({ steps, cells, mixing }: Findings, rowOf: (row: number) => number): Findings {
+  const moved = <Item extends { row: number }>(item: Item): Item => ({ ...item, row: rowOf(item.row) });
+  return {
+    ...(steps && { steps: steps.map(moved) }),
+    ...(cells && { cells: cells.map(moved) }),
+    ...(mixing && { mixing }),
+  };
+}
+
+export interface Fit<State> extends Frozen<State>, Findings {
   /** Rows that score above it are flagged. It may be a rule on the training rows' scores. */
   readonly cutoff: number | ((scores: Float64Array) => Promise<number>);
   /** The standardised training rows, if the fit left them on the device: they are then not uploaded again. */
@@ -30,12 +51,12 @@ export interface Fit<State> extends Frozen<State> {
   readonly scores?: Float64Array;
   /** The training rows' p-values, where they differ from those of new rows. */
   readonly pValues?: Float64Array;
-  readonly steps?: readonly TestStep[];
 }
 
 export interface Detector<Options, State> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
+  readonly takes?: readonly Extra[];
   /** Where the fit can hold fewer rows than most. */
   readonly mostRows?: number;
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;

@@ -8,6 +8,14 @@ import { pca } from './pca.js';
 import { rtrp } from './rtrp.js';
 import { scaleRatio } from './scale-ratio.js';
 import { wilks } from './wilks.js';
+import { cellwise } from './cellwise.js';
+import { isolationDegree } from './local/isolation-degree.js';
+import { localMrcd } from './local/local-mrcd.js';
+import { spatialLof } from './local/spatial-lof.js';
+import { ssmrcd } from './local/ssmrcd.js';
+import { epidemic } from './survey/epidemic.js';
+import { bacon, gimcd, trc } from './survey/gap-distance.js';
+import { semicontinuous } from './survey/semicontinuous.js';
 import { knn } from './knn.js';
 import { oedpm } from './oedpm/oedpm.js';
 import { detmcd, fdb, mcd, ogk } from './reweighted.js';
@@ -33,6 +41,16 @@ export const DETECTORS = {
   'scale-ratio': scaleRatio,
   wilks,
   rtrp,
+  bacon,
+  epidemic,
+  trc,
+  gimcd,
+  semicontinuous,
+  cellwise,
+  ssmrcd,
+  'local-mrcd': localMrcd,
+  'isolation-degree': isolationDegree,
+  'spatial-lof': spatialLof,
   iforest,
   ecod,
   knn,

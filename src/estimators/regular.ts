@@ -2,9 +2,10 @@
 import { samePicks, type Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
+import { range } from '../core/matrix.js';
 import { listSome, plural } from '../core/text.js';
 import { madFrame, requireShape, type Sample, sizeOf } from './sample.js';
-import { marked, valuesOf } from './tensors.js';
+import { marked, rowsOf, valuesOf } from './tensors.js';
 
 /** A cell farther out counts as this many scales, or it would leave nothing of its column in a covariance. */
 const LIMIT = 1e5;
@@ -68,8 +69,5 @@ export async function regularData(ops: Ops, sample: Sample, domain: Domain): Pro
 
 /** A host tensor [1, p, n] as a sample, for an estimator that takes one. */
 export async function asSample(host: HostOps, x: Tensor): Promise<Sample> {
-  const [, p, n] = x.shape;
-  const lanes = await valuesOf(host, x);
-  const data = lanes.map((_, cell) => lanes[(cell % p) * n + Math.floor(cell / p)]);
-  return { matrix: { data, rows: n, columns: p }, columns: new Int32Array(p).map((_, j) => j) };
+  return { matrix: await rowsOf(host, x), columns: range(0, x.shape[1]) };
 }

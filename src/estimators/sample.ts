@@ -5,9 +5,10 @@ import { FaroutError } from '../core/errors.js';
 import { type Frame, plainFrame } from '../core/frame.js';
 import { type Matrix, sliceRows, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
+import type { Side } from './side.js';
 
 /** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
-export interface Sample {
+export interface Sample extends Side {
   readonly matrix: Matrix;
   readonly columns: Int32Array;
   /** Of all the matrix's columns, for messages. */

@@ -2,28 +2,32 @@
 import type { Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
-import { type Matrix, sliceRows } from '../core/matrix.js';
+import { type Matrix, range, sliceRows, takeColumns } from '../core/matrix.js';
 import { loadRows } from './sample.js';
-import { sliceColumns } from './tensors.js';
+import { hasSide, type Side, takeSide } from './side.js';
+import { sliceColumns, valuesOf } from './tensors.js';
 
 export interface Scorer {
   /** The most cells per row of any tensor that `score` makes, which sets how many rows it gets at a time. */
   readonly width: number;
+  /** Whether it works in float64 on the host, whatever the backend. */
+  readonly onHost?: boolean;
   /** Scores [1, 1, n] for standardised rows [1, p, n]. A row's score depends on no other row. */
-  score(ops: Ops, x: Tensor): Promise<Tensor>;
+  score(ops: Ops, x: Tensor, side: Side): Promise<Tensor>;
 }
 
 /** Scores rows a tile at a time, in memory that does not grow with their number. */
 export function scoreRows(
-  ops: Ops,
+  device: Ops,
   scorer: Scorer,
   frame: Frame,
   matrix: Matrix,
-  resident?: Tensor,
+  { resident, ...side }: Side & { resident?: Tensor } = {},
 ): Promise<Float64Array> {
   const { rows } = matrix;
+  const ops = scorer.onHost ? device.host : device;
   const step = Math.max(64, Math.floor(ops.tileCells / Math.max(scorer.width, frame.columns.length) / 8) * 8);
-  return ops.scope(async (ops) => {
+  return ops.scope(async (ops: Ops) => {
     const scores = new Float64Array(rows);
     for (let start = 0; start < rows; start += step) {
       await ops.progress('scoring')(start, rows);
@@ -32,7 +36,9 @@ export function scoreRows(
         const x = resident
           ? await sliceColumns(ops, resident, start, end)
           : await loadRows(ops, sliceRows(matrix, start, end), frame);
-        scores.set((await ops.read({ tile: await scorer.score(ops, x) })).tile.data, start);
+        const own = hasSide(side) ? takeSide(side, range(start, end)) : {};
+        const observed = own.observed && takeColumns(own.observed, frame.columns);
+        scores.set(await valuesOf(ops, await scorer.score(ops, x, { ...own, observed })), start);
       });
     }
     await ops.progress('scoring')(rows, rows);

@@ -1,5 +1,9 @@
 import { type Domain, oneOf } from '../core/parameters.js';
 import type { ScatterEstimator } from './scatter/fit.js';
+import { baconEstimator } from './incomplete/bacon.js';
+import { gimcdEstimator } from './incomplete/gimcd.js';
+import { trcEstimator } from './incomplete/trc.js';
+import { winsorizedEstimator } from './scatter/winsorized.js';
 import { detmcdEstimator } from './mcd/detmcd.js';
 import { mcdEstimator } from './mcd/fast-mcd.js';
 import { fdbEstimator } from './mcd/fdb.js';
@@ -21,6 +25,10 @@ export const ESTIMATORS = {
   ogk: ogkEstimator,
   fdb: fdbEstimator,
   kurtosis: kurtosisEstimator,
+  bacon: baconEstimator,
+  trc: trcEstimator,
+  gimcd: gimcdEstimator,
+  winsorized: winsorizedEstimator,
   s: sEstimator,
   'stahel-donoho': stahelDonohoEstimator,
   mve: mveEstimator,

@@ -1,7 +1,7 @@
 /** Small compositions of kernels that many estimators share. */
 import { type Block, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
-import { range } from '../core/matrix.js';
+import { type Matrix, range } from '../core/matrix.js';
 
 /** One number per item, as [B, 1, 1]. */
 export function perItem(ops: Ops, values: ArrayLike<number>): Tensor {
@@ -144,4 +144,11 @@ export function maskOf(positions: Iterable<number>, n: number): Float64Array {
 /** For small matrices. */
 export function transposeOf(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.matmul(x, identity(ops, x.shape[1]), { transposeA: true });
+}
+
+/** The observations of x [1, p, n] as the rows of a matrix. */
+export async function rowsOf(ops: Ops, x: Tensor): Promise<Matrix> {
+  const [, columns, rows] = x.shape;
+  const lanes = await valuesOf(ops, x);
+  return { data: lanes.map((_, cell) => lanes[(cell % columns) * rows + Math.floor(cell / columns)]), rows, columns };
 }

@@ -1,5 +1,5 @@
 /** Collects a file's rows into blocks of numbers, with their ids and labels. */
-import type { Table } from '../core/matrix.js';
+import { range, type Table, takeColumns } from '../core/matrix.js';
 import { type Cell, isBlank, toLabel, toNumber } from './cells.js';
 import { invalidFile, quoted } from './failures.js';
 import type { Roles } from './roles.js';
@@ -23,6 +23,10 @@ export class BlockBuilder {
   lastId: string = '';
   private before: number = 0;
   private ids: string[] = [];
+  private groups: string[] = [];
+  /** The columns of the coordinates and then the weight, and their cells, row by row. */
+  private readonly numeric: number[];
+  private numbers: number[] = [];
   private labels: Uint8Array;
   private readonly sheet: Sheet;
   private readonly roles: Roles;
@@ -31,9 +35,10 @@ export class BlockBuilder {
   constructor(sheet: Sheet, roles: Roles) {
     this.sheet = sheet;
     this.roles = roles;
+    this.numeric = [...(roles.coordinates ?? []), ...(roles.weights === undefined ? [] : [roles.weights])];
     this.names = roles.features.map((column) => sheet.names[column]);
     this.slots = Int32Array.from(sheet.kinds, (kind, column) =>
-      kind === 'empty' || column === roles.id || column === roles.label ? SPECIAL : IGNORED,
+      kind === 'empty' || [roles.id, roles.label, roles.group, ...this.numeric].includes(column) ? SPECIAL : IGNORED,
     );
     roles.features.forEach((column, slot) => (this.slots[column] = slot));
     this.width = roles.features.length;
@@ -60,23 +65,35 @@ export class BlockBuilder {
       this.data[this.rows * this.width + slot] = value ?? NaN;
       return value !== undefined;
     }
-    if (column === this.roles.id) this.ids[this.rows] = this.lastId = String(cell ?? '').trim();
-    if (column !== this.roles.label) return column === this.roles.id || isBlank(cell);
-    const label = toLabel(cell, this.sheet.style);
-    this.labels[this.rows] = label ?? 0;
-    return label !== undefined;
+    const { id, label, group, weights } = this.roles;
+    if (column === id) this.ids[this.rows] = this.lastId = String(cell ?? '').trim();
+    if (column === group) return (this.groups[this.rows] = String(cell ?? '').trim()) !== '';
+    if (this.numeric.includes(column)) {
+      const value = (this.numbers[this.rows * this.numeric.length + this.numeric.indexOf(column)] =
+        toNumber(cell, this.sheet.style) ?? NaN);
+      return Number.isFinite(value) && (column !== weights || value > 0);
+    }
+    if (column !== label) return column === id || isBlank(cell);
+    const mark = toLabel(cell, this.sheet.style);
+    this.labels[this.rows] = mark ?? 0;
+    return mark !== undefined;
   }
 
   set(column: number, cell: Cell): void {
     if (this.trySet(column, cell)) return;
+    const { label, group, weights } = this.roles;
+    const problems: [boolean, string][] = [
+      [this.slots[column] >= 0, 'is not a number. Correct it, mark it as missing with --na, or --exclude the column'],
+      [column === label, 'is no label. Use 1 for an outlier, otherwise 0'],
+      [column === group, 'is no group. Every row needs one'],
+      [column === weights, 'is no weight. Every row needs a number above 0'],
+      [this.numeric.includes(column), 'is no coordinate. Every row needs a number'],
+    ];
     const problem =
-      this.slots[column] >= 0
-        ? 'is not a number. Correct it, mark it as missing with --na, or --exclude the column'
-        : column === this.roles.label
-          ? 'is no label. Use 1 for an outlier, otherwise 0'
-          : 'stands outside the table. Remove it, or give its column a name';
-    const place = `Row ${this.rowNumber}, column ${quoted(this.sheet.names[column])}`;
-    throw invalidFile(`${place}: ${quoted(String(cell ?? ''))} ${problem}.`);
+      problems.find(([applies]) => applies)?.[1] ?? 'stands outside the table. Remove it, or give its column a name';
+    throw invalidFile(
+      `Row ${this.rowNumber}, column ${quoted(this.sheet.names[column])}: ${quoted(String(cell ?? ''))} ${problem}.`,
+    );
   }
 
   addRow(cells: readonly Cell[]): void {
@@ -87,18 +104,23 @@ export class BlockBuilder {
   /** Hands over the finished rows. */
   take(): Omit<Table, 'warnings'> {
     const { rows, width, roles, names } = this;
+    const numbers = { data: Float64Array.from(this.numbers), rows, columns: this.numeric.length };
+    const places = roles.coordinates?.length ?? 0;
     const block = {
       data: this.data.subarray(0, rows * width),
       rows,
       columns: width,
       names,
       ...(roles.id !== undefined && { ids: this.ids }),
+      ...(roles.group !== undefined && { groups: this.groups }),
+      ...(places > 0 && { coordinates: takeColumns(numbers, range(0, places)) }),
+      ...(roles.weights !== undefined && { weights: takeColumns(numbers, Int32Array.of(places)).data }),
       ...(roles.label !== undefined && { labels: this.labels.slice(0, rows) }),
     };
     if (this.full) this.data = new Float64Array(this.data.length);
     this.before += rows;
     this.rows = 0;
-    this.ids = [];
+    [this.ids, this.groups, this.numbers] = [[], [], []];
     return block;
   }
 }

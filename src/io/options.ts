@@ -1,3 +1,4 @@
+import { LOG_RATIOS, type LogRatio } from '../core/log-ratio.js';
 import {
   BOOLEAN,
   type Domain,
@@ -21,6 +22,12 @@ export interface ReadOptions {
   readonly id?: Column;
   /** The column that marks known outliers with 1. It is never a feature. */
   readonly label?: Column;
+  /** The columns of each row's group, place and sampling weight. They are no features either. */
+  readonly group?: Column;
+  readonly coordinates?: readonly Column[];
+  readonly weights?: Column;
+  /** Takes the features as parts of a whole, and transforms them. */
+  readonly logRatio?: LogRatio;
   /** Whether the first row names the columns. Like the options below, it is found from the file by default. */
   readonly header?: boolean;
   /** The number of rows above the table. */
@@ -46,6 +53,10 @@ export const READ_OPTIONS: Record<keyof ReadOptions, Domain> = {
   exclude: either(COLUMNS, { accepts: 'empty', test: (value) => Array.isArray(value) && value.length === 0 }),
   id: COLUMN,
   label: COLUMN,
+  group: COLUMN,
+  coordinates: COLUMNS,
+  weights: COLUMN,
+  logRatio: oneOf(LOG_RATIOS),
   header: BOOLEAN,
   skip: wholeNumber(0, 1000),
   delimiter: { accepts: 'one ASCII mark, such as ";"', test: (value) => /^(?![\w".+-])[\t -~]$/.test(String(value)) },

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { FaroutError } from '../core/errors.js';
+import { toLogRatios } from '../core/log-ratio.js';
 import { joined, type Table } from '../core/matrix.js';
 import { checkOptions } from '../core/parameters.js';
 import { BlockBuilder } from './blocks.js';
@@ -20,12 +21,17 @@ async function* blocksOf(
 ): AsyncGenerator<Table> {
   const builder = new BlockBuilder(sheet, assignRoles(sheet, options, warnings, wanted));
   const filling = sheet.pour(builder)[Symbol.asyncIterator]();
-  while (!(await filling.next()).done) yield { ...builder.take(), warnings: warnings.splice(0) };
+  function take(): Table {
+    const first = builder.rowNumber - builder.rows;
+    const block = { ...builder.take(), warnings: warnings.splice(0) };
+    return options.logRatio ? { ...block, ...toLogRatios(block, options.logRatio, first) } : block;
+  }
+  while (!(await filling.next()).done) yield take();
   if (builder.rowNumber === 1) throw invalidFile('The file has no rows.');
   if (/^(grand )?(totals?|sum|mean|average)\b/i.test(builder.lastId)) {
     warnings.push(`The last row, ${quoted(builder.lastId)}, was read as data. If it sums up the others, remove it.`);
   }
-  yield { ...builder.take(), warnings };
+  yield take();
 }
 
 /** As `readBlocks`, for a model that wants these columns. */
@@ -57,7 +63,7 @@ export function readBlocks(path: string | URL, options: ReadOptions = {}): Async
 }
 
 export function joinBlocks(blocks: readonly Table[]): Table {
-  const [{ columns, names, ids, labels }] = blocks;
+  const [{ columns, names, ids, labels, groups, coordinates, weights }] = blocks;
   const data = joined(
     Float64Array,
     blocks.map((block) => block.data),
@@ -67,6 +73,23 @@ export function joinBlocks(blocks: readonly Table[]): Table {
     rows: data.length / columns,
     columns,
     names,
+    ...(groups && { groups: blocks.flatMap((block) => block.groups ?? []) }),
+    ...(coordinates && {
+      coordinates: {
+        ...coordinates,
+        rows: data.length / columns,
+        data: joined(
+          Float64Array,
+          blocks.map((block) => block.coordinates?.data ?? []),
+        ),
+      },
+    }),
+    ...(weights && {
+      weights: joined(
+        Float64Array,
+        blocks.map((block) => block.weights ?? []),
+      ),
+    }),
     ...(ids && { ids: blocks.flatMap((block) => block.ids ?? []) }),
     ...(labels && {
       labels: joined(

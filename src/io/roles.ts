@@ -9,6 +9,9 @@ export interface Roles {
   readonly features: readonly number[];
   readonly id?: number;
   readonly label?: number;
+  readonly group?: number;
+  readonly weights?: number;
+  readonly coordinates?: readonly number[];
 }
 
 const refuse = (message: string): FaroutError => new FaroutError('INVALID_OPTION', message);
@@ -53,12 +56,18 @@ export function assignRoles(
   const listed = complete ? wanted : options.columns;
   const chosen = listed && new Set(listed.flatMap(find));
   const excluded = new Set(options.exclude?.flatMap(find));
-  const isFree = (j: number): boolean => j !== label && !excluded.has(j);
+  const side = {
+    group: single(options.group),
+    weights: single(options.weights),
+    coordinates: options.coordinates?.flatMap(find),
+  };
+  const isFree = (j: number): boolean =>
+    ![label, side.group, side.weights, ...(side.coordinates ?? [])].includes(j) && !excluded.has(j);
   const idOf = (kind: string): number | undefined => all.find((j) => kinds[j] === kind && isFree(j) && !chosen?.has(j));
   const id = single(options.id) ?? idOf('text') ?? idOf('index');
 
   const candidates = [...(chosen ?? all)].filter((j) => isFree(j) && j !== id);
-  if (complete) return { features: candidates, id, label };
+  if (complete) return { features: candidates, id, label, ...side };
   const texts = candidates.filter((j) => kinds[j] === 'text').map((j) => names[j]);
   if (texts.length > 0) {
     if (chosen) throw refuse(`A text column cannot be a feature: ${listSome(texts)}.`);
@@ -70,5 +79,5 @@ export function assignRoles(
       `No numeric column is left among ${listSome(names.map(quoted))}. Check --delimiter and --decimal.`,
     );
   }
-  return { features, id, label };
+  return { features, id, label, ...side };
 }

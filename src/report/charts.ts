@@ -4,7 +4,7 @@ import { parseHTML } from 'linkedom';
 import { printable } from '../io/write-text.js';
 import type { Markup } from './html.js';
 
-export const COLORS = { bulk: '#7b8ba1', flagged: '#d1342f', rule: '#1c2430' } as const;
+export const COLORS = { bulk: '#7b8ba1', flagged: '#d1342f', low: '#2563b0', rule: '#1c2430' } as const;
 
 export function draw(label: string, options: Plot.PlotOptions): Markup {
   const { document } = parseHTML('<html></html>');
@@ -23,7 +23,7 @@ export function draw(label: string, options: Plot.PlotOptions): Markup {
   return { markup: svg.outerHTML };
 }
 
-const plainTick = (tick: number): string =>
+export const plainTick = (tick: number): string =>
   Math.abs(tick) < 1e6 ? String(Number(tick.toPrecision(6))) : tick.toExponential(0);
 
 export interface Axis {
@@ -131,6 +131,38 @@ export function curvesChart({ label, band, lines }: Curves): Markup {
           strokeWidth: 1,
           strokeOpacity: 0.7,
         }),
+      ),
+    ],
+  });
+}
+
+/** Flagged cells, as rows against columns: red above the value expected, and blue below. */
+export function cellChart(
+  cells: readonly { row: number; column: string; residual: number }[],
+  rows: readonly number[],
+  columns: readonly string[],
+  { nameOf }: Flags,
+): Markup {
+  const short = (text: string): string => printable(text).slice(0, 22);
+  const grid = rows.flatMap((row) => columns.map((column) => ({ row, column })));
+  const at = { x: 'column', y: 'row', inset: 1 };
+  return draw('Cell map', {
+    width: Math.min(1020, 200 + 60 * columns.length),
+    height: 100 + 16 * rows.length,
+    marginLeft: 160,
+    marginBottom: 90,
+    inset: 0,
+    x: { type: 'band', domain: columns, label: null, tickRotate: -40, tickFormat: short },
+    y: { type: 'band', domain: rows, label: null, tickFormat: (row: number) => short(nameOf(row)) },
+    marks: [
+      Plot.cell(grid, { ...at, fill: COLORS.bulk, fillOpacity: 0.15 }),
+      Plot.cell(
+        cells.filter(({ residual }) => residual > 0),
+        { ...at, fill: COLORS.flagged },
+      ),
+      Plot.cell(
+        cells.filter(({ residual }) => residual <= 0),
+        { ...at, fill: COLORS.low },
       ),
     ],
   });

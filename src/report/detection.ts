@@ -2,15 +2,15 @@
 import type { ModelData } from '../api/model-data.js';
 import { MODEL_DATA } from '../api/model.js';
 import type { Detection, Reason } from '../api/types.js';
-import { range, type Table, takeTableRows } from '../core/matrix.js';
+import { columnOf, range, type Table, takeTableRows } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { shortNumber } from '../io/write-text.js';
-import { curvesChart, type Flags, scatterChart } from './charts.js';
+import { cellChart, curvesChart, type Flags, scatterChart } from './charts.js';
 import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
 import { subspaceMap } from './subspace.js';
 import { curvesOf, viewsOf } from './views.js';
 
-const [MOST_ROWS, MOST_CURVES, CURVES_FROM_COLUMNS] = [100, 15, 25];
+const [MOST_ROWS, MOST_CURVES, CURVES_FROM_COLUMNS, MOST_MAPPED] = [100, 15, 25, 40];
 const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);
 
 function describe({ column, direction, size, value, expected, conditional }: Reason): Content {
@@ -47,6 +47,27 @@ async function overviews(model: ModelData, data: Table, flags: Flags, unflagged:
   ];
 }
 
+function placeMap({ coordinates }: Table, flags: Flags): Content {
+  if (!coordinates) return undefined;
+  const [x, y] = [0, 1].map((j) => ({
+    label: `coordinate ${j + 1}`,
+    values: j < coordinates.columns ? columnOf(coordinates, j) : new Float64Array(coordinates.rows),
+  }));
+  return figure(
+    'Flagged places',
+    'Each row at its coordinates.',
+    scatterChart('Places', x, y, flags, { width: 1020, height: 560 }),
+  );
+}
+
+function cellMap({ cells = [], columns }: Detection, flags: Flags): Content {
+  const rows = flags.rows.slice(0, MOST_MAPPED);
+  const shown = cells.filter(({ row }) => rows.includes(row));
+  const used = columns.filter((name) => columns.length <= MOST_MAPPED || shown.some(({ column }) => column === name));
+  const caption = `The cells of up to ${MOST_MAPPED} flagged rows: red is too high for the rest of its row, and blue too low.`;
+  return shown.length > 0 && figure('Cell map', caption, cellChart(shown, rows, used, flags));
+}
+
 export async function detectionPage(data: Table, result: Detection, facts: Repeatable): Promise<string> {
   const { scores, cutoff, method, model } = result;
   const rows = result.outliers.toSorted((a, b) => scores[b] - scores[a]);
@@ -66,6 +87,8 @@ export async function detectionPage(data: Table, result: Detection, facts: Repea
     markup`<p><b>${plural(rows.length, 'outlier')}</b> in ${size}, by the method ${method}.</p>`,
     result.warnings.map((warning) => markup`<p class="warning">${cut(warning, 1000)}</p>`),
     figure('Scores', `Rows above the cutoff of ${shortNumber(cutoff)} are flagged, in red.`, byRow),
+    placeMap(data, flags),
+    cellMap(result, flags),
     await overviews(
       MODEL_DATA.get(model) as ModelData,
       data,

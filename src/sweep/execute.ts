@@ -3,6 +3,7 @@ import { createBackend } from '../api/backend.js';
 import { detect } from '../api/detect.js';
 import { estimateErrors } from '../api/estimate-errors.js';
 import { estimate } from '../api/estimate.js';
+import { takesGaps } from '../api/methods.js';
 import { simulate, type Simulation } from '../api/simulate.js';
 import type { Backend } from '../api/types.js';
 import { sharedPool } from '../backend/cpu/pool.js';
@@ -29,7 +30,13 @@ async function dataOf({ source, seed }: Run): Promise<Table | Simulation> {
 }
 
 async function measure(run: Run, table: Table | Simulation, backend: Backend): Promise<Outcome['metrics']> {
-  const options = { ...run.parameters, method: run.method, seed: run.seed, missing: run.missing, backend } as never;
+  const options = {
+    ...run.parameters,
+    method: run.method,
+    seed: run.seed,
+    missing: run.missing === 'median' && takesGaps(run.method) ? undefined : run.missing,
+    backend,
+  } as never;
   const { heap } = sharedPool();
   heap.peakBytes = 0;
   const start = performance.now();

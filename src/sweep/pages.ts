@@ -1,7 +1,7 @@
 /** A sweep's summary as Markdown and as a page. */
 import * as Plot from '@observablehq/plot';
 import { printable } from '../io/write-text.js';
-import { draw } from '../report/charts.js';
+import { draw, plainTick } from '../report/charts.js';
 import { type Content, figure, markup, page, table } from '../report/html.js';
 import { backendLabel, summaryTable } from './summary.js';
 import type { SummaryRow, SweepResult } from './types.js';
@@ -30,10 +30,18 @@ function against(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: st
   const at = { x: secondsOf, y: (row: SummaryRow) => row.metrics[metric]?.mean };
   const text = (row: SummaryRow): string =>
     printable(row.backend === 'cpu' ? row.method : `${row.method} on ${backendLabel(row)}`);
-  const marks = [Plot.dot(points, { ...at, fill: 'backend', r: 4 }), Plot.text(points, { ...at, text, dy: -11 })];
+  // Labels alternate above and below, so that those of neighbours in time keep apart.
+  const inOrder = points.toSorted((a, b) => secondsOf(a) - secondsOf(b));
+  const labels = [-11, 12].map((dy, side) =>
+    Plot.text(
+      inOrder.filter((_, i) => i % 2 === side),
+      { ...at, text, dy },
+    ),
+  );
+  const marks = [Plot.dot(points, { ...at, fill: 'backend', r: 4 }), ...labels];
   const options = {
     ...SIZE,
-    x: { type: 'log', label: 'mean seconds', grid: true },
+    x: { type: 'log', label: 'mean seconds', grid: true, ticks: 5, tickFormat: plainTick },
     y: { label, grid: true },
     marks,
   } as const;
@@ -67,8 +75,8 @@ function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
     caption,
     draw('CPU against GPU', {
       ...SIZE,
-      x: { type: 'log', label: 'seconds on the CPU' },
-      y: { type: 'log', label: 'seconds on the other backend' },
+      x: { type: 'log', label: 'seconds on the CPU', ticks: 5, tickFormat: plainTick },
+      y: { type: 'log', label: 'seconds on the other backend', ticks: 5, tickFormat: plainTick },
       marks,
     }),
   );

@@ -22,8 +22,25 @@ const topRows = (scores: Float64Array, count: number) =>
     .sort((a, b) => a - b);
 
 export function describeContract(method: Method, { backend, light }: ContractOptions = {}) {
+  const takes: readonly string[] = DETECTORS[method].takes ?? [];
+  /** Places and groups for rows, by their positions. Rows 80 apart share both. */
+  const sideOf = (rows: number[], total: number) => ({
+    ...(takes.includes('coordinates') && {
+      coordinates: rows.map((i) => [
+        ((i % (total === 101 ? 80 : total)) * 0.618034) % 1,
+        ((i % (total === 101 ? 80 : total)) * 0.754878) % 1,
+      ]),
+    }),
+    ...(method === 'cellwise' && total >= 150 && { groups: rows.map((i) => i % 2) }),
+  });
   const fit = (rows: (number | null)[][], more = {}) =>
-    detect(rows, { method, backend: backend?.() ?? 'cpu', ...light, ...more } as never);
+    detect(rows, {
+      method,
+      backend: backend?.() ?? 'cpu',
+      ...sideOf(upTo(0, rows.length), rows.length),
+      ...light,
+      ...more,
+    } as never);
   const wide = WIDE_ONLY.includes(method);
   const base = plantedRows(wide ? 52 : 80, wide ? 60 : 5, 4);
   const planted = upTo(0, 4);
@@ -113,7 +130,11 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it.each([null, NaN, Infinity])('never reads a cell of %s as 0', async (cell) => {
       const shifted = base.map((row) => row.map((value) => value + 100));
       const holed = shifted.map((row, i) => (i === 50 ? [row[0], cell, ...row.slice(2)] : row));
-      await expectRefusal(fit(holed), 'MISSING_VALUES', /1 in V2/);
+      if (!takes.includes('gaps')) await expectRefusal(fit(holed), 'MISSING_VALUES', /1 in V2/);
+      else {
+        const kept = await fit(holed);
+        expect([topRows(kept.scores, 4), kept.warnings]).toEqual([planted, [expect.stringMatching(/Left 1 missing/)]]);
+      }
       const filled = await fit(holed, { missing: 'median' });
       expect(topRows(filled.scores, 4)).toEqual(planted);
       expect(filled.warnings).toContainEqual(expect.stringMatching(/Filled 1 missing/));
@@ -124,10 +145,15 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
 
     it('scores a row the same alone, in a batch and in training', async () => {
       const { model, scores } = await fit(base);
-      const options = { backend: backend?.() ?? 'cpu' } as const;
+      const options = (rows: number[]) => ({ backend: backend?.() ?? ('cpu' as const), ...sideOf(rows, base.length) });
       const tolerance = backend ? 1e-5 : 0;
-      expectClose((await model.score(base.toReversed(), options)).scores.toReversed(), scores, tolerance, tolerance);
-      expectClose((await model.score([base[37]], options)).scores, [scores[37]], tolerance, tolerance);
+      expectClose(
+        (await model.score(base.toReversed(), options(upTo(0, base.length).reverse()))).scores.toReversed(),
+        scores,
+        tolerance,
+        tolerance,
+      );
+      expectClose((await model.score([base[37]], options([37]))).scores, [scores[37]], tolerance, tolerance);
     });
 
     if (light) return;
@@ -135,7 +161,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it('scores and explains the same after save and load', async () => {
       const { model, scores, outliers } = await fit(base);
       const loaded = loadModel(JSON.parse(JSON.stringify(model)));
-      expect(await loaded.score(base)).toMatchObject({ scores, outliers });
+      expect(await loaded.score(base, sideOf(upTo(0, base.length), base.length))).toMatchObject({ scores, outliers });
       expect(await loaded.explain([base[0]])).toEqual(await model.explain([base[0]]));
     });
 
@@ -172,11 +198,16 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
         const rows = wide ? normalRows(30, 100) : normalRows(150, 12, 1, 0.9);
         const setting = OTHER_VALUES[method][name];
         const [value, context] = Array.isArray(setting) ? setting : [setting, {}];
+        if (name === 'rescale') rows[0][0] = NaN;
         const [plain, changed] = [await fit(rows, context), await fit(rows, { ...context, [name]: value })];
         expect([changed.scores, changed.cutoff, changed.steps]).not.toEqual([plain.scores, plain.cutoff, plain.steps]);
         await expectRefusal(fit(rows, { [name]: -1 }), 'INVALID_OPTION', new RegExp(`"${name}" must be`));
         await expectRefusal(fit(rows, { [`${name}x`]: 1 }), 'INVALID_OPTION', new RegExp(`Did you mean "${name}"`));
       },
+    );
+
+    it.each(['groups', 'weights', 'coordinates'].filter((name) => !takes.includes(name)))('refuses %s', (name) =>
+      expectRefusal(fit(base, { [name]: base.map(() => 1) }), 'INVALID_OPTION', new RegExp(`cannot use ${name}`)),
     );
 
     it('gives identical output on one and two threads', async () => {

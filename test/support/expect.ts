@@ -21,3 +21,7 @@ export async function expectRefusal(call: Promise<unknown>, code: ErrorCode, mes
 
 export const mean = (values: ArrayLike<number>) => Array.from(values).reduce((a, b) => a + b) / values.length;
 export const fromOne = (rows: readonly number[]) => rows.map((row) => row + 1);
+
+/** Each value is within an absolute tolerance. */
+export const expectWithin = (actual: ArrayLike<number>, expected: ArrayLike<number>, tolerance: number) =>
+  expectClose(actual, expected, 0, tolerance);

@@ -31,6 +31,8 @@ export const command: Command = {
     const model = readModel(given.operands[0]);
     const writer = new ScoreWriter(openOutput(given));
     const blocks = readChosenBlocks(given.operands[1], readOptions(given), model.columns);
-    await writer.finish(await streamScores(model, blocks, runOptions(given), writer, given.has('explain')));
+    await writer.finish(
+      await streamScores(model, blocks, runOptions(given, model.method), writer, given.has('explain')),
+    );
   },
 };

@@ -43,6 +43,8 @@ export const RIDGE: Readonly<Record<Precision, number>> = { float64: 1e-10, floa
 const EXACT_LEVEL = 1 - 1e-9;
 
 export interface ReweightedFit extends ScatterFit {
+  readonly metric: DenseFit['metric'];
+  readonly scatter: DenseFit['scatter'];
   /** The metric to flag by, and its squared cutoff for a false-alarm rate. */
   readonly flagging: { readonly metric: ScatterFit['metric']; cutoff(alpha: number): number };
 }

@@ -5,6 +5,7 @@ import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { type Domain, numberWhere, type ParameterTable } from '../../core/parameters.js';
 import type { Sample } from '../sample.js';
+import type { Extra } from '../side.js';
 import type { StoredMetric } from './metric.js';
 
 /** The p × p matrix diagonal · I + common · 11' + weight · F'F, which is formed only on request. */
@@ -47,6 +48,7 @@ export interface ScatterFit {
 export interface ScatterEstimator<Options, Fit extends ScatterFit = ScatterFit> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
+  readonly takes?: readonly Extra[];
   estimate(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit>;
 }
 

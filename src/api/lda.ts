@@ -1,0 +1,126 @@
+import { FaroutError } from '../core/errors.js';
+import { joined } from '../core/matrix.js';
+import { BOOLEAN, either, listOf, numberWhere, oneOf } from '../core/parameters.js';
+import { dot, partsOf } from '../core/vectors.js';
+import { groupingOf } from '../estimators/groups/labels.js';
+import { madFrame, type Sample } from '../estimators/sample.js';
+import { momentsOf } from '../estimators/scatter/moments.js';
+import type { ESTIMATORS } from '../estimators/table.js';
+import { rowsOf, sumOf, valuesOf } from '../estimators/tensors.js';
+import { pool, type Pooling, POOLINGS, refitted, withinDistances } from '../models/discriminant.js';
+import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
+import type { MethodOptions } from './methods.js';
+import { estimatorParameters, linearScores } from './predictors.js';
+import type { Data, DataOptions, RunFacts, RunOptions } from './types.js';
+
+export type LdaOptions = DataOptions &
+  MethodOptions<typeof ESTIMATORS, 'mcd'> & {
+    /** Fit the rows less their class's centre, average the classes' scatters, or use one subset. Default `residuals`. */
+    readonly pooling?: Pooling;
+    /** `equal`, or one number per class, in the order of `classes`. Default: the classes' shares. */
+    readonly priors?: 'equal' | readonly number[];
+    /** End with the classical estimate of the rows within the 97.5% point. Default false. */
+    readonly refit?: boolean;
+  };
+
+export interface Lda<Label> extends RunFacts {
+  readonly columns: string[];
+  /** The distinct labels, sorted. */
+  readonly classes: Label[];
+  readonly priors: number[];
+  readonly locations: number[][];
+  readonly scatter: number[][];
+  /** Of each training row from its class's location. */
+  readonly squaredDistances: Float64Array;
+  predict(data: Data, options?: RunOptions): Promise<Label[]>;
+}
+
+const PARAMETERS = {
+  pooling: oneOf(POOLINGS),
+  priors: either(
+    oneOf(['equal']),
+    listOf(
+      numberWhere('', (x) => x > 0 && x < Infinity),
+      'a positive number for each class',
+    ),
+  ),
+  refit: BOOLEAN,
+};
+const MOST_CLASSES = 1000;
+
+/** Linear discriminant analysis on a robust pooled scatter. */
+export async function lda<Label extends string | number | boolean>(
+  x: Data,
+  labels: ArrayLike<Label>,
+  options: LdaOptions = {},
+): Promise<Lda<Label>> {
+  const method = options?.method ?? 'mcd';
+  if (!labels?.length) throw new FaroutError('INVALID_DATA', 'lda needs a list of labels, one for each row.');
+  const labelled = new Map(Array.from(labels, (label) => [String(label), label]));
+  const parameters = { ...estimatorParameters(method), ...PARAMETERS };
+  return analyse(
+    'lda',
+    x,
+    options,
+    parameters,
+    async (ops, training, seed) => {
+      const { host } = ops;
+      const { sample } = training;
+      const { pooling = 'residuals' } = options;
+      const grouping = groupingOf(sample.groups, sample.matrix.rows, 3, MOST_CLASSES);
+      const [count, p] = [grouping.names.length, sample.columns.length];
+      if (count < 2) throw new FaroutError('INVALID_DATA', 'lda needs at least two classes.');
+      const sizes =
+        typeof options.priors === 'object'
+          ? options.priors
+          : grouping.members.map(({ length }) => (options.priors ? 1 : length));
+      if (sizes.length !== count)
+        throw new FaroutError('INVALID_OPTION', `There are ${count} classes, but ${sizes.length} priors.`);
+
+      const frame = await madFrame(ops, sample);
+      const rows = await rowsOf(host, host.load([sample.matrix], [frame]));
+      const settings = pooling === 'subset' ? { reweight: 'none', ...options } : options;
+      const first = await pool(ops, rows, grouping, pooling, (part: Sample) =>
+        momentsOf(ops, part, method, seed, settings),
+      );
+      const pooled = options.refit && pooling !== 'subset' ? await refitted(ops, rows, grouping, first) : first;
+      const { whitener, deficiency } = await host.cholesky(pooled.scatter);
+      if ((await valuesOf(host, deficiency))[0] > 0)
+        ops.warn(
+          'The pooled scatter is singular, so columns that depend on others within the classes were left out. The method mrcd keeps them.',
+        );
+      const centers = host.upload([1, count, p], joined(Float64Array, pooled.centers));
+      const vectors = await valuesOf(
+        host,
+        await host.matmul(await host.matmul(centers, whitener, { transposeB: true }), whitener),
+      );
+
+      const priors = sizes.map((size) => size / sumOf(sizes));
+      const levels = partsOf(vectors, p).map((vector, k) => Math.log(priors[k]) - dot(vector, pooled.centers[k]) / 2);
+      const classes = grouping.names.map((name) => labelled.get(name) as Label);
+      const scores = linearScores(
+        training.names,
+        pointOf(training, frame, new Float64Array(p)),
+        overColumns(training, frame, vectors, (cell, j) => cell / frame.scale[j]),
+      );
+      return {
+        columns: training.names,
+        classes,
+        priors,
+        locations: pooled.centers.map((center) => pointOf(training, frame, center)),
+        scatter: scatterOf(training, frame, await valuesOf(host, pooled.scatter)),
+        squaredDistances: perRow(training, await withinDistances(ops, rows, grouping, pooled)),
+        async predict(data: Data, options?: RunOptions) {
+          const lanes = await scores(data, options);
+          const n = lanes.length / count;
+          const at = (k: number, i: number): number => lanes[k * n + i] + levels[k];
+          return Array.from(
+            { length: n },
+            (_, i) => classes[levels.reduce((best, _level, k) => (at(k, i) > at(best, i) ? k : best), 0)],
+          );
+        },
+      };
+    },
+    { given: { groups: labels as ArrayLike<string> }, takes: ['groups'] },
+  );
+}

@@ -1,0 +1,37 @@
+/** What the supervised models share: the choice of estimator, and linear scores of new rows. */
+import { plainFrame } from '../core/frame.js';
+import { range } from '../core/matrix.js';
+import { checkOptions, checkValue, type Domain } from '../core/parameters.js';
+import { estimatorOf, SCATTER, type ScatterName } from '../estimators/table.js';
+import { valuesOf } from '../estimators/tensors.js';
+import { toInput } from './input.js';
+import { completeRows } from './missing.js';
+import { modelColumns } from './model-data.js';
+import { run, RUN_OPTIONS } from './run.js';
+import type { Data, RunOptions } from './types.js';
+
+/** `method`, and that estimator's own parameters. */
+export function estimatorParameters(method: ScatterName): Record<string, Domain> {
+  checkValue('method', method, SCATTER);
+  return { method: SCATTER, ...estimatorOf(method).parameters };
+}
+
+/** A function that gives w · (x − center) for each of these vectors w, as lanes over the new rows x. */
+export function linearScores(
+  names: readonly string[],
+  center: readonly number[],
+  vectors: readonly (readonly number[])[],
+): (data: Data, options?: RunOptions) => Promise<Float64Array> {
+  const frame = { ...plainFrame(range(0, center.length)), center: Float64Array.from(center) };
+  return async (data, options = {}) => {
+    checkOptions(options, RUN_OPTIONS, 'predict');
+    const input = modelColumns({ names, frame }, await toInput(data));
+    if (input.rows === 0) return new Float64Array();
+    const { matrix } = completeRows(input, names, 'error', () => NaN);
+    const { value } = await run(options, 0, async ({ host }) => {
+      const weights = host.upload([1, vectors.length, center.length], vectors.flat());
+      return valuesOf(host, await host.matmul(weights, host.load([matrix], [frame], 1e306)));
+    });
+    return value;
+  };
+}

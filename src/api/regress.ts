@@ -1,0 +1,150 @@
+/** Linear models of one response. */
+import type { Ops } from '../backend/ops.js';
+import { FaroutError } from '../core/errors.js';
+import type { Frame } from '../core/frame.js';
+import { type Domain, oneOf, wholeNumber } from '../core/parameters.js';
+import { dot } from '../core/vectors.js';
+import { asSample } from '../estimators/regular.js';
+import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/sample.js';
+import { momentsOf } from '../estimators/scatter/moments.js';
+import type { ESTIMATORS, ScatterName } from '../estimators/table.js';
+import { marked, robustSpread, valuesOf } from '../estimators/tensors.js';
+import { type Line, slopesOf } from '../models/regression/least-squares.js';
+import { penalizedFit, REACH } from '../models/regression/penalized.js';
+import { plsPath } from '../models/regression/pls.js';
+import { analyse, overColumns, perRow, pointOf } from './analysis.js';
+import { columnNames, toInput } from './input.js';
+import type { MethodOptions } from './methods.js';
+import { estimatorParameters, linearScores } from './predictors.js';
+import type { Data, DataOptions, RunFacts, RunOptions } from './types.js';
+
+export type RegressOptions = DataOptions & (MethodOptions<typeof ESTIMATORS, 'mrcd'> | { readonly method: 'pts' });
+export type PlsOptions = DataOptions & MethodOptions<typeof ESTIMATORS, 'mcd'> & { readonly components: number };
+
+export interface Regression extends RunFacts {
+  readonly columns: string[];
+  /** One slope per column; 0 for a constant one. */
+  readonly coefficients: number[];
+  readonly intercept: number;
+  readonly residuals: Float64Array;
+  /** The rows whose residual is beyond three robust scales; for `pts`, those it dropped. */
+  readonly outliers: number[];
+  predict(data: Data, options?: RunOptions): Promise<Float64Array>;
+}
+
+/** Fits a line to the sample, whose last column is the response, in the standardised units of `frame`. */
+type Fitter = (ops: Ops, sample: Sample, frame: Frame, seed: number) => Promise<Line & { outliers?: Int32Array }>;
+
+async function linearModel(
+  name: string,
+  x: Data,
+  y: ArrayLike<number | null>,
+  options: DataOptions,
+  parameters: Record<string, Domain>,
+  fit: Fitter,
+): Promise<Regression> {
+  const input = await toInput(x);
+  const { rows, columns: q } = input;
+  if (y?.length !== rows)
+    throw new FaroutError('INVALID_DATA', `The response must be a list of ${rows} numbers, one for each row.`);
+  const response = (await toInput({ data: y as ArrayLike<number>, rows, columns: 1 })).data;
+  const data = new Float64Array(rows * (q + 1));
+  for (let i = 0; i < rows; i++) {
+    data.set(input.data.subarray(i * q, (i + 1) * q), i * (q + 1));
+    data[i * (q + 1) + q] = response[i];
+  }
+  const columns = columnNames(input);
+  const joint = { ...input, data, columns: q + 1, names: [...columns, 'the response'] };
+
+  return analyse(name, joint, options, parameters, async (ops, training, seed) => {
+    const { host } = ops;
+    const { sample, keptRows } = training;
+    const last = sample.columns.length - 1;
+    if (last === 0 || sample.columns[last] !== q)
+      throw new FaroutError(
+        'SINGULAR_DATA',
+        `The response and at least one column must vary, or ${name} has nothing to fit.`,
+      );
+    const frame = await madFrame(ops, sample);
+    const z = host.load([sample.matrix], [frame]);
+    const line = await fit(ops, await asSample(host, z), frame, seed);
+    const unit = frame.scale[last];
+    const contrast = Float64Array.of(...line.slopes.map((slope) => -slope), 1);
+    const residuals = (await valuesOf(host, await host.matmul(host.upload([1, 1, last + 1], contrast), z))).map(
+      (value) => value - line.intercept,
+    );
+    const reach = REACH * (await robustSpread(ops, residuals, 'mad')).scale + 1e-9;
+    const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - reach));
+
+    const coefficients = overColumns(
+      training,
+      frame,
+      contrast,
+      (cell, j) => (-cell * unit) / frame.scale[j] || 0,
+    )[0].slice(0, q);
+    const center = pointOf(training, frame, new Float64Array(last + 1));
+    const level = (center.pop() as number) + unit * line.intercept;
+    const scores = linearScores(columns, center, [coefficients]);
+    return {
+      columns,
+      coefficients,
+      intercept: level - dot(center, coefficients),
+      residuals: perRow(
+        training,
+        residuals.map((residual) => residual * unit),
+      ),
+      outliers: Array.from(outliers, (row) => keptRows?.[row] ?? row),
+      predict: async (data: Data, options?: RunOptions) => (await scores(data, options)).map((score) => score + level),
+    };
+  });
+}
+
+const through = (center: Float64Array, slopes: Float64Array): Line => ({
+  slopes,
+  intercept: center[slopes.length] - dot(slopes, center),
+});
+
+/** Robust regression, from the joint scatter of x and y or by penalized trimmed squares. */
+export async function regress(x: Data, y: ArrayLike<number | null>, options: RegressOptions = {}): Promise<Regression> {
+  const method = options?.method ?? 'mrcd';
+  const parameters = method === 'pts' ? { method: oneOf(['pts']) } : estimatorParameters(method);
+  return linearModel('regress', x, y, options, parameters, async (ops, sample, _frame, seed) => {
+    const { host } = ops;
+    if (method === 'pts') {
+      const { n, p } = sizeOf(sample);
+      requireShape(
+        n > 2 * p && p <= 100,
+        sample,
+        'pts',
+        'over twice as many rows as columns, and at most 100 columns',
+        'mrcd',
+      );
+      return penalizedFit(ops, host.loadPlain(sample.matrix), seed);
+    }
+    const { center, scatter } = await momentsOf(ops, sample, method, seed, options);
+    return through(await valuesOf(host, center), await valuesOf(host, await slopesOf(host, scatter)));
+  });
+}
+
+/** Partial least squares on a robust joint scatter: by default the adaptively reweighted MCD, or MRCD on wide data. */
+export async function pls(x: Data, y: ArrayLike<number | null>, options: PlsOptions): Promise<Regression> {
+  if (options?.components === undefined)
+    throw new FaroutError('INVALID_OPTION', 'pls needs the option "components", such as { components: 2 }.');
+  const { rows, columns } = await toInput(x);
+  const method: ScatterName = options.method ?? (rows >= 2 * (columns + 1) ? 'mcd' : 'mrcd');
+  const settings =
+    method === 'mcd' && !('correction' in options) ? { h: 0.75, reweight: 'adaptive', ...options } : options;
+  const parameters = { ...estimatorParameters(method), components: wholeNumber(1, Math.max(1, columns)) };
+  return linearModel('pls', x, y, options, parameters, async (ops, sample, { scale }, seed) => {
+    const { center, scatter } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));
+    const [p, largest] = [scale.length, Math.max(...scale.subarray(0, -1))];
+    // Components depend on the predictors' relative units, so those are put back.
+    const units = scale.map((unit, j) => (j < p - 1 ? unit / largest : 1));
+    const cells = scatter.data.map((cell, i) => cell * units[i % p] * units[Math.floor(i / p)]);
+    const slopes = plsPath(cells, p - 1, options.components).at(-1) ?? new Float64Array(p - 1);
+    return through(
+      center.data,
+      slopes.map((slope, j) => slope * units[j]),
+    );
+  });
+}

@@ -1,0 +1,59 @@
+/** The local outlier factor with neighbours by place (Schubert, Zimek and Kriegel, 2014). It works in the data's own units. */
+import type { HostOps } from '../../backend/ops.js';
+import { madFrame } from '../../estimators/sample.js';
+import { sumOf } from '../../estimators/tensors.js';
+import type { Detector } from '../detector.js';
+import {
+  type Atlas,
+  atlasOf,
+  type LocalOptions,
+  localScorer,
+  NEIGHBORS,
+  neighbourDistances,
+  neighbourFinder,
+} from './neighbourhoods.js';
+
+export interface LofState extends Atlas {
+  /** Of each training row: the distance to its k-th neighbour, and its density. */
+  readonly radii: Float64Array;
+  readonly densities: Float64Array;
+}
+
+/** Lets equal rows score 1. */
+const LEAST_REACH = 1e-12;
+
+function densitiesOf(distances: Float64Array, neighbours: Int32Array, radii: Float64Array, k: number): Float64Array {
+  const reaches = distances.map((distance, i) => Math.max(distance, radii[neighbours[i]], LEAST_REACH));
+  return new Float64Array(distances.length / k).map((_, i) => k / sumOf(reaches.subarray(i * k, (i + 1) * k)));
+}
+
+const distancesOf = async (
+  host: HostOps,
+  ...args: [Atlas, Parameters<typeof neighbourDistances>[2]]
+): Promise<Float64Array> => (await neighbourDistances(host, ...args)).map(Math.sqrt);
+
+export const spatialLof: Detector<LocalOptions, LofState> = {
+  summary: 'Local outlier factor among the nearest places: fast, and in the units of the data',
+  parameters: { neighbors: NEIGHBORS },
+  takes: ['coordinates'],
+  mostRows: 200_000,
+
+  async fit(ops, sample, { neighbors }) {
+    const frame = await madFrame(ops, sample, false);
+    const atlas = await atlasOf(ops.host, sample, frame, 'spatial-lof', neighbors);
+    const [k, neighbours] = [atlas.neighbors, neighbourFinder(atlas)(atlas.rows, atlas.places)];
+    const distances = await distancesOf(ops.host, atlas, { rows: atlas.rows, neighbours });
+    const radii = distances.filter((_, i) => i % k === k - 1);
+    return { frame, state: { ...atlas, radii, densities: densitiesOf(distances, neighbours, radii, k) }, cutoff: 1.5 };
+  },
+
+  scorer(ops, state) {
+    const k = state.neighbors;
+    return localScorer(ops, state, k * state.rows.columns, async ({ host }, tile) => {
+      const around = Float64Array.from(tile.neighbours, (j) => state.densities[j]);
+      return densitiesOf(await distancesOf(host, state, tile), tile.neighbours, state.radii, k).map(
+        (own, i) => sumOf(around.subarray(i * k, (i + 1) * k)) / k / own,
+      );
+    });
+  },
+};

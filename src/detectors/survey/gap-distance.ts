@@ -1,0 +1,32 @@
+/** The detectors that flag by a distance over each row's observed cells: bacon, trc and gimcd. */
+import { baconEstimator, type BaconOptions } from '../../estimators/incomplete/bacon.js';
+import { gapDistances, type GapFit, type GapModel, type GapOptions } from '../../estimators/incomplete/fit.js';
+import { gimcdEstimator } from '../../estimators/incomplete/gimcd.js';
+import { trcEstimator } from '../../estimators/incomplete/trc.js';
+import type { ScatterEstimator } from '../../estimators/scatter/fit.js';
+import type { Detector } from '../detector.js';
+import { gappyScorer } from './scorer.js';
+
+function byGapDistance<Options>({
+  summary,
+  parameters,
+  takes,
+  estimate,
+}: ScatterEstimator<Options, GapFit>): Detector<Options, GapModel> {
+  return {
+    summary,
+    parameters,
+    takes,
+    mostRows: 200_000,
+    async fit(...args) {
+      const { frame, model, cutoff } = await estimate(...args);
+      return { frame, state: model, cutoff: Math.sqrt(cutoff) };
+    },
+    scorer: (_ops, model) =>
+      gappyScorer(1, async (host, rows) => (await gapDistances(host, rows, model)).map(Math.sqrt)),
+  };
+}
+
+export const bacon: Detector<BaconOptions, GapModel> = byGapDistance(baconEstimator);
+export const trc: Detector<GapOptions, GapModel> = byGapDistance(trcEstimator);
+export const gimcd: Detector<GapOptions, GapModel> = byGapDistance(gimcdEstimator);

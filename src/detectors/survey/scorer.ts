@@ -1,0 +1,21 @@
+import type { HostOps } from '../../backend/ops.js';
+import { range } from '../../core/matrix.js';
+import { type Gappy, gappyRows } from '../../estimators/incomplete/rows.js';
+import type { Scorer } from '../../estimators/scorer.js';
+import type { Side } from '../../estimators/side.js';
+
+/** A scorer on the host, for standardised rows with their gaps. */
+export function gappyScorer(
+  width: number,
+  score: (host: HostOps, rows: Gappy, side: Side) => Promise<Float64Array>,
+): Scorer {
+  return {
+    width,
+    onHost: true,
+    score: async ({ host }, x, side) =>
+      host.upload(
+        [1, 1, x.shape[2]],
+        await score(host, await gappyRows(host, x, range(0, x.shape[1]), side.observed), side),
+      ),
+  };
+}

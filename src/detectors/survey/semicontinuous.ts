@@ -1,0 +1,70 @@
+/** For columns with structural zeros: a zero is filled from the nearest rows, and never counts against its row. */
+import type { Block } from '../../backend/contract.js';
+import { oneOf, parameter, PROBABILITY } from '../../core/parameters.js';
+import { filledByNeighbours } from '../../estimators/incomplete/donors.js';
+import { medianCutoff } from '../../estimators/incomplete/fit.js';
+import { type Gappy, standardiseGappy } from '../../estimators/incomplete/rows.js';
+import { PAIRWISE, type Pairwise, zeroAwareFilters } from '../../estimators/incomplete/zero-aware.js';
+import { requireShape, sizeOf } from '../../estimators/sample.js';
+import { valuesOf } from '../../estimators/tensors.js';
+import type { Detector } from '../detector.js';
+import { gappyScorer } from './scorer.js';
+
+export interface SemicontinuousOptions {
+  /** How each pair of columns is measured. Default `ogk`. */
+  readonly pairs?: Pairwise;
+  /** The share of clean normal rows to flag. Default 0.025. */
+  readonly alpha?: number;
+}
+
+export const semicontinuous: Detector<
+  SemicontinuousOptions,
+  { readonly donors: Gappy; readonly center: Block; readonly filters: Block }
+> = {
+  summary: 'Pairwise estimates that skip zeros: for columns in which 0 means "none"',
+  parameters: {
+    pairs: parameter(oneOf(PAIRWISE), 'How each pair of columns is measured', 'ogk'),
+    alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', 0.025),
+  },
+  takes: ['gaps', 'zeros'],
+  mostRows: 5000,
+
+  async fit({ host }, sample, { pairs = 'ogk', alpha = 0.025 }) {
+    const { n, p } = sizeOf(sample);
+    requireShape(
+      n > p + 1 && p <= 60,
+      sample,
+      'semicontinuous',
+      'more rows than columns, and at most 60 columns',
+      'ensemble',
+    );
+    const { frame, rows } = await standardiseGappy(host, sample);
+    const x = host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, rows) });
+    const state = await host.read({ donors: rows, ...(await zeroAwareFilters(host, rows, x, pairs)) });
+    return {
+      frame,
+      state,
+      cutoff: async (scores) =>
+        Math.sqrt(
+          medianCutoff(
+            scores.map((score) => score * score),
+            p,
+            alpha,
+          ),
+        ),
+    };
+  },
+
+  scorer: (_ops, state) =>
+    gappyScorer(1, async (host, rows) => {
+      const { center, filters } = host.uploadAll(state);
+      const centred = await host.zip(
+        'subtract',
+        host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, state.donors) }),
+        center,
+      );
+      return (await valuesOf(host, await host.reduce('sumSquares', await host.matmul(filters, centred), 'rows'))).map(
+        Math.sqrt,
+      );
+    }),
+};

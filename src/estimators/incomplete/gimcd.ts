@@ -1,0 +1,50 @@
+/** GIMCD (Béguin and Hulliger, 2008): the MCD after one Gaussian imputation. */
+import { range } from '../../core/matrix.js';
+import { randomStream } from '../../core/random.js';
+import { mcdEstimator } from '../mcd/fast-mcd.js';
+import { requireShape } from '../sample.js';
+import type { ScatterEstimator } from '../scatter/fit.js';
+import {
+  gapFactors,
+  type GapFit,
+  gapFit,
+  type GapOptions,
+  gapParameters,
+  medianCutoff,
+  MOST_GAP_COLUMNS,
+} from './fit.js';
+import { drawnRows, fitByEm } from './normal.js';
+import { standardiseGappy } from './rows.js';
+
+const ALPHA = 0.025;
+
+export const gimcdEstimator: ScatterEstimator<GapOptions, GapFit> = {
+  summary: 'The MCD after Gaussian imputation: for a few missing cells',
+  parameters: gapParameters(ALPHA),
+  takes: ['gaps'],
+  estimate: ({ host }, sample, { alpha = ALPHA, rescale }, seed) =>
+    host.scope(async (host) => {
+      const [n, p] = [sample.matrix.rows, sample.columns.length];
+      requireShape(
+        n > p + 1 && p <= MOST_GAP_COLUMNS,
+        sample,
+        'gimcd',
+        `more rows than columns, and at most ${MOST_GAP_COLUMNS} columns`,
+        'ensemble',
+      );
+      const { frame, rows, weights } = await standardiseGappy(host, sample);
+      const data = rows.mask.includes(0)
+        ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, 21))
+        : rows.data;
+      const {
+        frame: own,
+        metric,
+        scatter,
+      } = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p) }, {}, seed);
+      const mean = own.center.map((center, j) => center + own.scale[j] * metric.center.data[j]);
+      const covariance = scatter.data.map((cell, i) => cell * own.scale[i % p] * own.scale[Math.floor(i / p)]);
+      return gapFit(host, frame, rows, { mean, covariance, factors: gapFactors(p, alpha, rescale) }, (squares) =>
+        medianCutoff(squares, p, alpha),
+      );
+    }),
+};

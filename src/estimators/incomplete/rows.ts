@@ -1,0 +1,94 @@
+/** Standardised rows with gaps, row by row on the host, and distances over the cells that two rows share. */
+import type { Tensor } from '../../backend/contract.js';
+import type { HostOps } from '../../backend/ops.js';
+import type { Frame } from '../../core/frame.js';
+import { columnOf, type Matrix, takeRows } from '../../core/matrix.js';
+import { MAD_FACTOR } from '../../core/scale-constants.js';
+import { weightedSpread } from '../../core/weighted.js';
+import type { Sample } from '../sample.js';
+import { rowsOf, valuesOf } from '../tensors.js';
+
+/** `data` is 0 in a gap, where `mask` is 0. */
+export interface Gappy extends Matrix {
+  readonly mask: Float64Array;
+}
+
+/** Differences of larger cells would leave only rounding noise of the others. */
+const LIMIT = 1e6;
+
+/** `columns` says where the lanes of x [1, p, n] are in `observed`. */
+export async function gappyRows(host: HostOps, x: Tensor, columns: Int32Array, observed?: Matrix): Promise<Gappy> {
+  const rows = await rowsOf(host, x);
+  const p = columns.length;
+  const mask = rows.data.map(
+    (_, cell) => observed?.data[Math.floor(cell / p) * observed.columns + columns[cell % p]] ?? 1,
+  );
+  return { ...rows, mask, data: rows.data.map((value, cell) => mask[cell] * Math.max(-LIMIT, Math.min(LIMIT, value))) };
+}
+
+export const takeGappy = (rows: Gappy, picks: ArrayLike<number>): Gappy => ({
+  ...takeRows(rows, picks),
+  mask: takeRows({ ...rows, data: rows.mask }, picks).data,
+});
+
+export function observedCounts({ rows, columns, mask }: Gappy): Float64Array {
+  return new Float64Array(rows).map((_, i) => mask.subarray(i * columns, (i + 1) * columns).reduce((a, b) => a + b));
+}
+
+/** The sample under the weighted medians and MADs of its observed cells. */
+export async function standardiseGappy(
+  host: HostOps,
+  { matrix, columns, observed, weights: given }: Sample,
+): Promise<{ frame: Frame; rows: Gappy; weights: Float64Array }> {
+  const weights = given ?? new Float64Array(matrix.rows).fill(1);
+  const spreads = Array.from(columns, (j) =>
+    weightedSpread(columnOf(matrix, j), observed ? columnOf(observed, j).map((seen, i) => seen * weights[i]) : weights),
+  );
+  const frame = {
+    columns,
+    center: Float64Array.from(spreads, ({ center }) => center),
+    scale: Float64Array.from(spreads, ({ center, mad }) => Math.max(1e-300, MAD_FACTOR * mad || Math.abs(center) || 1)),
+  };
+  return {
+    frame,
+    weights,
+    rows: await host.scope((host) => gappyRows(host, host.load([matrix], [frame]), columns, observed)),
+  };
+}
+
+/** The mean squared difference over the shared cells, for each row of a and of b; Infinity where they share none. */
+export function sharedGaps(host: HostOps, a: Gappy, b: Gappy): Promise<Float64Array> {
+  return host.scope(async (host) => {
+    const [[za, absentA, ma], [zb, absentB, mb]] = [a, b].map((rows) =>
+      [rows.data, rows.mask.map((seen) => 1 - seen), rows.mask].map((data) => host.loadPlain({ ...rows, data })),
+    );
+    const across = (first: Tensor, second: Tensor): Promise<Tensor> => host.matmul(first, second, { transposeA: true });
+    const unshared = await host.zip(
+      'add',
+      await across(await host.map('square', za), absentB),
+      await across(absentA, await host.map('square', zb)),
+    );
+    const [sums, overlaps] = [
+      await valuesOf(host, await host.zip('subtract', await host.gaps(za, zb), unshared)),
+      await valuesOf(host, await across(ma, mb)),
+    ];
+    return sums.map((sum, cell) => (overlaps[cell] > 0 ? (sum > 1e-13 ? sum / overlaps[cell] : 0) : Infinity));
+  });
+}
+
+/** Calls `visit` for each of these rows of a, with its gaps to all rows of b. */
+export async function forEachGaps(
+  host: HostOps,
+  a: Gappy,
+  picks: Int32Array,
+  b: Gappy,
+  visit: (row: number, gaps: Float64Array) => void,
+): Promise<void> {
+  const step = Math.max(16, Math.floor(host.tileCells / b.rows));
+  for (let start = 0; start < picks.length; start += step) {
+    await host.progress('distances')(start, picks.length);
+    const tile = picks.subarray(start, start + step);
+    const gaps = await sharedGaps(host, takeGappy(a, tile), b);
+    tile.forEach((row, k) => visit(row, gaps.subarray(k * b.rows, (k + 1) * b.rows)));
+  }
+}

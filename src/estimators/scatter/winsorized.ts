@@ -1,0 +1,133 @@
+/** The pairwise Winsorized covariance (Welsch and Zhou, 2007), for data in which single cells are bad. Pairs are the batch. */
+import { reshape, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { BOOLEAN, parameter } from '../../core/parameters.js';
+import { RIDGE } from '../mcd/reweight.js';
+import { madFrame, requireShape, sizeOf } from '../sample.js';
+import { identity, laneMeans, partOf, perItem, valuesOf } from '../tensors.js';
+import { denseFit } from './classical.js';
+import type { ScatterEstimator } from './fit.js';
+
+/** χ² with two degrees at 95%, and the normal's 97.5% point. */
+const [REACH, CLIP] = [5.99, 1.96];
+const [MOST_STEPS, TOLERANCE] = [200, 1e-8];
+
+const onesFor = (ops: Ops, pairs: Tensor): Tensor =>
+  ops.upload([1, 1, pairs.shape[2]], new Float64Array(pairs.shape[2]).fill(1));
+
+/** min(1, √(c/D)) for each observation of each pair [P, 2, n]. */
+async function pullIn(ops: Ops, pairs: Tensor, center: Tensor, scatter: Tensor): Promise<Tensor> {
+  const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+  return ops.map(
+    'sqrt',
+    await ops.zip('divide', REACH, await ops.zip('max', await ops.distances(pairs, center, whitener), REACH)),
+  );
+}
+
+/** The covariances [P, 2, 2] after clipping, which is tighter in the two quadrants that hold fewer points. */
+export async function clippedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
+  const [count, , n] = pairs.shape;
+  const signs = reshape(await ops.map('sign', pairs), [2 * count, 1, n]);
+  const quadrants = await ops.zip('multiply', await partOf(ops, signs, 0, 2), await partOf(ops, signs, 1, 2));
+  const major = await ops.map('sign', await ops.zip('add', await ops.reduce('sum', quadrants, 'columns'), 0.5));
+  const isMinor = await ops.zip('greater', 0, await ops.zip('multiply', quadrants, major));
+  const share = await laneMeans(ops, isMinor);
+  const loss = await ops.zip('subtract', 1, await ops.zip('divide', share, await ops.zip('subtract', 1, share)));
+  const limits = await ops.zip(
+    'multiply',
+    await ops.zip('subtract', 1, await ops.zip('multiply', isMinor, loss)),
+    CLIP,
+  );
+  return (
+    await ops.moments(
+      await ops.zip('max', await ops.zip('min', pairs, limits), await ops.zip('multiply', limits, -1)),
+      onesFor(ops, pairs),
+    )
+  ).covariance;
+}
+
+export async function shrunkenMoments(ops: Ops, pairs: Tensor, scatter: Tensor): Promise<Tensor> {
+  const shrunken = await ops.zip('multiply', pairs, await pullIn(ops, pairs, ops.upload([1, 2, 1], [0, 0]), scatter));
+  return (await ops.moments(shrunken, onesFor(ops, pairs))).covariance;
+}
+
+export async function iteratedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
+  let fit = { center: ops.upload([1, 2, 1], [0, 0]), scatter: identity(ops, 2), change: Infinity };
+  for (let step = 0; step < MOST_STEPS && fit.change > (ops.precision === 'float64' ? TOLERANCE : 1e-5); step++) {
+    fit = await ops.scope(async (ops) => {
+      const z = await pullIn(ops, pairs, fit.center, fit.scatter);
+      const center = (await ops.moments(pairs, z)).mean;
+      const spread = await ops.zip('multiply', await ops.zip('subtract', pairs, center), z);
+      const scatter = await ops.zip(
+        'divide',
+        await ops.matmul(spread, spread, { transposeB: true }),
+        await ops.reduce('sumSquares', z, 'columns'),
+      );
+      return {
+        center,
+        scatter,
+        change: (await valuesOf(ops, await ops.zip('subtract', scatter, fit.scatter))).reduce(
+          (most, cell) => Math.max(most, Math.abs(cell)),
+          0,
+        ),
+      };
+    });
+  }
+  return fit.scatter;
+}
+
+/** The matrix with a unit diagonal and each pair's value, made positive by MADs along its eigenvectors. */
+async function repaired(
+  ops: Ops,
+  u: Tensor,
+  measure: (ops: Ops, pairs: Tensor, lanes: Int32Array) => Promise<Tensor>,
+  asCorrelation: boolean,
+): Promise<Tensor> {
+  const [, p, n] = u.shape;
+  const all = Int32Array.from(Array.from({ length: p }, (_, j) => Array.from({ length: j }, (_, k) => [j, k])).flat(2));
+  const cells = new Float64Array(p * p).fill(1);
+  for (let first = 0, step = 2 * Math.ceil(ops.tileCells / (4 * n)); first < all.length; first += step) {
+    await ops.progress('pairs')(first, all.length);
+    const indices = all.subarray(first, first + step);
+    const found = await ops.scope(async (ops) =>
+      valuesOf(ops, await measure(ops, await ops.gather(u, { rows: { count: 2, indices } }), indices)),
+    );
+    for (let i = 0; i < indices.length; i += 2) {
+      const value = found[2 * i + 1] / (asCorrelation ? Math.sqrt(found[2 * i] * found[2 * i + 3]) : 1) || 0;
+      cells[indices[i] * p + indices[i + 1]] = cells[indices[i + 1] * p + indices[i]] = value;
+    }
+  }
+  const { vectors } = await ops.eigen(ops.upload([1, p, p], cells));
+  const root = await ops.zip('multiply', vectors, (await ops.scale(await ops.matmul(vectors, u), 'mad')).scale);
+  return ops.matmul(root, root, { transposeA: true });
+}
+
+export const winsorizedEstimator: ScatterEstimator<{ readonly iterate?: boolean }> = {
+  summary: 'Pairwise Winsorized covariance: for data in which few rows are free of bad cells',
+  parameters: { iterate: parameter(BOOLEAN, 'Iterate each pair (I2D), in place of two passes (F2D)', false) },
+  estimate: (ops, sample, { iterate }) =>
+    ops.scope(async (ops) => {
+      const { host } = ops;
+      const { n, p } = sizeOf(sample);
+      requireShape(n >= 3 && p <= 2000, sample, 'winsorized', 'at least 3 rows, and at most 2000 columns', 'mrcd');
+      const frame = await madFrame(ops, sample);
+      const x = host.load([sample.matrix], [frame]);
+      const u = ops.adopt(x);
+      const first = await (iterate ? repaired(ops, u, iteratedMoments, false) : repaired(ops, u, clippedMoments, true));
+      const block = (ops: Ops, indices: Int32Array): Promise<Tensor> =>
+        ops.gather(first, { rows: { count: 2, indices }, columns: { count: 2, indices } });
+      const final = iterate
+        ? first
+        : await repaired(
+            ops,
+            u,
+            async (ops, pairs, lanes) => shrunkenMoments(ops, pairs, await block(ops, lanes)),
+            false,
+          );
+      const scatter = host.upload(final.shape, await valuesOf(ops, final));
+      return {
+        frame,
+        ...(await denseFit(host, x, host.upload([1, p, 1], new Float64Array(p)), scatter, RIDGE.float64)),
+      };
+    }),
+};

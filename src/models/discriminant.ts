@@ -1,0 +1,103 @@
+/** Robust centres and one pooled scatter for linear discrimination (Todorov and Pires, 2007). */
+import type { Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
+import { chiSquareQuantile } from '../core/distributions.js';
+import { FaroutError } from '../core/errors.js';
+import { type Matrix, range, takeRows } from '../core/matrix.js';
+import { addTo, partsOf } from '../core/vectors.js';
+import type { Grouping } from '../estimators/groups/labels.js';
+import type { Sample } from '../estimators/sample.js';
+import type { momentsOf } from '../estimators/scatter/moments.js';
+import { maskOf, sumOf, valuesOf } from '../estimators/tensors.js';
+
+export const POOLINGS = ['residuals', 'scatters', 'subset'] as const;
+export type Pooling = (typeof POOLINGS)[number];
+type Estimator = (sample: Sample) => ReturnType<typeof momentsOf>;
+
+export interface Pooled {
+  readonly centers: Float64Array[];
+  readonly scatter: Tensor;
+}
+
+/** Each row less its group's centre. */
+export function residualRows(rows: Matrix, { members }: Grouping, centers: readonly Float64Array[]): Matrix {
+  const [p, data] = [rows.columns, rows.data.slice()];
+  members.forEach((group, k) => group.forEach((row) => addTo(data.subarray(row * p, (row + 1) * p), -1, centers[k])));
+  return { ...rows, data };
+}
+
+/** Each row's squared distance from its group's centre. */
+export async function withinDistances(
+  ops: Ops,
+  rows: Matrix,
+  grouping: Grouping,
+  { centers, scatter }: Pooled,
+): Promise<Float64Array> {
+  const { host } = ops;
+  const origin = host.upload([1, rows.columns, 1], new Float64Array(rows.columns));
+  const residuals = host.loadPlain(residualRows(rows, grouping, centers));
+  return valuesOf(host, await host.distances(residuals, origin, (await host.cholesky(scatter)).whitener));
+}
+
+/** The mean of each group's rows in the mask, or its old centre if there is none. */
+function meansWithin(rows: Matrix, { members }: Grouping, mask: Float64Array, old: Float64Array[]): Float64Array[] {
+  const cells = partsOf(rows.data, rows.columns);
+  return members.map((group, k) => {
+    const kept = group.filter((row) => mask[row] > 0);
+    return kept.reduce<Float64Array>(
+      (mean, row) => addTo(mean, 1 / kept.length, cells[row]),
+      old[k].map((cell) => (kept.length ? 0 : cell)),
+    );
+  });
+}
+
+/** The classical estimate from the rows within the 97.5% point. */
+export async function refitted(ops: Ops, rows: Matrix, grouping: Grouping, start: Pooled): Promise<Pooled> {
+  const { host } = ops;
+  const limit = chiSquareQuantile(0.975, rows.columns);
+  const mask = (await withinDistances(ops, rows, grouping, start)).map((square) => Number(square <= limit));
+  const centers = meansWithin(rows, grouping, mask, start.centers);
+  const residuals = host.loadPlain(residualRows(rows, grouping, centers));
+  const { covariance } = await host.moments(residuals, host.upload([1, 1, rows.rows], mask));
+  return {
+    centers,
+    scatter: await host.zip('multiply', covariance, sumOf(mask) / Math.max(1, sumOf(mask) - centers.length)),
+  };
+}
+
+export async function pool(
+  ops: Ops,
+  rows: Matrix,
+  grouping: Grouping,
+  pooling: Pooling,
+  estimate: Estimator,
+): Promise<Pooled> {
+  const { host } = ops;
+  const { names, members } = grouping;
+  const columns = range(0, rows.columns);
+  const centers: Float64Array[] = [];
+  let sum = host.upload([1, 1, 1], [0]);
+  for (const [k, group] of members.entries()) {
+    const own = await estimate({ matrix: takeRows(rows, group), columns }).catch((error: unknown) => {
+      if (!(error instanceof FaroutError) || error.code !== 'UNSUPPORTED_SHAPE') throw error;
+      throw new FaroutError(error.code, `In the class "${names[k]}": ${error.message}`);
+    });
+    centers.push(await valuesOf(host, own.center));
+    sum = await host.zip(
+      'add',
+      sum,
+      await host.zip('multiply', own.scatter, group.length / (rows.rows - names.length)),
+    );
+  }
+  if (pooling === 'scatters') return { centers, scatter: sum };
+
+  const { center, scatter, fit } = await estimate({ matrix: residualRows(rows, grouping, centers), columns });
+  const shift = await valuesOf(host, center);
+  if (pooling === 'residuals') return { centers: centers.map((own) => addTo(own, 1, shift)), scatter };
+  if (!fit.subset)
+    throw new FaroutError('INVALID_OPTION', 'The pooling "subset" needs a method with a subset, such as mcd.');
+  return refitted(ops, rows, grouping, {
+    centers: meansWithin(rows, grouping, maskOf(fit.subset, rows.rows), centers),
+    scatter,
+  });
+}

@@ -1,0 +1,84 @@
+/** Least trimmed squares (Rousseeuw, 1984), and the bisquare fit that starts from it. */
+import { samePicks, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { consistencyFactor } from '../../core/distributions.js';
+import type { Random } from '../../core/random.js';
+import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/tensors.js';
+import { fitLine, leastSquares, type LineFit } from './least-squares.js';
+
+const [STARTS, SEARCH_ROWS, MOST_STEPS] = [500, 1000, 50];
+/** In standardised units. Below it, a fit is exact. */
+export const LEAST_SCALE = 1e-9;
+const BISQUARE = 4.685;
+
+/** Which rows a fit keeps, given its squared residuals [B, 1, m] on these rows, and what each row then costs. */
+export type Rule = (ops: Ops, squares: Tensor, rows: Int32Array) => Promise<{ mask: Tensor; costs: Tensor }>;
+
+/** Alternates a rule and least squares from all starts at once. Returns the best start's mask. */
+async function concentrate(ops: Ops, z: Tensor, rows: Int32Array, starts: Tensor, rule: Rule): Promise<Float64Array> {
+  let [mask, totals]: [Tensor, Float64Array] = [starts, new Float64Array(starts.shape[0]).fill(Infinity)];
+  for (let step = 0, moving = true; moving && step < MOST_STEPS; step++) {
+    const [previous, before] = [mask, totals];
+    ({ mask, totals } = await ops.scope(async (ops) => {
+      const next = await rule(ops, await ops.map('square', (await leastSquares(ops, z, previous)).residuals), rows);
+      return { mask: next.mask, totals: await valuesOf(ops, await ops.reduce('sum', next.costs, 'columns')) };
+    }));
+    ops.free(previous);
+    moving = totals.some((total, start) => total < before[start] * (1 - 1e-9));
+  }
+  return itemAt((await ops.read({ mask })).mask, leastOf(totals, 1)[0]).data;
+}
+
+/** Searches a sample of the rows from exact fits to random rows, and finishes the best on all rows. */
+export function search(ops: Ops, z: Tensor, rule: Rule, random: Random): Promise<Float64Array> {
+  const [, p, n] = z.shape;
+  const m = Math.min(n, Math.max(SEARCH_ROWS, 5 * p));
+  return ops.scope(async (ops) => {
+    const rows = random.sample(n, m);
+    const starts = new Float64Array(STARTS * m);
+    for (let start = 0; start < STARTS; start++) for (const row of random.sample(m, p)) starts[start * m + row] = 1;
+    const part = await ops.gather(z, { columns: samePicks(rows) });
+    const best = await concentrate(ops, part, rows, ops.upload([STARTS, 1, m], starts), rule);
+    if (m === n) return best;
+    const kept = rows.filter((_, i) => best[i] > 0);
+    return concentrate(ops, z, random.sample(n, n), ops.upload([1, 1, n], maskOf(kept, n)), rule);
+  });
+}
+
+/** The number of rows that gives the highest breakdown point, for p coefficients. */
+export const coverage = (n: number, p: number): number => Math.min(n, Math.floor((n + p + 1) / 2));
+
+/** The scale of the smaller half of the residuals, consistent at the normal. */
+export function trimmedScale(residuals: Float64Array, p: number): number {
+  const k = coverage(residuals.length, p);
+  const squares = residuals.map((residual) => residual ** 2).sort();
+  return Math.max(
+    LEAST_SCALE,
+    Math.sqrt((sumOf(squares.subarray(0, k)) / k) * consistencyFactor(k / squares.length, 1)),
+  );
+}
+
+export async function trimmedFit(ops: Ops, z: Tensor, random: Random): Promise<LineFit> {
+  const rule: Rule = async (ops, squares, rows) => {
+    const { mask } = await ops.select(squares, coverage(rows.length, z.shape[1]));
+    return { mask, costs: await ops.zip('multiply', squares, mask) };
+  };
+  return fitLine(ops, z, await search(ops, z, rule, random));
+}
+
+export type RobustLine = LineFit & { readonly scale: number; readonly weights: Float64Array };
+
+/** Bisquare steps at the scale of the start, which is the trimmed fit unless earlier weights are given. */
+export async function bisquareFit(ops: Ops, z: Tensor, random: Random, start?: RobustLine): Promise<RobustLine> {
+  let fit = await (start ? fitLine(ops, z, start.weights) : trimmedFit(ops, z, random));
+  const scale = trimmedScale(fit.residuals, z.shape[1]);
+  for (let step = 0; ; step++) {
+    const { residuals } = fit;
+    const weights = residuals.map((residual) => Math.max(0, 1 - (residual / (BISQUARE * scale)) ** 2) ** 2);
+    fit = await fitLine(ops, z, weights);
+    const settled = fit.residuals.every(
+      (value, i) => weights[i] === 0 || Math.abs(value - residuals[i]) < 1e-6 * scale,
+    );
+    if (settled || step === MOST_STEPS) return { ...fit, scale, weights };
+  }
+}
