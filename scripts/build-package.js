@@ -40,7 +40,12 @@ function writeNotices(metafile) {
 }
 
 export async function buildPackage() {
-  const entryPoints = { index: 'src/index.ts', cli: 'src/cli/main.ts', runner: 'src/sweep/runner-process.ts' };
+  const entryPoints = {
+    index: 'src/index.ts',
+    cli: 'src/cli/main.ts',
+    runner: 'src/sweep/runner-process.ts',
+    reader: 'src/io/reader-thread.ts',
+  };
   rmSync('dist', { recursive: true, force: true });
   const { metafile } = await build({
     entryPoints,

@@ -2,7 +2,7 @@
 import { FaroutError } from '../../src/core/errors.js';
 import { BufferPool, Usage } from './buffers.js';
 
-export const SLOT_BYTES = 256;
+const SLOT_BYTES = 256;
 const SLOTS = 512;
 /** The arithmetic in one dispatch or submission: under 0.1 s on a weak GPU, where watchdogs allow 2 s. */
 export const MOST_WORK = 2 ** 32;

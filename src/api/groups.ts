@@ -7,6 +7,7 @@ import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../estimators
 import { itemAt, robustSpread, sumOf } from '../estimators/tensors.js';
 import { sparseComponents, type SparseSettings } from '../models/sparse-pca.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
+import { type OutlierMap, outlierMap } from './pca.js';
 import { SIDE_OPTIONS } from './side.js';
 import type { Data, DataOptions, RunFacts, SideOptions } from './types.js';
 
@@ -30,7 +31,7 @@ export interface GroupEstimates extends RunFacts {
 }
 
 /** Loadings, variances and distances are in MADs of the whole table. */
-export interface SparsePca extends RunFacts {
+export interface SparsePca extends RunFacts, OutlierMap {
   readonly columns: string[];
   /** Each group has one unit vector and one variance per component. */
   readonly groups: { name: string; location: number[]; loadings: number[][]; variances: number[] }[];
@@ -39,11 +40,6 @@ export interface SparsePca extends RunFacts {
   readonly smoothing: number;
   readonly sparsity: number;
   readonly shared: number;
-  readonly scoreDistances: Float64Array;
-  readonly orthogonalDistances: Float64Array;
-  readonly scoreCutoff: number;
-  readonly orthogonalCutoff: number;
-  readonly outliers: number[];
 }
 
 const PARAMETERS = { ...SSMRCD_PARAMETERS, ...SIDE_OPTIONS };
@@ -149,13 +145,7 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
         shares: variances.map((own) => sumOf(own) / total),
         smoothing,
         ...penalty,
-        scoreDistances,
-        orthogonalDistances,
-        scoreCutoff,
-        orthogonalCutoff,
-        outliers: [...scoreDistances.keys()].filter(
-          (row) => scoreDistances[row] > scoreCutoff || orthogonalDistances[row] > orthogonalCutoff,
-        ),
+        ...outlierMap({ scoreDistances, orthogonalDistances, scoreCutoff, orthogonalCutoff }),
       };
     },
     { given: options, takes },

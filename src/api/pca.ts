@@ -5,8 +5,25 @@ import type { Data, DataOptions, RunFacts } from './types.js';
 
 export type PcaOptions = DataOptions & PcaSettings;
 
+/** Each row's distance within the components, and from them. */
+export interface OutlierMap {
+  readonly scoreDistances: Float64Array;
+  readonly orthogonalDistances: Float64Array;
+  readonly scoreCutoff: number;
+  /** Infinite where the components span everything. */
+  readonly orthogonalCutoff: number;
+  /** The rows beyond either cutoff. */
+  readonly outliers: number[];
+}
+
+export function outlierMap(map: Omit<OutlierMap, 'outliers'>): OutlierMap {
+  const isOut = (row: number): boolean =>
+    map.scoreDistances[row] > map.scoreCutoff || map.orthogonalDistances[row] > map.orthogonalCutoff;
+  return { ...map, outliers: [...map.scoreDistances.keys()].filter(isOut) };
+}
+
 /** With `standardize`, all but `center` and `scale` is in MADs; otherwise in the data's units. */
-export interface Pca extends RunFacts {
+export interface Pca extends RunFacts, OutlierMap {
   readonly columns: string[];
   readonly center: number[];
   /** What each column was divided by. */
@@ -18,13 +35,6 @@ export interface Pca extends RunFacts {
   readonly shares: number[];
   /** One row of component scores per row. */
   readonly scores: number[][];
-  readonly scoreDistances: Float64Array;
-  readonly orthogonalDistances: Float64Array;
-  readonly scoreCutoff: number;
-  /** Infinite where the components span everything. */
-  readonly orthogonalCutoff: number;
-  /** The rows beyond either cutoff. */
-  readonly outliers: number[];
 }
 
 /** Robust principal components. */
@@ -69,13 +79,7 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
         training,
         scores.data.map((score) => score * unit),
       ),
-      scoreDistances,
-      orthogonalDistances,
-      scoreCutoff,
-      orthogonalCutoff,
-      outliers: [...scoreDistances.keys()].filter(
-        (row) => scoreDistances[row] > scoreCutoff || orthogonalDistances[row] > orthogonalCutoff,
-      ),
+      ...outlierMap({ scoreDistances, orthogonalDistances, scoreCutoff, orthogonalCutoff }),
     };
   });
 }

@@ -32,7 +32,7 @@ export interface Invariants {
 }
 
 /** Solves S₁ a = λ S₂ a. */
-export async function solvePair(
+async function solvePair(
   { host }: Ops,
   first: Tensor,
   second: Tensor,

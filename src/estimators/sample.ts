@@ -64,7 +64,7 @@ export async function robustFrames(
 }
 
 /** A frame that keeps the geometry of the data: each column is centred, and all share the largest scale. */
-export function commonUnit(frame: Frame): Frame {
+function commonUnit(frame: Frame): Frame {
   return { ...frame, scale: frame.scale.slice().fill(frame.scale.reduce((a, b) => Math.max(a, b))) };
 }
 

@@ -20,7 +20,7 @@ export interface Pooled {
 }
 
 /** Each row less its group's centre. */
-export function residualRows(rows: Matrix, { members }: Grouping, centers: readonly Float64Array[]): Matrix {
+function residualRows(rows: Matrix, { members }: Grouping, centers: readonly Float64Array[]): Matrix {
   const [p, data] = [rows.columns, rows.data.slice()];
   members.forEach((group, k) => group.forEach((row) => addTo(data.subarray(row * p, (row + 1) * p), -1, centers[k])));
   return { ...rows, data };

@@ -4,7 +4,7 @@ import { parseHTML } from 'linkedom';
 import { printable } from '../io/write-text.js';
 import type { Markup } from './html.js';
 
-export const COLORS = { bulk: '#7b8ba1', flagged: '#d1342f', low: '#2563b0', rule: '#1c2430' } as const;
+const COLORS = { bulk: '#7b8ba1', flagged: '#d1342f', low: '#2563b0', rule: '#1c2430' } as const;
 
 export function draw(label: string, options: Plot.PlotOptions): Markup {
   const { document } = parseHTML('<html></html>');

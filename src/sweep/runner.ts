@@ -1,8 +1,7 @@
 /** Does runs in a process of its own, which can be killed at a time limit and whose crash harms nothing else. */
 import { type ChildProcess, fork } from 'node:child_process';
-import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
 import { FaroutError } from '../core/errors.js';
+import { programPath } from '../io/programs.js';
 import type { Outcome, Run } from './plan.js';
 
 /** A process killed from outside says nothing about its run, so the run gets another try. */
@@ -47,7 +46,7 @@ export class Runner {
   }
 
   private async start(): Promise<ChildProcess> {
-    const program = join(dirname(createRequire(import.meta.url).resolve('farout/package.json')), 'dist/runner.js');
+    const program = programPath('runner');
     for (let attempt = 1; !this.closed; attempt++) {
       const child = (this.child = fork(program, [String(this.threads)], {
         execArgv: [],

@@ -30,6 +30,30 @@ describeWithChromium('the report', () => {
     });
   });
 
+  it('maps the flagged places, and the flagged cells', async () => {
+    const path = file(toCsv(plantedRows(60, 3, 2).map((row, i) => [...row, i % 8, Math.floor(i / 8)])));
+    farout(['detect', path, '--method', 'spatial-lof', '--coordinates', 'c4,c5', '--report', page]);
+    await inChromium(page, async (view) =>
+      expect(await view.locator('svg[aria-label=Places] circle').count()).toBe(60),
+    );
+    const { cells, outliers } = farout([
+      'detect',
+      path,
+      '-f',
+      'json',
+      '--method',
+      'cellwise',
+      '--columns',
+      '1-3',
+      '--report',
+      page,
+    ]).json();
+    const drawn = 3 * outliers.length + cells.filter(({ row }: { row: number }) => outliers.includes(row)).length;
+    await inChromium(page, async (view) =>
+      expect(await view.locator('svg[aria-label="Cell map"] rect').count()).toBe(drawn),
+    );
+  });
+
   it("shows a file's text as text", () => {
     const text = '</svg><img src=x onerror=alert(1)>';
     const path = file(

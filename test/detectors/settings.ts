@@ -73,6 +73,7 @@ export const LIGHT: Record<string, object> = {
   pca: { directions: 30 },
   ics: { simulations: 5 },
   'scale-ratio': { simulations: 19 },
+  ssmrcd: { starts: 2 },
   iforest: { members: 40 },
 };
 

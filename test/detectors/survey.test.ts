@@ -1,11 +1,14 @@
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/api/run.js';
 import { fitByEm } from '../../src/estimators/incomplete/normal.js';
+import { clippedMoments, iteratedMoments, shrunkenMoments } from '../../src/estimators/scatter/winsorized.js';
+import { standardiseLanes, valuesOf } from '../../src/estimators/tensors.js';
 import { detect, estimate } from '../../src/index.js';
 import { classic } from '../support/data.js';
 import { expectWithin } from '../support/expect.js';
 import { normalRows, upTo } from '../support/random.js';
 
+const correlation = ([a, b, , d]: Float64Array) => b / Math.sqrt(a * d);
 const bushfire = classic('bushfire');
 const flagged = async (options: object) => (await detect(bushfire, options)).outliers.map((row) => row + 1);
 
@@ -63,4 +66,23 @@ it('keeps a correlation of 0.8 in the Winsorized scatter when 2% of each column 
   const rows = normalRows(5000, 4, 1, 0.8).map((row, i) => (i % 50 < 4 ? row.with(i % 50, 50) : row));
   const { scatter } = await estimate(rows, { method: 'winsorized' });
   expectWithin([scatter[0][1] / Math.sqrt(scatter[0][0] * scatter[1][1])], [0.8], 0.06);
+});
+
+it.each([
+  [0, 0.8, 0.803],
+  [0.05, 0.709, 0.717],
+])('agrees with an independent I2D and F2D on one pair with a share of %f spoiled', async (share, iterated, fast) => {
+  const n = 50_000;
+  const rows = normalRows(n, 2, 1, 0.8).map((row, i) => (i < share * n ? [10, -10] : row));
+  const { value } = await run({}, 0, async ({ host }) => {
+    const pair = await standardiseLanes(
+      host,
+      host.loadPlain({ data: Float64Array.from(rows.flat()), rows: n, columns: 2 }),
+      'mad',
+    );
+    const start = correlation(await valuesOf(host, await clippedMoments(host, pair)));
+    const shrunken = await shrunkenMoments(host, pair, host.upload([1, 2, 2], [1, start, start, 1]));
+    return [await valuesOf(host, await iteratedMoments(host, pair)), await valuesOf(host, shrunken)];
+  });
+  expectWithin(value.map(correlation), [iterated, fast], 0.01);
 });

@@ -17,7 +17,7 @@ export const WIDE = plantedRows(24, 40, 3, 2);
 /** The same seed gives nearly the CPU's ranks and flags, also far from the origin. */
 export function agreesWithCpu(backend: () => Backend, options: object, rows = TALL) {
   it.each([0, 1e9])(
-    `agrees with the CPU on ${JSON.stringify(options)}, ${rows[0].length} columns offset by %d`,
+    `agrees with the CPU on ${JSON.stringify({ ...options, coordinates: undefined })}, ${rows[0].length} columns offset by %d`,
     async (offset) => {
       const data = rows.map((row) => row.map((cell) => cell + offset));
       const [ours, cpu] = [

@@ -2,7 +2,7 @@ import { DETECTORS } from '../../src/detectors/table.js';
 import { describeContract } from '../detectors/contract.js';
 import { LIGHT } from '../detectors/settings.js';
 import { describeWithWebGpu } from '../support/gpu.js';
-import { agreesWithCpu, mainMethodsAgree, useBackend, WIDE } from './agreement.js';
+import { agreesWithCpu, mainMethodsAgree, TALL, useBackend, WIDE } from './agreement.js';
 
 describeWithWebGpu('WebGPU', () => {
   const backend = useBackend('webgpu');
@@ -11,6 +11,12 @@ describeWithWebGpu('WebGPU', () => {
     agreesWithCpu(backend, { method, ...LIGHT[method] });
   agreesWithCpu(backend, { method: 'oedpm', ...LIGHT.oedpm, covariance: 'full' });
   agreesWithCpu(backend, { method: 'rotation', ...LIGHT.rotation }, WIDE);
-  for (const method of Object.keys(DETECTORS))
+  // A fit for each row takes a software device seconds, so local-mrcd is compared with the CPU in place of the contract.
+  agreesWithCpu(
+    backend,
+    { method: 'local-mrcd', coordinates: TALL.slice(0, 40).map((row) => row.slice(8)) },
+    TALL.slice(0, 40).map((row) => row.slice(0, 3)),
+  );
+  for (const method of Object.keys(DETECTORS).filter((name) => name !== 'local-mrcd'))
     describeContract(method as never, { backend, light: LIGHT[method] ?? {} });
 });

@@ -19,7 +19,7 @@ export interface CpuDevice extends Device {
   crossProduct(factor: Block): Float64Array;
 }
 
-/** Rows pass into the heap through a buffer of this many cells, which stays in cache. */
+/** Rows pass into the heap through two buffers of this many cells, which stay in cache. One fills while the other is read. */
 const STAGING_CELLS = 1 << 17;
 
 function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor {
@@ -31,18 +31,22 @@ function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame
     cpu.borrow(
       [
         [1, step, width],
+        [1, step < n ? step : 1, width],
         [1, p, 1],
         [1, p, 1],
         [1, 1, 1],
       ],
-      (staging, center, scale, fault) => {
+      (staging, spare, center, scale, fault) => {
         cpu.cells(fault)[0] = 0;
         cpu.cells(center).set(frame.center);
         cpu.cells(scale).set(frame.scale);
-        for (let start = 0; start < n; start += step) {
+        const stage = (buffer: Tensor, start: number): void =>
+          void copyCells(cpu.cells(buffer), data.subarray(start * width, Math.min(n, start + step) * width));
+        stage(staging, 0);
+        for (let start = 0; start < n; start += step, [staging, spare] = [spare, staging]) {
           const units = Math.min(step, n - start);
-          copyCells(cpu.cells(staging), data.subarray(start * width, (start + units) * width));
-          const job = { kernel: 'standardise', units, cycles: units * p } as const;
+          const meanwhile = (): void => stage(spare, Math.min(n, start + step));
+          const job = { kernel: 'standardise', units, cycles: 2 * units * p, meanwhile } as const;
           cpu.launch(job, target + 8 * start, n, staging, width, frame.columns, center, scale, p, limit, fault);
           if (cpu.cells(fault)[0]) throw new FaroutError('MISSING_VALUES', 'A cell is missing or infinite.');
         }

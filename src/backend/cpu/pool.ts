@@ -12,6 +12,8 @@ export interface Job {
   /** Cells of scratch for each thread. */
   readonly scratch?: number;
   readonly args: readonly number[];
+  /** What the main thread does before it joins the others. It must not throw, or allocate in the heap. */
+  readonly meanwhile?: () => void;
 }
 
 /** The least work that is worth handing to another thread: about 10 µs. */
@@ -42,7 +44,7 @@ export class Pool {
     return 1 + Atomics.load(this.main.board.signals, Signal.ready);
   }
 
-  run({ kernel, units, cycles, scratch = 0, args }: Job, maxThreads: number): void {
+  run({ kernel, units, cycles, scratch = 0, args, meanwhile }: Job, maxThreads: number): void {
     const tasks = Math.max(1, Math.min(units, maxThreads * TASKS_PER_THREAD, Math.floor(cycles / TASK_CYCLES)));
     const wanted = Math.min(maxThreads, tasks);
     if (wanted > 1 && (this.cyclesAsked += cycles) > START_CYCLES) this.startThreads(wanted);
@@ -66,6 +68,7 @@ export class Pool {
       Atomics.notify(signals, Signal.posted);
     }
 
+    meanwhile?.();
     work(this.main);
     for (let left; (left = Atomics.load(signals, Signal.unfinished)) > 0;)
       awaitChange(signals, Signal.unfinished, left);

@@ -4,7 +4,7 @@ import { loadModel } from '../../api/model.js';
 import type { Model } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
 import { readFailure } from '../../io/failures.js';
-import { readChosenBlocks } from '../../io/read-table.js';
+import { readAhead } from '../../io/read-ahead.js';
 import type { Command } from '../command.js';
 import { openOutput, OUTPUT_FLAGS } from '../output.js';
 import { ScoreWriter } from '../score-writer.js';
@@ -30,9 +30,8 @@ export const command: Command = {
   async run(given) {
     const model = readModel(given.operands[0]);
     const writer = new ScoreWriter(openOutput(given));
-    const blocks = readChosenBlocks(given.operands[1], readOptions(given), model.columns);
-    await writer.finish(
-      await streamScores(model, blocks, runOptions(given, model.method), writer, given.has('explain')),
-    );
+    const options = runOptions(given, model.method);
+    const blocks = readAhead(given.operands[1], readOptions(given), model.columns, options.threads);
+    await writer.finish(await streamScores(model, blocks, options, writer, given.has('explain')));
   },
 };

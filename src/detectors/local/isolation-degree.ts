@@ -44,7 +44,7 @@ export const isolationDegree: Detector<
   mostRows: 200_000,
 
   async fit(ops, sample, { neighbors, alike = 0.1 }, seed) {
-    const { frame, metric, weights = [] } = await mcdEstimator.estimate(ops, sample, { correction: false }, seed);
+    const { frame, metric, weights = [] } = await mcdEstimator.estimate(ops.host, sample, { correction: false }, seed);
     // The published cutoff goes with an MCD made consistent for the share of rows kept, rather than for 97.5%.
     const { n, p } = sizeOf(sample);
     const shrink = Math.sqrt(consistencyFactor(0.975, p) / consistencyFactor(sumOf(weights) / n, p));

@@ -133,8 +133,8 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
     const frame = await madFrame(ops, sample);
     const u = host.load([sample.matrix], [frame], 1e12);
     const all = await asSample(host, u);
-    const robust = n > 2 * p + 1 ? await momentsOf(ops, all, 'mcd', seed, { h, correction: false }) : undefined;
-    const target = robust && !robust.fit.exactFit ? robust : await momentsOf(ops, all, 'mrcd', seed, { h });
+    const robust = n > 2 * p + 1 ? await momentsOf(host, all, 'mcd', seed, { h, correction: false }) : undefined;
+    const target = robust && !robust.fit.exactFit ? robust : await momentsOf(host, all, 'mrcd', seed, { h });
     const { values, vectors } = await host.eigen(target.scatter);
     const roots = await host.map('sqrt', await host.zip('max', values, 1e-10));
     const [z, back] = [

@@ -22,7 +22,7 @@ export function nearestOf(gaps: Float64Array, count: number, isEligible: (positi
 }
 
 /** Calls `fill` for each gap, with the nearest donors that have that cell. */
-export function forEachGap(
+function forEachGap(
   host: HostOps,
   rows: Gappy,
   donors: Gappy,

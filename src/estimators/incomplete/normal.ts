@@ -128,7 +128,7 @@ export const diagonalMatrix = (values: Float64Array): Float64Array =>
     cell % (values.length + 1) === 0 ? values[cell % values.length] : 0,
   );
 
-export const standardNormal = (p: number): Normal => ({
+const standardNormal = (p: number): Normal => ({
   mean: new Float64Array(p),
   covariance: diagonalMatrix(new Float64Array(p).fill(1)),
 });

@@ -57,7 +57,7 @@ export async function standardiseGappy(
 }
 
 /** The mean squared difference over the shared cells, for each row of a and of b; Infinity where they share none. */
-export function sharedGaps(host: HostOps, a: Gappy, b: Gappy): Promise<Float64Array> {
+function sharedGaps(host: HostOps, a: Gappy, b: Gappy): Promise<Float64Array> {
   return host.scope(async (host) => {
     const [[za, absentA, ma], [zb, absentB, mb]] = [a, b].map((rows) =>
       [rows.data, rows.mask.map((seen) => 1 - seen), rows.mask].map((data) => host.loadPlain({ ...rows, data })),

@@ -104,7 +104,7 @@ async function exploreBlocks(
 }
 
 /** The subsets of x [1, p, n] that are worth running to convergence. */
-export async function fastMcdCandidates(
+async function fastMcdCandidates(
   ops: Ops,
   x: Tensor,
   h: number,

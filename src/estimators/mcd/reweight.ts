@@ -59,7 +59,7 @@ export interface Raw {
 }
 
 /** Hardin and Rocke's (2005) degrees of freedom for the MCD, with Green and Martin's (2017) small-sample fit. */
-export function mcdDegrees(n: number, p: number, h: number): number {
+function mcdDegrees(n: number, p: number, h: number): number {
   if (h === n) return n - 1;
   const asymptotic = n * efficiencyOf(p, h / n).raw.diagonal;
   const adjusted = asymptotic * Math.exp((12.746 - (14.546 * h) / n + 0.127 * p) / n ** (0.559 + (0.149 * h) / n));

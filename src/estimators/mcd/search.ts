@@ -20,7 +20,7 @@ export const subsetParameters = (fallback: string | number): ParameterTable<Subs
 
 /** The time of a step grows with the cube of this. */
 const MOST_COLUMNS = 1000;
-export const TO_CONVERGENCE = 200;
+const TO_CONVERGENCE = 200;
 
 export function checkTall(ops: Ops, sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);

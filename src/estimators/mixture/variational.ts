@@ -159,7 +159,7 @@ export async function fitMixtures(
 }
 
 /** So steep that each observation goes wholly to its likeliest component. */
-export const SHARPNESS = 2 ** 20;
+const SHARPNESS = 2 ** 20;
 
 /** The features' sums when each observation goes wholly to its likeliest component. */
 export function hardSums(ops: Ops, x: Tensor, sizes: Float64Array, { shape, data }: Block): Promise<Float64Array> {

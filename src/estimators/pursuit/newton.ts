@@ -29,7 +29,7 @@ const rowOfEach = (host: HostOps, rows: Tensor, indices: ArrayLike<number>): Pro
   host.gather(rows, { rows: { count: 1, indices: Int32Array.from(indices) } });
 
 /** The row [B, 1, q] of each item's candidates [B, k, q] with the most extreme fourth moment. */
-export async function bestCandidate(host: HostOps, candidates: Tensor, y: Tensor, signs: Signs): Promise<Tensor> {
+async function bestCandidate(host: HostOps, candidates: Tensor, y: Tensor, signs: Signs): Promise<Tensor> {
   const k = candidates.shape[1];
   const values = await fourthMoments(host, candidates, y);
   return rowOfEach(
@@ -113,7 +113,7 @@ export async function climb(host: HostOps, start: Tensor, y: Tensor, signs: Sign
 }
 
 /** An orthonormal basis [B, q − 1, q] of what is orthogonal to d [B, 1, q], from Householder's reflection. */
-export async function complementOf(host: HostOps, d: Tensor): Promise<Tensor> {
+async function complementOf(host: HostOps, d: Tensor): Promise<Tensor> {
   const q = d.shape[2];
   const v = await unitRows(
     host,

@@ -15,7 +15,7 @@ const LEAST_SCALE = 1e-5;
 /** Eigenvalues below this share of the largest belong to the null space, for the same reason. */
 const LEAST_EIGENVALUE = 1e-5;
 /** With p > n, the pairwise start is dropped beyond this many columns: it alone needs a p × p matrix. */
-export const PAIRWISE_COLUMN_LIMIT = 1000;
+const PAIRWISE_COLUMN_LIMIT = 1000;
 
 /** Normal scores Φ⁻¹((r − 1/3)/(n + 1/3)), indexed by 2r − 1 for the mid-rank r. */
 function normalScores(n: number): Float64Array {

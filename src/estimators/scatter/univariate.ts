@@ -2,7 +2,7 @@
 import { chiSquareQuantile, consistencyFactor } from '../../core/distributions.js';
 
 /** Where the run of h > n/2 sorted values with the least variance starts. */
-export function tightestRun(sorted: Float64Array, h: number): number {
+function tightestRun(sorted: Float64Array, h: number): number {
   // Every run holds the value at `pivot`. Sums that grow outwards from it are never polluted by a far value.
   const pivot = sorted.length - h;
   const sums = new Float64Array(sorted.length + 1);

@@ -3,7 +3,7 @@
 import { at, cell, fill, join, put, putPair } from './memory';
 
 /** The network's length for n values. */
-export function networkSize(n: usize): usize {
+function networkSize(n: usize): usize {
   return n <= 4 ? 4 : usize(1) << (32 - clz(n - 1));
 }
 

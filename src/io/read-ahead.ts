@@ -1,0 +1,53 @@
+/** Parses a large file on another thread, while this one scores the blocks before. */
+import { on } from 'node:events';
+import { stat } from 'node:fs/promises';
+import { availableParallelism } from 'node:os';
+import { Worker } from 'node:worker_threads';
+import { type ErrorCode, FaroutError } from '../core/errors.js';
+import type { Table } from '../core/matrix.js';
+import type { ReadOptions } from './options.js';
+import { programPath } from './programs.js';
+import { readChosenBlocks } from './read-table.js';
+
+/** A smaller file is read before a thread has started. */
+const LEAST_BYTES = 1 << 24;
+
+export interface Order {
+  readonly path: string;
+  readonly options: ReadOptions;
+  readonly wanted: readonly string[];
+}
+
+/** A message with none of these ends the file. */
+export interface Message {
+  readonly block?: Table;
+  readonly progress?: Parameters<NonNullable<ReadOptions['onProgress']>>[0];
+  readonly error?: { readonly code: ErrorCode; readonly message: string };
+}
+
+export async function* readAhead(
+  path: string,
+  { signal, onProgress, ...options }: ReadOptions,
+  wanted: readonly string[],
+  threads: number = availableParallelism(),
+): AsyncGenerator<Table> {
+  const size = path === '-' ? 0 : ((await stat(path).catch(() => undefined))?.size ?? 0);
+  if (threads < 2 || size < LEAST_BYTES)
+    return yield* readChosenBlocks(path, { ...options, signal, onProgress }, wanted);
+  const workerData: Order = { path, options, wanted };
+  const worker = new Worker(programPath('reader'), { workerData, execArgv: [] });
+  try {
+    for await (const [{ block, progress, error }] of on(worker, 'message') as AsyncIterable<[Message]>) {
+      if (signal?.aborted) throw new FaroutError('ABORTED', 'The reading was aborted.');
+      if (error) throw new FaroutError(error.code, error.message);
+      if (progress) onProgress?.(progress);
+      else if (!block) return;
+      else {
+        worker.postMessage('more');
+        yield block;
+      }
+    }
+  } finally {
+    await worker.terminate();
+  }
+}

@@ -1,0 +1,30 @@
+/** The thread behind `readAhead`. It stays a few blocks ahead, so that memory is constant. */
+import { on } from 'node:events';
+import { type MessagePort, parentPort, workerData } from 'node:worker_threads';
+import { FaroutError } from '../core/errors.js';
+import type { Message, Order } from './read-ahead.js';
+import { readChosenBlocks } from './read-table.js';
+
+const AHEAD = 2;
+const port = parentPort as MessagePort;
+const { path, options, wanted } = workerData as Order;
+const requests = on(port, 'message');
+const post = (message: Message, moved?: ArrayBuffer[]): void => port.postMessage(message, moved);
+
+try {
+  let sent = 0;
+  for await (const block of readChosenBlocks(
+    path,
+    { ...options, onProgress: (progress) => post({ progress }) },
+    wanted,
+  )) {
+    if (++sent > AHEAD) await requests.next();
+    // The reader is done with a full block's cells, so they move without a copy.
+    const { buffer, byteLength } = block.data;
+    post({ block }, byteLength === buffer.byteLength ? [buffer as ArrayBuffer] : []);
+  }
+  post({});
+} catch (error) {
+  if (!(error instanceof FaroutError)) throw error;
+  post({ error: { code: error.code, message: error.message } });
+}

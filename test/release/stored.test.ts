@@ -1,0 +1,34 @@
+/** What earlier versions stored still opens, and means the same. */
+import { cpSync, readFileSync, rmSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, it } from 'vitest';
+import { DETECTORS } from '../../src/detectors/table.js';
+import { loadModel, mergeSweeps, sweep } from '../../src/index.js';
+import { expectClose } from '../support/expect.js';
+import { fixture, scratch } from '../support/files.js';
+
+const { folder } = scratch();
+const samples = readFileSync(fixture('stored/models-1.jsonl'), 'utf8')
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line));
+
+it.each(Object.keys(DETECTORS))('scores and explains as it did with a version 1 model of %s', async (method) => {
+  const { model, rows, side, scores, outliers, explained } = samples.find(({ model }) => model.method === method);
+  const loaded = loadModel(model);
+  const result = await loaded.score(rows, side);
+  expectClose(result.scores, scores, 1e-9, 1e-12);
+  expect(result.outliers).toEqual(outliers);
+  expect((await loaded.explain(rows))[0].map(({ column }) => column)).toEqual(explained);
+});
+
+it('opens a version 1 sweep whole, and has nothing of it left to run', async () => {
+  const output = join(folder, 'sweep');
+  cpSync(fixture('stored/sweep-1'), output, { recursive: true });
+  const table = readFileSync(join(output, 'results.csv'), 'utf8');
+  rmSync(join(output, 'results.csv'));
+  expect(await mergeSweeps([output])).toMatchObject({ runs: 8, pending: 0 });
+  expect(readFileSync(join(output, 'results.csv'), 'utf8')).toBe(table);
+  const spec = JSON.parse(readFileSync(join(output, 'spec.json'), 'utf8'));
+  expect(await sweep(spec, { output })).toMatchObject({ runs: 8, started: 0 });
+});
