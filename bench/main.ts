@@ -7,6 +7,7 @@ import { didYouMean } from '../src/core/text.js';
 import { defaultMethodCase } from './default-method.js';
 import { depthCase, depthMemoryCase } from './depth.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
+import { kernelsCase } from './kernels.js';
 import { localCase } from './local.js';
 import { matmulCase } from './matmul.js';
 import { mcdCases } from './mcd.js';
@@ -39,6 +40,7 @@ const CASES: readonly Case[] = [
   scoreFileCase('csv-default', 'ensemble', 100, 6),
   scoreFileCase('csv-default-narrow', 'ensemble', 20, 6),
   matmulCase,
+  kernelsCase,
   memoryCase('memory-mrcd', 'mrcd'),
   memoryCase('memory-default'),
   startupCase,

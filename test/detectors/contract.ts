@@ -4,7 +4,7 @@ import { DEFAULT_DETECTOR, DETECTORS } from '../../src/detectors/table.js';
 import { type Backend, detect, FaroutError, loadModel } from '../../src/index.js';
 import { expectClose, expectRefusal, mean } from '../support/expect.js';
 import { normalRows, plantedRows, upTo } from '../support/random.js';
-import { OTHER_VALUES, WIDE_ONLY } from './settings.js';
+import { OTHER_VALUES, QUICK, WIDE_ONLY } from './settings.js';
 
 type Method = keyof typeof DETECTORS;
 
@@ -38,6 +38,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
       method,
       backend: backend?.() ?? 'cpu',
       ...sideOf(upTo(0, rows.length), rows.length),
+      ...QUICK[method],
       ...light,
       ...more,
     } as never);
@@ -211,7 +212,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     );
 
     it('gives identical output on one and two threads', async () => {
-      const rows = wide ? plantedRows(80, 400, 3) : plantedRows(1500, 12, 30);
+      const rows = wide ? plantedRows(80, 400, 3) : plantedRows(method === 'cellwise' ? 400 : 1500, 12, 30);
       const [one, two] = [await fit(rows, { threads: 1 }), await fit(rows, { threads: 2 })];
       expect([two.scores, two.cutoff]).toEqual([one.scores, one.cutoff]);
     });

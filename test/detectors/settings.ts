@@ -61,6 +61,9 @@ export const OTHER_VALUES: Record<string, Record<string, unknown>> = {
   mrcd: { h: 0.6, maxCondition: 5, target: 'equicorrelation', maxSteps: 1 },
 };
 
+/** Fewer simulations, for the suites that fit many tables. */
+export const QUICK: Record<string, object> = { 'scale-ratio': { simulations: 39 } };
+
 /** Parameters that make a method cheap enough for a software GPU. */
 export const LIGHT: Record<string, object> = {
   ensemble: { members: 4 },

@@ -116,7 +116,7 @@ describe('MRCD', () => {
   });
 
   it('never raises the objective in a step', async () => {
-    const { value: objectives } = await run({}, async (ops) => {
+    const { value: objectives } = await run({}, 0, async (ops) => {
       const x = ops.upload([1, 6, 80], normalRows(6, 80).flat());
       const terms = { scale: ops.upload([1, 1, 1], [0.8]), ridge: ops.upload([1, 1, 1], [0.2]) };
       let { mask } = await ops.select(ops.upload([20, 1, 80], normalRows(20, 80, 2).flat()), 45);

@@ -11,12 +11,17 @@ describeWithWebGpu('WebGPU', () => {
     agreesWithCpu(backend, { method, ...LIGHT[method] });
   agreesWithCpu(backend, { method: 'oedpm', ...LIGHT.oedpm, covariance: 'full' });
   agreesWithCpu(backend, { method: 'rotation', ...LIGHT.rotation }, WIDE);
-  // A fit for each row takes a software device seconds, so local-mrcd is compared with the CPU in place of the contract.
+  // These two take a software device seconds for each fit, so they are compared with the CPU in place of the contract.
+  agreesWithCpu(
+    backend,
+    { method: 'scale-ratio', ...LIGHT['scale-ratio'] },
+    TALL.slice(18, 48).map((row) => row.slice(0, 2)),
+  );
   agreesWithCpu(
     backend,
     { method: 'local-mrcd', coordinates: TALL.slice(0, 40).map((row) => row.slice(8)) },
     TALL.slice(0, 40).map((row) => row.slice(0, 3)),
   );
-  for (const method of Object.keys(DETECTORS).filter((name) => name !== 'local-mrcd'))
+  for (const method of Object.keys(DETECTORS).filter((name) => !['local-mrcd', 'scale-ratio'].includes(name)))
     describeContract(method as never, { backend, light: LIGHT[method] ?? {} });
 });
