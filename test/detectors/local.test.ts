@@ -1,4 +1,6 @@
+import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
+import { neighbourSearch } from '../../src/estimators/groups/places.js';
 import { detect, enriched, logRatios, readTable, type Table } from '../../src/index.js';
 import { dataFolder, describeWithData } from '../support/data.js';
 import { expectWithin } from '../support/expect.js';
@@ -58,5 +60,18 @@ describeWithData('local outliers in GEMAS', () => {
       expectWithin([outliers.length], [flagged], slack);
       expectWithin([(await enriched(parts, outliers)).length], [high], highSlack);
     },
+  );
+});
+
+it('finds the neighbours that a full sort finds, ties included', () => {
+  const points = fc.array(fc.tuple(fc.nat(12), fc.nat(12)), { minLength: 1, maxLength: 300, size: 'max' });
+  fc.assert(
+    fc.property(points, fc.integer({ min: 1, max: 20 }), (rows, count) => {
+      const places = { data: Float64Array.from(rows.flat()), rows: rows.length, columns: 2 };
+      const gaps = rows.map(([x, y]) => (x - rows[0][0]) ** 2 + (y - rows[0][1]) ** 2);
+      const nearest = upTo(0, rows.length).sort((a, b) => gaps[a] - gaps[b]);
+      expect(neighbourSearch(places)(places, 0, count)).toEqual(nearest.slice(0, count));
+    }),
+    { seed: 1 },
   );
 });

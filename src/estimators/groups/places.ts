@@ -8,38 +8,67 @@ export function squaredGap(a: Matrix, i: number, b: Matrix, j: number): number {
   return sum;
 }
 
-/** Finds a point's nearest places by walking outwards along their widest axis. Ties go to the lower row. */
+const LEAF = 16;
+
+/** A k-d tree held in the order of the rows: the middle one of a range splits it, along its entry in `axes`. */
+function buildTree({ data, rows: n, columns: d }: Matrix): { order: Int32Array; axes: Int32Array } {
+  const [order, axes] = [range(0, n), new Int32Array(n)];
+  function split(low: number, high: number): void {
+    if (high - low <= LEAF) return;
+    const part = order.subarray(low, high);
+    const widths = Array.from({ length: d }, (_, axis) => {
+      let [least, most] = [Infinity, -Infinity];
+      for (const row of part) {
+        least = Math.min(least, data[row * d + axis]);
+        most = Math.max(most, data[row * d + axis]);
+      }
+      return most - least;
+    });
+    const [middle, axis] = [(low + high) >> 1, widths.indexOf(Math.max(...widths))];
+    part.sort((a, b) => data[a * d + axis] - data[b * d + axis]);
+    axes[middle] = axis;
+    split(low, middle);
+    split(middle + 1, high);
+  }
+  split(0, n);
+  return { order, axes };
+}
+
+/** Finds a point's nearest places, nearest first. Ties go to the lower row. */
 export function neighbourSearch(places: Matrix): (points: Matrix, point: number, count: number) => number[] {
-  const { data, rows: n, columns: d } = places;
-  const sortedBy = (axis: number): Int32Array => range(0, n).sort((a, b) => data[a * d + axis] - data[b * d + axis]);
-  const orders = Array.from({ length: d }, (_, axis) => sortedBy(axis));
-  const widths = orders.map(
-    (order, axis) => data[order[Math.floor(0.9 * n)] * d + axis] - data[order[Math.floor(0.1 * n)] * d + axis],
-  );
-  const axis = widths.indexOf(Math.max(...widths));
-  const order = orders[axis];
+  const { order, axes } = buildTree(places);
+  const sorted = takeRows(places, order);
+  const d = places.columns;
 
   return (points, point, count) => {
-    const offset = (position: number): number => data[order[position] * d + axis] - points.data[point * d + axis];
-    let [low, high] = [0, n];
-    while (low < high) {
-      if (offset((low + high) >> 1) < 0) low = ((low + high) >> 1) + 1;
-      else high = (low + high) >> 1;
+    const [rows, gaps] = [[] as number[], [] as number[]];
+    function offer(position: number): void {
+      const row = order[position];
+      const gap = squaredGap(points, point, sorted, position);
+      let at = rows.length;
+      for (; at > 0 && (gaps[at - 1] > gap || (gaps[at - 1] === gap && rows[at - 1] > row)); at--) {
+        if (at === count) continue;
+        rows[at] = rows[at - 1];
+        gaps[at] = gaps[at - 1];
+      }
+      if (at === count) return;
+      rows[at] = row;
+      gaps[at] = gap;
     }
-    const found: { row: number; gap: number }[] = [];
-    for (low--; low >= 0 || high < n;) {
-      const position = high >= n || (low >= 0 && -offset(low) <= offset(high)) ? low-- : high++;
-      const bound = found[count - 1]?.gap ?? Infinity;
-      if (offset(position) ** 2 > bound) break;
-      const [row, gap] = [order[position], squaredGap(points, point, places, order[position])];
-      if (gap > bound) continue;
-      found.splice(found.findLastIndex((other) => other.gap < gap || (other.gap === gap && other.row < row)) + 1, 0, {
-        row,
-        gap,
-      });
-      found.length = Math.min(found.length, count);
+    function visit(low: number, high: number): void {
+      if (high - low <= LEAF) {
+        for (let position = low; position < high; position++) offer(position);
+        return;
+      }
+      const middle = (low + high) >> 1;
+      const offset = points.data[point * d + axes[middle]] - sorted.data[middle * d + axes[middle]];
+      visit(offset < 0 ? low : middle + 1, offset < 0 ? middle : high);
+      if (rows.length === count && offset * offset > gaps[count - 1]) return;
+      offer(middle);
+      visit(offset < 0 ? middle + 1 : low, offset < 0 ? high : middle);
     }
-    return found.map(({ row }) => row);
+    visit(0, order.length);
+    return rows;
   };
 }
 
