@@ -4,7 +4,7 @@ import { runFarout } from './harness/launch.js';
 import type { Case, Check } from './harness/row.js';
 
 const [ROWS, COLUMNS, MOST] = [20_000, 10, 12];
-/** These have a limit on the rows instead. */
+/** The first two have a limit on the rows instead. The last compares each row with a sample, which takes a minute. */
 const LIMITED = ['rotation', 'scale-ratio', 'epidemic'];
 
 export const scalingCase: Case = {

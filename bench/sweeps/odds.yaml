@@ -1,4 +1,4 @@
-# Every detector that needs only a table, with its defaults. Link or copy the ODDS sets to odds/ beside this file.
+# The detectors that are quick on long tables, with their defaults. Link or copy the ODDS sets to odds/ beside this file.
 data: [odds/*]
 methods:
   - method:
@@ -21,9 +21,7 @@ methods:
         bacon,
         trc,
         gimcd,
-        epidemic,
         semicontinuous,
-        cellwise,
         iforest,
         ecod,
         knn,
