@@ -147,9 +147,9 @@ export function cellChart(
   const grid = rows.flatMap((row) => columns.map((column) => ({ row, column })));
   const at = { x: 'column', y: 'row', inset: 1 };
   return draw('Cell map', {
-    width: Math.min(1020, 200 + 60 * columns.length),
+    width: Math.min(1020, 230 + 60 * columns.length),
     height: 100 + 16 * rows.length,
-    marginLeft: 160,
+    marginLeft: 190,
     marginBottom: 90,
     inset: 0,
     x: { type: 'band', domain: columns, label: null, tickRotate: -40, tickFormat: short },
