@@ -180,7 +180,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
       it.each([
         [100, 25],
         [60, 500],
-      ])('flags at most 6%% of clean %i × %i data, and of fresh rows', async (n, p) => {
+      ])('flags at most 6 in 100 rows of clean %i × %i data, and of fresh rows', async (n, p) => {
         const shares = [];
         for (const seed of upTo(0, 8)) {
           const result = await fitOrRefusal(normalRows(n, p, seed));
