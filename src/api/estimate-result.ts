@@ -3,6 +3,7 @@ import { openCpu } from '../backend/choice.js';
 import type { Block } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { type Frame, plainFrame } from '../core/frame.js';
+import { dot } from '../core/vectors.js';
 import type { ScatterFit, StructuredMatrix } from '../estimators/scatter/fit.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { pointOf } from './analysis.js';
@@ -61,7 +62,7 @@ function hyperplanes(
     const length = Math.hypot(...weights);
     const normal = location.map(() => 0);
     columns.forEach((column, j) => (normal[column] = weights[j] / length));
-    return { normal, offset: normal.reduce((sum, weight, j) => sum + weight * location[j], 0) };
+    return { normal, offset: dot(normal, location) };
   });
 }
 

@@ -2,6 +2,7 @@
 import { FaroutError } from '../core/errors.js';
 import { type Matrix, range, takeRows } from '../core/matrix.js';
 import { listSome, plural } from '../core/text.js';
+import { medianOf } from '../core/weighted.js';
 import { type Extra, type Side, takeSide } from '../estimators/side.js';
 import type { MissingPolicy } from './types.js';
 
@@ -34,8 +35,7 @@ export function finiteMedian({ data, rows, columns }: Matrix, column: number): n
   const values = new Float64Array(rows);
   let count = 0;
   for (let i = 0; i < rows; i++) if (Number.isFinite((values[count] = data[i * columns + column]))) count++;
-  const sorted = values.subarray(0, count).sort();
-  return sorted[(count - 1) >> 1] / 2 + sorted[count >> 1] / 2;
+  return medianOf(values.subarray(0, count));
 }
 
 function describe(counts: readonly number[], names: readonly string[]): string {
@@ -57,12 +57,12 @@ export function missingWarning(
   return dropped > 0 ? `Skipped ${plural(dropped, 'row')} with ${cells}.` : `Filled ${cells} with the training median.`;
 }
 
-/** Applies the policy. `medianOf` is asked once for each column that needs filling. */
+/** Applies the policy. `fillOf` is asked once for each column that needs filling. */
 export function completeRows(
   matrix: Matrix,
   names: readonly string[],
   policy: MissingPolicy | 'keep',
-  medianOf: (column: number) => number,
+  fillOf: (column: number) => number,
 ): Complete {
   const { data, rows, columns } = matrix;
   if (allFinite(data)) return { matrix, warnings: [] };
@@ -89,7 +89,7 @@ export function completeRows(
       warnings: [missingWarning(counts, names, policy, rows - keptRows.length)],
     };
   }
-  const medians = counts.map((count, j) => (count > 0 ? medianOf(j) : NaN));
+  const medians = counts.map((count, j) => (count > 0 ? fillOf(j) : NaN));
   const filled = data.slice();
   for (let cell = 0; cell < filled.length; cell++)
     if (!Number.isFinite(filled[cell])) filled[cell] = medians[cell % columns];

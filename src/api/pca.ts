@@ -1,3 +1,4 @@
+import { dot } from '../core/vectors.js';
 import { fitPca, PCA_PARAMETERS, type PcaSettings, subspaceDistances } from '../estimators/pca/pca.js';
 import { valuesOf } from '../estimators/tensors.js';
 import { analyse, overColumns, perRow, pointOf, rowsOfLanes } from './analysis.js';
@@ -56,6 +57,7 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
     ];
     const [scoreCutoff, orthogonalCutoff] = [state.scoreCutoff, state.orthogonalCutoff * unit || Infinity];
     const center = synthesis ? await host.matmul(synthesis, subspace.center, { transposeA: true }) : subspace.center;
+    const whole = Math.max(total, dot(state.units.data, state.units.data));
     return {
       columns: training.names,
       center: pointOf(training, frame, await valuesOf(host, center)),
@@ -66,15 +68,7 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
         await valuesOf(host, synthesis ? await host.matmul(subspace.axes, synthesis) : subspace.axes),
       ),
       variances: Array.from(state.units.data, (value) => (value * unit) ** 2),
-      shares: Array.from(
-        state.units.data,
-        (value) =>
-          (value * value) /
-          Math.max(
-            total,
-            state.units.data.reduce((sum, other) => sum + other * other, 0),
-          ),
-      ),
+      shares: Array.from(state.units.data, (value) => (value * value) / whole),
       scores: rowsOfLanes(
         training,
         scores.data.map((score) => score * unit),

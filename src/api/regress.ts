@@ -13,7 +13,7 @@ import { type Line, slopesOf } from '../models/regression/least-squares.js';
 import { penalizedFit, REACH } from '../models/regression/penalized.js';
 import { plsPath } from '../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
-import { columnNames, toInput } from './input.js';
+import { columnNames, type Input, toInput } from './input.js';
 import type { MethodOptions } from './methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
 import type { Data, DataOptions, RunFacts, RunOptions } from './types.js';
@@ -37,13 +37,12 @@ type Fitter = (ops: Ops, sample: Sample, frame: Frame, seed: number) => Promise<
 
 async function linearModel(
   name: string,
-  x: Data,
+  input: Input,
   y: ArrayLike<number | null>,
   options: DataOptions,
   parameters: Record<string, Domain>,
   fit: Fitter,
 ): Promise<Regression> {
-  const input = await toInput(x);
   const { rows, columns: q } = input;
   if (y?.length !== rows)
     throw new FaroutError('INVALID_DATA', `The response must be a list of ${rows} numbers, one for each row.`);
@@ -108,7 +107,7 @@ const through = (center: Float64Array, slopes: Float64Array): Line => ({
 export async function regress(x: Data, y: ArrayLike<number | null>, options: RegressOptions = {}): Promise<Regression> {
   const method = options?.method ?? 'mrcd';
   const parameters = method === 'pts' ? { method: oneOf(['pts']) } : estimatorParameters(method);
-  return linearModel('regress', x, y, options, parameters, async (ops, sample, _frame, seed) => {
+  return linearModel('regress', await toInput(x), y, options, parameters, async (ops, sample, _frame, seed) => {
     const { host } = ops;
     if (method === 'pts') {
       const { n, p } = sizeOf(sample);
@@ -130,12 +129,13 @@ export async function regress(x: Data, y: ArrayLike<number | null>, options: Reg
 export async function pls(x: Data, y: ArrayLike<number | null>, options: PlsOptions): Promise<Regression> {
   if (options?.components === undefined)
     throw new FaroutError('INVALID_OPTION', 'pls needs the option "components", such as { components: 2 }.');
-  const { rows, columns } = await toInput(x);
+  const input = await toInput(x);
+  const { rows, columns } = input;
   const method: ScatterName = options.method ?? (rows >= 2 * (columns + 1) ? 'mcd' : 'mrcd');
   const settings =
     method === 'mcd' && !('correction' in options) ? { h: 0.75, reweight: 'adaptive', ...options } : options;
   const parameters = { ...estimatorParameters(method), components: wholeNumber(1, Math.max(1, columns)) };
-  return linearModel('pls', x, y, options, parameters, async (ops, sample, { scale }, seed) => {
+  return linearModel('pls', input, y, options, parameters, async (ops, sample, { scale }, seed) => {
     const { center, scatter } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));
     const [p, largest] = [scale.length, Math.max(...scale.subarray(0, -1))];
     // Components depend on the predictors' relative units, so those are put back.

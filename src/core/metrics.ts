@@ -1,4 +1,5 @@
 /** How well scores and flags match known labels (1 for an outlier). Rows with a NaN score are left out. */
+import { dot } from './vectors.js';
 
 /** The counts of outliers and of other rows at each distinct score, highest first. */
 function* tiers(scores: Float64Array, labels: Uint8Array): Generator<[outliers: number, others: number]> {
@@ -70,6 +71,5 @@ function centredRanks(values: Float64Array): Float64Array {
 export function rankCorrelation(first: Float64Array, second: Float64Array): number {
   const isScored = (_: number, row: number): boolean => !Number.isNaN(first[row] + second[row]);
   const [a, b] = [first, second].map((scores) => centredRanks(scores.filter(isScored)));
-  const dot = (u: Float64Array, v: Float64Array): number => u.reduce((sum, value, i) => sum + value * v[i], 0);
   return a.every((rank, i) => rank === b[i]) ? 1 : dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b));
 }

@@ -1,5 +1,4 @@
 /** The local outlier factor with neighbours by place (Schubert, Zimek and Kriegel, 2014). It works in the data's own units. */
-import type { HostOps } from '../../backend/ops.js';
 import { madFrame } from '../../estimators/sample.js';
 import { sumOf } from '../../estimators/tensors.js';
 import type { Detector } from '../detector.js';
@@ -27,11 +26,6 @@ function densitiesOf(distances: Float64Array, neighbours: Int32Array, radii: Flo
   return new Float64Array(distances.length / k).map((_, i) => k / sumOf(reaches.subarray(i * k, (i + 1) * k)));
 }
 
-const distancesOf = async (
-  host: HostOps,
-  ...args: [Atlas, Parameters<typeof neighbourDistances>[2]]
-): Promise<Float64Array> => (await neighbourDistances(host, ...args)).map(Math.sqrt);
-
 export const spatialLof: Detector<LocalOptions, LofState> = {
   summary: 'Local outlier factor among the nearest places: fast, and in the units of the data',
   parameters: { neighbors: NEIGHBORS },
@@ -42,7 +36,7 @@ export const spatialLof: Detector<LocalOptions, LofState> = {
     const frame = await madFrame(ops, sample, false);
     const atlas = await atlasOf(ops.host, sample, frame, 'spatial-lof', neighbors);
     const [k, neighbours] = [atlas.neighbors, neighbourFinder(atlas)(atlas.rows, atlas.places)];
-    const distances = await distancesOf(ops.host, atlas, { rows: atlas.rows, neighbours });
+    const distances = (await neighbourDistances(ops.host, atlas, { rows: atlas.rows, neighbours })).map(Math.sqrt);
     const radii = distances.filter((_, i) => i % k === k - 1);
     return { frame, state: { ...atlas, radii, densities: densitiesOf(distances, neighbours, radii, k) }, cutoff: 1.5 };
   },
@@ -51,7 +45,8 @@ export const spatialLof: Detector<LocalOptions, LofState> = {
     const k = state.neighbors;
     return localScorer(ops, state, k * state.rows.columns, async ({ host }, tile) => {
       const around = Float64Array.from(tile.neighbours, (j) => state.densities[j]);
-      return densitiesOf(await distancesOf(host, state, tile), tile.neighbours, state.radii, k).map(
+      const distances = (await neighbourDistances(host, state, tile)).map(Math.sqrt);
+      return densitiesOf(distances, tile.neighbours, state.radii, k).map(
         (own, i) => sumOf(around.subarray(i * k, (i + 1) * k)) / k / own,
       );
     });

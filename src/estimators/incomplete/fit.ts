@@ -5,6 +5,7 @@ import type { Frame } from '../../core/frame.js';
 import { oneOf, parameter, type ParameterTable, PROBABILITY } from '../../core/parameters.js';
 import { medianOf } from '../../core/weighted.js';
 import { RIDGE } from '../mcd/reweight.js';
+import { requireShape, type Sample, sizeOf } from '../sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { conditionals, type Normal } from './normal.js';
@@ -38,6 +39,17 @@ export interface GapFit extends ScatterFit {
 }
 
 export const MOST_GAP_COLUMNS = 200;
+
+export function requireGapShape(sample: Sample, method: string): void {
+  const { n, p } = sizeOf(sample);
+  requireShape(
+    n > p + 1 && p <= MOST_GAP_COLUMNS,
+    sample,
+    method,
+    `more rows than columns, and at most ${MOST_GAP_COLUMNS} columns`,
+    'ensemble',
+  );
+}
 
 export function gapFactors(p: number, alpha: number, rescale?: GapOptions['rescale']): Float64Array {
   return new Float64Array(p).map((_, q) =>

@@ -2,7 +2,7 @@
 import { range } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import { mcdEstimator } from '../mcd/fast-mcd.js';
-import { requireShape } from '../sample.js';
+import { sizeOf } from '../sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import {
   gapFactors,
@@ -11,7 +11,7 @@ import {
   type GapOptions,
   gapParameters,
   medianCutoff,
-  MOST_GAP_COLUMNS,
+  requireGapShape,
 } from './fit.js';
 import { drawnRows, fitByEm } from './normal.js';
 import { standardiseGappy } from './rows.js';
@@ -24,14 +24,8 @@ export const gimcdEstimator: ScatterEstimator<GapOptions, GapFit> = {
   takes: ['gaps'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }, seed) =>
     host.scope(async (host) => {
-      const [n, p] = [sample.matrix.rows, sample.columns.length];
-      requireShape(
-        n > p + 1 && p <= MOST_GAP_COLUMNS,
-        sample,
-        'gimcd',
-        `more rows than columns, and at most ${MOST_GAP_COLUMNS} columns`,
-        'ensemble',
-      );
+      const { p } = sizeOf(sample);
+      requireGapShape(sample, 'gimcd');
       const { frame, rows, weights } = await standardiseGappy(host, sample);
       const data = rows.mask.includes(0)
         ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, 21))

@@ -2,7 +2,7 @@
 import { columnOf } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { weightedSpread } from '../../core/weighted.js';
-import { requireShape } from '../sample.js';
+import { sizeOf } from '../sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { leastOf, valuesOf } from '../tensors.js';
 import {
@@ -12,7 +12,7 @@ import {
   type GapOptions,
   gapParameters,
   medianCutoff,
-  MOST_GAP_COLUMNS,
+  requireGapShape,
 } from './fit.js';
 import { type Gappy, standardiseGappy } from './rows.js';
 
@@ -62,14 +62,8 @@ export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
   takes: ['gaps', 'weights'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }) =>
     host.scope(async (host) => {
-      const [n, p] = [sample.matrix.rows, sample.columns.length];
-      requireShape(
-        n > p + 1 && p <= MOST_GAP_COLUMNS,
-        sample,
-        'trc',
-        `more rows than columns, and at most ${MOST_GAP_COLUMNS} columns`,
-        'ensemble',
-      );
+      const { n, p } = sizeOf(sample);
+      requireGapShape(sample, 'trc');
       const { frame, rows, weights } = await standardiseGappy(host, sample);
       const { correlations, overlaps } = rankCorrelations(rows, weights);
       const helpers = Array.from({ length: p }, (_, j) =>
@@ -79,7 +73,8 @@ export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
         ).filter((k) => overlaps[j * p + k] > LEAST_OVERLAP * n),
       );
       // The axes are those of the scatter in the data's own units.
-      const units = frame.scale.map((unit) => unit / Math.max(...frame.scale));
+      const largest = Math.max(...frame.scale);
+      const units = frame.scale.map((unit) => unit / largest);
       const filled = rows.data.map((value, cell) => {
         const [j, first] = [cell % p, cell - (cell % p)];
         const k = rows.mask[cell] ? undefined : helpers[j].find((other) => rows.mask[first + other] > 0);

@@ -81,13 +81,16 @@ async function byNormalLaw(
 
 async function byRegression(host: HostOps, sample: Sample, options: FillOptions, random: Random): Promise<Filled> {
   const { frame, rows } = await standardiseGappy(host, sample);
-  const originals = Array.from(sample.columns, (column) => columnOf(sample.matrix, column));
-  const meanings = originals.map((raw, j) => {
-    const [values, seen] = [columnOf(rows, j), columnOf({ ...rows, data: rows.mask }, j)];
-    return new Map([...values.keys()].filter((i) => seen[i]).map((i) => [values[i], raw[i]]));
-  });
-  const variables = meanings.map((meaning, j): Variable => {
-    const name = sample.names?.[sample.columns[j]] ?? '';
+  const meanings: Map<number, number>[] = [];
+  const variables = Array.from(sample.columns, (column, j): Variable => {
+    const [raw, values, seen] = [
+      columnOf(sample.matrix, column),
+      columnOf(rows, j),
+      columnOf({ ...rows, data: rows.mask }, j),
+    ];
+    const meaning = new Map([...values.keys()].filter((i) => seen[i]).map((i) => [values[i], raw[i]]));
+    meanings.push(meaning);
+    const name = sample.names?.[column] ?? '';
     const isCategorical = meaning.size <= 2 || options.categorical?.includes(name);
     if (isCategorical && meaning.size > MOST_LEVELS)
       throw new FaroutError(
@@ -95,13 +98,13 @@ async function byRegression(host: HostOps, sample: Sample, options: FillOptions,
         `The column ${name} has ${meaning.size} categories, past the limit of ${MOST_LEVELS}.`,
       );
     const variable = {
-      values: columnOf(rows, j),
-      seen: columnOf({ ...rows, data: rows.mask }, j),
+      values,
+      seen,
       levels: isCategorical ? [...meaning.keys()] : undefined,
       zero: options.semicontinuous?.includes(name) ? [...meaning].find(([, raw]) => raw === 0)?.[0] : undefined,
     };
     const start = typicalValue(variable);
-    return { ...variable, values: variable.values.map((value, i) => (variable.seen[i] ? value : start)) };
+    return { ...variable, values: values.map((value, i) => (seen[i] ? value : start)) };
   });
   await fillByRegression(host, variables, mixedDesign(variables), random, options.draw ?? false);
   return {
