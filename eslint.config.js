@@ -4,14 +4,15 @@ import tseslint from 'typescript-eslint';
 /** What each folder may import besides itself. Imports go one way, from the command line down to core. */
 const LAYERS = {
   core: [],
+  profile: ['core'],
   backend: ['core'],
   estimators: ['core', 'backend'],
-  detectors: ['core', 'backend', 'estimators'],
+  detectors: ['core', 'profile', 'backend', 'estimators'],
   models: ['core', 'backend', 'estimators'],
   simulation: ['core', 'backend', 'estimators'],
-  io: ['core'],
-  api: ['core', 'backend', 'estimators', 'detectors', 'models', 'simulation'],
-  report: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
+  io: ['core', 'profile'],
+  api: ['core', 'profile', 'backend', 'estimators', 'detectors', 'models', 'simulation'],
+  report: ['core', 'profile', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
   sweep: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io', 'report'],
 };
 const FOLDERS = [...Object.keys(LAYERS), 'cli'];

@@ -5,12 +5,33 @@ export interface Matrix {
   readonly columns: number;
 }
 
-/** The numeric columns of a file. A missing cell is NaN. */
+/** A column of words that repeat, such as a region, or of true and false. */
+export interface Category {
+  readonly name: string;
+  /** One per row. A missing cell is the empty text. */
+  readonly values: readonly string[];
+}
+
+/** A column of a file that is neither a number nor a category. */
+export interface OtherColumn {
+  readonly name: string;
+  readonly kind: 'identifier' | 'time' | 'text';
+}
+
+/** The numeric columns of a file, in which a missing cell is NaN, and what else is known about its rows. */
 export interface Table extends Matrix {
   /** One name per column. */
   readonly names: readonly string[];
+  /** The text columns of few distinct values. They are not counted in `columns`. */
+  readonly categories?: readonly Category[];
+  /** The columns whose cells were not kept, except as ids. */
+  readonly otherColumns?: readonly OtherColumn[];
+  /** True where the reader was told which columns to use. None of them is then set aside as an identifier or time. */
+  readonly chosen?: boolean;
   /** One id per row, where the file has an id column. */
   readonly ids?: readonly string[];
+  /** The name of that column. */
+  readonly idColumn?: string;
   /** 1 for a known outlier and 0 otherwise, where the file has labels. Detectors never see them. */
   readonly labels?: Uint8Array;
   /** Each row's group, place and sampling weight, where they were asked for. */
@@ -54,10 +75,13 @@ export function range(start: number, end: number): Int32Array {
 
 /** The chosen rows, with their ids and labels. */
 export function takeTableRows(table: Table, rows: ArrayLike<number>): Table {
-  const { ids, labels, groups, coordinates, weights } = table;
+  const { categories, ids, labels, groups, coordinates, weights } = table;
   return {
     ...table,
     ...takeRows(table, rows),
+    ...(categories && {
+      categories: categories.map(({ name, values }) => ({ name, values: Array.from(rows, (row) => values[row]) })),
+    }),
     ...(ids && { ids: Array.from(rows, (row) => ids[row]) }),
     ...(groups && { groups: Array.from(rows, (row) => groups[row]) }),
     ...(coordinates && { coordinates: takeRows(coordinates, rows) }),
