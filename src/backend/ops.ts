@@ -1,6 +1,7 @@
 /** What an estimator works with: the kernels of one call, on whichever device runs it. */
 import type { Frame } from '../core/frame.js';
 import type { Matrix } from '../core/matrix.js';
+import type { Arithmetic } from './arithmetic.js';
 import type { Block, Kernels, Pause, Precision, Shape, Tensor, ZipOp } from './contract.js';
 
 /** A record with each tensor replaced by its values, and the reverse. */
@@ -8,7 +9,7 @@ export type OnHost<T> = { readonly [K in keyof T]: Swap<T[K], Tensor, Block> };
 export type OnDevice<T> = { readonly [K in keyof T]: Swap<T[K], Block, Tensor> };
 type Swap<Value, From, To> = Value extends From ? To : Value;
 
-export interface Ops extends Kernels {
+export interface Ops extends Omit<Kernels, 'matmul'>, Arithmetic {
   readonly precision: Precision;
   /** The cells a tensor should stay under where work can be tiled. */
   readonly tileCells: number;

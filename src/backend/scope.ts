@@ -2,6 +2,7 @@
 import { FaroutError } from '../core/errors.js';
 import { plainFrame } from '../core/frame.js';
 import { range } from '../core/matrix.js';
+import { ARITHMETIC } from './arithmetic.js';
 import {
   type Block,
   CELL_LIMIT,
@@ -50,6 +51,9 @@ export function tensorsIn(value: unknown, found: Tensor[] = []): Tensor[] {
   return found;
 }
 
+/** The kernels that `Ops` offers as they are. The others are reached through its arithmetic. */
+const PLAIN_KERNELS = KERNEL_NAMES.filter((name) => name !== 'matmul');
+
 /** Each live storage of a scope, with the device that frees it. */
 type Owned = Map<object, Device>;
 
@@ -74,6 +78,8 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
 
   let host: HostOps | undefined;
   const ops = {
+    __proto__: ARITHMETIC,
+    run,
     precision: device.precision,
     tileCells: device.tileCells,
     get host(): HostOps {
@@ -111,8 +117,8 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
       call.onProgress?.({ stage, done, total });
       return breathe(call);
     },
-  } as HostOps;
-  for (const name of KERNEL_NAMES) Reflect.set(ops, name, (...args: unknown[]) => run(name, args));
+  } as Partial<HostOps> as HostOps;
+  for (const name of PLAIN_KERNELS) Reflect.set(ops, name, (...args: unknown[]) => run(name, args));
   ops.zip = (op: ZipOp, a: Tensor | number, b: Tensor | number) =>
     run('zip', [op, asTensor(a), asTensor(b)]) as Promise<Tensor>;
   return ops;
