@@ -10,13 +10,13 @@ import type { Data } from './types.js';
 
 const KIND = oneOf(LOG_RATIOS);
 
-/** The log-ratio coordinates of compositions. A table keeps its ids, groups, coordinates and weights. */
+/** The log-ratio coordinates of compositions. A table keeps its ids, categories, groups, coordinates and weights. */
 export async function logRatios(data: Data, kind: LogRatio = 'ilr'): Promise<Table> {
   checkValue('kind', kind, KIND);
   const input = await toInput(data);
-  const { ids, labels, groups, coordinates, weights } = data as Partial<Table>;
+  const { ids, idColumn, categories, labels, groups, coordinates, weights } = data as Partial<Table>;
   const ratios = toLogRatios({ ...input, names: columnNames(input) }, kind, 0);
-  return { ...ratios, ids, labels, groups, coordinates, weights, warnings: input.warnings };
+  return { ...ratios, ids, idColumn, categories, labels, groups, coordinates, weights, warnings: input.warnings };
 }
 
 /** The compositions that have these log-ratios, each summing to 1. */

@@ -1,16 +1,20 @@
-/** Collects a file's rows into blocks of numbers, with their ids and labels. */
+/** Collects a file's rows into blocks of numbers, with their categories, ids and labels. */
 import { range, type Table, takeColumns } from '../core/matrix.js';
 import { type Cell, isBlank, toLabel, toNumber } from './cells.js';
 import { invalidFile, quoted } from './failures.js';
+import { Levels } from './levels.js';
 import type { Roles } from './roles.js';
 import type { Sheet } from './sheet.js';
 
 /** A slot of 0 or more is a feature's position. These are the other things to do with a column. */
 export const IGNORED = -1;
 export const SPECIAL = -2;
+export const CATEGORY = -3;
 
 const BLOCK_CELLS = 1 << 19;
 const BLOCK_ROWS = 1 << 15;
+/** Most numeric ids, which need none of the work of `toNumber`. */
+const DIGITS = /^\d{1,20}$/;
 
 export class BlockBuilder {
   /** One for each column of the file. */
@@ -20,9 +24,14 @@ export class BlockBuilder {
   data: Float64Array;
   /** The rows finished in this block. */
   rows: number = 0;
-  lastId: string = '';
+  readonly levels: Levels;
   private before: number = 0;
   private ids: string[] = [];
+  /** Where the id is a feature too, its position among them; otherwise -1. */
+  private readonly idSlot: number;
+  /** For each column of the file, its position among the categories, or -1. */
+  private readonly categorySlots: Int32Array;
+  private categoryValues: string[][];
   private groups: string[] = [];
   /** The columns of the coordinates and then the weight, and their cells, row by row. */
   private readonly numeric: number[];
@@ -41,8 +50,17 @@ export class BlockBuilder {
       kind === 'empty' || [roles.id, roles.label, roles.group, ...this.numeric].includes(column) ? SPECIAL : IGNORED,
     );
     roles.features.forEach((column, slot) => (this.slots[column] = slot));
+    this.categorySlots = new Int32Array(this.slots.length).fill(-1);
+    roles.categories.forEach((column, slot) => {
+      this.slots[column] = CATEGORY;
+      this.categorySlots[column] = slot;
+    });
+    this.categoryValues = roles.categories.map(() => []);
+    this.levels = new Levels(sheet.style);
+    this.idSlot = roles.features.indexOf(roles.id ?? -1);
+    if (roles.id !== undefined) this.slots[roles.id] = SPECIAL;
     this.width = roles.features.length;
-    this.capacity = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_CELLS / this.width));
+    this.capacity = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_CELLS / (this.width + roles.categories.length)));
     this.data = new Float64Array(this.capacity * this.width);
     this.labels = new Uint8Array(this.capacity);
   }
@@ -56,6 +74,20 @@ export class BlockBuilder {
     return this.before + this.rows + 1;
   }
 
+  /** Puts one of `levels` in the row being filled. */
+  setLevel(column: number, level: string): void {
+    this.categoryValues[this.categorySlots[column]][this.rows] = level;
+  }
+
+  /** Any text will do as an id. Where the id is a feature too, a word is a missing cell there. */
+  private setId(cell: Cell): void {
+    const text = String(cell ?? '').trim();
+    this.ids[this.rows] = text;
+    if (this.idSlot < 0) return;
+    const value = DIGITS.test(text) ? Number(text) : toNumber(cell, this.sheet.style);
+    this.data[this.rows * this.width + this.idSlot] = value ?? NaN;
+  }
+
   /** Puts a cell in the row being filled, or returns false if it does not suit its column. */
   trySet(column: number, cell: Cell): boolean {
     const slot = this.slots[column];
@@ -65,8 +97,10 @@ export class BlockBuilder {
       this.data[this.rows * this.width + slot] = value ?? NaN;
       return value !== undefined;
     }
+    if (this.categorySlots[column] >= 0) this.setLevel(column, this.levels.ofCell(cell));
+    if (slot === CATEGORY) return true;
     const { id, label, group, weights } = this.roles;
-    if (column === id) this.ids[this.rows] = this.lastId = String(cell ?? '').trim();
+    if (column === id) this.setId(cell);
     if (column === group) return (this.groups[this.rows] = String(cell ?? '').trim()) !== '';
     if (this.numeric.includes(column)) {
       const value = (this.numbers[this.rows * this.numeric.length + this.numeric.indexOf(column)] =
@@ -101,9 +135,25 @@ export class BlockBuilder {
     this.rows++;
   }
 
+  /** The fast paths read every number as it stands, so those that mean a missing cell are blanked afterwards. */
+  private blankMissingNumbers(): void {
+    const { data } = this;
+    const count = this.rows * this.width;
+    for (const missing of this.sheet.style.naNumbers ?? []) {
+      for (let cell = 0; cell < count; cell++) if (data[cell] === missing) data[cell] = NaN;
+    }
+  }
+
   /** Hands over the finished rows. */
   take(): Omit<Table, 'warnings'> {
     const { rows, width, roles, names } = this;
+    this.blankMissingNumbers();
+    // A row that was begun and then skipped as blank has left its texts behind.
+    const finished = (texts: string[]): string[] => texts.slice(0, rows);
+    const categories = roles.categories.map((column, k) => ({
+      name: this.sheet.names[column],
+      values: finished(this.categoryValues[k]),
+    }));
     const numbers = { data: Float64Array.from(this.numbers), rows, columns: this.numeric.length };
     const places = roles.coordinates?.length ?? 0;
     const block = {
@@ -111,8 +161,12 @@ export class BlockBuilder {
       rows,
       columns: width,
       names,
-      ...(roles.id !== undefined && { ids: this.ids }),
-      ...(roles.group !== undefined && { groups: this.groups }),
+      ...(categories.length > 0 && { categories }),
+      ...(roles.otherColumns.length > 0 && { otherColumns: roles.otherColumns }),
+      ...(roles.chosen && { chosen: true }),
+      ...(roles.id !== undefined && { ids: finished(this.ids) }),
+      ...(roles.idColumn !== undefined && { idColumn: roles.idColumn }),
+      ...(roles.group !== undefined && { groups: finished(this.groups) }),
       ...(places > 0 && { coordinates: takeColumns(numbers, range(0, places)) }),
       ...(roles.weights !== undefined && { weights: takeColumns(numbers, Int32Array.of(places)).data }),
       ...(roles.label !== undefined && { labels: this.labels.slice(0, rows) }),
@@ -121,6 +175,7 @@ export class BlockBuilder {
     this.before += rows;
     this.rows = 0;
     [this.ids, this.groups, this.numbers] = [[], [], []];
+    this.categoryValues = roles.categories.map(() => []);
     return block;
   }
 }

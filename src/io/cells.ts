@@ -1,12 +1,17 @@
-/** Reading one cell as a number or a label. */
+/** Reading one cell as a number, a category's level or a label. */
 
 /** A cell as a format gives it. A missing one is null. */
 export type Cell = string | number | null;
+
+/** Stands for a list or an object in a cell. */
+export const NESTED = '[nested]';
 
 export interface NumberStyle {
   readonly decimal: '.' | ',';
   /** Spellings of a missing cell besides the usual ones. */
   readonly na?: readonly string[];
+  /** The numbers that those spell. They are missing however they are written. */
+  readonly naNumbers?: readonly number[];
 }
 
 const MISSING =
@@ -18,9 +23,32 @@ const SHAPES = {
 };
 const LONGEST_NUMBER = 400;
 
+/** These mean no number, but in a category they are an answer like any other. */
+const NONE = /^(?:none|nil)$/i;
+const BOOLEAN = /^(?:true|false)$/i;
+
+/** The numbers that a spelling of a missing cell stands for: none for a word, or for a footnote such as "(1)". */
+function numbersSpelled(spelling: string, decimal: NumberStyle['decimal']): number[] {
+  const text = spelling.trim().replace('−', '-');
+  const mark = ([decimal, '.'] as const).find((mark) => SHAPES[mark].test(text) || INFINITE.test(text));
+  if (!mark) return [];
+  const value = parseCell(text, { decimal: mark }) ?? NaN;
+  // Float32 files hold -999.9 and 1e20 rounded. But 99999999 rounds to 100000000, which may well be data.
+  const rounded = Math.fround(value);
+  return Number.isFinite(rounded) && !Number.isSafeInteger(rounded) ? [value, rounded] : [value];
+}
+
+export function numberStyle(decimal: NumberStyle['decimal'], na: readonly string[] | undefined): NumberStyle {
+  return { decimal, na, naNumbers: na?.flatMap((spelling) => numbersSpelled(spelling, decimal)) };
+}
+
 /** The cell's value: NaN if it is missing, undefined if it is a word. */
-export function toNumber(cell: Cell, { decimal, na }: NumberStyle): number | undefined {
-  if (typeof cell !== 'string') return cell === null || na?.includes(String(cell)) ? NaN : cell;
+export function toNumber(cell: Cell, style: NumberStyle): number | undefined {
+  const value = typeof cell === 'string' ? parseCell(cell, style) : (cell ?? NaN);
+  return value !== undefined && style.naNumbers?.includes(value) ? NaN : value;
+}
+
+function parseCell(cell: string, { decimal, na }: NumberStyle): number | undefined {
   let text = cell.trim();
   if (MISSING.test(text) || na?.includes(text)) return NaN;
   if (text.length > LONGEST_NUMBER) return undefined;
@@ -37,6 +65,14 @@ export function toNumber(cell: Cell, { decimal, na }: NumberStyle): number | und
   }
   const digits = decimal === '.' ? text.replace(/[, '’]/g, '') : text.replace(/[. '’]/g, '').replace(',', '.');
   return Number(digits.replace(/d/i, 'e')) / divisor;
+}
+
+/** The cell as a level of a category. A missing one is the empty text. */
+export function toLevel(cell: Cell, style: NumberStyle): string {
+  const text = String(cell ?? '').trim();
+  if (NONE.test(text) && !style.na?.includes(text)) return text;
+  if (Number.isNaN(toNumber(cell, style))) return '';
+  return BOOLEAN.test(text) ? text.toLowerCase() : text;
 }
 
 export const isBlank = (cell: Cell | undefined): boolean =>

@@ -4,7 +4,7 @@ import { type Cell, isBlank, type NumberStyle, toNumber } from './cells.js';
 import { invalidFile, quoted } from './failures.js';
 import { checkColumns } from './limits.js';
 import type { ReadOptions } from './options.js';
-import { type ColumnKind, defaultName } from './sheet.js';
+import { type ColumnKind, defaultName, type Sheet } from './sheet.js';
 
 export type Row = readonly Cell[];
 
@@ -13,6 +13,7 @@ export interface Layout {
   readonly kinds: ColumnKind[];
   /** The first row of data. */
   readonly start: number;
+  readonly firstCells: Sheet['firstCells'];
 }
 
 /** The commonest length of these rows; of two, the later one. */
@@ -161,5 +162,5 @@ export function findLayout(rows: readonly Row[], style: NumberStyle, options: Re
     kinds.map((_, j) => given[j] || (j === 0 && header >= 0 ? 'index' : defaultName(j))),
     warnings,
   );
-  return { names, kinds, start };
+  return { names, kinds, start, firstCells: (column) => body.map((row) => row[column] ?? null) };
 }

@@ -9,9 +9,12 @@ export const MOST_UNPACKED_BYTES = 2 ** 30;
 /** For a table held in memory: 1 GiB of float64. */
 export const MOST_CELLS = 2 ** 27;
 
-/** A row counts as four cells more, for its scores, and an id by its length. */
-export function heldCells({ rows, columns, ids = [] }: Table): number {
-  return ids.reduce((sum, id) => sum + 8 + id.length / 4, rows * (columns + 4));
+const textCells = (texts: readonly string[]): number => texts.reduce((sum, text) => sum + 8 + text.length / 4, 0);
+
+/** A row counts as four cells more, for its scores. An id counts by its length, and so does each level of a category. */
+export function heldCells({ rows, columns, ids = [], categories = [] }: Table): number {
+  const levelCells = categories.reduce((sum, { values }) => sum + textCells([...new Set(values)]), 0);
+  return rows * (columns + categories.length + 4) + textCells(ids) + levelCells;
 }
 
 export function checkLine(bytes: number): void {

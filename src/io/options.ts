@@ -15,10 +15,10 @@ import {
 export type Column = string | number;
 
 export interface ReadOptions {
-  /** The columns to use. Default: all numeric ones. */
+  /** The columns to use. Default: all numeric ones, and the categories. A text column named here is a category. */
   readonly columns?: readonly Column[];
   readonly exclude?: readonly Column[];
-  /** The column of row ids. Default: an index column, or else the first text column. */
+  /** The column of row ids. Default: a column whose values are all distinct, above all one named like an id. */
   readonly id?: Column;
   /** The column that marks known outliers with 1. It is never a feature. */
   readonly label?: Column;
@@ -35,7 +35,7 @@ export interface ReadOptions {
   readonly delimiter?: string;
   readonly decimal?: '.' | ',';
   readonly encoding?: string;
-  /** More spellings of a missing cell, such as "-999". */
+  /** More spellings of a missing cell, such as "-999". A number matches however it is written. */
   readonly na?: readonly string[];
   /** The sheet of a workbook. Default: the first with numbers. */
   readonly sheet?: string;
@@ -43,6 +43,15 @@ export interface ReadOptions {
   readonly transpose?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: (progress: { stage: string; done: number; total: number }) => void;
+}
+
+/** The columns that a model asks of a file, by name. */
+export interface Wanted {
+  readonly numbers: readonly string[];
+  /** These are read as text, even where they look like numbers. */
+  readonly categories: readonly string[];
+  /** The file may lack these. One that is in neither list above is read as a number, or as a category if it is text. */
+  readonly optional: readonly string[];
 }
 
 const COLUMN = either({ ...TEXT, accepts: "a column's name" }, wholeNumber(0, 2 ** 31));

@@ -5,7 +5,7 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { type ErrorCode, FaroutError } from '../core/errors.js';
 import type { Table } from '../core/matrix.js';
-import type { ReadOptions } from './options.js';
+import type { ReadOptions, Wanted } from './options.js';
 import { programPath } from './programs.js';
 import { readChosenBlocks } from './read-table.js';
 
@@ -15,7 +15,7 @@ const LEAST_BYTES = 1 << 24;
 export interface Order {
   readonly path: string;
   readonly options: ReadOptions;
-  readonly wanted: readonly string[];
+  readonly wanted: Wanted;
 }
 
 /** A message with none of these ends the file. */
@@ -28,7 +28,7 @@ export interface Message {
 export async function* readAhead(
   path: string,
   { signal, onProgress, ...options }: ReadOptions,
-  wanted: readonly string[],
+  wanted: Wanted,
   threads: number = availableParallelism(),
 ): AsyncGenerator<Table> {
   const size = path === '-' ? 0 : ((await stat(path).catch(() => undefined))?.size ?? 0);

@@ -4,6 +4,7 @@ import { randomStream } from '../core/random.js';
 import { heldCells, MOST_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
 import { joinBlocks, readBlocks } from './read-table.js';
+import { withoutRepeatedIds } from './row-ids.js';
 
 /** `rows` counts all of the file's rows. Whenever too many are held, each is kept with probability ½. */
 export async function readSample(
@@ -29,5 +30,5 @@ export async function readSample(
       held = blocks.reduce((sum, kept) => sum + heldCells(kept), 0);
     }
   }
-  return { table: joinBlocks(blocks), rows };
+  return { table: withoutRepeatedIds(joinBlocks(blocks), options), rows };
 }

@@ -8,37 +8,49 @@ import { Bytes, fileChunks } from './bytes.js';
 import { invalidFile, quoted } from './failures.js';
 import { openSheet } from './formats.js';
 import { heldCells, MOST_CELLS } from './limits.js';
-import { READ_OPTIONS, type ReadOptions } from './options.js';
-import { assignRoles } from './roles.js';
+import { READ_OPTIONS, type ReadOptions, type Wanted } from './options.js';
+import { assignRoles, type Roles, rolesBeforeTransposing } from './roles.js';
+import { withoutRepeatedIds } from './row-ids.js';
 import type { Sheet } from './sheet.js';
 import { transposed } from './transpose.js';
 
+const SUMMARY = /^(grand )?(totals?|sum|mean|average)\b/i;
+
+/** The last row's id, and the levels that it alone has in its block. */
+function lastRowNames({ rows, ids, categories = [] }: Table): string[] {
+  const last = rows - 1;
+  const newLevels = categories.filter(({ values }) => values.indexOf(values[last]) === last);
+  return [...(ids ? [ids[last]] : []), ...newLevels.map(({ values }) => values[last])];
+}
+
 async function* blocksOf(
   sheet: Sheet,
-  options: ReadOptions,
+  roles: Roles,
+  { logRatio }: ReadOptions,
   warnings: string[],
-  wanted?: readonly string[],
 ): AsyncGenerator<Table> {
-  const builder = new BlockBuilder(sheet, assignRoles(sheet, options, warnings, wanted));
+  const builder = new BlockBuilder(sheet, roles);
   const filling = sheet.pour(builder)[Symbol.asyncIterator]();
+  let summary: string | undefined;
   function take(): Table {
     const first = builder.rowNumber - builder.rows;
     const block = { ...builder.take(), warnings: warnings.splice(0) };
-    return options.logRatio ? { ...block, ...toLogRatios(block, options.logRatio, first) } : block;
+    if (block.rows > 0) summary = lastRowNames(block).find((name) => SUMMARY.test(name));
+    return logRatio ? { ...block, ...toLogRatios(block, logRatio, first) } : block;
   }
   while (!(await filling.next()).done) yield take();
   if (builder.rowNumber === 1) throw invalidFile('The file has no rows.');
-  if (/^(grand )?(totals?|sum|mean|average)\b/i.test(builder.lastId)) {
-    warnings.push(`The last row, ${quoted(builder.lastId)}, was read as data. If it sums up the others, remove it.`);
-  }
-  yield take();
+  const last = take();
+  if (summary === undefined) return yield last;
+  const warning = `The last row, ${quoted(summary)}, was read as data. If it sums up the others, remove it.`;
+  yield { ...last, warnings: [...last.warnings, warning] };
 }
 
 /** As `readBlocks`, for a model that wants these columns. */
 export async function* readChosenBlocks(
   path: string | URL,
   options: ReadOptions,
-  wanted?: readonly string[],
+  wanted?: Wanted,
 ): AsyncGenerator<Table> {
   checkOptions(options, READ_OPTIONS, 'readTable');
   if (typeof path !== 'string' && !(path instanceof URL && path.protocol === 'file:'))
@@ -48,10 +60,14 @@ export async function* readChosenBlocks(
   try {
     const warnings: string[] = [];
     const sheet = await openSheet(bytes, name === '-' ? undefined : name, options, warnings);
-    if (!options.transpose) return yield* blocksOf(sheet, options, warnings, wanted);
-    const table = await collect(blocksOf(sheet, { id: options.id }, warnings));
+    if (!options.transpose)
+      return yield* blocksOf(sheet, assignRoles(sheet, options, warnings, wanted), options, warnings);
+    const table = await collect(blocksOf(sheet, rolesBeforeTransposing(sheet, options, warnings), {}, warnings));
     const later = [...table.warnings];
-    yield* blocksOf(transposed(table, later), { ...options, id: undefined }, later, wanted);
+    const turned = transposed(table, later);
+    const roles = assignRoles(turned, { ...options, id: undefined }, later, wanted);
+    // The ids are the file's header, and no column of it.
+    yield* blocksOf(turned, { ...roles, idColumn: undefined, otherColumns: [] }, options, later);
   } finally {
     await bytes.close();
   }
@@ -63,7 +79,8 @@ export function readBlocks(path: string | URL, options: ReadOptions = {}): Async
 }
 
 export function joinBlocks(blocks: readonly Table[]): Table {
-  const [{ columns, names, ids, labels, groups, coordinates, weights }] = blocks;
+  const [{ columns, names, categories, otherColumns, chosen, ids, idColumn, labels, groups, coordinates, weights }] =
+    blocks;
   const data = joined(
     Float64Array,
     blocks.map((block) => block.data),
@@ -73,6 +90,15 @@ export function joinBlocks(blocks: readonly Table[]): Table {
     rows: data.length / columns,
     columns,
     names,
+    ...(categories && {
+      categories: categories.map(({ name }, k) => ({
+        name,
+        values: blocks.flatMap((block) => block.categories?.[k].values ?? []),
+      })),
+    }),
+    ...(otherColumns && { otherColumns }),
+    ...(chosen && { chosen }),
+    ...(idColumn !== undefined && { idColumn }),
     ...(groups && { groups: blocks.flatMap((block) => block.groups ?? []) }),
     ...(coordinates && {
       coordinates: {
@@ -116,7 +142,7 @@ async function collect(stream: AsyncIterable<Table>): Promise<Table> {
   return joinBlocks(blocks);
 }
 
-/** Reads a file's numeric columns, with its row ids and labels. The path "-" is standard input. */
-export function readTable(path: string | URL, options: ReadOptions = {}): Promise<Table> {
-  return collect(readBlocks(path, options));
+/** Reads a file's numeric columns, with its categories, row ids and labels. The path "-" is standard input. */
+export async function readTable(path: string | URL, options: ReadOptions = {}): Promise<Table> {
+  return withoutRepeatedIds(await collect(readBlocks(path, options)), options);
 }

@@ -1,83 +1,131 @@
-/** Which of a file's columns are features, and which give ids and labels. */
+/** Which of a file's columns are features and categories, and which give ids and labels. */
 import { FaroutError } from '../core/errors.js';
-import { didYouMean, listSome, plural } from '../core/text.js';
+import type { OtherColumn } from '../core/matrix.js';
+import { listSome, plural } from '../core/text.js';
 import { invalidFile, quoted } from './failures.js';
-import type { Column, ReadOptions } from './options.js';
+import { finder, findOne } from './find-columns.js';
+import type { ReadOptions, Wanted } from './options.js';
+import { chooseId } from './row-ids.js';
 import type { Sheet } from './sheet.js';
+import { judgeText } from './text-columns.js';
 
 export interface Roles {
   readonly features: readonly number[];
+  readonly categories: readonly number[];
+  readonly otherColumns: readonly OtherColumn[];
+  /** Whether the `columns` option listed the features. */
+  readonly chosen?: boolean;
+  /** It may be a feature or a category as well. */
   readonly id?: number;
+  readonly idColumn?: string;
   readonly label?: number;
   readonly group?: number;
   readonly weights?: number;
   readonly coordinates?: readonly number[];
 }
 
-const refuse = (message: string): FaroutError => new FaroutError('INVALID_OPTION', message);
+const NOTHING_WANTED: Wanted = { numbers: [], categories: [], optional: [] };
 
-/** A text that is no column's name may list several with commas, or give positions from 1, as in "1-3,7". */
-function finder(names: readonly string[]): (column: Column) => number[] {
-  const places = new Map(names.map((name, j) => [name, j]));
-  function span(first: number, last: number, typed: Column): number[] {
-    if (first >= 0 && first <= last && last < names.length) {
-      return Array.from({ length: last - first + 1 }, (_, j) => first + j);
-    }
-    throw refuse(`There is no column ${typed}: the file has ${plural(names.length, 'column')}.`);
-  }
-  return function find(column): number[] {
-    if (typeof column === 'number') return span(column, column, column);
-    const place = places.get(column) ?? places.get(column.trim().normalize());
-    if (place !== undefined) return [place];
-    if (column.includes(',')) return column.split(',').flatMap(find);
-    const [, first, last = first] = /^ *(\d+)(?:[-:](\d+))? *$/.exec(column) ?? [];
-    if (first) return span(Number(first) - 1, Number(last) - 1, column);
-    throw refuse(`There is no column ${quoted(column)}.${didYouMean(column, names.slice(0, 5000))}`);
-  };
+const isText = ({ kinds }: Sheet, column: number): boolean => kinds[column] === 'text' || kinds[column] === 'time';
+
+function noNumericColumn({ names }: Sheet): FaroutError {
+  return invalidFile(
+    `No numeric column is left among ${listSome(names.map(quoted))}. Check --delimiter and --decimal.`,
+  );
 }
 
-/** `wanted` are a model's columns. If the file has them all, they are its features, and the others are not even parsed. */
+function onlyTextChosen(names: readonly string[]): FaroutError {
+  const message = `Choose a numeric column too. Alone, a text column cannot be a feature: ${listSome(names)}.`;
+  return new FaroutError('INVALID_OPTION', message);
+}
+
+function warnOfLeftOut(columns: readonly OtherColumn[], warnings: string[]): void {
+  const texts = columns.filter(({ kind }) => kind !== 'time').map(({ name }) => name);
+  const times = columns.filter(({ kind }) => kind === 'time').map(({ name }) => name);
+  if (texts.length > 0) warnings.push(`Left out ${plural(texts.length, 'text column')}: ${listSome(texts)}.`);
+  if (times.length > 0) warnings.push(`Set aside ${plural(times.length, 'time column')}: ${listSome(times)}.`);
+}
+
+/** The model's columns that the file has. Undefined if it lacks a number that is needed, and so may match by position. */
+function namesOfModel({ names }: Sheet, { numbers, categories, optional }: Wanted): string[] | undefined {
+  if (numbers.length === 0) return undefined;
+  const present = new Set(names);
+  const mayLack = new Set(optional);
+  if (!numbers.every((name) => present.has(name) || mayLack.has(name))) return undefined;
+  const found = [...numbers, ...categories, ...optional].filter((name) => present.has(name));
+  return found.length > 0 ? found : undefined;
+}
+
+/** `wanted` are a model's columns. If the file has them, they are its features, and the others are not even parsed. */
 export function assignRoles(
-  { names, kinds }: Sheet,
+  sheet: Sheet,
   options: ReadOptions,
   warnings: string[],
-  wanted: readonly string[] = [],
+  wanted: Wanted = NOTHING_WANTED,
 ): Roles {
+  const { names, kinds } = sheet;
   const find = finder(names);
-  function single(column: Column | undefined): number | undefined {
-    const found = column === undefined ? [] : find(column);
-    if (found.length > 1) throw refuse(`${quoted(String(column))} must be one column, not ${found.length}.`);
-    return found[0];
-  }
   const all = names.map((_, j) => j);
-  const label = single(options.label) ?? all.find((j) => kinds[j] === 'label');
-  const present = new Set(names);
-  const complete = wanted.length > 0 && !options.columns && wanted.every((name) => present.has(name));
-  const listed = complete ? wanted : options.columns;
-  const chosen = listed && new Set(listed.flatMap(find));
-  const excluded = new Set(options.exclude?.flatMap(find));
-  const side = {
-    group: single(options.group),
-    weights: single(options.weights),
-    coordinates: options.coordinates?.flatMap(find),
-  };
-  const isFree = (j: number): boolean =>
-    ![label, side.group, side.weights, ...(side.coordinates ?? [])].includes(j) && !excluded.has(j);
-  const idOf = (kind: string): number | undefined => all.find((j) => kinds[j] === kind && isFree(j) && !chosen?.has(j));
-  const id = single(options.id) ?? idOf('text') ?? idOf('index');
+  const label = findOne(find, options.label) ?? all.find((j) => kinds[j] === 'label');
+  const group = findOne(find, options.group);
+  const weights = findOne(find, options.weights);
+  const coordinates = options.coordinates?.flatMap(find);
+  const taken = new Set([label, group, weights, ...(coordinates ?? []), ...(options.exclude?.flatMap(find) ?? [])]);
+  const free = all.filter((j) => !taken.has(j));
 
-  const candidates = [...(chosen ?? all)].filter((j) => isFree(j) && j !== id);
-  if (complete) return { features: candidates, id, label, ...side };
-  const texts = candidates.filter((j) => kinds[j] === 'text').map((j) => names[j]);
-  if (texts.length > 0) {
-    if (chosen) throw refuse(`A text column cannot be a feature: ${listSome(texts)}.`);
-    warnings.push(`Left out ${plural(texts.length, 'text column')}: ${listSome(texts)}.`);
-  }
-  const features = candidates.filter((j) => kinds[j] === 'number' || (chosen && kinds[j] === 'index'));
-  if (features.length === 0) {
-    throw invalidFile(
-      `No numeric column is left among ${listSome(names.map(quoted))}. Check --delimiter and --decimal.`,
+  const chosen = options.columns !== undefined;
+  const modelNames = chosen ? undefined : namesOfModel(sheet, wanted);
+  const listedNames = options.columns ?? modelNames;
+  const listed = listedNames && new Set(listedNames.flatMap(find));
+  const candidates = listed ? [...listed].filter((j) => !taken.has(j)) : free;
+
+  const texts = new Map(free.filter((j) => isText(sheet, j)).map((j) => [j, judgeText(sheet, j)]));
+  const namedId = findOne(find, options.id);
+  const wantedNumbers = new Set(modelNames && wanted.numbers);
+  // Words where a model needs numbers must be refused, which an id's never are.
+  const mayBeId = (j: number): boolean => (chosen ? !listed?.has(j) : !(texts.has(j) && wantedNumbers.has(names[j])));
+  const id =
+    namedId ??
+    chooseId(
+      sheet,
+      free.filter(mayBeId),
+      [...texts.values()].filter(({ column }) => mayBeId(column)),
     );
+
+  const wantedCategories = new Set(wanted.categories);
+  function useOf(j: number): 'feature' | 'category' | undefined {
+    if (wantedCategories.has(names[j])) return 'category';
+    const text = texts.get(j);
+    if (text && !wantedNumbers.has(names[j])) return listed || text.isCategory ? 'category' : undefined;
+    if (j === namedId) return undefined;
+    const isNumber = kinds[j] === 'number' || (chosen && kinds[j] === 'index');
+    return isNumber || modelNames ? 'feature' : undefined;
   }
-  return { features, id, label, ...side };
+  const features = candidates.filter((j) => useOf(j) === 'feature');
+  const categories = candidates.filter((j) => useOf(j) === 'category');
+  if (features.length === 0) {
+    throw chosen && categories.length > 0 ? onlyTextChosen(categories.map((j) => names[j])) : noNumericColumn(sheet);
+  }
+
+  const unused = candidates.filter((j) => !useOf(j) && j !== id);
+  const describe = (j: number): OtherColumn => ({ name: names[j], kind: texts.get(j)?.kind ?? 'identifier' });
+  warnOfLeftOut(unused.filter((j) => texts.has(j)).map(describe), warnings);
+  const others = unused.filter((j) => texts.has(j) || kinds[j] === 'index');
+  if (id !== undefined && !features.includes(id) && !categories.includes(id)) others.push(id);
+  const otherColumns = others.sort((a, b) => a - b).map(describe);
+  const idColumn = id === undefined ? undefined : names[id];
+  return { features, categories, otherColumns, chosen, id, idColumn, label, group, weights, coordinates };
+}
+
+/** Here the numeric columns are samples, and the id names the variables. Those names may repeat. */
+export function rolesBeforeTransposing(sheet: Sheet, options: ReadOptions, warnings: string[]): Roles {
+  const { names, kinds } = sheet;
+  const all = names.map((_, j) => j);
+  const texts = all.filter((j) => isText(sheet, j));
+  const id = findOne(finder(names), options.id) ?? texts.at(0) ?? all.find((j) => kinds[j] === 'index');
+  const features = all.filter((j) => kinds[j] === 'number' && j !== id);
+  if (features.length === 0) throw noNumericColumn(sheet);
+  const leftOut = texts.filter((j) => j !== id).map((j): OtherColumn => ({ name: names[j], kind: 'text' }));
+  warnOfLeftOut(leftOut, warnings);
+  return { features, categories: [], otherColumns: [], id, label: all.find((j) => kinds[j] === 'label') };
 }

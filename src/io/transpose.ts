@@ -30,6 +30,7 @@ export function transposed(table: Table, warnings: string[]): Sheet {
     names,
     kinds: names.map((_, j) => (j < rows ? 'number' : 'index')),
     style: { decimal: '.' },
+    firstCells: () => [],
     async *pour(builder) {
       for (let sample = first; sample < columns; sample++) {
         for (let j = 0; j < rows; j++) builder.set(j, data[j * columns + sample]);

@@ -105,9 +105,10 @@ describe('cells', () => {
 describe('columns', () => {
   const content = 'name,a,town,b,bad\nx,1,P,2,no\ny,3,Q,4,yes\n';
 
-  it('takes the first text column as ids, and leaves out the others by name', async () => {
+  it('takes the first text column as ids, and the others as categories', async () => {
     const table = await read(content, { label: 'bad' });
-    expect(table).toMatchObject({ names: ['a', 'b'], ids: ['x', 'y'], warnings: ['Left out 1 text column: town.'] });
+    expect(table).toMatchObject({ names: ['a', 'b'], ids: ['x', 'y'], warnings: [] });
+    expect(table.categories).toContainEqual({ name: 'town', values: ['P', 'Q'] });
     expect([...table.labels!]).toEqual([0, 1]);
   });
 

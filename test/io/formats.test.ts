@@ -54,7 +54,7 @@ describe('the same table', () => {
 
 it('says which sheet it read, and what it left out', async () => {
   expect((await readTable(file(WORKBOOK))).warnings.join()).toMatch(
-    /sheet "Data", and not "Notes".*"Results".*text column: day/,
+    /sheet "Data", and not "Notes".*"Results".*time column: day/,
   );
 });
 

@@ -31,7 +31,8 @@ export const command: Command = {
     const model = readModel(given.operands[0]);
     const writer = new ScoreWriter(openOutput(given));
     const options = runOptions(given, model.method);
-    const blocks = readAhead(given.operands[1], readOptions(given), model.columns, options.threads);
+    const wanted = { numbers: model.columns, categories: [], optional: [] };
+    const blocks = readAhead(given.operands[1], readOptions(given), wanted, options.threads);
     await writer.finish(await streamScores(model, blocks, options, writer, given.has('explain')));
   },
 };

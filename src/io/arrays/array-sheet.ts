@@ -1,6 +1,7 @@
 /** Named numeric arrays as a table: X is the data and y the label. */
 import { listSome } from '../../core/text.js';
 import type { BlockBuilder } from '../blocks.js';
+import { numberStyle } from '../cells.js';
 import { invalidFile } from '../failures.js';
 import { checkColumns } from '../limits.js';
 import type { ReadOptions } from '../options.js';
@@ -19,7 +20,8 @@ export function arraySheet(columns: number, labelled: boolean, { na }: ReadOptio
   return {
     names: labelled ? [...names, 'y'] : names,
     kinds: labelled ? [...kinds, 'label'] : kinds,
-    style: { decimal: '.', na },
+    style: numberStyle('.', na),
+    firstCells: () => [],
     pour,
   };
 }

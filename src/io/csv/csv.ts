@@ -2,19 +2,19 @@
 import { plural } from '../../core/text.js';
 import type { BlockBuilder } from '../blocks.js';
 import { type Bytes, CHUNK_BYTES } from '../bytes.js';
-import { isBlank } from '../cells.js';
+import { isBlank, numberStyle } from '../cells.js';
 import { invalidFile, quoted } from '../failures.js';
 import { findLayout } from '../layout.js';
 import { checkLine, MOST_LINE_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import type { Sheet } from '../sheet.js';
+import { MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
 import { findDecimal, findDelimiter } from './dialect.js';
 import type { Text } from './encoding.js';
 import { readPlainRows } from './plain-rows.js';
 import { CR, type Fields, LF, splitRecord } from './records.js';
 
 /** The layout is judged from this many rows, or from fewer once they hold this many cells. */
-const HEAD = { rows: 1000, cells: 4000, leastRows: 24 };
+const HEAD = { rows: MAX_JUDGED_ROWS, cells: 4000, leastRows: 24 };
 
 /** Old DOS programs end a file with Ctrl-Z, and some pad it with zeros. */
 const isFiller = (cell: string): boolean => [...cell].every((mark) => mark <= ' ');
@@ -80,7 +80,7 @@ async function* pour(
   for (let size = CHUNK_BYTES, last = false; !last;) {
     const buffer = await text.bytes.peek(size);
     last = buffer.length < size;
-    const end = sheet.style.na ? 0 : buffer.findLastIndex((byte) => byte === LF || byte === CR) + 1;
+    const end = buffer.findLastIndex((byte) => byte === LF || byte === CR) + 1;
     let at = 0;
     while (at < buffer.length) {
       at = readPlainRows(buffer, at, end, marks, builder, text.decode);
@@ -118,8 +118,8 @@ export async function openCsv(text: Text, options: ReadOptions, warnings: string
     throw invalidFile('The first rows open a quote that is never closed.');
   }
   const rows = records.map(({ cells }) => cells);
-  const style = { decimal: options.decimal ?? findDecimal(rows, delimiter), na: options.na };
-  const { names, kinds, start } = findLayout(rows, style, options, warnings);
+  const style = numberStyle(options.decimal ?? findDecimal(rows, delimiter), options.na);
+  const { names, kinds, start, firstCells } = findLayout(rows, style, options, warnings);
   let offset = records[start - 1]?.next ?? 0;
   for (let row = 0; start === 0 && row < (options.skip ?? 0); row++) {
     offset = splitRecord(head, offset, delimiter.charCodeAt(0), whole, text.decode)?.next ?? offset;
@@ -129,6 +129,7 @@ export async function openCsv(text: Text, options: ReadOptions, warnings: string
     names,
     kinds,
     style,
+    firstCells,
     pour: (builder) => pour(text, sheet, delimiter.charCodeAt(0), builder, warnings),
   };
   return sheet;

@@ -1,5 +1,5 @@
 /** The hot loop of CSV: rows of plain numbers go from bytes to float64 with no string in between. */
-import { type BlockBuilder, SPECIAL } from '../blocks.js';
+import { type BlockBuilder, CATEGORY, SPECIAL } from '../blocks.js';
 import type { Text } from './encoding.js';
 import { CR, LF, QUOTE, SPACE } from './records.js';
 
@@ -106,6 +106,7 @@ export function readPlainRows(
         const stop = quote ? QUOTE : delimiter;
         for (byte = buffer[(at += quote)]; byte !== stop && byte !== LF && byte !== CR;) byte = buffer[++at];
         if (quote && byte !== QUOTE) return rowStart;
+        if (slot === CATEGORY) builder.setLevel(column, builder.levels.ofBytes(buffer, from + quote, at, decode));
         if (slot === SPECIAL && !builder.trySet(column, decode(buffer, from + quote, at))) return rowStart;
         byte = buffer[(at += quote)];
       }

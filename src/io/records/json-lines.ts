@@ -1,11 +1,12 @@
 /** JSON Lines: one object, or one array, on each line. */
+import { type Cell, numberStyle } from '../cells.js';
 import { LF } from '../csv/records.js';
 import type { Text } from '../csv/encoding.js';
 import { invalidFile, quoted } from '../failures.js';
 import { kindOf, type Row } from '../layout.js';
 import { checkColumns, checkLine } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { defaultName, type Sheet } from '../sheet.js';
+import { defaultName, MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
 import { recordSheet, toCell } from './record-sheet.js';
 
 /** The columns are those that these first rows name. */
@@ -80,17 +81,13 @@ export async function openJsonLines(text: Text, { na, decimal = '.' }: ReadOptio
     for await (const batch of records) yield lazily(batch);
   }
 
-  const style = { decimal, na };
+  const style = numberStyle(decimal, na);
   const keys = [...places.keys()];
   const sample = head.slice(0, Math.ceil(HEAD.cells / places.size)) as Record<string, unknown>[];
-  const kinds = keys.map((key) =>
-    kindOf(
-      sample.map((record) => (Object.hasOwn(record, key) ? toCell(record[key]) : null)),
-      style,
-    ),
-  );
-  return recordSheet(
-    { names: Array.isArray(head[0]) ? keys.map((_, j) => defaultName(j)) : keys, kinds, style },
-    batches(),
-  );
+  const cellsOf = (key: string): Cell[] =>
+    sample.map((record) => (Object.hasOwn(record, key) ? toCell(record[key]) : null));
+  const names = Array.isArray(head[0]) ? keys.map((_, j) => defaultName(j)) : keys;
+  const kinds = keys.map((key) => kindOf(cellsOf(key), style));
+  const firstCells = (column: number): Cell[] => cellsOf(keys[column]).slice(0, MAX_JUDGED_ROWS);
+  return recordSheet({ names, kinds, style, firstCells }, batches());
 }

@@ -1,14 +1,24 @@
 /** Parquet, a row group at a time. */
 import { statSync } from 'node:fs';
 import { open } from 'node:fs/promises';
-import { type AsyncBuffer, parquetMetadataAsync, parquetRead, parquetSchema, type SchemaTree } from 'hyparquet';
+import {
+  type AsyncBuffer,
+  type FileMetaData,
+  parquetMetadataAsync,
+  parquetRead,
+  parquetReadObjects,
+  parquetSchema,
+  type SchemaTree,
+} from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
+import { namesRows } from '../../profile/name-hints.js';
 import { type BlockBuilder, IGNORED } from '../blocks.js';
 import type { Bytes } from '../bytes.js';
+import { type Cell, NESTED, numberStyle } from '../cells.js';
 import { checkSignal, decoding, invalidFile } from '../failures.js';
-import { checkColumns, checkUnpacked } from '../limits.js';
+import { checkColumns, checkUnpacked, MOST_UNPACKED_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import type { ColumnKind, Sheet } from '../sheet.js';
+import { type ColumnKind, MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
 import { toCell } from './record-sheet.js';
 
 /** The index is at the end, so a pipe is read whole. A file is read in parts. */
@@ -29,13 +39,40 @@ async function randomAccess(bytes: Bytes, path: string | undefined): Promise<Asy
   };
 }
 
-function kindOf({ element, children }: SchemaTree): ColumnKind {
-  const meaning = element.logical_type?.type ?? element.converted_type ?? '';
-  const isNumber =
-    /DECIMAL|FLOAT16/.test(meaning) ||
-    (/^(?:FLOAT|DOUBLE|INT32|INT64)$/.test(element.type ?? '') && !/DATE|TIME/.test(meaning));
-  if (!isNumber || children.length > 0 || element.repetition_type === 'REPEATED') return 'text';
-  return element.name.startsWith('__index_level_') ? 'index' : 'number';
+const meaningOf = ({ element }: SchemaTree): string => element.logical_type?.type ?? element.converted_type ?? '';
+
+/** Whether a cell holds more than one value. */
+function isNested(field: SchemaTree): boolean {
+  const isCompound = /JSON|BSON|INTERVAL|VARIANT|GEOMETRY|GEOGRAPHY/.test(meaningOf(field));
+  return isCompound || field.children.length > 0 || field.element.repetition_type === 'REPEATED';
+}
+
+function kindOf(field: SchemaTree): ColumnKind {
+  const { type = '', name } = field.element;
+  if (isNested(field)) return 'text';
+  if (/DATE|TIME/.test(meaningOf(field))) return 'time';
+  const isNumber = /DECIMAL|FLOAT16/.test(meaningOf(field)) || /^(?:FLOAT|DOUBLE|INT32|INT64)$/.test(type);
+  if (!isNumber) return 'text';
+  return name.startsWith('__index_level_') ? 'index' : 'number';
+}
+
+/** The first cells of these columns, by name. */
+async function readHead(file: AsyncBuffer, metadata: FileMetaData, columns: string[]): Promise<Map<string, Cell[]>> {
+  let rowEnd = 0;
+  let unpackedBytes = 0;
+  for (const group of metadata.row_groups) {
+    if (rowEnd === MAX_JUDGED_ROWS) break;
+    const count = Number(group.num_rows);
+    unpackedBytes += Math.max(Number(group.total_byte_size), 8 * count * columns.length);
+    if (rowEnd > 0 && unpackedBytes > MOST_UNPACKED_BYTES) break;
+    checkUnpacked(unpackedBytes);
+    rowEnd = Math.min(MAX_JUDGED_ROWS, rowEnd + count);
+  }
+  const isEmpty = rowEnd === 0 || columns.length === 0;
+  const rows = isEmpty
+    ? []
+    : await decoding('Parquet', () => parquetReadObjects({ file, metadata, compressors, columns, rowEnd }));
+  return new Map(columns.map((name) => [name, rows.map((row) => toCell(row[name]))]));
 }
 
 export async function openParquet(
@@ -81,5 +118,9 @@ export async function openParquet(
       }
     }
   }
-  return { names, kinds: fields.map(kindOf), style: { decimal: '.', na }, pour };
+  const kinds = fields.map(kindOf);
+  const judged = names.filter((name, j) => !isNested(fields[j]) && (kinds[j] !== 'number' || namesRows(name)));
+  const head = await readHead(file, metadata, judged);
+  const firstCells = (column: number): Cell[] => head.get(names[column]) ?? [NESTED];
+  return { names, kinds, style: numberStyle('.', na), firstCells, pour };
 }

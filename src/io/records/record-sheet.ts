@@ -1,15 +1,16 @@
 /** Formats that give typed cells, row by row. */
-import type { Cell } from '../cells.js';
+import { type Cell, NESTED } from '../cells.js';
 import type { Row } from '../layout.js';
 import type { Sheet } from '../sheet.js';
 
 export function toCell(value: unknown): Cell {
   if (value === null || value === undefined) return null;
   if (typeof value === 'number' || typeof value === 'string') return value;
-  if (typeof value === 'bigint') return Number(value);
+  // As text, a long id keeps its last digits.
+  if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
   if (value instanceof Date)
     return Number.isNaN(value.getTime()) ? null : value.toISOString().replace('T00:00:00.000Z', '');
-  return typeof value === 'boolean' ? String(value) : '[nested]';
+  return typeof value === 'boolean' ? String(value) : NESTED;
 }
 
 export function recordSheet(

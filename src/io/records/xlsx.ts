@@ -2,13 +2,13 @@
 import readWorkbook from 'read-excel-file/node';
 import { FaroutError } from '../../core/errors.js';
 import { didYouMean, listSome, plural } from '../../core/text.js';
-import { isBlank } from '../cells.js';
+import { isBlank, numberStyle } from '../cells.js';
 import { findDecimal } from '../csv/dialect.js';
 import { decoding, quoted } from '../failures.js';
 import { findLayout } from '../layout.js';
 import { checkUnpacked } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import type { Sheet } from '../sheet.js';
+import { MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
 import type { ZipEntry } from '../zip.js';
 import { recordSheet, toCell } from './record-sheet.js';
 
@@ -70,8 +70,8 @@ export async function openXlsx(
 
   const all = (chosen?.data ?? []).slice(options.skip ?? 0).map((row) => row.map(toCell));
   const rows = all.filter((row) => !row.every(isBlank));
-  const head = rows.slice(0, 1000);
-  const style = { decimal: options.decimal ?? findDecimal(head), na: options.na };
+  const head = rows.slice(0, MAX_JUDGED_ROWS);
+  const style = numberStyle(options.decimal ?? findDecimal(head), options.na);
   const { start, ...layout } = findLayout(head, style, options, warnings);
   const blanks = all.lastIndexOf(rows[rows.length - 1]) - all.indexOf(rows[start]) - (rows.length - 1 - start);
   if (blanks > 0) warnings.push(`Skipped ${plural(blanks, 'row')} of empty cells; row numbers do not count them.`);
