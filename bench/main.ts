@@ -4,7 +4,7 @@
  */
 import { availableParallelism, cpus } from 'node:os';
 import { didYouMean } from '../src/core/text.js';
-import { defaultMethodCase } from './default-method.js';
+import { defaultMethodCase, embeddingsCase } from './default-method.js';
 import { depthCase, depthMemoryCase } from './depth.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
 import { kernelsCase } from './kernels.js';
@@ -13,6 +13,7 @@ import { matmulCase } from './matmul.js';
 import { mcdCases } from './mcd.js';
 import { oedpmAccuracyCase, oedpmCase } from './oedpm.js';
 import { pcaCase } from './pca.js';
+import { realTablesCase } from './real-tables.js';
 import { scalingCase } from './scaling.js';
 import { memoryCase } from './memory.js';
 import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
@@ -27,6 +28,8 @@ const CASES: readonly Case[] = [
   mrcdBatchCase,
   threadsCase,
   defaultMethodCase,
+  embeddingsCase,
+  realTablesCase,
   ...mcdCases,
   oedpmCase('musk'),
   oedpmCase('shuttle'),

@@ -50,18 +50,26 @@ export function readDatasets([file, ...sizes]: readonly string[]): Matrix[] {
 }
 
 export const ODDS_FOLDER: string = resolve(process.env.FAROUT_DATA ?? '../shared/data', 'odds');
+export const EMBEDDINGS_FOLDER: string = resolve(ODDS_FOLDER, '../embeddings');
 
-/** The ODDS sets' files, if they are there. */
+/** A folder's files, if it is there. */
+export function filesIn(folder: string): string[] {
+  const names = existsSync(folder) ? readdirSync(folder) : [];
+  return names.sort().map((name) => join(folder, name));
+}
+
 export function oddsFiles(): string[] {
-  return existsSync(ODDS_FOLDER)
-    ? readdirSync(ODDS_FOLDER)
-        .sort()
-        .map((name) => join(ODDS_FOLDER, name))
-    : [];
+  return filesIn(ODDS_FOLDER);
 }
 
 export const NO_ODDS: Row = {
   sides: {},
   checks: [{ figure: 'no data', target: 'speed and accuracy' }],
   notes: [`${ODDS_FOLDER} has no sets. Set FAROUT_DATA to the folder that holds odds/.`],
+};
+
+export const NO_EMBEDDINGS: Row = {
+  sides: {},
+  checks: [{ figure: 'no data', target: 'accuracy' }],
+  notes: [`${EMBEDDINGS_FOLDER} has no sets. Set FAROUT_DATA to the folder that holds embeddings/.`],
 };

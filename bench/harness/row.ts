@@ -41,6 +41,10 @@ export function formatBytes(bytes: number | null): string {
   return bytes === null ? 'unknown' : `${Math.round(bytes / 1e6)} MB`;
 }
 
+export function formatPercent(share: number, decimals: number = 1): string {
+  return `${Number((100 * share).toFixed(decimals))}%`;
+}
+
 function formatSeconds(seconds: number): string {
   return seconds < 1 ? `${(seconds * 1000).toFixed(1)} ms` : `${seconds.toFixed(2)} s`;
 }

@@ -1,5 +1,5 @@
 /** FILE...: the default method on labelled sets. */
-import { averagePrecision, rocAuc } from '../../src/core/metrics.js';
+import { averagePrecision, flagMetrics, rocAuc } from '../../src/core/metrics.js';
 import { detect, readTable } from '../../src/index.js';
 import type { SetResult } from '../default-method.js';
 import { bestTime, report } from '../harness/measure.js';
@@ -9,11 +9,15 @@ const sets: SetResult[] = [];
 for (const file of process.argv.slice(2)) {
   const table = await readTable(file);
   if (!table.labels) throw new Error(`${file} has no labels.`);
-  const { seconds, result: scores } = await bestTime(async () => (await detect(table)).scores);
+  const { seconds, result } = await bestTime(() => detect(table));
+  const { scores, cutoff } = result;
+  const { f1, falseAlarmRate } = flagMetrics(scores, table.labels, cutoff);
   sets.push({
     seconds,
     rocAuc: rocAuc(scores, table.labels),
     averagePrecision: averagePrecision(scores, table.labels),
+    f1,
+    falseAlarmRate,
   });
 }
 report(sum(sets.map(({ seconds }) => seconds)), { sets });
