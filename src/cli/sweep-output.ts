@@ -4,7 +4,7 @@ import { alignedTable, jsonText } from '../io/write-text.js';
 import { summaryTable } from '../sweep/summary.js';
 import type { Metric, SweepResult } from '../sweep/types.js';
 import type { FlagTable, Given } from './flags.js';
-import { clearProgress, tell } from './terminal.js';
+import { clearProgress, tell, warnAll } from './terminal.js';
 
 export const SUMMARY_FLAGS: FlagTable = {
   format: { value: 'FORMAT', short: 'f', description: 'Of the summary: table (default) or json' },
@@ -24,6 +24,7 @@ export function summaryPrinter(given: Given): (result: SweepResult, folder?: str
       ? `${plural(runs, 'run')}: ${started} to do, ${runs - pending} recorded.\n`
       : `${plural(runs, 'run')}: ${started} done now, ${failures} failed, ${pending} not done.\n\n${alignedTable(header, cells)}`;
     process.stdout.write(format === 'json' ? `${jsonText(result)}\n` : text);
+    warnAll(result.warnings);
     if (given.has('dry-run')) return;
     if (failures > 0)
       tell(

@@ -13,7 +13,7 @@ import { averagePrecision, flagMetrics, rocAuc } from '../core/metrics.js';
 import { fileHash } from '../io/bytes.js';
 import { invalidFile } from '../io/failures.js';
 import { readTable } from '../io/read-table.js';
-import type { Outcome, Run } from './plan.js';
+import { currentRevision, type Outcome, type Run } from './plan.js';
 
 let cached: { key: string; table: Table } | undefined;
 const backends = new Map<string, Backend>();
@@ -54,6 +54,7 @@ async function measure(run: Run, table: Table | Simulation, backend: Backend): P
 }
 
 export async function execute(run: Run, threads: number): Promise<Outcome> {
+  const revision = currentRevision(run);
   try {
     const table = await dataOf(run);
     const backend = backends.get(run.backend) ?? (await createBackend(run.backend, { threads }));
@@ -64,6 +65,7 @@ export async function execute(run: Run, threads: number): Promise<Outcome> {
     return {
       status: 'ok',
       metrics,
+      revision,
       ...(!['cpu', 'auto'].includes(run.backend) && { device: backend.device, software: backend.software }),
     };
   } catch (error) {
@@ -72,6 +74,6 @@ export async function execute(run: Run, threads: number): Promise<Outcome> {
       await backends.get(run.backend)?.dispose();
       backends.delete(run.backend);
     }
-    return { status: 'failed', metrics: {}, error: `${code}: ${(error as Error).message}` };
+    return { status: 'failed', metrics: {}, revision, error: `${code}: ${(error as Error).message}` };
   }
 }

@@ -21,10 +21,25 @@ import { writeWhole } from '../io/write-file.js';
 import type { Outcome, Plan } from './plan.js';
 
 const FORMAT = 'farout-sweep';
-const VERSION = 1;
+/** Version 2 added revisions, which a reader of version 1 would average. Nothing else differs. */
+const VERSION = 2;
+const READABLE_VERSIONS = [1, VERSION];
 
 export interface Entry extends Outcome {
   readonly key: string;
+}
+
+/** Where a run's record is, and what must be known of it without reading it. */
+interface Place {
+  readonly path: string;
+  readonly start: number;
+  readonly length: number;
+  readonly ok: boolean;
+  readonly revision?: number;
+}
+
+function placeOf({ status, revision }: Entry, path: string, start: number, length: number): Place {
+  return { path, start, length, ok: status === 'ok', revision };
 }
 
 function checkVersion(version: unknown, path: string): void {
@@ -51,7 +66,7 @@ export function readPlan(folder: string): Plan {
   const { format, version, ...plan } = saved ?? {};
   if (
     format === FORMAT &&
-    version === VERSION &&
+    READABLE_VERSIONS.includes(version) &&
     [plan.data, plan.methods, plan.backends, plan.seeds].every(Array.isArray)
   )
     return plan;
@@ -71,7 +86,7 @@ export function checkFolder(folder: string): void {
 /** Knows where each run's record is, and holds none in memory. */
 export class Journal {
   private readonly folder: string;
-  private readonly places: Map<string, { path: string; start: number; length: number; ok: boolean }> = new Map();
+  private readonly places: Map<string, Place> = new Map();
   private readonly readers: Map<string, number> = new Map();
   private own?: { path: string; file: number; size: number };
 
@@ -105,6 +120,11 @@ export class Journal {
     return this.places.get(key)?.ok;
   }
 
+  /** Undefined if the run has no record, or a record that states no revision. */
+  statedRevision(key: string): number | undefined {
+    return this.places.get(key)?.revision;
+  }
+
   get(key: string): Entry | undefined {
     const place = this.places.get(key);
     if (!place) return undefined;
@@ -123,7 +143,7 @@ export class Journal {
       const path = this.own?.path ?? join(this.folder, 'runs', `${Date.now()}-${randomBytes(4).toString('hex')}.jsonl`);
       const own = (this.own ??= { path, file: openSync(path, 'wx'), size: 0 });
       writeFileSync(own.file, line);
-      this.places.set(entry.key, { path, start: own.size, length: line.length, ok: entry.status === 'ok' });
+      this.places.set(entry.key, placeOf(entry, path, own.size, line.length));
       own.size += line.length;
     });
   }
@@ -148,6 +168,6 @@ export class Journal {
     }
     checkVersion(entry?.version, path);
     if (typeof entry?.key === 'string' && entry.metrics && !this.isOk(entry.key))
-      this.places.set(entry.key, { path, start, length, ok: entry.status === 'ok' });
+      this.places.set(entry.key, placeOf(entry, path, start, length));
   }
 }

@@ -12,14 +12,16 @@ const MOST_ROWS = 5000;
 const headline = ({ runs, failures, pending }: SweepResult): string =>
   `${runs} runs, of which ${failures} failed and ${pending} are not done.`;
 
+const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&!~#]/g, '\\$&');
+
 function markdownTable(rows: readonly SummaryRow[]): string {
   const { header, cells } = summaryTable(rows);
-  const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&!~#]/g, '\\$&');
   return [header, header.map(() => '---'), ...cells].map((row) => `| ${row.map(plain).join(' | ')} |\n`).join('');
 }
 
 export function summaryMarkdown(result: SweepResult): string {
-  return `# Sweep\n\n${headline(result)} ${NOTE}\n\n${markdownTable(result.summary)}\n## By data set\n\n${markdownTable(result.byData)}`;
+  const warnings = result.warnings.map((warning) => `**Warning:** ${plain(warning)}\n\n`).join('');
+  return `# Sweep\n\n${headline(result)} ${NOTE}\n\n${warnings}${markdownTable(result.summary)}\n## By data set\n\n${markdownTable(result.byData)}`;
 }
 
 const secondsOf = (row: SummaryRow): number => row.metrics.seconds?.mean ?? NaN;
@@ -29,7 +31,7 @@ function against(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: st
   const points = rows.filter(({ metrics }) => metrics[metric]);
   const at = { x: secondsOf, y: (row: SummaryRow) => row.metrics[metric]?.mean };
   const text = (row: SummaryRow): string =>
-    printable(row.backend === 'cpu' ? row.method : `${row.method} on ${backendLabel(row)}`);
+    printable(row.backend === 'cpu' ? row.label : `${row.label} on ${backendLabel(row)}`);
   // Labels alternate above and below, so that those of neighbours in time keep apart.
   const inOrder = points.toSorted((a, b) => secondsOf(a) - secondsOf(b));
   const labels = [-11, 12].map((dy, side) =>
@@ -53,10 +55,10 @@ function against(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: st
 
 function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
   const onCpu = new Map(
-    rows.filter(({ backend }) => backend === 'cpu').map((row) => [`${row.data}\n${row.method}`, secondsOf(row)]),
+    rows.filter(({ backend }) => backend === 'cpu').map((row) => [`${row.data}\n${row.label}`, secondsOf(row)]),
   );
   const points = rows
-    .map((row) => ({ row, cpu: onCpu.get(`${row.data}\n${row.method}`) ?? NaN, own: secondsOf(row) }))
+    .map((row) => ({ row, cpu: onCpu.get(`${row.data}\n${row.label}`) ?? NaN, own: secondsOf(row) }))
     .filter(({ row, cpu, own }) => row.backend !== 'cpu' && cpu * own > 0);
   if (points.length === 0)
     return markup`<h3>CPU against GPU</h3><p class="aside">List cpu and another backend in the spec to compare them here.</p>`;
@@ -85,7 +87,9 @@ function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
 export function summaryPage(result: SweepResult): string {
   const [overall, each] = [result.summary, result.byData.slice(0, MOST_ROWS)].map((rows) => summaryTable(rows));
   return page('Sweep', [
-    markup`<p>${headline(result)}</p><p class="aside">${NOTE}</p><div class="dense">${table(overall.header, overall.cells)}</div>`,
+    markup`<p>${headline(result)}</p>`,
+    result.warnings.map((warning) => markup`<p class="warning">${warning}</p>`),
+    markup`<p class="aside">${NOTE}</p><div class="dense">${table(overall.header, overall.cells)}</div>`,
     against(result.summary, 'rocAuc', 'ROC AUC'),
     against(result.summary, 'kl', 'KL divergence'),
     cpuAgainstGpu(result.byData.slice(0, MOST_ROWS)),

@@ -2,6 +2,7 @@
 import { createHash } from 'node:crypto';
 import type { Design } from '../api/simulate.js';
 import type { BackendName, MissingPolicy } from '../api/types.js';
+import { revisionOf } from '../detectors/revisions.js';
 import type { ReadOptions } from '../io/options.js';
 import type { Metric, Task } from './types.js';
 
@@ -43,6 +44,8 @@ export interface Outcome {
   readonly error?: string;
   readonly device?: string;
   readonly software?: boolean;
+  /** Of the method, in the farout that did the run. The first release states none. */
+  readonly revision?: number;
 }
 
 export interface PlannedRun extends Run {
@@ -59,10 +62,13 @@ export function canonical(value: unknown): string {
   );
 }
 
+/** The revision that this farout would run. */
+export const currentRevision = ({ task, method, parameters }: Setting): number => revisionOf(task, method, parameters);
+
 export const countRuns = ({ data, methods, backends, seeds }: Plan): number =>
   data.length * methods.length * backends.length * seeds.length;
 
-/** Runs on one data set come together, so that a worker reads it once. A key holds no name or path. */
+/** Runs on one data set come together, so that a worker reads it once. A key holds no name, path or revision. */
 export function* runsOf({ data, methods, backends, seeds, timeout, missing }: Plan): Generator<PlannedRun> {
   const settings = methods.map(({ method, task, parameters }) => canonical([method, task, parameters]));
   for (const { name: dataName, source } of data) {

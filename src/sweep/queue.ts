@@ -7,7 +7,7 @@ import type { Redis } from 'ioredis';
 import manifest from '../../package.json' with { type: 'json' };
 import { FaroutError } from '../core/errors.js';
 import { checkSignal } from '../io/failures.js';
-import type { Outcome, Run } from './plan.js';
+import { currentRevision, type Outcome, type Run } from './plan.js';
 import { Runner } from './runner.js';
 
 /** Workers of another version could give other numbers, so each version has its own queue. */
@@ -64,7 +64,14 @@ export async function runOnQueue(
     const run = waiting.get(id.slice(4));
     const job = run && (await queue.getJob(id));
     if (!run || !job?.finishedOn) return;
-    record(run, job.returnvalue ?? { status: 'failed', metrics: {}, error: job.failedReason });
+    // A worker's outcome states the worker's revision. A job that no worker answered has no figures of any revision.
+    const unanswered: Outcome = {
+      status: 'failed',
+      metrics: {},
+      revision: currentRevision(run),
+      error: job.failedReason,
+    };
+    record(run, job.returnvalue ?? unanswered);
     waiting.delete(run.key);
     await job.remove();
   }

@@ -2,7 +2,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { FaroutError } from '../core/errors.js';
 import { programPath } from '../io/programs.js';
-import type { Outcome, Run } from './plan.js';
+import { currentRevision, type Outcome, type Run } from './plan.js';
 
 /** A process killed from outside says nothing about its run, so the run gets another try. */
 const TRIES = 3;
@@ -17,6 +17,7 @@ export class Runner {
   }
 
   async run(run: Run): Promise<Outcome> {
+    const revision = currentRevision(run);
     for (let attempt = 1; ; attempt++) {
       const child = this.child?.connected ? this.child : await this.start();
       child.send(run, () => {});
@@ -25,11 +26,12 @@ export class Runner {
       this.stop();
       if (this.closed) throw new FaroutError('ABORTED', 'The sweep was aborted.');
       if (reply === 'timeout')
-        return { status: 'timeout', metrics: {}, error: `It passed its limit of ${run.timeout} seconds.` };
+        return { status: 'timeout', metrics: {}, revision, error: `It passed its limit of ${run.timeout} seconds.` };
       if (attempt === TRIES)
         return {
           status: 'failed',
           metrics: {},
+          revision,
           error: `Its process ended ${TRIES} times, last with ${reply}. It may have run out of memory.`,
         };
     }

@@ -1,8 +1,9 @@
 /** Means, standard errors and mean ranks, gathered a run at a time. */
+import { methodLabel } from './other-revisions.js';
 import type { Outcome, PlannedRun } from './plan.js';
 import { type Metric, METRICS, type Statistic, type SummaryRow } from './types.js';
 
-type Identity = Pick<SummaryRow, 'data' | 'method' | 'backend'>;
+type Identity = Pick<SummaryRow, 'data' | 'method' | 'revision' | 'label' | 'backend'>;
 
 /** Welford's running mean and sum of squares, for each metric. */
 class Tally {
@@ -53,8 +54,10 @@ export class Summariser {
   /** The methods that are ranked together: on one data set and backend, with one task. */
   private readonly contests: Map<string, Set<Tally>> = new Map();
 
-  add({ dataName: data, methodName: method, backend, task }: PlannedRun, { status, metrics, software }: Outcome): void {
-    const cell = tallyOf(this.cells, { data, method, backend });
+  /** Each revision of a method counts as a method of its own. */
+  add(run: PlannedRun, { status, metrics, software }: Outcome, revision: number): void {
+    const { dataName: data, methodName: method, backend, task } = run;
+    const cell = tallyOf(this.cells, { data, method, revision, label: methodLabel(run, revision), backend });
     const contest = JSON.stringify([data, backend, task]);
     this.contests.set(contest, (this.contests.get(contest) ?? new Set()).add(cell));
     cell.runs++;
@@ -76,8 +79,8 @@ export class Summariser {
     }
     const byData = [...this.cells.values()].map((cell) => cell.row());
     const totals = new Map<string, Tally>();
-    for (const { method, backend, metrics, ...row } of byData) {
-      const total = tallyOf(totals, { method, backend });
+    for (const { method, revision, label, backend, metrics, ...row } of byData) {
+      const total = tallyOf(totals, { method, revision, label, backend });
       total.runs += row.runs;
       total.failures += row.failures;
       total.software ||= row.software;
@@ -109,7 +112,7 @@ export function summaryTable(
 ): { header: string[]; cells: string[][] } {
   const columns: [string, (row: SummaryRow) => string | undefined][] = [
     ['data', (row) => row.data],
-    ['method', (row) => row.method],
+    ['method', (row) => row.label],
     ['backend', backendLabel],
     ['runs', (row) => String(row.runs)],
     ['failed', (row) => (row.failures > 0 ? String(row.failures) : undefined)],

@@ -15,6 +15,7 @@ import {
 } from '../core/parameters.js';
 import { checkSignal } from '../io/failures.js';
 import { checkFolder, Journal, readPlan, writePlan } from './journal.js';
+import { revisionWarnings } from './other-revisions.js';
 import { countRuns, type Outcome, type Plan, type Run, runsOf } from './plan.js';
 import { writeResults } from './results.js';
 import { runLocally } from './runner.js';
@@ -97,6 +98,7 @@ export async function sweep(spec: SweepSpec | string, options: SweepOptions): Pr
         failures: count(false),
         summary: [],
         byData: [],
+        warnings: revisionWarnings(plan, journal),
       };
     }
     checkSignal(options.signal);

@@ -80,6 +80,10 @@ export interface SummaryRow {
   readonly data?: string;
   /** With its parameters. */
   readonly method: string;
+  /** The revision of the method that made these runs. No row mixes two. */
+  readonly revision: number;
+  /** `method`, followed by the revision where this farout has another: "ensemble (older revision 1)". */
+  readonly label: string;
   readonly backend: string;
   /** Whether that device only imitates a GPU. */
   readonly software: boolean;
@@ -99,8 +103,10 @@ export interface SweepResult {
   readonly pending: number;
   /** Those that failed or timed out. */
   readonly failures: number;
-  /** One row per method and backend, over the data sets' means. */
+  /** One row per method, revision and backend, over the data sets' means. */
   readonly summary: SummaryRow[];
-  /** One row per data set, method and backend, over the seeds. */
+  /** One row per data set, method, revision and backend, over the seeds. */
   readonly byData: SummaryRow[];
+  /** Which runs came from another revision of their method than this farout has. */
+  readonly warnings: string[];
 }

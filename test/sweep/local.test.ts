@@ -1,6 +1,7 @@
 import { appendFileSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { revisionOf } from '../../src/detectors/revisions.js';
 import { detect, mergeSweeps, rocAuc, simulate, sweep, type SweepResult } from '../../src/index.js';
 import { describeWithChromium, inChromium } from '../support/browser.js';
 import { expectRefusal, mean } from '../support/expect.js';
@@ -60,7 +61,7 @@ it('records a failure and a time-out, and goes on', async () => {
   const slow = { data: [{ rows: 500, columns: 20 }], methods, timeout: 3 };
   expect((await sweep(slow, { output: at('slow') })).failures).toBe(2);
   expect(results(at('slow'))).toMatchObject([
-    { status: 'timeout' },
+    { status: 'timeout', revision: String(revisionOf('detect', 'mcd', methods[0])) },
     { status: 'failed', error: expect.stringMatching(/UNSUPPORTED_SHAPE/) },
     { status: 'ok', kl: expect.stringMatching(/^0\.\d/) },
   ]);

@@ -2,7 +2,9 @@ import { once } from 'node:events';
 import { mkdirSync, renameSync } from 'node:fs';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { join } from 'node:path';
+import { Worker } from 'bullmq';
 import { beforeAll, expect, it, vi } from 'vitest';
+import manifest from '../../package.json' with { type: 'json' };
 import { sweep } from '../../src/index.js';
 import { findProgram } from '../support/browser.js';
 import { describeIf } from '../support/data.js';
@@ -83,6 +85,20 @@ describeIf(findProgram('redis-server') ? undefined : 'no redis-server on PATH', 
     const worker = startWorker('--data', at('elsewhere'), '--idle', '2');
     await running;
     expect([results(at('moved'))[0].status, await exitOf(worker)]).toEqual(['ok', 0]);
+  });
+
+  it("records the worker's revision, and not its own", async () => {
+    await startRedis(port);
+    // The first release answers without a revision.
+    const answers = [{}, { revision: 99 }].map((stated) => ({ status: 'ok', metrics: { rocAuc: 1 }, ...stated }));
+    const worker = new Worker(`farout-${manifest.version}`, async ({ data }) => answers[data.seed - 1], {
+      connection: { host: '127.0.0.1', port },
+    });
+    const twoRuns = { data: [{ rows: 50, columns: 2 }], methods: ['ensemble'], seeds: 2 };
+    const { summary, warnings } = await sweep(twoRuns, { output: at('others'), queue }).finally(() => worker.close());
+    expect(results(at('others')).map(({ revision }) => revision)).toEqual(['1', '99']);
+    expect(summary.map(({ label }) => label)).toEqual(['ensemble (older revision 1)', 'ensemble (newer revision 99)']);
+    expect(warnings).toEqual([expect.stringMatching(/^1 run .* an older/), expect.stringMatching(/^1 run .* a newer/)]);
   });
 
   it('says so when Redis is not there, without its password', () => {
