@@ -6,7 +6,7 @@ const LAYERS = {
   core: [],
   profile: ['core'],
   backend: ['core'],
-  estimators: ['core', 'backend'],
+  estimators: ['core', 'profile', 'backend'],
   detectors: ['core', 'profile', 'backend', 'estimators'],
   models: ['core', 'backend', 'estimators'],
   simulation: ['core', 'backend', 'estimators'],
@@ -27,7 +27,10 @@ function layerRule([layer, allowed]) {
     { regex: '^(\\.\\./)+gpu/', message: 'GPU code is loaded lazily, by src/backend alone.' },
   ];
   if (BACKEND_FREE.includes(layer)) {
-    patterns.push({ regex: '/backend/(?!(contract|ops)\\.js$)', message: 'Estimators never name a backend.' });
+    patterns.push({
+      regex: '/backend/(?!(arithmetic|contract|ops)\\.js$)',
+      message: 'Estimators never name a backend.',
+    });
   }
   return restrict(`src/${layer}/**`, patterns);
 }

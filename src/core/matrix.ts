@@ -61,6 +61,19 @@ export function takeColumns(matrix: Matrix, columns: Int32Array): Matrix {
   return { data, rows: matrix.rows, columns: p };
 }
 
+/** The matrix with more columns after its own. */
+export function appendColumns(matrix: Matrix, more: readonly Float64Array[]): Matrix {
+  if (more.length === 0) return matrix;
+  const { rows } = matrix;
+  const columns = matrix.columns + more.length;
+  const data = new Float64Array(rows * columns);
+  for (let i = 0; i < rows; i++) {
+    for (let j = 0; j < matrix.columns; j++) data[i * columns + j] = matrix.data[i * matrix.columns + j];
+    for (let k = 0; k < more.length; k++) data[i * columns + matrix.columns + k] = more[k][i];
+  }
+  return { data, rows, columns };
+}
+
 /** Rows `start` up to `end`, sharing the matrix's memory. */
 export function sliceRows({ data, columns }: Matrix, start: number, end: number): Matrix {
   return { data: data.subarray(start * columns, end * columns), rows: end - start, columns };
@@ -71,6 +84,14 @@ export function range(start: number, end: number): Int32Array {
   const values = new Int32Array(end - start);
   for (let i = 0; i < values.length; i++) values[i] = start + i;
   return values;
+}
+
+/** The positions of the values that pass a test. It is several times faster than filtering a range. */
+export function positionsWhere(values: Float64Array, test: (value: number) => boolean): Int32Array {
+  const positions = new Int32Array(values.length);
+  let count = 0;
+  for (let i = 0; i < values.length; i++) if (test(values[i])) positions[count++] = i;
+  return positions.subarray(0, count);
 }
 
 /** The chosen rows, with their ids and labels. */

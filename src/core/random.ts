@@ -81,6 +81,11 @@ export function randomStream(seed: number, ...path: number[]): Random {
   return { uniform, integer, normal, sample };
 }
 
+/** A random `most` of the values in their order, or all of them. */
+export function someOf(values: Int32Array, most: number, random: Random): Int32Array {
+  return values.length <= most ? values : random.sample(values.length, most).map((i) => values[i]);
+}
+
 /** Puts the values in random order, in place. */
 export function shuffle(values: Int32Array, random: Random): Int32Array {
   for (let i = values.length - 1; i > 0; i--) {

@@ -26,6 +26,11 @@ export function listSome(items: readonly (string | number)[], most: number = 8):
   return items.length > most ? `${shown} and ${items.length - most} more` : shown;
 }
 
+/** "a", "a and b", "a, b and c". */
+export function listAll(items: readonly string[]): string {
+  return items.length < 2 ? items.join() : `${items.slice(0, -1).join(', ')} and ${items[items.length - 1]}`;
+}
+
 /** "1 row", "2 rows". */
 export function plural(count: number, noun: string): string {
   return `${count} ${noun}${count === 1 ? '' : 's'}`;
