@@ -49,6 +49,14 @@ export type RankSide = 'below' | 'atMost' | 'both';
 /** Reports progress, lets other work run, and throws if the call was aborted. */
 export type Pause = (done: number, total: number) => Promise<void>;
 
+/** The operands of `distances` for each of B members, and their weights [1, 1, B]. */
+export interface EnsembleMembers {
+  readonly center: Tensor;
+  readonly whitener: Tensor;
+  readonly variables: Picks;
+  readonly weights: Tensor;
+}
+
 export interface Kernels {
   /** [B, m, k] × [B, k, n] → [B, m, n], after transposing as asked. */
   matmul(a: Tensor, b: Tensor, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
@@ -98,6 +106,12 @@ export interface Kernels {
    * triangular W [B, d, d]. `variables` picks each item's d lanes of x; without it d = p.
    */
   distances(x: Tensor, center: Tensor, whitener: Tensor, options?: Skippable & { variables?: Picks }): Promise<Tensor>;
+
+  /**
+   * Σ weight · ln(1 + d²) over B members as [1, 1, n], for x [1, p, n] and each member's `distances`. The members'
+   * own distances need never be stored.
+   */
+  ensembleScores(x: Tensor, members: EnsembleMembers): Promise<Tensor>;
 
   /**
    * Marks the `count` (1 to n) smallest values of each item of x [B, 1, n] with 1, the others with 0; ties go to the lower

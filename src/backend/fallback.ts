@@ -1,4 +1,5 @@
 /** Completes an accelerator: what it lacks or declines runs on the CPU, and tensors cross over when they are needed. */
+import { composedKernels } from './composed.js';
 import { type Accelerator, Declined, type Device, type KernelName, type Kernels, type Tensor } from './contract.js';
 import { createCpuDevice, type CpuDevice } from './cpu/device.js';
 import { KERNEL_NAMES } from './operands.js';
@@ -55,10 +56,11 @@ export function withFallback(gpu: Accelerator, cpu: CpuDevice, spare: Kernels = 
     } catch (error) {
       if (!(error instanceof Declined)) throw error;
     }
+    if (name in composed) return Reflect.apply(composed[name as keyof typeof composed], undefined, args);
     return runOn('cpu', spare[name], args);
   }
 
-  return {
+  const device: Device = {
     name: gpu.name,
     description: gpu.description,
     precision: gpu.precision,
@@ -85,4 +87,6 @@ export function withFallback(gpu: Accelerator, cpu: CpuDevice, spare: Kernels = 
     },
     dispose: () => gpu.dispose(),
   };
+  const composed = composedKernels(device);
+  return device;
 }

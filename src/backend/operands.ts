@@ -45,6 +45,10 @@ export const OPERAND_RULES: Rules = {
     const fits = has(center, d, 1) && has(whitener, d, d) && within(variables?.indices, x.shape[1]);
     return fits && broadcasts(active, x, center, whitener, variables);
   },
+  ensembleScores: (x, { center, whitener, variables, weights }) =>
+    x.shape[0] === 1 &&
+    [center, whitener, variables].every((operand) => itemCount(operand) === weights.shape[2]) &&
+    OPERAND_RULES.distances(x, center, whitener, { variables }),
   select: (x, count, { previous, active } = {}) =>
     broadcasts(active, x, previous) &&
     [x, previous].every((operand) => has(operand, 1, x.shape[2])) &&

@@ -11,5 +11,5 @@ for (const mode of ['cpu', 'webasm']) {
 }
 
 describeConformance('gpu.js with the CPU behind it', async () => withFallback(await open(), createCpuDevice(1)), {
-  kernels: ['gather', 'concat', 'moments', 'cholesky', 'select'],
+  kernels: ['gather', 'concat', 'moments', 'cholesky', 'select', 'ensembleScores'],
 });

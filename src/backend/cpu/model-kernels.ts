@@ -1,9 +1,25 @@
-/** Host code of the kernels for mixtures and trees. */
+/** Host code of the kernels for ensembles, mixtures and trees. */
 import { batchOf, type Kernels } from '../contract.js';
 import { type Launcher, share } from './launcher.js';
 
-export function modelKernels(cpu: Launcher): Pick<Kernels, 'mixtureDensity' | 'mixtureStep' | 'leafSums'> {
+type ModelKernels = Pick<Kernels, 'ensembleScores' | 'mixtureDensity' | 'mixtureStep' | 'leafSums'>;
+
+export function modelKernels(cpu: Launcher): ModelKernels {
   return {
+    async ensembleScores(x, { center, whitener, variables, weights }) {
+      const [members, d] = center.shape;
+      const n = x.shape[2];
+      const job = {
+        kernel: 'ensembleScores',
+        units: Math.ceil(n / 64),
+        cycles: members * n * (6 + d * (1 + d / 8)),
+        scratch: 64 * (d + 3),
+      } as const;
+      return cpu.produce([[1, 1, n]], (out) =>
+        cpu.launch(job, out, x, center, whitener, weights, variables.indices, members, d, n),
+      )[0];
+    },
+
     async mixtureDensity(x, coefficients) {
       const batch = batchOf(x, coefficients);
       const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];

@@ -122,3 +122,49 @@ export function distancesCases(rig: Rig) {
     await check(normals([2, 5, 17]), 4, 5, { active: perItem([0, 1, 1, 0]) });
   });
 }
+
+export function ensembleScoresCases(rig: Rig) {
+  async function check(x: Block, members: number, d: number) {
+    const [, p, n] = x.shape;
+    const center = normals([members, d, 1], 2);
+    const whitener = lowerTriangular(members, d);
+    const variables = randomPicks(members, d, p);
+    const weights = mapCells(normals([1, 1, members], 4), Math.abs);
+    const centred = (b: number, j: number, k: number) =>
+      cell(x, 0, picked(variables, members, b, j), k) - cell(center, b, j, 0);
+    const squared = (b: number, k: number) =>
+      sumOver(d, (i) => sumOver(i + 1, (j) => cell(whitener, b, i, j) * centred(b, j, k)) ** 2);
+    const expected = tabulate([1, 1, n], (_b, _i, k) =>
+      sumOver(members, (b) => weights.data[b] * Math.log1p(squared(b, k))),
+    );
+    const operands = { center: rig.put(center), whitener: rig.put(whitener), weights: rig.put(weights), variables };
+    const actual = await rig.get(rig.kernels.ensembleScores(rig.put(x), operands));
+    expectClose(actual, expected, (_b, _i, k) => rig.tolerance * (members + expected.data[k]));
+    return actual;
+  }
+
+  it.each([
+    [1, 1, 1, 1],
+    [3, 2, 5, 7],
+    [5, 5, 2, 64],
+    [20, 16, 9, 131],
+    [40, 33, 3, 70],
+  ])('sums over members that see %i variables, %i each: %i members, %i observations', async (p, d, members, n) => {
+    await check(normals([1, p, n]), members, d);
+  });
+
+  it('keeps a huge observation finite and away from its neighbours', async () => {
+    const x = normals([1, 4, 19]);
+    await check(
+      tabulate(x.shape, (b, i, k) => (k === 6 && i === 1 ? rig.huge : cell(x, b, i, k))),
+      3,
+      4,
+    );
+  });
+
+  it('gives equal columns equal results', async () => {
+    const column = normals([1, 6, 1]);
+    const x = tabulate([1, 6, 263], (_, i) => column.data[i]);
+    expectEqualColumns(await check(x, 4, 3));
+  });
+}

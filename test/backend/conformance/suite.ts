@@ -7,7 +7,7 @@ import type { Device, KernelName, ScaleEstimator } from '../../../src/backend/co
 import { mapCases, reduceCases, zipCases } from './cellwise.js';
 import { choleskyCases } from './cholesky.js';
 import { gapsCases, outlyingnessCases } from './depth.js';
-import { distancesCases } from './distances.js';
+import { distancesCases, ensembleScoresCases } from './distances.js';
 import { eigenCases, eigenvaluesCases } from './eigen.js';
 import { concatCases, gatherCases, lookupCases } from './layout.js';
 import { matmulCases } from './matmul.js';
@@ -33,6 +33,7 @@ const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) =
   eigen: eigenCases,
   eigenvalues: eigenvaluesCases,
   distances: distancesCases,
+  ensembleScores: ensembleScoresCases,
   select: selectCases,
   quantile: quantileCases,
   scale: scaleCases,
@@ -46,6 +47,8 @@ const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) =
   leafSums: leafSumsCases,
 };
 
+export const ALL_KERNELS = Object.keys(CASES) as KernelName[];
+
 export interface ConformanceOptions {
   /** The kernels the backend claims. Default: all. */
   readonly kernels?: readonly KernelName[];
@@ -57,7 +60,7 @@ export function describeConformance(name: string, open: () => Promise<Device>, o
   describe(`${name} conforms to the kernel contract`, () => {
     const rig = useRig(open);
     describe('storage', () => storageCases(rig));
-    for (const kernel of options.kernels ?? (Object.keys(CASES) as KernelName[])) {
+    for (const kernel of options.kernels ?? ALL_KERNELS) {
       describe(kernel, () => CASES[kernel](rig, options.scales));
     }
   });

@@ -3,7 +3,14 @@ import { BLOCK, packCentred } from './pack';
 import { PANEL, tile } from './tile';
 
 /** Adds each packed observation's ‖W x‖² to `sums`. For odd d the first row of W is paired with `zero`. */
-function addSquaredNorms(sums: usize, whitener: usize, zero: usize, panels: usize, d: usize, count: usize): void {
+export function addSquaredNorms(
+  sums: usize,
+  whitener: usize,
+  zero: usize,
+  panels: usize,
+  d: usize,
+  count: usize,
+): void {
   for (let depth: usize = 2 - (d & 1); depth <= d; depth += 2) {
     const row = cell(whitener, (depth - 1) * d);
     const above = depth > 1 ? row - (d << 3) : zero;

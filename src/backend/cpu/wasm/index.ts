@@ -5,6 +5,7 @@ export { map, reduceColumns, reduceRows, zip } from './cellwise';
 export { cholesky } from './cholesky';
 export { distances } from './distances';
 export { eigen } from './eigen';
+export { ensembleScores } from './ensemble';
 export { gaps } from './gaps';
 export { outlyingness } from './outlyingness';
 export { matmul, mirror } from './matmul';

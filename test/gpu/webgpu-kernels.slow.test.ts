@@ -1,0 +1,14 @@
+import { open } from '../../gpu/webgpu/device.js';
+import type { Device } from '../../src/backend/contract.js';
+import { createCpuDevice } from '../../src/backend/cpu/device.js';
+import { withFallback } from '../../src/backend/fallback.js';
+import { ALL_KERNELS, describeConformance } from '../backend/conformance/suite.js';
+import { describeWithWebGpu } from '../support/gpu.js';
+
+// The bare device has no CPU behind it.
+describeWithWebGpu('WebGPU', () => {
+  const kernels = ALL_KERNELS.filter((name) => name !== 'ensembleScores');
+  describeConformance('webgpu', open as () => Promise<Device>, { kernels });
+  const completed = async () => withFallback(await open(), createCpuDevice(1));
+  describeConformance('webgpu with composed kernels', completed, { kernels: ['ensembleScores'] });
+});
