@@ -5,6 +5,7 @@ import { FaroutError } from '../core/errors.js';
 import { type Frame, plainFrame } from '../core/frame.js';
 import { type Matrix, sliceRows, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
+import type { TableVariables } from '../profile/types.js';
 import type { Side } from './side.js';
 
 /** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
@@ -13,6 +14,8 @@ export interface Sample extends Side {
   readonly columns: Int32Array;
   /** Of all the matrix's columns, for messages. */
   readonly names?: readonly string[];
+  /** For a method that reads the profile of the columns. `columns` then lists constant ones too. */
+  readonly variables?: TableVariables;
 }
 
 export function sizeOf({ matrix, columns }: Sample): { n: number; p: number } {

@@ -16,6 +16,9 @@ export interface Scorer {
   score(ops: Ops, x: Tensor, side: Side): Promise<Tensor>;
 }
 
+/** Turns standardised rows [1, p, n] into the variables that a method measures distances in. */
+export type View = (ops: Ops, x: Tensor, observed?: Matrix) => Promise<Tensor>;
+
 /** Scores rows a tile at a time, in memory that does not grow with their number. */
 export function scoreRows(
   device: Ops,

@@ -8,6 +8,16 @@ export function perItem(ops: Ops, values: ArrayLike<number>): Tensor {
   return ops.upload([values.length, 1, 1], values);
 }
 
+/** One number per variable, as [1, p, 1]. */
+export function perVariable(ops: Ops, values: ArrayLike<number>): Tensor {
+  return ops.upload([1, values.length, 1], values);
+}
+
+/** The same on the host. */
+export function variableBlock(values: ArrayLike<number>): Block {
+  return { shape: [1, values.length, 1], data: Float64Array.from(values) };
+}
+
 /** One item of a block, sharing its memory. */
 export function itemAt({ shape: [, rows, columns], data }: Block, item: number): Block {
   return { shape: [1, rows, columns], data: data.subarray(item * rows * columns, (item + 1) * rows * columns) };

@@ -1,0 +1,44 @@
+/** The default method's parameters, and the rows that it is fitted on. */
+import { BOOLEAN, parameter, type ParameterTable, wholeNumber } from '../../core/parameters.js';
+import { CONDITION_CAP } from '../../estimators/mrcd/mrcd.js';
+import { type Sample, sizeOf } from '../../estimators/sample.js';
+import { SUBSET_SIZE } from '../../estimators/scatter/fit.js';
+
+export interface EnsembleOptions {
+  /** The number of MRCD fits. Default 100. */
+  readonly members?: number;
+  /** The most rows that a member is fitted on. Default 256. */
+  readonly subsample?: number;
+  /** The most variables that a member sees. Default 16. */
+  readonly dimension?: number;
+  /** The size of a member's subset: a count of its rows, or a share from 0.5 to 1. Default 0.75. */
+  readonly h?: number;
+  /** The cap on the condition number of a member's scatter. Default 200. */
+  readonly maxCondition?: number;
+  /** The MRCD members alone, on the numeric columns as they are, with no transforms or checks. Default false. */
+  readonly plain?: boolean;
+}
+
+export const DEFAULTS = { members: 100, subsample: 256, dimension: 16, h: 0.75, maxCondition: 200 } as const;
+/** Members draw from, and are calibrated on, at most this many rows; fewer where they would pass WIDE_CELLS. */
+const POOL_ROWS = 4096;
+/** Very wide data gets fewer pool rows and fewer distinct sketches, so that each takes at most this many cells. */
+export const WIDE_CELLS = 1 << 23;
+
+export const ENSEMBLE_PARAMETERS: ParameterTable<EnsembleOptions> = {
+  members: parameter(wholeNumber(1, 1000), 'Number of MRCD fits', DEFAULTS.members),
+  subsample: parameter(wholeNumber(4, POOL_ROWS), 'Most rows a member is fitted on', DEFAULTS.subsample),
+  dimension: parameter(wholeNumber(1, 64), 'Most variables a member sees', DEFAULTS.dimension),
+  h: parameter(SUBSET_SIZE, "Rows of its subsample that a member's estimate rests on", DEFAULTS.h),
+  maxCondition: parameter(CONDITION_CAP, "Cap on the condition number of a member's scatter", DEFAULTS.maxCondition),
+  plain: parameter(BOOLEAN, 'The MRCD members alone, with no transforms, categories or checks', false),
+};
+
+export function poolSize(
+  sample: Sample,
+  { subsample = DEFAULTS.subsample }: EnsembleOptions,
+  most: number = POOL_ROWS,
+): number {
+  const { n, p } = sizeOf(sample);
+  return Math.min(n, Math.max(subsample, Math.min(most, Math.floor(WIDE_CELLS / p))));
+}

@@ -1,0 +1,29 @@
+/** The MRCD members alone, on the columns as they are. */
+import type { Ops } from '../../backend/ops.js';
+import { randomStream } from '../../core/random.js';
+import { madFrame, type Sample } from '../../estimators/sample.js';
+import { quartiles, valuesOf } from '../../estimators/tensors.js';
+import type { Fit } from '../detector.js';
+import { loadPool } from '../pool.js';
+import { type Family, fitFamilies } from './families.js';
+import { type EnsembleOptions, poolSize } from './options.js';
+
+/** The cutoff lies this many interquartile ranges above the median of the pool's held-out scores. */
+const FENCE_IQRS = 1.5;
+/** A small pool's quartiles are rough, so the cutoff is at least this over its size above the median. */
+const SMALL_POOL_ROOM = 12;
+
+export async function fitPlain(
+  ops: Ops,
+  sample: Sample,
+  options: EnsembleOptions,
+  seed: number,
+): Promise<Fit<readonly Family[]>> {
+  const frame = await madFrame(ops, sample);
+  const size = poolSize(sample, options);
+  const { pool, resident } = await loadPool(ops, sample, frame, size, randomStream(seed, 0));
+  const { families, heldOut } = await fitFamilies(ops, pool, options, seed);
+  const [lower, median, upper] = await valuesOf(ops, await quartiles(ops, heldOut));
+  const cutoff = median + Math.max(FENCE_IQRS * (upper - lower), SMALL_POOL_ROOM / size);
+  return { frame, state: families, resident, cutoff };
+}
