@@ -1,0 +1,167 @@
+/**
+ * One more member, which sees all columns at once. In a tall table it is the distance to the nearest prototype after
+ * whitening. In a wide one it is a Mahalanobis distance with a ridge, from reference rows.
+ */
+import { type Block, samePicks, type Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { type Random, someOf } from '../../core/random.js';
+import { lengthOf } from '../../core/vectors.js';
+import { medianOf } from '../../core/weighted.js';
+import { leastOf, maskOf, perItem, valuesOf, variableBlock } from '../../estimators/tensors.js';
+import type { NumberSummary } from '../../profile/types.js';
+import { findPrototypes, MAX_PROTOTYPES } from './k-means.js';
+import { fitReferences, heldOutFit, type References } from './references.js';
+import { softened } from './sketches.js';
+
+/** A table is tall from this many rows and this many rows a column, up to this many columns. */
+const MIN_TALL_ROWS = 100;
+const MIN_ROWS_PER_COLUMN = 8;
+const MAX_TALL_COLUMNS = 200;
+/** The member is fitted on the rows that the others find most ordinary: at most this share, and this number. */
+const FITTED_SHARE = { tall: 0.85, wide: 0.9 };
+const MAX_FITTED_ROWS = { tall: 2048, wide: 256 };
+/** The ridge on the covariance of a tall table, as in the other members. */
+const TALL_RIDGE = 0.05;
+const ROWS_PER_PROTOTYPE = 16;
+/** The member's share of the score in a tall table, and its range in a wide one. */
+const TALL_WEIGHT = 0.35;
+const WIDE_WEIGHT = { min: 0.5, max: 0.9 };
+/** A table is one of counts where this share of its columns is. */
+const MIN_TALLY_SHARE = 0.9;
+/** A column whose scale is small by chance would otherwise decide the direction of growth. */
+const MAX_GROWTH = 5;
+
+interface Whitened {
+  readonly whitener: Block;
+  /** [1, p, prototypes], whitened. */
+  readonly prototypes: Block;
+}
+
+interface Wide extends References {
+  /** For a table of counts: the unit direction [1, p, 1] in which a row moves when all its counts grow alike. */
+  readonly size?: Block;
+}
+
+export interface WholeRowMember {
+  readonly fit: Whitened | Wide;
+  /** Its share of the score. */
+  readonly weight: number;
+  /** It is added to ln(1 + d²), to give it the median of the other members. */
+  readonly shift: number;
+}
+
+/**
+ * A soft minimum over squared distances [1, prototypes, n]: the log of the power mean of 1 + d² with exponent −4.
+ * Unlike the minimum, it depends little on where k-means happened to put each prototype.
+ */
+async function logOfNearest(ops: Ops, squaredDistances: Tensor): Promise<Tensor> {
+  const nearness = ops.square(ops.reciprocal(ops.add(squaredDistances, 1)));
+  const meanPower = ops.div(ops.sumSquares(nearness, 'rows'), squaredDistances.shape[1]);
+  return ops.div(ops.log(meanPower), -4);
+}
+
+async function wideView(ops: Ops, x: Tensor, size: Tensor | undefined): Promise<Tensor> {
+  const y = await softened(ops, x);
+  return size ? ops.sub(y, ops.mul(size, ops.matmul(size, y, { transposeA: true }))) : y;
+}
+
+/** Puts the fit on the device. The result is ln(1 + d²), as [1, 1, n]. */
+function logDistances(ops: Ops, stored: WholeRowMember['fit']): (ops: Ops, x: Tensor) => Promise<Tensor> {
+  if ('prototypes' in stored) {
+    const { whitener, prototypes } = ops.uploadAll(stored);
+    return async (ops, x) =>
+      logOfNearest(ops, await ops.gaps(prototypes, await ops.matmul(whitener, softened(ops, x))));
+  }
+  const wide = ops.uploadAll(stored);
+  return async (ops, x) => ops.log1p((await heldOutFit(ops, wide, await wideView(ops, x, wide.size))).distances);
+}
+
+/** Puts the member on the device. Its function blends it into the other members' scores for x [1, p, n]. */
+export function wholeRowScorer(
+  ops: Ops,
+  { fit, weight, shift }: WholeRowMember,
+): (ops: Ops, others: Tensor, x: Tensor) => Promise<Tensor> {
+  const logsOf = logDistances(ops, fit);
+  return (ops, others, x) =>
+    ops.scope((ops) => ops.add(ops.mul(others, 1 - weight), ops.mul(ops.add(logsOf(ops, x), shift), weight)));
+}
+
+/** Rows of counts, such as sequencing samples, differ in their totals without being unusual. */
+async function fitWide(host: HostOps, x: Tensor, summaries: readonly NumberSummary[]): Promise<Wide> {
+  const isCounts = summaries.filter(({ isTally }) => isTally).length >= MIN_TALLY_SHARE * summaries.length;
+  const growth = summaries.map(({ center, scale }) => Math.min(center / scale, MAX_GROWTH));
+  const length = lengthOf(growth);
+  const size = isCounts && length > 0 ? variableBlock(growth.map((rate) => rate / length)) : undefined;
+  return { ...(await fitReferences(host, await wideView(host, x, size && host.upload(size.shape, size.data)))), size };
+}
+
+async function fitWhitened(host: HostOps, x: Tensor, random: Random): Promise<Whitened> {
+  const y = await softened(host, x);
+  const n = y.shape[2];
+  const { covariance } = await host.moments(y, host.upload([1, 1, n], new Float64Array(n).fill(1)));
+  const { whitener } = await host.cholesky(covariance, { ridge: perItem(host, [TALL_RIDGE]) });
+  const count = Math.min(MAX_PROTOTYPES, Math.floor(n / ROWS_PER_PROTOTYPE));
+  const prototypes = await findPrototypes(host, await host.matmul(whitener, y), count, random);
+  return host.read({ whitener, prototypes });
+}
+
+/** How much larger ln d² is for a new row than for one of the n that fitted the covariance and the prototypes. */
+function optimismOf({ prototypes }: Whitened, n: number): number {
+  const [, p, count] = prototypes.shape;
+  // Each prototype is the mean of its rows, and has chosen them too, so it counts twice.
+  const fitted = p + 2 * count;
+  return Math.log((n + fitted) / (n - fitted));
+}
+
+/** The others see a smaller part of a wider row, so this member's share grows with the columns. */
+function wideWeight(p: number, dimension: number): number {
+  return Math.max(WIDE_WEIGHT.min, Math.min(WIDE_WEIGHT.max, 1 - (2 * dimension) / p));
+}
+
+export interface WholeRowSettings {
+  /** The other members' held-out scores. Rows above `fence` stay out of the fit. */
+  readonly others: Float64Array;
+  readonly fence: number;
+  /** The most variables that one of them sees. */
+  readonly dimension: number;
+  readonly summaries: readonly NumberSummary[];
+}
+
+export interface WholeRowFit {
+  readonly member: WholeRowMember;
+  /** The pool's scores with this member, as they would be for new rows. */
+  readonly heldOut: Float64Array;
+  /** For a wide table, the rows that it is compared with. */
+  readonly references?: Int32Array;
+}
+
+/** Fits on the pool x [1, p, n]. */
+export function fitWholeRow(
+  host: HostOps,
+  x: Tensor,
+  { others, fence, dimension, summaries }: WholeRowSettings,
+  random: Random,
+): Promise<WholeRowFit | undefined> {
+  const [, p, n] = x.shape;
+  const isTall = n >= Math.max(MIN_TALL_ROWS, MIN_ROWS_PER_COLUMN * p) && p <= MAX_TALL_COLUMNS;
+  const shape = isTall ? 'tall' : 'wide';
+  return host.scope(async (host) => {
+    if (!isTall && p <= dimension) return undefined;
+    const ordinary = leastOf(others, Math.ceil(FITTED_SHARE[shape] * n)).filter((row) => others[row] <= fence);
+    const chosen = someOf(ordinary, MAX_FITTED_ROWS[shape], random);
+    const y = await host.gather(x, { columns: samePicks(chosen) });
+    const fit = isTall ? await fitWhitened(host, y, random) : await fitWide(host, y, summaries);
+
+    const optimism = 'prototypes' in fit ? optimismOf(fit, chosen.length) : 0;
+    const isChosen = maskOf(chosen, n);
+    const inSample = await valuesOf(host, await logDistances(host, fit)(host, x));
+    const logs = inSample.map((log, row) => log + optimism * isChosen[row]);
+    const weight = isTall ? TALL_WEIGHT : wideWeight(p, dimension);
+    const shift = medianOf(others) - medianOf(logs);
+    return {
+      member: { fit, weight, shift },
+      heldOut: others.map((score, row) => (1 - weight) * score + weight * (logs[row] + shift)),
+      references: isTall ? undefined : chosen,
+    };
+  });
+}
