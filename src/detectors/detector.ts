@@ -1,11 +1,14 @@
 /** A detector is two functions, fit and score. Higher scores are more outlying. */
 import type { Tensor } from '../backend/contract.js';
-import type { Ops } from '../backend/ops.js';
+import type { HostOps, Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
+import type { Matrix } from '../core/matrix.js';
+import type { Reason } from '../core/reason.js';
+import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { ParameterTable } from '../core/parameters.js';
 import type { Sample } from '../estimators/sample.js';
 import type { Extra } from '../estimators/side.js';
-import type { Scorer } from '../estimators/scorer.js';
+import type { Scorer, View } from '../estimators/scorer.js';
 
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */
 export interface Frozen<State> {
@@ -13,6 +16,24 @@ export interface Frozen<State> {
   readonly frame: Frame;
   readonly state: State;
 }
+
+/** What explanations need. */
+export interface Explainable<State> extends Frozen<State> {
+  readonly bulk: StoredMetric;
+  /** One for each variable of the frame. */
+  readonly names: readonly string[];
+  /** The levels of each category, in the frame's order. */
+  readonly levels: readonly (readonly string[])[];
+}
+
+/** Rows whose columns are the frame's variables. A missing cell is NaN, and a category's cell is its code. */
+export interface ExplainedRows extends Matrix {
+  /** The cells of each category as they were written. */
+  readonly words: readonly (readonly string[])[];
+}
+
+/** Gives the `top` reasons for each row. */
+export type Explainer = (host: HostOps, rows: ExplainedRows, top: number) => Promise<Reason[][]>;
 
 /** One step of a test that peels off rows. */
 export interface TestStep {
@@ -45,12 +66,16 @@ export function renumbered({ steps, cells, mixing }: Findings, rowOf: (row: numb
 export interface Fit<State> extends Frozen<State>, Findings {
   /** Rows that score above it are flagged. It may be a rule on the training rows' scores. */
   readonly cutoff: number | ((scores: Float64Array) => Promise<number>);
+  /** Rows that score above it are far out. By default it is twice as far from the median score as the cutoff. */
+  readonly farCutoff?: number;
   /** The standardised training rows, if the fit left them on the device: they are then not uploaded again. */
   readonly resident?: Tensor;
   /** The training rows' scores, if the fit has found exactly what the scorer would give. */
   readonly scores?: Float64Array;
   /** The training rows' p-values, where they differ from those of new rows. */
   readonly pValues?: Float64Array;
+  /** The variables that are judged within the levels of another, for the profile. */
+  readonly judgedWithin?: readonly { readonly variable: number; readonly factor: number }[];
 }
 
 export interface Detector<Options, State> {
@@ -62,6 +87,12 @@ export interface Detector<Options, State> {
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
   /** Puts the state on the device. */
   scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;
+  /** Whether, with these options, the fit is given the profile of the columns, and with it flags and categories. */
+  readsProfile?(options: Options): boolean;
+  /** For a method that transforms its variables. The model of the unflagged rows is then fitted on that view. */
+  view?(ops: Ops, state: State): View | undefined;
+  /** For a method that can say what evidence it flagged a row on. */
+  explainer?(model: Explainable<State>): Explainer | undefined;
   /** For a method that is a test. */
   pValue?(score: number, state: State): number;
 }

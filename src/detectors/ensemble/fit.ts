@@ -1,0 +1,150 @@
+/** Fits the default method: the transforms, the members, the checks and the cutoff. */
+import { samePicks, type Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { type Matrix, range, takeColumns, takeRows } from '../../core/matrix.js';
+import { type Random, randomStream, someOf } from '../../core/random.js';
+import { type Sample, sizeOf } from '../../estimators/sample.js';
+import { valuesOf } from '../../estimators/tensors.js';
+import type { TableVariables } from '../../profile/types.js';
+import type { Fit } from '../detector.js';
+import { checker, fitChecks, largestRatio } from './checks/checks.js';
+import { fenceOf } from './cutoff.js';
+import { fitFamilies } from './families.js';
+import { fitFilling } from './filling.js';
+import { fitGrouping } from './grouping.js';
+import { placeLandmarks } from './landmarks.js';
+import { DEFAULTS, type EnsembleOptions, poolSize } from './options.js';
+import { drawnIn, type Layout, rowReader, type Rows } from './rows.js';
+import { type Core, coreScorer, type TableState } from './score.js';
+import { fitWholeRow } from './whole-row.js';
+
+/** The checks take time with the pool's cells, so a table of more columns than this gets a smaller pool. */
+const NARROW_COLUMNS = 8;
+const WIDER_POOL_ROWS = 2048;
+
+/** Standardised rows [1, all variables, n] on the host, and which of their cells were there. */
+interface Pool {
+  readonly x: Tensor;
+  readonly observed?: Matrix;
+}
+
+function loadPool(host: HostOps, { matrix, observed }: Sample, { frame }: TableVariables, rows: Int32Array): Pool {
+  return {
+    x: host.load([takeRows(matrix, rows)], [frame]),
+    observed: observed && takeColumns(takeRows(observed, rows), frame.columns),
+  };
+}
+
+function read(host: HostOps, layout: Layout, { x, observed }: Pool): Promise<Rows> {
+  return rowReader(host, layout)(host, x, observed);
+}
+
+async function fitLayout(host: HostOps, pool: Pool, variables: TableVariables, random: Random): Promise<Layout> {
+  const { measured, factors, watched } = variables;
+  const flags = factors.filter(({ source }) => source === 'number').length;
+  const bends = measured.flatMap(({ bend }, variable) => (bend ? [{ ...bend, variable }] : []));
+  const bent = { measured: measured.length, flags, categories: factors.length - flags, watched, bends };
+  return host.scope(async (host) => {
+    const ofBent = await read(host, bent, pool);
+    const grouped = { ...bent, grouping: await fitGrouping(host, ofBent, factors) };
+    const { linear, observed } = grouped.grouping ? await read(host, grouped, pool) : ofBent;
+    return { ...grouped, filling: await fitFilling(host, linear, observed, random) };
+  });
+}
+
+/** A column is coarse where its step is over this share of its scale, and this share of its cells differs from the rest. */
+const MIN_COARSE_STEP = 0.25;
+const MIN_VARYING_SHARE = 0.03;
+/** This many rows are smoothed. */
+const SMOOTHED_ROWS = 1024;
+
+/** Some rows of the pool with each coarse value moved at random within its step, if any column is coarse. */
+async function smoothedPool(
+  host: HostOps,
+  pool: Pool,
+  variables: TableVariables,
+  random: Random,
+): Promise<Pool | undefined> {
+  const steps = variables.measured.map(({ minSpread, tiedShare }) =>
+    minSpread > MIN_COARSE_STEP && 1 - tiedShare > MIN_VARYING_SHARE ? minSpread : 0,
+  );
+  if (!steps.some(Boolean)) return undefined;
+  const [, width, size] = pool.x.shape;
+  const rows = someOf(range(0, size), SMOOTHED_ROWS, random);
+  const noise = new Float64Array(width * rows.length);
+  for (let cell = 0; cell < steps.length * rows.length; cell++) {
+    noise[cell] = steps[Math.floor(cell / rows.length)] * (random.uniform() - 0.5);
+  }
+  return {
+    x: await host.add(host.gather(pool.x, { columns: samePicks(rows) }), host.upload([1, width, rows.length], noise)),
+    observed: pool.observed && takeRows(pool.observed, rows),
+  };
+}
+
+function scoresOf(ops: Ops, core: Core, { x, observed }: Pool): Promise<Float64Array> {
+  return ops.scope(async (ops) => {
+    const rows = await rowReader(ops, core.layout)(ops, ops.adopt(x), observed);
+    return valuesOf(ops, await coreScorer(ops, core).score(ops, rows));
+  });
+}
+
+/** Scores are logarithms, so a row is far out from this far above the cutoff, in distances from median to cutoff. */
+const FAR_STEP = 0.55;
+
+function groupsOf({ grouping, measured }: Layout): Fit<unknown>['judgedWithin'] {
+  return (
+    grouping && Array.from(grouping.variables, (variable, k) => ({ variable, factor: measured + grouping.factors[k] }))
+  );
+}
+
+export async function fitTable(
+  ops: Ops,
+  sample: Sample,
+  variables: TableVariables,
+  options: EnsembleOptions,
+  seed: number,
+): Promise<Fit<TableState>> {
+  const { host } = ops;
+  const chosen = randomStream(seed, 0).sample(
+    sizeOf(sample).n,
+    poolSize(sample, options, sample.columns.length > NARROW_COLUMNS ? WIDER_POOL_ROWS : undefined),
+  );
+  const pool = loadPool(host, sample, variables, chosen);
+  const random = randomStream(seed, 42);
+  const layout = await fitLayout(host, pool, variables, random);
+  const rows = await read(host, layout, pool);
+
+  const onDevice = ops.adopt(pool.x);
+  const { linear } = onDevice === pool.x ? rows : await rowReader(ops, layout)(ops, onDevice, pool.observed);
+  const members = await fitFamilies(ops, linear, options, seed);
+  const others = await valuesOf(ops, members.heldOut);
+  const { fence } = fenceOf(others.toSorted(), layout.measured);
+  const dimension = options.dimension ?? DEFAULTS.dimension;
+  const whole = await fitWholeRow(
+    host,
+    await drawnIn(host, rows),
+    { others, fence, dimension, summaries: variables.measured },
+    random,
+  );
+  const core = { layout, families: members.families, wholeRow: whole?.member };
+
+  const checks = await fitChecks(host, rows, { layout, variables, references: whole?.references }, seed);
+  const ratios = await host.scope(async (host) =>
+    valuesOf(host, await largestRatio(host, await checker(host, checks)(host, rows))),
+  );
+  const smoothed = await smoothedPool(host, pool, variables, random);
+  const landmarks = await placeLandmarks(host, {
+    heldOut: whole?.heldOut ?? others,
+    ratios,
+    smoothed: smoothed && (await scoresOf(ops, core, smoothed)),
+    x: rows.linear,
+  });
+  return {
+    frame: variables.frame,
+    state: { ...core, checks, landmarks },
+    cutoff: landmarks.cutoff,
+    farCutoff: landmarks.cutoff + FAR_STEP * (landmarks.cutoff - landmarks.median),
+    resident: chosen.length === sample.matrix.rows ? onDevice : undefined,
+    judgedWithin: groupsOf(layout),
+  };
+}
