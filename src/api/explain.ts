@@ -1,50 +1,88 @@
-import { range, sliceRows } from '../core/matrix.js';
-import { checkOptions, wholeNumber } from '../core/parameters.js';
-import { departures } from '../estimators/bulk.js';
+import { type Matrix, range, sliceRows } from '../core/matrix.js';
+import { checkOptions, numberWhere, wholeNumber } from '../core/parameters.js';
+import { type Reason, reasonOf, REMAINING_COLUMNS } from '../core/reason.js';
+import type { Explainable, Explainer } from '../detectors/detector.js';
+import { departures, EXPLAINED_LIMIT } from '../estimators/bulk.js';
 import { toInput } from './input.js';
 import { completeRows } from './missing.js';
-import { modelColumns, type ModelData, usedNames } from './model-data.js';
+import { categoryValues, detectorOf, modelColumns, type ModelData, variableNames } from './model-data.js';
 import { DATA_OPTIONS, run } from './run.js';
-import type { Data, ExplainOptions, Reason } from './types.js';
+import type { Data, ExplainOptions } from './types.js';
 
-/** Beyond this many scales, taking a cell out again would leave only rounding noise in the others. */
-const LIMIT = 1e8;
-const ROWS_AT_ONCE = 256;
+const OPTIONS = {
+  ...DATA_OPTIONS,
+  top: wholeNumber(1, 100),
+  minSize: numberWhere('a number of standard deviations from 0', (size) => size >= 0),
+};
+const DEFAULT_TOP = 3;
+/** Rows are explained this many at a time, and fewer where they would pass TILE_CELLS. */
+const TILE_ROWS = 256;
+const TILE_CELLS = 2 ** 20;
+
+/** Explains any method's rows by their departures from the model of the unflagged rows. */
+function bulkExplainer({ bulk, frame, names }: Explainable<unknown>): Explainer {
+  return async (host, rows, top) => {
+    const { matrix } = completeRows(rows, names, 'median', (j) => frame.center[j]);
+    const found = await departures(host, bulk, host.load([matrix], [frame], EXPLAINED_LIMIT), top);
+    return found.map((ofRow, row) =>
+      ofRow
+        .map(({ variable: j, expected, size, conditional }, step) =>
+          reasonOf({
+            column: names[j],
+            value: rows.data[row * rows.columns + j],
+            expected: frame.center[j] + frame.scale[j] * expected,
+            deviations: size,
+            conditional,
+            source: conditional && step > 0 ? REMAINING_COLUMNS : undefined,
+          }),
+        )
+        .filter(({ value }) => Number.isFinite(value)),
+    );
+  };
+}
+
+function explainerOf(model: ModelData, bulk: Explainable<unknown>['bulk']): Explainer {
+  const names = variableNames(model);
+  const explainable = {
+    frame: { ...model.frame, columns: range(0, names.length) },
+    state: model.state,
+    bulk,
+    names,
+    levels: model.encoding?.categories.map(({ levels }) => levels) ?? [],
+  };
+  return detectorOf(model.method).explainer?.(explainable) ?? bulkExplainer(explainable);
+}
 
 export async function explain(model: ModelData, data: Data, options: ExplainOptions): Promise<Reason[][]> {
-  checkOptions(options, { ...DATA_OPTIONS, top: wholeNumber(1, 100) }, 'explain');
-  const { bulk, frame } = model;
-  const names = usedNames(model);
-  const given = modelColumns(model, await toInput(data));
-  const policy = (options.missing ?? model.missing) === 'error' ? 'error' : 'median';
-  const { matrix } = completeRows(given, names, policy, (j) => frame.center[j]);
-  if (!bulk) return Array.from({ length: matrix.rows }, () => []);
+  checkOptions(options, OPTIONS, 'explain');
+  const { top = DEFAULT_TOP, minSize = 0 } = options;
+  const { bulk } = model;
+  const input = await toInput(data);
+  const given = modelColumns(model, input);
+  if ((options.missing ?? model.missing) === 'error') completeRows(given, variableNames(model), 'error', () => NaN);
+  if (!bulk) return Array.from({ length: given.rows }, () => []);
 
-  const own = { ...frame, columns: range(0, names.length) };
-  const step = Math.max(1, Math.min(ROWS_AT_ONCE, Math.floor(2 ** 20 / names.length)));
+  const matrix = withoutCommonInfinities(model, given);
+  const explainer = explainerOf(model, bulk);
+  const words = model.encoding?.categories.map(({ name }) => categoryValues(name, input) ?? []) ?? [];
+  const step = Math.max(1, Math.min(TILE_ROWS, Math.floor(TILE_CELLS / matrix.columns)));
   const { value } = await run({ ...options, backend: 'cpu' }, 0, async ({ host }) => {
     const reasons: Reason[][] = [];
     for (let start = 0; start < matrix.rows; start += step) {
       await host.progress('explaining')(start, matrix.rows);
-      const rows = sliceRows(matrix, start, Math.min(matrix.rows, start + step));
-      for (const found of await host.scope((host) =>
-        departures(host, bulk, host.load([rows], [own], LIMIT), options.top ?? 3),
-      )) {
-        const cells = given.data.subarray(reasons.length * names.length);
-        const present = found.filter(({ variable }) => Number.isFinite(cells[variable]));
-        reasons.push(
-          present.map(({ variable: j, expected, size, conditional }) => ({
-            column: names[j],
-            direction: size < 0 ? 'low' : 'high',
-            size: Math.abs(size),
-            value: cells[j],
-            expected: frame.center[j] + frame.scale[j] * expected,
-            conditional,
-          })),
-        );
-      }
+      const end = Math.min(matrix.rows, start + step);
+      const rows = { ...sliceRows(matrix, start, end), words: words.map((values) => values.slice(start, end)) };
+      reasons.push(...(await host.scope((host) => explainer(host, rows, top))));
     }
     return reasons;
   });
-  return value;
+  return value.map((reasons) => reasons.filter(({ size }) => size >= minSize));
+}
+
+/** An infinite cell is missing in a column where the training rows had many. */
+function withoutCommonInfinities({ encoding, frame }: ModelData, matrix: Matrix): Matrix {
+  if (!encoding?.oftenInfinite.length) return matrix;
+  const isCommon = Array.from(frame.columns, (column) => encoding.oftenInfinite.includes(column));
+  const data = matrix.data.map((cell, i) => (isCommon[i % matrix.columns] && !Number.isFinite(cell) ? NaN : cell));
+  return { ...matrix, data };
 }

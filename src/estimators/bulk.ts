@@ -2,9 +2,10 @@
 import { samePicks, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
-import { type Matrix, range, takeRows } from '../core/matrix.js';
+import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
 import type { Metric, StoredMetric } from './scatter/metric.js';
+import type { View } from './scorer.js';
 import { identity, laneMeans, perItem, valuesOf } from './tensors.js';
 
 /** Up to this many columns the model is a p × p matrix; beyond, it has the rank of its few rows. */
@@ -12,9 +13,17 @@ const MOST_DENSE_COLUMNS = 256;
 const MOST = { dense: 2048, lowRank: 128, cells: 1 << 19 };
 /** An outlier that was not flagged weighs no more than a cell this many scales out. */
 const BULK_LIMIT = 1e3;
+/** Beyond this many scales, taking a cell out again would leave only rounding noise in the others. */
+export const EXPLAINED_LIMIT = 1e8;
 
-/** A seeded few of these rows, standardised, as [1, p, m]. */
-export function bulkRows(host: HostOps, matrix: Matrix, frame: Frame, rows: Int32Array): Tensor {
+/** A seeded few of these rows, standardised and in the method's view if it has one, as [1, p, m]. */
+export async function bulkRows(
+  host: HostOps,
+  { matrix, observed }: { matrix: Matrix; observed?: Matrix },
+  frame: Frame,
+  rows: Int32Array,
+  view?: View,
+): Promise<Tensor> {
   const p = frame.columns.length;
   const most = p <= MOST_DENSE_COLUMNS ? MOST.dense : Math.max(16, Math.min(MOST.lowRank, Math.floor(MOST.cells / p)));
   const chosen =
@@ -23,7 +32,10 @@ export function bulkRows(host: HostOps, matrix: Matrix, frame: Frame, rows: Int3
           .sample(rows.length, most)
           .map((i) => rows[i])
       : rows;
-  return host.load([takeRows(matrix, chosen)], [frame], BULK_LIMIT);
+  const x = host.load([takeRows(matrix, chosen)], [frame], BULK_LIMIT);
+  if (!view) return x;
+  const present = observed && takeColumns(takeRows(observed, chosen), frame.columns);
+  return host.clamp(view(host, x, present), -BULK_LIMIT, BULK_LIMIT);
 }
 
 /** The mean of y [1, p, m], and its covariance shrunk towards the identity: the more so, the fewer rows per column. */

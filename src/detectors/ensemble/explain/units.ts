@@ -1,0 +1,66 @@
+/** Converts single cells between the default method's variables and the table's own units, for explanations. */
+import type { Block } from '../../../backend/contract.js';
+import { CELL_DIGITS, type Finding, rounded } from '../../../core/reason.js';
+import { applyBend, undoBend } from '../../../profile/skew.js';
+import type { Explainable } from '../../detector.js';
+import type { TableState } from '../score.js';
+
+export interface Units {
+  /** A cell of `Rows.values` in its column's units, and the reverse. */
+  fromValue(variable: number, row: number, value: number): number;
+  toValue(variable: number, row: number, cell: number): number;
+  /** A cell of `Rows.linear` in its column's units. */
+  fromLinear(variable: number, row: number, value: number): number;
+  /** The median of the column, or of the row's group where the column is judged within groups. */
+  usual(variable: number, row: number): Pick<Finding, 'expected' | 'conditional' | 'source'>;
+}
+
+/** `codes` [1, factors, n] are the levels of the rows. */
+export function unitsOf({ frame, names, levels, state: { layout } }: Explainable<TableState>, codes?: Block): Units {
+  const { grouping, measured, flags } = layout;
+  const bends = new Map(layout.bends.map((bend) => [bend.variable, bend]));
+  const placeOf = new Map(Array.from(grouping?.variables ?? [], (variable, k) => [variable, k]));
+
+  function groupOf(variable: number, row: number): { center: number; scale: number; factor?: number; code?: number } {
+    const k = placeOf.get(variable);
+    if (k === undefined || !grouping || !codes) return { center: 0, scale: 1 };
+    const factor = grouping.factors[k];
+    const code = codes.data[factor * codes.shape[2] + row];
+    const place = grouping.offsets.data[k] + code;
+    return { center: grouping.centers.data[place], scale: grouping.scales.data[place], factor, code };
+  }
+
+  function levelName(factor: number, code: number): string | undefined {
+    if (factor >= flags) return levels[factor - flags][code];
+    const variable = measured + factor;
+    return code === 0 || code === 1
+      ? rounded(frame.center[variable] + code * frame.scale[variable], CELL_DIGITS)
+      : undefined;
+  }
+
+  function fromValue(variable: number, row: number, value: number): number {
+    const { center, scale } = groupOf(variable, row);
+    const bend = bends.get(variable);
+    const bent = center + scale * value;
+    return frame.center[variable] + frame.scale[variable] * (bend ? undoBend(bend, bent) : bent);
+  }
+
+  return {
+    fromValue,
+    toValue(variable, row, cell) {
+      const { center, scale } = groupOf(variable, row);
+      const bend = bends.get(variable);
+      const z = (cell - frame.center[variable]) / frame.scale[variable];
+      return ((bend ? applyBend(bend, z) : z) - center) / scale;
+    },
+    fromLinear: (variable, row, value) =>
+      placeOf.has(variable) ? fromValue(variable, row, value) : frame.center[variable] + frame.scale[variable] * value,
+    usual(variable, row) {
+      const { factor, code = 0 } = groupOf(variable, row);
+      const level = factor === undefined ? undefined : levelName(factor, code);
+      const expected = fromValue(variable, row, 0);
+      if (factor === undefined || level === undefined) return { expected, conditional: false };
+      return { expected, conditional: true, source: `for ${names[measured + factor]} = ${level} the median is` };
+    },
+  };
+}
