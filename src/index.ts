@@ -25,7 +25,8 @@ export type {
 } from './api/types.js';
 export { type McdEfficiency, mcdEfficiency, type McdEfficiencyOptions } from './estimators/mcd/efficiency.js';
 export { type ErrorCode, FaroutError } from './core/errors.js';
-export type { Matrix, Table } from './core/matrix.js';
+export type { Category, Matrix, Table } from './core/matrix.js';
+export type { ColumnProfile } from './profile/types.js';
 export type { ReadOptions } from './io/options.js';
 export { readBlocks, readTable } from './io/read-table.js';
 export { mergeSweeps, sweep } from './sweep/index.js';

@@ -1,23 +1,26 @@
 import type { Ops } from '../backend/ops.js';
 import { plainFrame } from '../core/frame.js';
-import { range } from '../core/matrix.js';
+import { positionsWhere, range } from '../core/matrix.js';
 import { numberWhere } from '../core/parameters.js';
 import { DEFAULT_SEED } from '../core/random.js';
-import { type Detector, type Findings, renumbered } from '../detectors/detector.js';
+import { plural } from '../core/text.js';
+import { type Detector, type Findings, type Fit, renumbered } from '../detectors/detector.js';
 import { DEFAULT_DETECTOR, DETECTORS } from '../detectors/table.js';
 import { bulkRows, fitBulk } from '../estimators/bulk.js';
 import type { Sample } from '../estimators/sample.js';
 import { scoreRows } from '../estimators/scorer.js';
 import { quantileOf } from '../estimators/tensors.js';
+import type { ColumnProfile } from '../profile/types.js';
 import { toInput } from './input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
 import { restoreRows } from './missing.js';
-import { detectorOf, type ModelData, usedNames } from './model-data.js';
+import { detectorOf, type ModelData, usedNames, variableNames } from './model-data.js';
 import { createModel } from './model.js';
 import { DATA_OPTIONS, run } from './run.js';
-import { flagged, pValuesOf } from './score.js';
+import { flagsOf, pValuesOf } from './score.js';
 import { SIDE_OPTIONS, sideOf } from './side.js';
-import { policyFor, prepareTraining, withinLimit } from './training.js';
+import { prepareTable } from './table-training.js';
+import { policyFor, withinLimit } from './training.js';
 import type { Data, DataOptions, Detection, SideOptions } from './types.js';
 
 export type DetectOptions = DataOptions &
@@ -32,8 +35,38 @@ const SHARED = {
   contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5),
 };
 
-type Fitted = Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'bulk'> &
-  Pick<Detection, 'scores' | 'pValues'> & { findings?: Findings };
+interface Fitted
+  extends
+    Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'farCutoff' | 'bulk'>,
+    Pick<Detection, 'scores' | 'pValues'>,
+    Pick<Fit<unknown>, 'judgedWithin'> {
+  readonly findings?: Findings;
+}
+
+/** The quantile that flags this share of the rows. Rows that tie with it are not flagged, which a warning then says. */
+async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Promise<number> {
+  const finite = scores.filter(Number.isFinite);
+  const cutoff = await quantileOf(ops, finite, 1 - share);
+  const above = finite.filter((score) => score > cutoff).length;
+  const tied = finite.filter((score) => score === cutoff).length;
+  const wanted = Math.floor(share * finite.length);
+  if (tied > 1 && above < 0.9 * wanted) {
+    ops.warn(
+      `Flagged ${plural(above, 'row')} and not the ${wanted} that contamination asks for, because ${tied} rows tie at the cutoff.`,
+    );
+  }
+  return cutoff;
+}
+
+/** The median of this many evenly spaced scores is as good as that of all. */
+const MEDIAN_SCORES = 10_000;
+
+async function farCutoffOf(ops: Ops, scores: Float64Array, cutoff: number): Promise<number> {
+  const count = Math.min(scores.length, MEDIAN_SCORES);
+  const some = new Float64Array(count).map((_, i) => scores[Math.floor((i * scores.length) / count)]);
+  const median = await quantileOf(ops, some.filter(Number.isFinite), 0.5);
+  return cutoff + Math.max(0, cutoff - median);
+}
 
 async function fitAndScore(
   ops: Ops,
@@ -42,36 +75,40 @@ async function fitAndScore(
   options: DetectOptions,
 ): Promise<Fitted> {
   const { matrix, columns } = sample;
-  if (columns.length === 0)
-    return { frame: plainFrame(columns), state: null, bulk: null, scores: new Float64Array(matrix.rows), cutoff: 0 };
-  const { seed = DEFAULT_SEED, contamination: share } = options;
+  if (columns.length === 0) {
+    const scores = new Float64Array(matrix.rows);
+    return { frame: plainFrame(columns), state: null, bulk: null, scores, cutoff: 0, farCutoff: 0 };
+  }
+  const { seed = DEFAULT_SEED, contamination } = options;
   const held = withinLimit(sample, seed, ops.warn, detector.mostRows);
   const fit = await detector.fit(ops, held.sample, options, seed);
-  const { frame, state } = fit;
+  const { frame, state, judgedWithin } = fit;
   const own = held.rows ? undefined : fit;
   const scores =
     own?.scores ??
     (await scoreRows(ops, await detector.scorer(ops, state), frame, matrix, { ...sample, resident: own?.resident }));
-  const cutoff = share
-    ? await quantileOf(ops, scores.filter(Number.isFinite), 1 - share)
-    : typeof fit.cutoff === 'number'
-      ? fit.cutoff
-      : await fit.cutoff(scores);
+  const ownCutoff = async (): Promise<number> => (typeof fit.cutoff === 'number' ? fit.cutoff : fit.cutoff(scores));
+  const cutoff = contamination ? await cutoffForShare(ops, scores, contamination) : await ownCutoff();
 
-  const unflagged = range(0, matrix.rows).filter((row) => !(scores[row] > cutoff));
-  const bulk = await fitBulk(
-    ops.host,
-    bulkRows(ops.host, matrix, frame, unflagged.length > 1 ? unflagged : range(0, matrix.rows)),
-  );
+  const unflagged = positionsWhere(scores, (score) => !(score > cutoff));
+  const usual = unflagged.length > 1 ? unflagged : range(0, matrix.rows);
+  const view = detector.view?.(ops.host, state);
   return {
     frame,
     state,
     cutoff,
-    bulk,
+    farCutoff: Math.max(cutoff, fit.farCutoff ?? (await farCutoffOf(ops, scores, cutoff))),
+    bulk: await fitBulk(ops.host, await bulkRows(ops.host, sample, frame, usual, view)),
     scores,
     pValues: own?.pValues,
+    judgedWithin,
     findings: renumbered(fit, (row) => held.rows?.[row] ?? row),
   };
+}
+
+function withGroups(profile: ColumnProfile[], names: string[], judgedWithin: Fitted['judgedWithin']): ColumnProfile[] {
+  const within = new Map(judgedWithin?.map(({ variable, factor }) => [names[variable], names[factor]]));
+  return profile.map((column) => (within.has(column.name) ? { ...column, within: within.get(column.name) } : column));
 }
 
 /** Refuses bad options, and returns the method that they name. */
@@ -82,30 +119,33 @@ export function checkDetectOptions(options: unknown): keyof typeof DETECTORS {
 /** Fits a detector, scores every row and flags those above its cutoff. */
 export async function detect(data: Data, options: DetectOptions = {}): Promise<Detection> {
   const method = checkDetectOptions(options);
-  const { takes } = detectorOf(method);
+  const detector = detectorOf(method);
+  const { takes } = detector;
   const input = await toInput(data);
-  const { names, sample, keptRows, warnings } = prepareTraining(
-    input,
-    options.missing,
-    await sideOf(data, input, options, method, takes),
+  const training = prepareTable(input, {
+    missing: options.missing,
+    side: await sideOf(data, input, options, method, takes),
     takes,
-  );
+    readsProfile: detector.readsProfile?.(options) ?? false,
+  });
+  const { names, sample, keptRows, encoding } = training;
   const { value, ...outcome } = await run(options, input.data.length, (ops) =>
-    fitAndScore(ops, detectorOf(method), sample, options),
+    fitAndScore(ops, detector, sample, options),
   );
 
-  const { scores: ofKept, pValues, findings = {}, ...fitted } = value;
-  const model = { method, names, missing: policyFor(options.missing, takes), ...fitted };
+  const { scores: ofKept, pValues, findings = {}, judgedWithin, ...fitted } = value;
+  const profile = withGroups(training.profile, variableNames({ names, frame: fitted.frame, encoding }), judgedWithin);
+  const model = { method, names, missing: policyFor(options.missing, takes), profile, encoding, ...fitted };
   const scores = restoreRows(ofKept, keptRows, input.rows);
   return {
     method,
     ...outcome,
     columns: usedNames(model),
+    profile,
     scores,
     ...(pValues ? { pValues: restoreRows(pValues, keptRows, input.rows) } : pValuesOf(model, scores)),
-    outliers: flagged(scores, model.cutoff),
-    cutoff: model.cutoff,
-    warnings: [...warnings, ...outcome.warnings],
+    ...flagsOf(model, scores),
+    warnings: [...training.warnings, ...outcome.warnings],
     ...renumbered(findings, (row) => keptRows?.[row] ?? row),
     model: createModel(model),
   };

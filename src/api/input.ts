@@ -1,9 +1,9 @@
 /** Turns any accepted form of data into a flat float64 matrix. The caller's data is never changed. */
 import { FaroutError } from '../core/errors.js';
-import type { Matrix } from '../core/matrix.js';
+import type { Category, Matrix, Table } from '../core/matrix.js';
 import type { Data } from './types.js';
 
-export interface Input extends Matrix {
+export interface Input extends Matrix, Pick<Table, 'categories' | 'otherColumns' | 'chosen' | 'idColumn'> {
   /** Only where the data names its columns. */
   readonly names?: readonly string[];
   readonly warnings: readonly string[];
@@ -54,6 +54,17 @@ function fromFlat(cells: unknown, rows: unknown, columns: unknown): Matrix {
   return { data, rows, columns };
 }
 
+/** A released program may have copied a table's fields and then cut its rows, so categories that do not fit are dropped. */
+function checkedCategories(given: unknown, rows: number): Category[] | undefined {
+  if (!Array.isArray(given)) return undefined;
+  const isCategory = (item: Partial<Category> | null): boolean =>
+    typeof item?.name === 'string' &&
+    Array.isArray(item.values) &&
+    item.values.every((value) => typeof value === 'string');
+  if (!given.every(isCategory)) throw invalid('"categories" must list { name, values }, with a string for each row.');
+  return given.filter(({ values }: Category) => values.length === rows);
+}
+
 export async function toInput(data: Data): Promise<Input> {
   if (Array.isArray(data)) return { ...fromRows(data), warnings: [] };
   const source = Object(data) as Record<string, unknown>;
@@ -73,7 +84,16 @@ export async function toInput(data: Data): Promise<Input> {
   ) {
     throw invalid(`"names" must list one string for each of the ${matrix.columns} columns.`);
   }
-  return { ...matrix, names, warnings: Array.isArray(warnings) ? warnings : [] };
+  const { otherColumns, chosen, idColumn } = data as Partial<Table>;
+  return {
+    ...matrix,
+    names,
+    categories: checkedCategories(source.categories, matrix.rows),
+    otherColumns,
+    chosen,
+    idColumn,
+    warnings: Array.isArray(warnings) ? warnings : [],
+  };
 }
 
 export function columnNames({ names, columns }: Input): string[] {

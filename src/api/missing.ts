@@ -6,20 +6,32 @@ import { medianOf } from '../core/weighted.js';
 import { type Extra, type Side, takeSide } from '../estimators/side.js';
 import type { MissingPolicy } from './types.js';
 
+export interface MissingCells {
+  readonly byColumn: readonly number[];
+  readonly incompleteRows: number;
+  /** The first few rows that lack most of their cells, and the number of all such rows. */
+  readonly nearlyEmpty: readonly { readonly row: number; readonly lacking: number }[];
+  readonly nearlyEmptyCount: number;
+}
+
 export interface Complete {
   readonly matrix: Matrix;
   /** The original number of each row, if any was dropped. */
   readonly keptRows?: Int32Array;
   /** With the policy `keep`: 1 for each cell that was there. */
   readonly observed?: Matrix;
-  /** The missing cells of each column, if there are any. */
-  readonly counts?: number[];
+  /** Absent where no cell is missing. */
+  readonly missing?: MissingCells;
   readonly warnings: string[];
 }
 
-function allFinite(data: Float64Array): boolean {
+export function allFinite(data: Float64Array): boolean {
   // x · 0 is NaN exactly for NaN and infinities. Four sums keep the loop at the speed of memory.
-  let [a, b, c, d, i] = [0, 0, 0, 0, 0];
+  let a = 0;
+  let b = 0;
+  let c = 0;
+  let d = 0;
+  let i = 0;
   for (; i + 4 <= data.length; i += 4) {
     a += data[i] * 0;
     b += data[i + 1] * 0;
@@ -28,6 +40,13 @@ function allFinite(data: Float64Array): boolean {
   }
   for (; i < data.length; i++) a += data[i] * 0;
   return a + b + c + d === 0;
+}
+
+/** 1 for each finite cell, and 0 for the others. */
+export function observedCells({ data, rows, columns }: Matrix): Matrix {
+  const observed = new Float64Array(data.length);
+  for (let cell = 0; cell < data.length; cell++) observed[cell] = Number.isFinite(data[cell]) ? 1 : 0;
+  return { data: observed, rows, columns };
 }
 
 /** The median of a column's finite cells; NaN if it has none. */
@@ -46,15 +65,60 @@ function describe(counts: readonly number[], names: readonly string[]): string {
   )} (${where})`;
 }
 
-export function missingWarning(
-  counts: readonly number[],
+/** A row that lacks over half of its cells, and at least this many, is named in a warning. */
+const MIN_LACKING_CELLS = 3;
+/** The warning names this many such rows. */
+const MAX_NAMED_ROWS = 8;
+
+function emptyRowsWarning({ nearlyEmpty, nearlyEmptyCount, byColumn }: MissingCells): string {
+  const [{ row, lacking }] = nearlyEmpty;
+  const consequence = 'so little can be said about';
+  if (nearlyEmptyCount === 1)
+    return `Row ${row + 1} (counting from 1) lacks ${lacking} of its ${byColumn.length} cells, ${consequence} it.`;
+  const named = nearlyEmpty.map((found) => found.row + 1).join(', ');
+  const more = nearlyEmptyCount > nearlyEmpty.length ? ` and ${nearlyEmptyCount - nearlyEmpty.length} more` : '';
+  return `Rows ${named}${more} (counting from 1) lack most of their cells, ${consequence} them.`;
+}
+
+export function missingWarnings(
+  missing: MissingCells,
   names: readonly string[],
   policy: MissingPolicy | 'keep',
-  dropped: number,
-): string {
-  const cells = describe(counts, names);
-  if (policy === 'keep') return `Left ${cells} as gaps.`;
-  return dropped > 0 ? `Skipped ${plural(dropped, 'row')} with ${cells}.` : `Filled ${cells} with the training median.`;
+): string[] {
+  const cells = describe(missing.byColumn, names);
+  if (policy === 'drop') return [`Skipped ${plural(missing.incompleteRows, 'row')} with ${cells}.`];
+  const handled = policy === 'keep' ? `Left ${cells} as gaps.` : `Filled ${cells} with the training median.`;
+  return missing.nearlyEmptyCount > 0 ? [handled, emptyRowsWarning(missing)] : [handled];
+}
+
+/** The counts of a stream so far, with those of a block that has `start` rows before it. */
+export function addMissing(before: MissingCells | undefined, block: MissingCells, start: number): MissingCells {
+  const moved = block.nearlyEmpty.map(({ row, lacking }) => ({ row: start + row, lacking }));
+  if (!before) return { ...block, nearlyEmpty: moved };
+  return {
+    byColumn: before.byColumn.map((count, j) => count + block.byColumn[j]),
+    incompleteRows: before.incompleteRows + block.incompleteRows,
+    nearlyEmpty: [...before.nearlyEmpty, ...moved].slice(0, MAX_NAMED_ROWS),
+    nearlyEmptyCount: before.nearlyEmptyCount + block.nearlyEmptyCount,
+  };
+}
+
+function countMissing({ data, rows, columns }: Matrix): { missing: MissingCells; byRow: Int32Array } {
+  const byColumn = new Array<number>(columns).fill(0);
+  const byRow = new Int32Array(rows);
+  for (let cell = 0; cell < data.length; cell++) {
+    if (Number.isFinite(data[cell])) continue;
+    byColumn[cell % columns]++;
+    byRow[Math.floor(cell / columns)]++;
+  }
+  const nearlyEmpty = range(0, rows).filter((row) => byRow[row] >= MIN_LACKING_CELLS && 2 * byRow[row] > columns);
+  const missing = {
+    byColumn,
+    incompleteRows: byRow.reduce((sum, lacking) => sum + Math.sign(lacking), 0),
+    nearlyEmpty: Array.from(nearlyEmpty.subarray(0, MAX_NAMED_ROWS), (row) => ({ row, lacking: byRow[row] })),
+    nearlyEmptyCount: nearlyEmpty.length,
+  };
+  return { missing, byRow };
 }
 
 /** Applies the policy. `fillOf` is asked once for each column that needs filling. */
@@ -67,39 +131,27 @@ export function completeRows(
   const { data, rows, columns } = matrix;
   if (allFinite(data)) return { matrix, warnings: [] };
 
-  const counts = new Array<number>(columns).fill(0);
-  const incomplete = new Uint8Array(rows);
-  for (let cell = 0; cell < data.length; cell++) {
-    if (Number.isFinite(data[cell])) continue;
-    counts[cell % columns]++;
-    incomplete[Math.floor(cell / columns)] = 1;
-  }
+  const { missing, byRow } = countMissing(matrix);
   if (policy === 'error') {
     throw new FaroutError(
       'MISSING_VALUES',
-      `The data has ${describe(counts, names)}. Set missing to "median" to fill them or "drop" to skip their rows.`,
+      `The data has ${describe(missing.byColumn, names)}. Set missing to "median" to fill them or "drop" to skip their rows.`,
     );
   }
+  const warnings = missingWarnings(missing, names, policy);
   if (policy === 'drop') {
-    const keptRows = range(0, rows).filter((row) => !incomplete[row]);
-    return {
-      matrix: takeRows(matrix, keptRows),
-      keptRows,
-      counts,
-      warnings: [missingWarning(counts, names, policy, rows - keptRows.length)],
-    };
+    const keptRows = range(0, rows).filter((row) => byRow[row] === 0);
+    return { matrix: takeRows(matrix, keptRows), keptRows, missing, warnings };
   }
-  const medians = counts.map((count, j) => (count > 0 ? fillOf(j) : NaN));
+  const medians = missing.byColumn.map((count, j) => (count > 0 ? fillOf(j) : NaN));
   const filled = data.slice();
   for (let cell = 0; cell < filled.length; cell++)
     if (!Number.isFinite(filled[cell])) filled[cell] = medians[cell % columns];
-  const observed =
-    policy === 'keep' ? { data: data.map((cell) => Number(Number.isFinite(cell))), rows, columns } : undefined;
   return {
     matrix: { data: filled, rows, columns },
-    observed,
-    counts,
-    warnings: [missingWarning(counts, names, policy, 0)],
+    observed: policy === 'keep' ? observedCells(matrix) : undefined,
+    missing,
+    warnings,
   };
 }
 

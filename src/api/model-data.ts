@@ -1,14 +1,26 @@
 /** What a fitted model knows, and finding its columns in new data. */
 import { FaroutError } from '../core/errors.js';
-import { type Matrix, takeColumns } from '../core/matrix.js';
+import { columnOf, type Matrix, takeColumns } from '../core/matrix.js';
 import { listSome, plural } from '../core/text.js';
 import type { Detector, Frozen } from '../detectors/detector.js';
 import { DETECTORS } from '../detectors/table.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
+import { levelCodes } from '../profile/categories.js';
+import type { ColumnProfile } from '../profile/types.js';
 import type { Input } from './input.js';
 import type { MissingPolicy } from './types.js';
 
-/** It is plain data. */
+/** How a table becomes the variables of a method that reads the profile. */
+export interface Encoding {
+  /** Their codes count as further columns, after those of `names`. */
+  readonly categories: readonly { readonly name: string; readonly levels: readonly string[] }[];
+  /** The frame's last variables, which were constant. New rows need not have them. */
+  readonly watched: number;
+  /** The columns whose infinite cells are missing, and not far out. */
+  readonly oftenInfinite: Int32Array;
+}
+
+/** It is plain data. The optional fields came with format version 2. */
 export interface ModelData extends Frozen<unknown> {
   readonly method: keyof typeof DETECTORS;
   /** Every training column, constant ones included; `frame.columns` points into it. */
@@ -18,41 +30,109 @@ export interface ModelData extends Frozen<unknown> {
   readonly cutoff: number;
   /** The model of the unflagged rows, for explanations. It is null, like `state`, when no column varies. */
   readonly bulk: StoredMetric | null;
+  readonly farCutoff?: number;
+  readonly profile?: readonly ColumnProfile[];
+  readonly encoding?: Encoding;
 }
 
 export function detectorOf(method: keyof typeof DETECTORS): Detector<object, unknown> {
   return DETECTORS[method] as Detector<object, unknown>;
 }
 
-type Trained = Pick<ModelData, 'names' | 'frame'>;
+type Trained = Pick<ModelData, 'names' | 'frame' | 'encoding'>;
 
-export function usedNames({ names, frame }: Trained): string[] {
-  return Array.from(frame.columns, (column) => names[column]);
+/** The name of each variable of the frame. */
+export function variableNames({ names, frame, encoding }: Trained): string[] {
+  return Array.from(frame.columns, (column) => names[column] ?? encoding?.categories[column - names.length].name);
+}
+
+/** The frame's variables that new rows must have. */
+function requiredCount({ frame, encoding }: Trained): number {
+  return frame.columns.length - (encoding?.watched ?? 0);
+}
+
+/** The columns that the model uses, in the order of the training table. */
+export function usedNames(model: Trained): string[] {
+  const columns = model.frame.columns.slice(0, requiredCount(model)).sort();
+  return variableNames({ ...model, frame: { ...model.frame, columns } });
+}
+
+/** What a reader has to fetch from a file for this model. */
+export function wantedColumns(model: Trained): { numbers: string[]; categories: string[]; optional: string[] } {
+  const categories = model.encoding?.categories.map(({ name }) => name) ?? [];
+  const used = usedNames(model);
+  return {
+    numbers: used.slice(0, used.length - categories.length),
+    categories,
+    optional: variableNames(model).slice(requiredCount(model)),
+  };
 }
 
 const mismatch = (message: string): FaroutError => new FaroutError('COLUMN_MISMATCH', message);
 const areMadeUp = (names: readonly string[]): boolean => names.every((name) => /^V\d+$/.test(name));
+const lacking = (names: readonly string[]): FaroutError =>
+  mismatch(`The data lacks ${plural(names.length, 'column')} of the model: ${listSome(names, 30)}.`);
 
-/** By name where both sides have names, otherwise by position. */
+/** The place of a variable that is not among the input's numeric columns. */
+const ABSENT = -1;
+
+/** Each variable's place among the input's numeric columns: by name where both sides have names, otherwise by position. */
 function locateColumns(model: Trained, { names, columns, rows }: Input): Int32Array {
-  if (names?.length === model.names.length && names.every((name, j) => name === model.names[j]))
-    return model.frame.columns;
+  const byPosition = (): Int32Array =>
+    model.frame.columns.map((column) => (column < model.names.length ? column : ABSENT));
+  if (names?.length === model.names.length && names.every((name, j) => name === model.names[j])) return byPosition();
   const places = new Map(names?.map((name, j) => [name, j]));
-  const wanted = usedNames(model);
+  const wanted = wantedColumns(model).numbers;
   const absent = wanted.filter((name) => !places.has(name));
   if (!names || (absent.length > 0 && areMadeUp(names) !== areMadeUp(model.names))) {
-    if (columns === model.names.length || rows === 0) return model.frame.columns;
+    if (columns === model.names.length || rows === 0) return byPosition();
     throw mismatch(`The model was fitted on ${plural(model.names.length, 'column')}, but these rows have ${columns}.`);
   }
-  if (absent.length > 0)
-    throw mismatch(`The data lacks ${plural(absent.length, 'column')} of the model: ${listSome(absent, 30)}.`);
+  if (absent.length > 0) throw lacking(absent);
   if (places.size < names.length || new Set(wanted).size < wanted.length) {
     throw mismatch('Columns cannot be matched by name, since a name is repeated. Give each its own.');
   }
-  return Int32Array.from(wanted, (name) => places.get(name) ?? 0);
+  return model.frame.columns.map((column) => places.get(model.names[column]) ?? ABSENT);
 }
 
-/** The columns that the model uses, in its order. */
+/** A category's cells in new rows. Where all of them are numbers or empty, a reader has taken it for a numeric column. */
+export function categoryValues(name: string, input: Input): readonly string[] | undefined {
+  const values = input.categories?.find((category) => category.name === name)?.values;
+  const column = input.names?.indexOf(name) ?? ABSENT;
+  if (values || column === ABSENT) return values;
+  return Array.from(columnOf(input, column), (cell) => (Number.isNaN(cell) ? '' : String(cell)));
+}
+
+/** A warning that names the model's categories which the input lacks. Their cells count as missing. */
+export function absentCategories({ encoding }: Trained, input: Input): string[] {
+  const absent = (encoding?.categories ?? []).map(({ name }) => name).filter((name) => !categoryValues(name, input));
+  if (absent.length === 0 || input.rows === 0) return [];
+  return [
+    `The data lacks ${plural(absent.length, 'text column')} of the model, so less is checked: ${listSome(absent)}.`,
+  ];
+}
+
+/** The model's variables, in its order. A constant that is absent or missing is taken to be unchanged. */
 export function modelColumns(model: Trained, input: Input): Matrix {
-  return takeColumns(input, locateColumns(model, input));
+  const places = locateColumns(model, input);
+  const { frame, names, encoding } = model;
+  if (!encoding || (encoding.watched === 0 && encoding.categories.length === 0)) return takeColumns(input, places);
+
+  const { rows } = input;
+  const columns = places.length;
+  const data = new Float64Array(rows * columns);
+  places.forEach((place, j) => {
+    const category = encoding.categories[frame.columns[j] - names.length];
+    if (category) {
+      const values = categoryValues(category.name, input) ?? new Array<string>(rows).fill('');
+      levelCodes(values, category.levels).forEach((code, i) => (data[i * columns + j] = code));
+      return;
+    }
+    const fill = j < requiredCount(model) ? NaN : frame.center[j];
+    for (let i = 0; i < rows; i++) {
+      const cell = place === ABSENT ? NaN : input.data[i * input.columns + place];
+      data[i * columns + j] = Number.isNaN(cell) ? fill : cell;
+    }
+  });
+  return { data, rows, columns };
 }

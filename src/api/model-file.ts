@@ -6,7 +6,8 @@ import type { ModelData } from './model-data.js';
 import type { SavedModel } from './types.js';
 
 const FORMAT = 'farout-model';
-const VERSION = 1;
+/** Version 2 added the profile of the columns, the far cutoff, and the default method's transforms and checks. */
+const VERSION = 2;
 /** Its text must fit in one string. */
 export const MOST_MODEL_BYTES = 500_000_000;
 const MOST_DEPTH = 8;
@@ -64,22 +65,24 @@ function decode(value: unknown): unknown {
 
 const checksumOf = (encoded: unknown): string => createHash('sha256').update(JSON.stringify(encoded)).digest('hex');
 
+/** A model that was loaded from version 1 has no profile, and is saved as it was. */
 export function toSaved(model: ModelData): SavedModel {
   const content = encode(model, { bytes: MOST_MODEL_BYTES }) as object;
-  return { format: FORMAT, version: VERSION, checksum: checksumOf(content), ...content };
+  return { format: FORMAT, version: model.profile ? VERSION : 1, checksum: checksumOf(content), ...content };
 }
 
-function checkFields({ names, frame, cutoff, missing, state, bulk }: ModelData): void {
+function checkFields({ names, frame, cutoff, missing, state, bulk, encoding }: ModelData): void {
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))
     throw damaged('its column names are not texts');
   if (!Number.isFinite(cutoff) || !['median', 'drop', 'error', 'keep'].includes(missing))
     throw damaged('its cutoff or its rule for missing cells is wrong');
+  const width = names.length + (encoding?.categories.length ?? 0);
   const { columns, center, scale } = frame ?? {};
   const p = columns instanceof Int32Array ? columns.length : NaN;
   const fits = [center, scale].every(
     (values) => values instanceof Float64Array && values.length === p && values.every(Number.isFinite),
   );
-  if (!fits || !scale.every((unit) => unit > 0) || !columns.every((column) => column in names))
+  if (!fits || !scale.every((unit) => unit > 0) || !columns.every((column) => column >= 0 && column < width))
     throw damaged('its centres and scales do not fit its columns');
   if (p > 0 ? !isRecord(state) || !isRecord(bulk) : state !== null || bulk !== null)
     throw damaged('its fit is missing');
@@ -99,7 +102,7 @@ export function fromSaved(saved: unknown): ModelData {
       `The model has format version ${version}, which is newer than this farout reads (${VERSION}). Upgrade farout.`,
     );
   }
-  if (version !== VERSION) throw damaged('it has no known version');
+  if (version !== 1 && version !== VERSION) throw damaged('it has no known version');
   const content = encode(
     { ...saved, format: undefined, version: undefined, checksum: undefined },
     { bytes: MOST_MODEL_BYTES },

@@ -12,6 +12,7 @@ export function createModel(data: ModelData): Model {
   const model: Model = {
     method: data.method,
     columns: usedNames(data),
+    profile: data.profile ?? [],
     cutoff: data.cutoff,
     score: (rows, options = {}) => score(data, rows, options),
     scoreStream: (blocks, options = {}) => scoreStream(data, blocks, options),

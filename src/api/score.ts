@@ -1,74 +1,115 @@
 /** Scoring new rows with a fitted model. */
 import { FaroutError } from '../core/errors.js';
-import { range } from '../core/matrix.js';
+import { type Matrix, range } from '../core/matrix.js';
 import { checkOptions } from '../core/parameters.js';
 import { scoreRows } from '../estimators/scorer.js';
+import type { Side } from '../estimators/side.js';
+import { asFarCells } from './infinite.js';
 import { toInput } from './input.js';
-import { type Complete, completeRows, missingWarning, restoreRows, sideOfComplete } from './missing.js';
-import { detectorOf, modelColumns, type ModelData, usedNames } from './model-data.js';
+import {
+  addMissing,
+  allFinite,
+  type Complete,
+  completeRows,
+  type MissingCells,
+  missingWarnings,
+  observedCells,
+  restoreRows,
+  sideOfComplete,
+} from './missing.js';
+import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './model-data.js';
 import { DATA_OPTIONS, type Outcome, run } from './run.js';
 import { SIDE_OPTIONS, sideOf } from './side.js';
-import type { BlockScores, Data, DataOptions, Scores, SideOptions } from './types.js';
+import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, SideOptions } from './types.js';
 
-export function flagged(scores: Float64Array, cutoff: number): number[] {
+function rowsAbove(scores: Float64Array, cutoff: number): number[] {
   const rows: number[] = [];
   for (let row = 0; row < scores.length; row++) if (scores[row] > cutoff) rows.push(row);
   return rows;
 }
 
+export function flagsOf(
+  { cutoff, farCutoff }: ModelData,
+  scores: Float64Array,
+): Pick<Scores, 'outliers' | 'cutoff' | 'farOut' | 'farCutoff'> {
+  const outliers = rowsAbove(scores, cutoff);
+  if (farCutoff === undefined) return { outliers, cutoff };
+  return { outliers, cutoff, farOut: outliers.filter((row) => scores[row] > farCutoff), farCutoff };
+}
+
 export function pValuesOf({ method, state }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
   const { pValue } = detectorOf(method);
   if (!pValue) return {};
-  return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : state === null ? 1 : pValue(score, state))) };
+  const pValueOf = (score: number): number => (state === null ? 1 : pValue(score, state));
+  return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : pValueOf(score))) };
 }
 
-/** With `tally`, missing cells are counted there, a column each and then the dropped rows, in place of a warning. */
-export async function score(
+/** Applies the policy to the model's variables. A method that reads the profile is also told which cells were filled. */
+export function completeForModel(model: ModelData, variables: Matrix, policy: MissingPolicy | 'keep'): Complete {
+  const { encoding, frame } = model;
+  const fill = (matrix: Matrix): Complete => completeRows(matrix, variableNames(model), policy, (j) => frame.center[j]);
+  if (!encoding || policy !== 'median' || allFinite(variables.data)) return fill(variables);
+  const oftenInfinite = encoding.oftenInfinite.map((column) => frame.columns.indexOf(column));
+  const placed = asFarCells(variables, oftenInfinite);
+  return { ...fill(placed), observed: observedCells(placed) };
+}
+
+function scoreComplete(
+  model: ModelData,
+  complete: Complete,
+  side: Side,
+  options: DataOptions,
+): Promise<Outcome<Float64Array>> {
+  const { matrix } = complete;
+  const { scorer, takes } = detectorOf(model.method);
+  const frame = { ...model.frame, columns: range(0, model.frame.columns.length) };
+  return run(options, matrix.data.length, async (ops) => {
+    if (model.state === null || matrix.rows === 0) return new Float64Array(matrix.rows);
+    return scoreRows(ops, await scorer(ops, model.state), frame, matrix, sideOfComplete(complete, side, takes));
+  });
+}
+
+const isMissingCell = (error: unknown): boolean => error instanceof FaroutError && error.code === 'MISSING_VALUES';
+
+/** The scores, without a warning about missing cells, which a stream counts over all its blocks. */
+async function scoreBlock(
   model: ModelData,
   data: Data,
   options: DataOptions & SideOptions,
-  tally?: number[],
-): Promise<Scores> {
+): Promise<{ result: Scores; missing?: MissingCells }> {
   checkOptions(options, { ...DATA_OPTIONS, ...SIDE_OPTIONS }, 'score');
-  const { method, cutoff, state } = model;
+  const { method } = model;
   const input = await toInput(data);
-  const columns = usedNames(model);
-  const frame = { ...model.frame, columns: range(0, columns.length) };
-  const { scorer, takes } = detectorOf(method);
-  const side = await sideOf(data, input, options, method, takes);
-  const scoreAll = ({ matrix, ...rest }: Complete): Promise<Outcome<Float64Array>> =>
-    run(options, matrix.data.length, async (ops) =>
-      state === null || matrix.rows === 0
-        ? new Float64Array(matrix.rows)
-        : scoreRows(ops, await scorer(ops, state), frame, matrix, sideOfComplete({ matrix, ...rest }, side, takes)),
-    );
+  const side = await sideOf(data, input, options, method, detectorOf(method).takes);
+  const variables = modelColumns(model, input);
 
-  // Loading finds a missing cell at no cost, which spares complete data a pass of its own.
-  let complete: Complete = { matrix: modelColumns(model, input), warnings: [] };
-  const { value, ...outcome } = await scoreAll(complete).catch((error) => {
-    if (!(error instanceof FaroutError && error.code === 'MISSING_VALUES')) throw error;
-    return scoreAll(
-      (complete = completeRows(
-        complete.matrix,
-        columns,
-        options.missing ?? model.missing,
-        (j) => model.frame.center[j],
-      )),
-    );
+  // Loading finds a missing cell at no cost, so the rows are taken as complete until it does.
+  let complete: Complete = { matrix: variables, warnings: [] };
+  const { value, ...outcome } = await scoreComplete(model, complete, side, options).catch((error) => {
+    if (!isMissingCell(error)) throw error;
+    complete = completeForModel(model, variables, options.missing ?? model.missing);
+    return scoreComplete(model, complete, side, options);
   });
-  const { matrix, keptRows, counts, warnings } = complete;
-  if (tally && counts) [...counts, input.rows - matrix.rows].forEach((count, j) => (tally[j] += count));
-  const scores = restoreRows(value, keptRows, input.rows);
-  return {
+  const scores = restoreRows(value, complete.keptRows, input.rows);
+  const result = {
     method,
     ...outcome,
-    columns,
+    columns: usedNames(model),
     scores,
     ...pValuesOf(model, scores),
-    outliers: flagged(scores, cutoff),
-    cutoff,
-    warnings: [...input.warnings, ...(tally ? [] : warnings), ...outcome.warnings],
+    ...flagsOf(model, scores),
+    warnings: [...input.warnings, ...absentCategories(model, input), ...outcome.warnings],
   };
+  return { result, missing: complete.missing };
+}
+
+function warningsAbout(missing: MissingCells | undefined, model: ModelData, options: DataOptions): string[] {
+  return missing ? missingWarnings(missing, variableNames(model), options.missing ?? model.missing) : [];
+}
+
+export async function score(model: ModelData, data: Data, options: DataOptions & SideOptions): Promise<Scores> {
+  const { result, missing } = await scoreBlock(model, data, options);
+  return { ...result, warnings: [...result.warnings, ...warningsAbout(missing, model, options)] };
 }
 
 export async function* scoreStream(
@@ -79,19 +120,14 @@ export async function* scoreStream(
   if (!(Symbol.asyncIterator in Object(blocks) || Symbol.iterator in Object(blocks))) {
     throw new FaroutError('INVALID_DATA', 'scoreStream takes an iterable of blocks of rows.');
   }
-  const tally = new Array<number>(model.frame.columns.length + 1).fill(0);
+  let allMissing: MissingCells | undefined;
   let start = 0;
   for await (const block of blocks) {
-    const result = await score(model, block, options, tally);
+    const { result, missing } = await scoreBlock(model, block, options);
+    if (missing) allMissing = addMissing(allMissing, missing, start);
     yield { ...result, start };
     start += result.scores.length;
   }
-  if (!tally.some(Boolean)) return;
-  const warning = missingWarning(
-    tally.slice(0, -1),
-    usedNames(model),
-    options.missing ?? model.missing,
-    tally[tally.length - 1],
-  );
-  yield { ...(await score(model, [], options)), start, warnings: [warning] };
+  const warnings = warningsAbout(allMissing, model, options);
+  if (warnings.length > 0) yield { ...(await score(model, [], options)), start, warnings };
 }

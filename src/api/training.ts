@@ -5,6 +5,8 @@ import { randomStream } from '../core/random.js';
 import { listSome, plural } from '../core/text.js';
 import type { Sample } from '../estimators/sample.js';
 import { type Extra, type Side, takeSide } from '../estimators/side.js';
+import { differs } from '../profile/rounding.js';
+import { columnWarnings, judgeColumns, leftOutCategories } from './columns.js';
 import { columnNames, type Input } from './input.js';
 import { completeRows, finiteMedian, sideOfComplete } from './missing.js';
 import type { MissingPolicy } from './types.js';
@@ -19,18 +21,37 @@ export interface Training {
 }
 
 function varies({ data, rows, columns }: Matrix, column: number): boolean {
-  for (let i = 1; i < rows; i++) if (data[i * columns + column] !== data[column]) return true;
+  for (let i = 1; i < rows; i++) if (differs(data[column], data[i * columns + column])) return true;
   return false;
 }
 
 export const policyFor = (given: MissingPolicy | undefined, takes?: readonly Extra[]): MissingPolicy | 'keep' =>
   given ?? (takes?.includes('gaps') ? 'keep' : 'error');
 
+/** For the functions that use every numeric column. They warn of those that look like identifiers. */
 export function prepareTraining(
   input: Input,
   missing?: MissingPolicy,
   side: Side = {},
   takes?: readonly Extra[],
+): Training {
+  const training = completeTraining(input, missing, side, takes);
+  const categories = (input.categories ?? []).map(({ name }) => name).filter((name) => name !== input.idColumn);
+  const warnings = [
+    ...training.warnings,
+    ...columnWarnings(input, judgeColumns(input)),
+    ...leftOutCategories(categories, 'Only the default method uses categories.'),
+  ];
+  return { ...training, warnings };
+}
+
+/** Handles the missing cells, and leaves the constant columns and those in `setAside` out of the sample. */
+export function completeTraining(
+  input: Input,
+  missing: MissingPolicy | undefined,
+  side: Side,
+  takes?: readonly Extra[],
+  setAside: ReadonlySet<number> = new Set(),
 ): Training {
   if (input.rows === 0 || input.columns === 0) {
     throw new FaroutError(
@@ -50,8 +71,8 @@ export function prepareTraining(
   }
 
   const isVarying = names.map((_, column) => varies(matrix, column));
-  const columns = range(0, matrix.columns).filter((column) => isVarying[column]);
-  const constant = names.filter((_, column) => !isVarying[column]);
+  const columns = range(0, matrix.columns).filter((column) => isVarying[column] && !setAside.has(column));
+  const constant = names.filter((_, column) => !isVarying[column] && !setAside.has(column));
   if (constant.length > 0)
     warnings.push(`Set aside ${plural(constant.length, 'constant column')}: ${listSome(constant)}.`);
   if (columns.length === 0) warnings.push('No column varies, so no row stands out.');

@@ -1,6 +1,11 @@
 /** Shapes shared by the library's functions. */
+import type { Category } from '../core/matrix.js';
+import type { Reason } from '../core/reason.js';
 import type { Findings } from '../detectors/detector.js';
 import type { PathPoint } from '../estimators/scatter/fit.js';
+import type { ColumnProfile } from '../profile/types.js';
+
+export type { Reason };
 
 /** A flat matrix, row by row. With `names`, columns are matched and reported by name. */
 export interface FlatData {
@@ -8,6 +13,8 @@ export interface FlatData {
   readonly rows: number;
   readonly columns: number;
   readonly names?: readonly string[];
+  /** Columns of words, which the default method uses. */
+  readonly categories?: readonly Category[];
 }
 
 /** Rows of numbers, a flat matrix, a table from `readTable`, an ml-matrix `Matrix` or a 2-D tensor. */
@@ -88,6 +95,9 @@ export interface Scores extends RunFacts {
   /** The rows that score above the cutoff, from 0, ascending. */
   readonly outliers: number[];
   readonly cutoff: number;
+  /** Those of them that score above `farCutoff` too; the rest are borderline. Absent for a model of format version 1. */
+  readonly farOut?: number[];
+  readonly farCutoff?: number;
 }
 
 /** The scores of one block of a stream. `outliers` counts from the block's own first row. */
@@ -96,21 +106,11 @@ export interface BlockScores extends Scores {
   readonly start: number;
 }
 
-/** One column in which a row departs from the unflagged training rows. */
-export interface Reason {
-  readonly column: string;
-  readonly direction: 'high' | 'low';
-  /** How far `value` is from `expected`, in robust standard deviations. */
-  readonly size: number;
-  readonly value: number;
-  readonly expected: number;
-  /** Whether `expected` follows from the row's other cells, or is the column's median. */
-  readonly conditional: boolean;
-}
-
 export interface ExplainOptions extends DataOptions {
   /** The number of columns to name for each row. Default 3. */
   readonly top?: number;
+  /** Leaves out the reasons of fewer standard deviations than this. Default 0; the command line uses 2. */
+  readonly minSize?: number;
 }
 
 /** A model as JSON. Its other fields belong to the format's version. */
@@ -124,6 +124,8 @@ export interface SavedModel {
 export interface Model {
   readonly method: string;
   readonly columns: readonly string[];
+  /** What each training column was taken for, and how it is used. Empty for a model of format version 1. */
+  readonly profile: readonly ColumnProfile[];
   readonly cutoff: number;
   score(data: Data, options?: DataOptions & SideOptions): Promise<Scores>;
   /** One result per block, in constant memory. Missing cells are counted in one warning, on a last result of no rows. */
@@ -135,6 +137,8 @@ export interface Model {
 }
 
 export interface Detection extends Scores, Findings {
+  /** What each column was taken for, and how it is used. */
+  readonly profile: readonly ColumnProfile[];
   readonly model: Model;
 }
 

@@ -1,6 +1,6 @@
 /** The numbers behind the report's charts. */
-import { completeRows } from '../api/missing.js';
-import { modelColumns, type ModelData } from '../api/model-data.js';
+import { completeForModel } from '../api/score.js';
+import { detectorOf, modelColumns, type ModelData } from '../api/model-data.js';
 import { run } from '../api/run.js';
 import type { Frame } from '../core/frame.js';
 import { type Matrix, range, type Table } from '../core/matrix.js';
@@ -8,7 +8,8 @@ import { bulkRows, fitBulk, principalAxes } from '../estimators/bulk.js';
 import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
 import { type Scorer, scoreRows } from '../estimators/scorer.js';
 import { laneMeans, partOf } from '../estimators/tensors.js';
-import { reshape } from '../backend/contract.js';
+import { reshape, type Tensor } from '../backend/contract.js';
+import type { Ops } from '../backend/ops.js';
 import type { Curves } from './charts.js';
 
 export interface Views {
@@ -18,9 +19,9 @@ export interface Views {
   readonly scores: Float64Array[];
 }
 
-function standardisable(model: ModelData, table: Table): { matrix: Matrix; frame: Frame } {
-  const { matrix } = completeRows(modelColumns(model, table), [], 'median', (j) => model.frame.center[j]);
-  return { matrix, frame: { ...model.frame, columns: range(0, matrix.columns) } };
+function standardisable(model: ModelData, table: Table): { matrix: Matrix; observed?: Matrix; frame: Frame } {
+  const { matrix, observed } = completeForModel(model, modelColumns(model, table), 'median');
+  return { matrix, observed, frame: { ...model.frame, columns: range(0, matrix.columns) } };
 }
 
 /** One number for each row, from its standardised cells. */
@@ -35,26 +36,30 @@ export async function viewsOf(
   table: Table,
   unflagged: Int32Array,
 ): Promise<Views> {
-  const { matrix, frame } = standardisable(model, table);
+  const { frame, ...cells } = standardisable(model, table);
+  const { matrix, observed } = cells;
   const { value } = await run({ backend: 'cpu' }, 0, async ({ host }) => {
-    const apply = (score: Scorer['score']): Promise<Float64Array> =>
-      scoreRows(host, { width: 1, score }, frame, matrix);
+    const view = detectorOf(model.method).view?.(host, model.state);
+    function apply(measure: (ops: Ops, x: Tensor) => Promise<Tensor>): Promise<Float64Array> {
+      const score: Scorer['score'] = async (ops, x, side) => measure(ops, view ? await view(ops, x, side.observed) : x);
+      return scoreRows(host, { width: 1, score }, frame, matrix, { observed });
+    }
     function distances(stored: StoredMetric): Promise<Float64Array> {
       const metric = host.uploadAll(stored);
       return apply(async (ops, x) => ops.map('sqrt', await squaredDistances(ops, metric, x)));
     }
-    const y = bulkRows(host, matrix, frame, unflagged);
+    const y = await bulkRows(host, cells, frame, unflagged, view);
     const center = await laneMeans(host, y);
     const axes = await principalAxes(host, await host.zip('subtract', y, center), 2);
     const count = axes.shape[1];
     const scores: Float64Array[] = [];
     for (let k = 0; k < count; k++) {
-      const axis = await partOf(host, reshape(axes, [count, 1, matrix.columns]), k, count);
+      const axis = await partOf(host, reshape(axes, [count, 1, y.shape[1]]), k, count);
       scores.push(await apply(async (ops, x) => ops.matmul(axis, await ops.zip('subtract', x, center))));
     }
     return {
       robust: await distances(bulk),
-      classical: await distances(await fitBulk(host, bulkRows(host, matrix, frame, range(0, matrix.rows)))),
+      classical: await distances(await fitBulk(host, await bulkRows(host, cells, frame, range(0, matrix.rows), view))),
       scores,
     };
   });

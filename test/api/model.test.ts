@@ -23,7 +23,7 @@ describe('a saved model', () => {
   });
 
   it.each([
-    [{ ...JSON.parse(saved), version: 2 }, /newer than this farout/],
+    [{ ...JSON.parse(saved), version: 3 }, /newer than this farout/],
     [{ ...JSON.parse(saved), cutoff: 1 }, /checksum/],
     [saved.slice(0, -20), /cut short/],
     [{ scores: [1] }, /no farout model/],

@@ -32,3 +32,21 @@ it('opens a version 1 sweep whole, and has nothing of it left to run', async () 
   const spec = JSON.parse(readFileSync(join(output, 'spec.json'), 'utf8'));
   expect(await sweep(spec, { output })).toMatchObject({ runs: 8, started: 0 });
 });
+
+const samplesOfVersion2 = readFileSync(fixture('stored/models-2.jsonl'), 'utf8')
+  .trim()
+  .split('\n')
+  .map((line) => JSON.parse(line));
+
+it.each(samplesOfVersion2)('scores and explains as it did with a version 2 model: $name', async (sample) => {
+  const loaded = loadModel(sample.model);
+  const result = await loaded.score(sample.table);
+  expectClose(result.scores, sample.scores, 1e-9, 1e-12);
+  expect([result.outliers, result.farOut]).toEqual([sample.outliers, sample.farOut]);
+  expect((await loaded.explain(sample.table))[0][0].column).toBe(sample.explained);
+  expect(JSON.parse(JSON.stringify(loaded))).toEqual(sample.model);
+});
+
+it('saves a version 1 model again as it was', () => {
+  expect(JSON.parse(JSON.stringify(loadModel(samples[0].model)))).toEqual(samples[0].model);
+});
