@@ -1,47 +1,36 @@
 /** Writes scores as they come, a block at a time, in any of the formats. Rows count from 1. */
-import type { Reason, Scores } from '../api/types.js';
+import type { Model, Reason, Scores } from '../api/types.js';
 import { joined, type Table } from '../core/matrix.js';
 import { averagePrecision, flagMetrics, rocAuc } from '../core/metrics.js';
-import { plural } from '../core/text.js';
 import { type Findings, renumbered } from '../detectors/detector.js';
-import { alignedTable, csvCell, jsonText, shortNumber } from '../io/write-text.js';
+import { csvCell, jsonText } from '../io/write-text.js';
+import type { ColumnProfile } from '../profile/types.js';
+import { explainRows, inWords, NO_REASON } from '../report/reasons.js';
 import type { Output } from './output.js';
+import { type FlaggedRow, scoreTable, SHOWN } from './score-table.js';
 import { tell, warnAll } from './terminal.js';
 
-/** The table lists this many flagged rows, those with the highest scores. */
-const SHOWN = 40;
 const ROWS_PER_WRITE = 1 << 12;
 
-interface Flagged {
-  readonly row: number;
-  readonly id?: string;
-  readonly score: number;
-  readonly reasons?: readonly Reason[];
-}
-
 type Metrics = Record<'rocAuc' | 'averagePrecision' | 'f1', number>;
+type Result = Scores & Findings & { profile?: readonly ColumnProfile[] };
 
 const figure = (value: number): string => (Number.isNaN(value) ? 'undefined' : value.toFixed(3));
-const inWords = (reasons: readonly Reason[] = []): string =>
-  reasons
-    .map(({ column, direction, size }) => `${column} ${direction} ${size.toPrecision(size < 100 ? 2 : 3)} SD`)
-    .join(', ');
 
-function cellTable(cells: Findings['cells'] = []): string {
-  const largest = cells.toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual)).slice(0, SHOWN);
-  const rows = largest.sort((a, b) => a.row - b.row).map(({ row, column, residual }) => [row + 1, column, residual]);
-  return cells.length === 0
-    ? ''
-    : `\n${plural(cells.length, 'flagged cell')}${cells.length > SHOWN ? `; the ${SHOWN} largest` : ''}\n${alignedTable(['row', 'column', 'residual'], rows)}`;
+function metricsInWords({ rocAuc, averagePrecision, f1 }: Metrics): string {
+  return `ROC AUC ${figure(rocAuc)}, average precision ${figure(averagePrecision)}, F1 ${figure(f1)}`;
 }
+
+/** JSON.stringify formats numbers faster than String does, and fills no cache. NaN becomes null. */
+const numbersText = (values: Float64Array): string => JSON.stringify(Array.from(values)).slice(1, -1);
 
 export class ScoreWriter {
   private readonly output: Output;
-  private rows: number = 0;
-  private count: number = 0;
-  private explained: boolean = false;
+  /** Whether every flagged row gets all its reasons. Otherwise a table gives the first, and a file none. */
+  private readonly explains: boolean;
+  private readonly tally: { rows: number; flagged: number; farOut: number } = { rows: 0, flagged: 0, farOut: 0 };
   /** All flagged rows for JSON, the highest for a table, none for CSV. */
-  private flagged: Flagged[] = [];
+  private flagged: FlaggedRow[] = [];
   /** Held only where labels or JSON need them at the end. */
   private readonly held: { scores: Float64Array[]; labels: Uint8Array[]; pValues: Float64Array[] } = {
     scores: [],
@@ -49,84 +38,124 @@ export class ScoreWriter {
     pValues: [],
   };
 
-  constructor(output: Output) {
+  constructor(output: Output, explains: boolean) {
     this.output = output;
+    this.explains = explains;
   }
 
-  /** `reasons` has a list for each flagged row. */
-  async add(result: Scores, { ids, labels }: Table, reasons?: readonly Reason[][]): Promise<void> {
-    const { scores, outliers, pValues, cutoff } = result;
+  async add(result: Scores, table: Table, model: Model): Promise<void> {
+    const { scores, outliers, farOut = [], pValues } = result;
     const { format } = this.output;
-    this.explained = reasons !== undefined;
-    if (labels) this.held.scores.push(scores);
-    if (labels) this.held.labels.push(labels);
-    if (pValues && format === 'json') this.held.pValues.push(pValues);
-    if (format !== 'csv')
-      outliers.forEach((i, k) =>
-        this.flagged.push({ row: this.rows + i + 1, id: ids?.[i], score: scores[i], reasons: reasons?.[k] }),
-      );
-    if (format === 'table') this.flagged = this.flagged.sort((a, b) => b.score - a.score).slice(0, SHOWN);
-
-    const header = ['row', ids && 'id', 'score', 'outlier', pValues && 'pValue', reasons && 'explanation']
-      .filter(Boolean)
-      .join();
-    for (let start = 0, next = 0; format !== 'table' && start < scores.length; start += ROWS_PER_WRITE) {
-      const end = Math.min(scores.length, start + ROWS_PER_WRITE);
-      const first = this.rows + start === 0;
-      // JSON.stringify formats numbers faster than String does, and fills no cache.
-      const numbers = JSON.stringify(Array.from(scores.subarray(start, end))).slice(1, -1);
-      let text = format === 'json' ? (first ? '{"scores":[' : ',') + numbers : first ? `${header}\n` : '';
-      for (const [k, number] of format === 'csv' ? numbers.split(',').entries() : []) {
-        const i = start + k;
-        text += `${this.rows + i + 1},${ids ? `${csvCell(ids[i])},` : ''}${number === 'null' ? ',' : number + (scores[i] > cutoff ? ',1' : ',0')}`;
-        text += `${pValues ? `,${csvCell(pValues[i])}` : ''}${reasons ? `,${scores[i] > cutoff ? csvCell(inWords(reasons[next++])) : ''}` : ''}\n`;
-      }
-      await this.output.write(text);
+    if (table.labels) {
+      this.held.scores.push(scores);
+      this.held.labels.push(table.labels);
     }
-    this.rows += scores.length;
-    this.count += outliers.length;
+    if (format === 'table') await this.keepHighest(result, table, model);
+    else {
+      const reasons = this.explains ? await explainRows(model, table, outliers) : undefined;
+      if (format === 'csv') await this.writeCsv(result, table, reasons);
+      else await this.writeJson(result, table, reasons);
+    }
+    if (pValues && format === 'json') this.held.pValues.push(pValues);
+    this.tally.rows += scores.length;
+    this.tally.flagged += outliers.length;
+    this.tally.farOut += farOut.length;
   }
 
-  async finish(result: Scores & Findings): Promise<void> {
-    const { method, backend, backendReason, columns, cutoff, warnings, cells } = result;
-    warnAll(warnings);
-    const metrics = this.metrics(cutoff);
-    const measured =
-      metrics &&
-      `ROC AUC ${figure(metrics.rocAuc)}, average precision ${figure(metrics.averagePrecision)}, F1 ${figure(metrics.f1)}`;
-    const { flagged, held } = this;
-    if (this.output.format === 'json') {
-      const rest = {
-        ...{ method, backend, backendReason, columns, cutoff, metrics, warnings },
-        outliers: flagged.map(({ row }) => row),
-        outlierIds: flagged[0]?.id === undefined ? undefined : flagged.map(({ id }) => id),
-        ...renumbered(result, (row) => row + 1),
-        pValues: held.pValues.length > 0 ? joined(Float64Array, held.pValues) : undefined,
-        explanations: this.explained ? flagged.map(({ row, reasons }) => ({ row, columns: reasons })) : undefined,
-      };
-      await this.output.write(`],${jsonText(rest).slice(1)}\n`);
-    } else if (this.output.format === 'table') {
-      const size = `${plural(this.rows, 'row')} of ${plural(columns.length, 'column')}`;
-      const summary = `${plural(this.count, 'outlier')} in ${size} (${method} on ${backend}, cutoff ${shortNumber(cutoff)})\n`;
-      await this.output.write(summary + (measured ? `${measured}\n` : '') + this.table() + cellTable(cells));
-    } else if (measured) tell('note', measured);
+  async finish(result: Result): Promise<void> {
+    warnAll(result.warnings);
+    const metrics = this.metrics(result.cutoff);
+    const { format } = this.output;
+    if (format === 'json') await this.finishJson(result, metrics);
+    else if (format === 'table')
+      await this.output.write(scoreTable(result, this.flagged, this.tally, metrics && metricsInWords(metrics)));
+    else if (metrics) tell('note', metricsInWords(metrics));
     this.output.finish();
   }
 
-  private table(): string {
-    if (this.count === 0) return '';
-    const used = [true, this.flagged[0].id !== undefined, true, this.explained];
-    const only = <Cell>(cells: Cell[]): Cell[] => cells.filter((_, j) => used[j]);
-    const rows = this.flagged
-      .sort((a, b) => a.row - b.row)
-      .map(({ row, id = '', score, reasons }) => only([row, id.slice(0, 60), score, inWords(reasons)]));
-    const more = this.count > SHOWN ? `These are the ${SHOWN} highest. --format csv lists every row.\n` : '';
-    return `\n${alignedTable(only(['row', 'id', 'score', 'columns that depart most']), rows)}${more}`;
+  private flaggedRow({ scores }: Scores, { ids }: Table, row: number, reasons?: readonly Reason[]): FlaggedRow {
+    return { row: this.tally.rows + row + 1, id: ids?.[row], score: scores[row], reasons };
+  }
+
+  /** Only the rows that enter the table are explained. */
+  private async keepHighest(result: Scores, table: Table, model: Model): Promise<void> {
+    const { scores, outliers } = result;
+    const lowestShown = this.flagged[SHOWN - 1]?.score ?? -Infinity;
+    const entering = outliers
+      .filter((row) => scores[row] > lowestShown)
+      .sort((a, b) => scores[b] - scores[a])
+      .slice(0, SHOWN);
+    const reasons = await explainRows(model, table, entering);
+    const added = entering.map((row, k) =>
+      this.flaggedRow(result, table, row, this.explains ? reasons[k] : reasons[k].slice(0, 1)),
+    );
+    this.flagged = [...this.flagged, ...added].sort((a, b) => b.score - a.score).slice(0, SHOWN);
+  }
+
+  private async writeCsv(result: Scores, { ids }: Table, reasons?: readonly Reason[][]): Promise<void> {
+    const { scores, pValues, cutoff, farCutoff } = result;
+    const hasSeverity = farCutoff !== undefined;
+    const names = [
+      'row',
+      ids && 'id',
+      'score',
+      'outlier',
+      pValues && 'pValue',
+      reasons && 'explanation',
+      hasSeverity && 'severity',
+    ];
+    let explained = 0;
+    const nextExplanation = (): string => csvCell(reasons?.[explained++].map(inWords).join(' | ') || NO_REASON);
+
+    for (let start = 0; start < scores.length; start += ROWS_PER_WRITE) {
+      const numbers = numbersText(scores.subarray(start, start + ROWS_PER_WRITE)).split(',');
+      let text = this.tally.rows + start === 0 ? `${names.filter(Boolean).join()}\n` : '';
+      for (let k = 0; k < numbers.length; k++) {
+        const i = start + k;
+        const isFlagged = scores[i] > cutoff;
+        text += `${this.tally.rows + i + 1},`;
+        if (ids) text += `${csvCell(ids[i])},`;
+        text += numbers[k] === 'null' ? ',' : numbers[k] + (isFlagged ? ',1' : ',0');
+        if (pValues) text += `,${csvCell(pValues[i])}`;
+        if (reasons) text += isFlagged ? `,${nextExplanation()}` : ',';
+        if (hasSeverity) text += !isFlagged ? ',\n' : scores[i] > farCutoff ? ',far out\n' : ',borderline\n';
+        else text += '\n';
+      }
+      await this.output.write(text);
+    }
+  }
+
+  private async writeJson(result: Scores, table: Table, reasons?: readonly Reason[][]): Promise<void> {
+    const { scores, outliers } = result;
+    outliers.forEach((row, k) => this.flagged.push(this.flaggedRow(result, table, row, reasons?.[k])));
+    for (let start = 0; start < scores.length; start += ROWS_PER_WRITE) {
+      const opening = this.tally.rows + start === 0 ? '{"scores":[' : ',';
+      await this.output.write(opening + numbersText(scores.subarray(start, start + ROWS_PER_WRITE)));
+    }
+  }
+
+  private async finishJson(result: Result, metrics: Metrics | undefined): Promise<void> {
+    const { method, backend, backendReason, columns, cutoff, farCutoff, warnings, profile } = result;
+    const { flagged, held } = this;
+    const rest = {
+      ...{ method, backend, backendReason, columns, cutoff, metrics, warnings },
+      outliers: flagged.map(({ row }) => row),
+      outlierIds: flagged[0]?.id === undefined ? undefined : flagged.map(({ id }) => id),
+      ...renumbered(result, (row) => row + 1),
+      pValues: held.pValues.length > 0 ? joined(Float64Array, held.pValues) : undefined,
+      explanations: this.explains ? flagged.map(({ row, reasons }) => ({ row, columns: reasons })) : undefined,
+      farCutoff,
+      farOut:
+        farCutoff === undefined ? undefined : flagged.filter(({ score }) => score > farCutoff).map(({ row }) => row),
+      profile,
+    };
+    await this.output.write(`],${jsonText(rest).slice(1)}\n`);
   }
 
   private metrics(cutoff: number): Metrics | undefined {
     if (this.held.labels.length === 0) return undefined;
-    const [scores, labels] = [joined(Float64Array, this.held.scores), joined(Uint8Array, this.held.labels)];
+    const scores = joined(Float64Array, this.held.scores);
+    const labels = joined(Uint8Array, this.held.labels);
     return {
       rocAuc: rocAuc(scores, labels),
       averagePrecision: averagePrecision(scores, labels),

@@ -1,14 +1,10 @@
-/** What `detect` and `score` share: explaining flagged rows, and streaming a file through a model. */
-import type { DataOptions, Model, Reason, Scores } from '../api/types.js';
-import { type Table, takeTableRows } from '../core/matrix.js';
+/** What `detect` and `score` share: the flag that asks for reasons, and streaming a file through a model. */
+import type { DataOptions, Model, Scores } from '../api/types.js';
+import type { Table } from '../core/matrix.js';
 import type { Flag } from './flags.js';
 import type { ScoreWriter } from './score-writer.js';
 
-export const EXPLAIN_FLAG: Flag = { description: 'Name the columns that put each flagged row out' };
-
-export function explainFlagged(model: Model, table: Table, { outliers }: Scores): Promise<Reason[][]> {
-  return model.explain(takeTableRows(table, outliers), { missing: 'median' });
-}
+export const EXPLAIN_FLAG: Flag = { description: 'Give the evidence for each flagged row' };
 
 /** Returns the run's facts, with all warnings. */
 export async function streamScores(
@@ -16,7 +12,6 @@ export async function streamScores(
   blocks: AsyncIterable<Table>,
   options: DataOptions,
   writer: ScoreWriter,
-  explain: boolean,
 ): Promise<Scores> {
   let [table, last] = [undefined as Table | undefined, undefined as Scores | undefined];
   const warnings = new Set<string>();
@@ -25,8 +20,7 @@ export async function streamScores(
   }
   for await (last of model.scoreStream(watched(), { ...options, onProgress: undefined })) {
     for (const warning of last.warnings) warnings.add(warning);
-    if (table && last.scores.length > 0)
-      await writer.add(last, table, explain ? await explainFlagged(model, table, last) : undefined);
+    if (table && last.scores.length > 0) await writer.add(last, table, model);
   }
   return { ...(last as Scores), warnings: [...warnings] };
 }

@@ -20,7 +20,7 @@ export const RUN_FLAGS: FlagTable = {
 export const READ_FLAGS: FlagTable = {
   columns: { value: 'LIST', repeatable: true, description: 'Columns to use: names, or positions such as 1-3,7' },
   exclude: { value: 'LIST', repeatable: true, description: 'Columns to leave out' },
-  id: { value: 'COLUMN', description: 'Column of row ids (default: the first text column)' },
+  id: { value: 'COLUMN', description: 'Column of row ids (default: a column that names each row once)' },
   label: { value: 'COLUMN', description: 'Column with 1 for known outliers; used for metrics only' },
   group: { value: 'COLUMN', description: "Column of each row's group" },
   coordinates: { value: 'X,Y', description: "Columns of each row's place" },

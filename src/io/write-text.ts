@@ -30,7 +30,20 @@ export function jsonText(value: unknown): string {
 export function shortNumber(value: number): string {
   if (Number.isNaN(value)) return '';
   if (Number.isInteger(value) && Math.abs(value) < 1e15) return String(value);
-  return Math.abs(value) >= 1e4 && Math.abs(value) < 1e7 ? value.toFixed(0) : value.toPrecision(4);
+  return Math.abs(value) >= 1e3 && Math.abs(value) < 1e7 ? value.toFixed(0) : value.toPrecision(4);
+}
+
+/** The text in lines of at most `width`, broken between words where it can be. Lines after the first get `indent`. */
+export function wrapped(text: string, width: number, indent: string = ''): string[] {
+  const lines: string[] = [];
+  let rest = printable(text);
+  while (rest.length > width) {
+    const space = rest.lastIndexOf(' ', width);
+    const end = space > indent.length ? space : width;
+    lines.push(rest.slice(0, end));
+    rest = indent + rest.slice(end).trimStart();
+  }
+  return [...lines, rest];
 }
 
 /** Rows under a header, in aligned columns: numbers to the right, text to the left. */

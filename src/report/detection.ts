@@ -2,20 +2,76 @@
 import type { ModelData } from '../api/model-data.js';
 import { MODEL_DATA } from '../api/model.js';
 import type { Detection, Reason } from '../api/types.js';
-import { columnOf, range, type Table, takeTableRows } from '../core/matrix.js';
+import { columnOf, range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { shortNumber } from '../io/write-text.js';
+import type { ColumnProfile } from '../profile/types.js';
 import { cellChart, curvesChart, type Flags, scatterChart } from './charts.js';
 import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
+import { explainRows, inWords, NO_REASON } from './reasons.js';
 import { subspaceMap } from './subspace.js';
 import { curvesOf, viewsOf } from './views.js';
 
 const [MOST_ROWS, MOST_CURVES, CURVES_FROM_COLUMNS, MOST_MAPPED] = [100, 15, 25, 40];
+/** Borderline rows matter less, so fewer are listed. */
+const MOST_BORDERLINE = 20;
 const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);
 
-function describe({ column, direction, size, value, expected, conditional }: Reason): Content {
-  const against = `${shortNumber(expected)} ${conditional ? 'expected from the rest' : 'is the median'}`;
-  return markup`<div><b>${cut(column)}</b> is ${direction} by ${size.toPrecision(size < 100 ? 2 : 3)} SD <span class="aside">(${value}; ${against})</span></div>`;
+function describe(reasons: readonly Reason[]): Content {
+  if (reasons.length === 0) return markup`<span class="aside">${NO_REASON}</span>`;
+  return reasons.map((reason) => markup`<div>${cut(inWords(reason), 400)}</div>`);
+}
+
+/** The flagged rows, highest first, with those that are far out apart from the rest. */
+async function flaggedRows(
+  data: Table,
+  { scores, model, farOut = [] }: Detection,
+  rows: readonly number[],
+): Promise<Content> {
+  const shown = rows.slice(0, MOST_ROWS);
+  const reasons = await explainRows(model, data, shown);
+  const header = ['row', ...(data.ids ? ['id'] : []), 'score', 'why'];
+  const lines = shown.map((row, i) => [
+    row + 1,
+    ...(data.ids ? [cut(data.ids[row])] : []),
+    scores[row],
+    describe(reasons[i]),
+  ]);
+  function section(title: string, count: number, listed: Content[][]): Content {
+    return (
+      count > 0 && [
+        markup`<h2>${title}: ${plural(count, 'row')}</h2>`,
+        count > listed.length &&
+          markup`<p class="aside">${listed.length > 0 ? `These are the ${listed.length} highest. ` : ''}The CSV output lists every row.</p>`,
+        listed.length > 0 && table(header, listed),
+      ]
+    );
+  }
+  const borderline = lines.slice(farOut.length, farOut.length + MOST_BORDERLINE);
+  return [
+    section('Far out', farOut.length, lines.slice(0, farOut.length)),
+    section('Borderline', rows.length - farOut.length, borderline),
+  ];
+}
+
+/** In a wide table, only the columns that were not simply taken as they are. */
+function profileTable({ profile }: Detection): Content {
+  const notable =
+    profile.length > MOST_MAPPED ? profile.filter(({ use, within }) => use !== 'as it is' || within) : profile;
+  const listed = notable.slice(0, MOST_ROWS);
+  const useOf = ({ use, within }: ColumnProfile): string => (within ? `${use}, within ${cut(within)}` : use);
+  const plain = profile.length - notable.length;
+  return [
+    markup`<h2>Columns</h2>`,
+    listed.length > 0 &&
+      table(
+        ['column', 'taken for', 'use'],
+        listed.map((column) => [cut(column.name), column.kind, useOf(column)]),
+      ),
+    notable.length > listed.length &&
+      markup`<p class="aside">The JSON output lists ${notable.length - listed.length} more.</p>`,
+    plain > 0 && markup`<p class="aside">${plural(plain, 'column')} used as they are.</p>`,
+  ];
 }
 
 async function overviews(model: ModelData, data: Table, flags: Flags, unflagged: Int32Array): Promise<Content> {
@@ -72,8 +128,6 @@ export async function detectionPage(data: Table, result: Detection, facts: Repea
   const { scores, cutoff, method, model } = result;
   const rows = result.outliers.toSorted((a, b) => scores[b] - scores[a]);
   const flags = { rows, nameOf: (row: number) => data.ids?.[row] || String(row + 1) };
-  const shown = rows.slice(0, MOST_ROWS);
-  const reasons = await model.explain(takeTableRows(data, shown), { missing: 'median' });
   const size = `${plural(data.rows, 'row')} of ${plural(result.columns.length, 'column')}`;
   const byRow = scatterChart(
     'Scores',
@@ -87,6 +141,7 @@ export async function detectionPage(data: Table, result: Detection, facts: Repea
     markup`<p><b>${plural(rows.length, 'outlier')}</b> in ${size}, by the method ${method}.</p>`,
     result.warnings.map((warning) => markup`<p class="warning">${cut(warning, 1000)}</p>`),
     figure('Scores', `Rows above the cutoff of ${shortNumber(cutoff)} are flagged, in red.`, byRow),
+    await flaggedRows(data, result, rows),
     placeMap(data, flags),
     cellMap(result, flags),
     await overviews(
@@ -95,19 +150,7 @@ export async function detectionPage(data: Table, result: Detection, facts: Repea
       flags,
       range(0, data.rows).filter((row) => scores[row] <= cutoff),
     ),
-    rows.length > 0 && [
-      markup`<h2>Flagged rows</h2>`,
-      rows.length > shown.length && markup`<p class="aside">The ${shown.length} with the highest scores.</p>`,
-      table(
-        ['row', ...(data.ids ? ['id'] : []), 'score', 'columns that depart most'],
-        shown.map((row, i) => [
-          row + 1,
-          ...(data.ids ? [cut(data.ids[row])] : []),
-          scores[row],
-          reasons[i].map(describe),
-        ]),
-      ),
-    ],
+    profileTable(result),
     repeatSection(facts),
   ]);
 }

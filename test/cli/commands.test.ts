@@ -15,14 +15,15 @@ describe('farout detect', () => {
   it('gives a pipe one line per row', () => {
     const { status, stdout, stderr } = farout(['detect', ...hbk]);
     const [header, ...lines] = stdout.trimEnd().split('\n');
-    expect([status, stderr, header, lines.length]).toEqual([0, '', 'row,score,outlier', 75]);
-    expect(lines.filter((line) => line.endsWith(',1')).map((line) => parseInt(line))).toEqual(upTo(1, 15));
+    expect([status, header, lines.length]).toEqual([0, 'row,score,outlier,severity', 75]);
+    expect(stderr).toMatch(/^warning: The flagged rows, 19% of all, form a group of their own\.[^\n]*\n$/);
+    expect(lines.filter((line) => line.split(',')[2] === '1').map((line) => parseInt(line))).toEqual(upTo(1, 15));
   });
 
   it('prints a short table', () => {
     const { stdout } = farout(['detect', 'examples/octane.csv', '--format', 'table']);
     expect(stdout).toMatch(/^6 outliers in 39 rows of 226 columns/);
-    expect(stdout.match(/^ +\d+/gm)!.map(Number)).toEqual([25, 26, 36, 37, 38, 39]);
+    expect(stdout.match(/^ +\d+/gm)!.map(Number)).toEqual([26, 38, 36, 39, 37, 25]);
   });
 
   it('reads standard input, fills missing cells, and measures against labels', () => {

@@ -58,7 +58,7 @@ describeWithChromium('the report', () => {
     const text = '</svg><img src=x onerror=alert(1)>';
     const path = file(
       toCsv(
-        plantedRows(50, 2, 1).map((row) => [text, ...row]),
+        plantedRows(50, 2, 1).map((row, i) => [`${text}${i}`, ...row]),
         ['id', '<script>a()</script>', 'b'],
       ),
       "<b>it's $(x).csv",

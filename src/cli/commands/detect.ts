@@ -11,7 +11,7 @@ import type { Given } from '../flags.js';
 import { beginFlagged, canReread, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { runFacts } from '../run-facts.js';
 import { ScoreWriter } from '../score-writer.js';
-import { EXPLAIN_FLAG, explainFlagged, streamScores } from '../scoring.js';
+import { EXPLAIN_FLAG, streamScores } from '../scoring.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
 
 async function reportOf(given: Given, table: Table, result: Detection): Promise<string> {
@@ -24,6 +24,12 @@ async function reportOf(given: Given, table: Table, result: Detection): Promise<
   );
   const facts = runFacts('detect', given, result.backend, [['method', result.method], ...parameters]);
   return (await import('../../report/detection.js')).detectionPage(table, result, facts);
+}
+
+/** The file's rows again. They have ids only if the sample's were unique. */
+async function* blocksLike(sample: Table, path: string, given: Given): AsyncGenerator<Table> {
+  for await (const block of readBlocks(path, readOptions(given)))
+    yield sample.ids ? block : { ...block, ids: undefined };
 }
 
 export const command: Command = {
@@ -42,7 +48,7 @@ export const command: Command = {
     const [path] = given.operands;
     const options = methodOptions(given);
     checkDetectOptions(options);
-    const writer = new ScoreWriter(openOutput(given));
+    const writer = new ScoreWriter(openOutput(given), given.has('explain'));
     const [saved, report] = [beginFlagged(given, 'save'), beginFlagged(given, 'report')];
     const { table, rows } = await readSample(path, readOptions(given), options.seed ?? DEFAULT_SEED);
     const sampled = table.rows < rows;
@@ -64,10 +70,8 @@ export const command: Command = {
     report?.write(await reportOf(given, table, result));
     saved?.finish();
     report?.finish();
-    const explain = given.has('explain');
-    if (sampled)
-      await streamScores(result.model, readBlocks(path, readOptions(given)), runOptions(given), writer, explain);
-    else await writer.add(result, table, explain ? await explainFlagged(result.model, table, result) : undefined);
+    if (sampled) await streamScores(result.model, blocksLike(table, path, given), runOptions(given), writer);
+    else await writer.add(result, table, result.model);
     await writer.finish(result);
   },
 };

@@ -1,6 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
+import { type ModelData, wantedColumns } from '../../api/model-data.js';
 import { MOST_MODEL_BYTES } from '../../api/model-file.js';
-import { loadModel } from '../../api/model.js';
+import { loadModel, MODEL_DATA } from '../../api/model.js';
 import type { Model } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
 import { readFailure } from '../../io/failures.js';
@@ -29,10 +30,10 @@ export const command: Command = {
   flags: { explain: EXPLAIN_FLAG, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
   async run(given) {
     const model = readModel(given.operands[0]);
-    const writer = new ScoreWriter(openOutput(given));
+    const writer = new ScoreWriter(openOutput(given), given.has('explain'));
     const options = runOptions(given, model.method);
-    const wanted = { numbers: model.columns, categories: [], optional: [] };
+    const wanted = wantedColumns(MODEL_DATA.get(model) as ModelData);
     const blocks = readAhead(given.operands[1], readOptions(given), wanted, options.threads);
-    await writer.finish(await streamScores(model, blocks, options, writer, given.has('explain')));
+    await writer.finish(await streamScores(model, blocks, options, writer));
   },
 };

@@ -1,0 +1,30 @@
+/** The reasons for a flagged row, as people read them in a terminal, a CSV file or the report. */
+import type { Model } from '../api/types.js';
+import { type Table, takeTableRows } from '../core/matrix.js';
+import { type Reason, rounded } from '../core/reason.js';
+
+/** A cell within this many standard deviations is ordinary. */
+const MIN_SIZE = 2;
+/** Beside a large departure, one under this share of it is a side effect. */
+const MIN_SHARE_OF_FIRST = 0.2;
+/** A larger size only says that the cell is absurd, which its value shows. */
+const MAX_SHOWN_SIZE = 1e6;
+
+export const NO_REASON = 'no single column stands out';
+
+function withoutMinor(reasons: Reason[]): Reason[] {
+  const first = reasons.find(({ size }) => Number.isFinite(size))?.size ?? 0;
+  return reasons.filter(({ size }) => size >= MIN_SHARE_OF_FIRST * first);
+}
+
+/** The reasons worth showing for these rows of a table. */
+export async function explainRows(model: Model, table: Table, rows: readonly number[]): Promise<Reason[][]> {
+  if (rows.length === 0) return [];
+  const reasons = await model.explain(takeTableRows(table, rows), { missing: 'median', minSize: MIN_SIZE });
+  return reasons.map(withoutMinor);
+}
+
+/** "total is 570; net + shipping gives 510 (4200 SD)" */
+export function inWords({ text, size }: Reason): string {
+  return size < MAX_SHOWN_SIZE ? `${text} (${rounded(size, 2)} SD)` : text;
+}
