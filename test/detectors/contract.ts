@@ -137,8 +137,10 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
         expect([topRows(kept.scores, 4), kept.warnings]).toEqual([planted, [expect.stringMatching(/Left 1 missing/)]]);
       }
       const filled = await fit(holed, { missing: 'median' });
-      expect(topRows(filled.scores, 4)).toEqual(planted);
-      expect(filled.warnings).toContainEqual(expect.stringMatching(/Filled 1 missing/));
+      const isFarOut = cell === Infinity && method === DEFAULT_DETECTOR;
+      const highest = isFarOut ? [...planted, 50] : planted;
+      expect(topRows(filled.scores, highest.length)).toEqual(highest);
+      expect(filled.warnings).toContainEqual(expect.stringMatching(isFarOut ? /1 infinite cell/ : /Filled 1 missing/));
       const dropped = await fit(holed, { missing: 'drop' });
       expect(dropped.scores[50]).toBeNaN();
       expect(dropped.warnings).toContainEqual(expect.stringMatching(/Skipped 1 row/));

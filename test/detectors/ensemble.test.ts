@@ -6,7 +6,7 @@ import { rocAuc } from '../../src/core/metrics.js';
 import { ensemble } from '../../src/detectors/ensemble/ensemble.js';
 import { detect } from '../../src/index.js';
 import { classic } from '../support/data.js';
-import { fromOne } from '../support/expect.js';
+import { expectClose, fromOne } from '../support/expect.js';
 import { normalRows, upTo } from '../support/random.js';
 
 describe('the default method', () => {
@@ -32,6 +32,11 @@ describe('the default method', () => {
     expect((await detect(rows)).outliers).toEqual([7]);
   });
 
+  it("gives the first release's scores with plain", async () => {
+    const { scores, cutoff } = await detect(classic('octane'), { plain: true });
+    expectClose([cutoff, scores[24], scores[25], scores[38]], [3.531, 7.062, 7.797, 7.366], 0, 5e-4);
+  });
+
   it('depends on the seed, and on nothing else', async () => {
     const [first, again, other] = await Promise.all([5, 5, 6].map((seed) => detect(normalRows(90, 6), { seed })));
     expect(again.scores).toEqual(first.scores);
@@ -49,7 +54,7 @@ describe('the default method', () => {
     const warnings = new Set<string>();
     const matrix = { data: Float64Array.from(normalRows(50, 4).flat()), rows: 50, columns: 4 };
     const { state } = await runCall({ device: failing, cpu, warnings }, (ops) =>
-      ensemble.fit(ops, { matrix, columns: range(0, 4) }, { members: 12 }, 1),
+      ensemble.fit(ops, { matrix, columns: range(0, 4) }, { members: 12, plain: true }, 1),
     );
     expect([...warnings]).toEqual(['Dropped 2 of 12 members that degenerated.']);
     expect(state.map(({ center }) => center.shape[0])).toEqual([2, 8]);

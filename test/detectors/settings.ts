@@ -2,7 +2,7 @@ const REWEIGHTED = { reweight: 'adaptive', correction: false, alpha: 0.1 };
 
 /** A value other than the default for every parameter of every detector. A pair adds the options that it goes with. */
 export const OTHER_VALUES: Record<string, Record<string, unknown>> = {
-  ensemble: { members: 20, h: 0.6, maxCondition: 5, subsample: 40, dimension: 3 },
+  ensemble: { members: 20, h: 0.6, maxCondition: 5, subsample: 40, dimension: 3, plain: true },
   depth: {
     notion: 'spatial',
     directions: 7,
