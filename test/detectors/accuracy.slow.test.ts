@@ -26,10 +26,11 @@ it('the default method is not captured by a tight cluster', async () => {
 });
 
 describeWithData('on the ODDS sets', () => {
-  it('the default method reaches a mean ROC AUC of 0.86 and a mean average precision of 0.48', async () => {
-    const { auc, precision } = await onOdds({});
+  it('the default method reaches a mean ROC AUC of 0.86, a mean average precision of 0.49 and an F1 of 0.28', async () => {
+    const { auc, precision, f1 } = await onOdds({});
     expect(auc).toBeGreaterThanOrEqual(0.86);
-    expect(precision).toBeGreaterThanOrEqual(0.48);
+    expect(precision).toBeGreaterThanOrEqual(0.49);
+    expect(f1).toBeGreaterThanOrEqual(0.28);
   });
 
   it.each([
