@@ -37,11 +37,8 @@ const { value: shares } = await run({ backend: 'cpu', threads: 1 }, 0, async (op
     cells(1, 100, 100),
     cells(1, 1000, 1e4),
   ];
-  const [weights, sizes] = [
-    await ops.map('abs', cells(1, 1, 1e5)),
-    ops.upload([400, 1, 1], new Float64Array(400).fill(1000)),
-  ];
-  const [members, coefficients] = [cells(400, 10, 1000), await ops.zip('multiply', cells(400, 30, 21), 0.1)];
+  const [weights, sizes] = [await ops.abs(cells(1, 1, 1e5)), ops.upload([400, 1, 1], new Float64Array(400).fill(1000))];
+  const [members, coefficients] = [cells(400, 10, 1000), await ops.mul(cells(400, 30, 21), 0.1)];
   return {
     'matmul, of arithmetic': await share(2e9, flops, (ops) => ops.matmul(square, square)),
     'distances, of arithmetic': await share(1e5 * 100 * 101, flops, (ops) => ops.distances(x, center, whitener)),

@@ -32,7 +32,7 @@ async function measure(host: HostOps, estimate: Moments, truth: Moments): Promis
   const { whitener, deficiency } = await host.cholesky(host.upload([1, p, p], true_));
   if ((await valuesOf(host, deficiency))[0] > 0)
     throw new FaroutError('SINGULAR_DATA', 'The true scatter must be positive definite.');
-  const relative = await host.matmul(await host.matmul(whitener, host.upload([1, p, p], ours)), whitener, {
+  const relative = await host.matmul(host.matmul(whitener, host.upload([1, p, p], ours)), whitener, {
     transposeB: true,
   });
   const values = (await valuesOf(host, await host.eigenvalues(relative))).map((value) => Math.max(0, value));

@@ -108,17 +108,13 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
         const { data: center } = itemAt(centers, g);
         const squares = await host.scope(async (host) => {
           const axes = host.upload([1, k, p], vectors);
-          const x = await host.zip(
-            'subtract',
-            host.load([takeRows(matrix, rows)], [frame]),
-            host.upload([1, p, 1], center),
-          );
+          const x = await host.sub(host.load([takeRows(matrix, rows)], [frame]), host.upload([1, p, 1], center));
           const scores = await host.matmul(axes, x);
-          const rest = await host.zip('subtract', x, await host.matmul(axes, scores, { transposeA: true }));
-          const scaled = await host.zip('divide', scores, host.upload([1, k, 1], own.map(Math.sqrt)));
+          const rest = await host.sub(x, host.matmul(axes, scores, { transposeA: true }));
+          const scaled = await host.div(scores, host.upload([1, k, 1], own.map(Math.sqrt)));
           return host.read({
-            within: await host.reduce('sumSquares', scaled, 'rows'),
-            off: await host.reduce('sumSquares', rest, 'rows'),
+            within: await host.sumSquares(scaled, 'rows'),
+            off: await host.sumSquares(rest, 'rows'),
           });
         });
         rows.forEach(

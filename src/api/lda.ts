@@ -92,7 +92,7 @@ export async function lda<Label extends string | number | boolean>(
       const centers = host.upload([1, count, p], joined(Float64Array, pooled.centers));
       const vectors = await valuesOf(
         host,
-        await host.matmul(await host.matmul(centers, whitener, { transposeB: true }), whitener),
+        await host.matmul(host.matmul(centers, whitener, { transposeB: true }), whitener),
       );
 
       const priors = sizes.map((size) => size / sumOf(sizes));

@@ -48,11 +48,8 @@ export async function enriched(data: Data, rows: readonly number[], options: Enr
   const ratios = toLogRatios({ ...input, names }, 'clr', 0);
   const { value: isHigh } = await run({}, 0, async ({ host }) => {
     const [raw, centred] = [host.loadPlain(input), host.loadPlain(ratios)];
-    const above = await host.zip('greater', raw, await host.quantile(raw, quantile));
-    return valuesOf(
-      host,
-      await host.zip('multiply', above, await host.zip('greater', centred, await host.quantile(centred, quantile))),
-    );
+    const above = await host.greater(raw, host.quantile(raw, quantile));
+    return valuesOf(host, await host.mul(above, host.greater(centred, host.quantile(centred, quantile))));
   });
   const parts = names.flatMap((name, j) => (columns.includes(name) ? [j] : []));
   return rows.filter((row) => parts.some((j) => isHigh[j * n + row] > 0));

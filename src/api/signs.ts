@@ -26,20 +26,16 @@ export interface SpatialMedian extends RunFacts {
 
 /** A⁻¹ B A⁻¹, for A = Σ (w/e)(I − ss') and B = Σ w² ss'. */
 async function sandwich(host: HostOps, x: Tensor, center: Tensor, weights: Float64Array): Promise<Float64Array> {
-  const lengths = await valuesOf(host, await host.map('sqrt', await host.gaps(center, x)));
+  const lengths = await valuesOf(host, await host.sqrt(host.gaps(center, x)));
   const over = (power: number, exponent: number): Float64Array =>
     lengths.map((length, row) => (length > 1e-9 ? weights[row] ** power / length ** exponent : 0));
-  const bread = await host.zip(
-    'subtract',
-    await host.zip('multiply', identity(host, x.shape[1]), sumOf(over(1, 1))),
-    await weightedScatter(host, x, center, over(1, 3)),
+  const bread = await host.sub(
+    host.mul(identity(host, x.shape[1]), sumOf(over(1, 1))),
+    weightedScatter(host, x, center, over(1, 3)),
   );
   const { whitener } = await host.cholesky(bread);
   const inverse = await host.matmul(whitener, whitener, { transposeA: true });
-  return valuesOf(
-    host,
-    await host.matmul(await host.matmul(inverse, await weightedScatter(host, x, center, over(2, 2))), inverse),
-  );
+  return valuesOf(host, await host.matmul(host.matmul(inverse, weightedScatter(host, x, center, over(2, 2))), inverse));
 }
 
 /** The point of least summed distance to the rows. */
@@ -124,8 +120,8 @@ export function signTest(data: Data, options: SignTestOptions = {}): Promise<Run
       1e50,
     );
     const signs = await spatialSigns(host, x, host.upload([1, 1, 1], [0]));
-    const shrinking = await host.zip('add', await host.map('sqrt', await host.reduce('sumSquares', x, 'rows')), 1);
-    const v = weighting === 'length' ? x : weighting === 'equal' ? signs : await host.zip('divide', signs, shrinking);
+    const shrinking = await host.add(host.sqrt(host.sumSquares(x, 'rows')), 1);
+    const v = weighting === 'length' ? x : weighting === 'equal' ? signs : await host.div(signs, shrinking);
     return (form === 'quadratic' ? quadraticTest : pairwiseTest)(host, v);
   });
 }

@@ -6,6 +6,10 @@ export type Term = Tensor | Promise<Tensor>;
 /** A number stands for a tensor of one cell. */
 export type Operand = Term | number;
 
+/** The kernels that an estimator reaches through the arithmetic, and not by their own signatures. */
+export const ARITHMETIC_KERNELS = ['map', 'zip', 'reduce', 'matmul'] as const;
+export type ArithmeticKernel = (typeof ARITHMETIC_KERNELS)[number];
+
 type Unary = (x: Term) => Promise<Tensor>;
 type Binary = (a: Operand, b: Operand) => Promise<Tensor>;
 type Reduction = (x: Term, axis: Axis) => Promise<Tensor>;

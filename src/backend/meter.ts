@@ -17,6 +17,7 @@ export class Meter {
   readBytes: number = 0;
   transferSeconds: number = 0;
   private readonly usage: Map<string, KernelUsage> = new Map();
+  private last: Promise<unknown> = Promise.resolve();
 
   /** Slowest first. */
   get kernels(): KernelUsage[] {
@@ -28,20 +29,28 @@ export class Meter {
     const entries = (Object.entries(kernels) as [KernelName, (...args: unknown[]) => Promise<unknown>][]).map(
       ([kernel, run]) => [
         kernel,
-        async (...args: unknown[]) => {
-          const start = performance.now();
-          const result = await run(...args);
-          // A failed device says so again at the next read, once this result has an owner.
-          await settle?.().catch(() => {});
-          const usage = this.usage.get(kernel + place) ?? { kernel, place, calls: 0, seconds: 0 };
-          this.usage.set(kernel + place, usage);
-          usage.calls++;
-          usage.seconds += (performance.now() - start) / 1000;
-          return result;
-        },
+        (...args: unknown[]) =>
+          this.inTurn(async () => {
+            const start = performance.now();
+            const result = await run(...args);
+            // A failed device says so again at the next read, once this result has an owner.
+            await settle?.().catch(() => {});
+            const usage = this.usage.get(kernel + place) ?? { kernel, place, calls: 0, seconds: 0 };
+            this.usage.set(kernel + place, usage);
+            usage.calls++;
+            usage.seconds += (performance.now() - start) / 1000;
+            return result;
+          }),
       ],
     );
     return Object.fromEntries(entries);
+  }
+
+  /** The operands of a formula are computed at the same time. Here they take turns, so that their times do not overlap. */
+  private inTurn(work: () => Promise<unknown>): Promise<unknown> {
+    const result = this.last.then(work);
+    this.last = result.catch(() => {});
+    return result;
   }
 
   watch(gpu: Accelerator): Accelerator {

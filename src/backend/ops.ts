@@ -1,23 +1,20 @@
 /** What an estimator works with: the kernels of one call, on whichever device runs it. */
 import type { Frame } from '../core/frame.js';
 import type { Matrix } from '../core/matrix.js';
-import type { Arithmetic } from './arithmetic.js';
-import type { Block, Kernels, Pause, Precision, Shape, Tensor, ZipOp } from './contract.js';
+import type { Arithmetic, ArithmeticKernel } from './arithmetic.js';
+import type { Block, Kernels, Pause, Precision, Shape, Tensor } from './contract.js';
 
 /** A record with each tensor replaced by its values, and the reverse. */
 export type OnHost<T> = { readonly [K in keyof T]: Swap<T[K], Tensor, Block> };
 export type OnDevice<T> = { readonly [K in keyof T]: Swap<T[K], Block, Tensor> };
 type Swap<Value, From, To> = Value extends From ? To : Value;
 
-export interface Ops extends Omit<Kernels, 'matmul'>, Arithmetic {
+export interface Ops extends Omit<Kernels, ArithmeticKernel>, Arithmetic {
   readonly precision: Precision;
   /** The cells a tensor should stay under where work can be tiled. */
   readonly tileCells: number;
   /** The float64 CPU, for preparing data and for final refits. It shares this scope. */
   readonly host: HostOps;
-
-  /** A number stands for a tensor of one cell. */
-  zip(op: ZipOp, a: Tensor | number, b: Tensor | number): Promise<Tensor>;
 
   upload(shape: Shape, values: ArrayLike<number>): Tensor;
   /** Uploads the blocks of a record; other fields pass through. */

@@ -2,16 +2,8 @@
 import { FaroutError } from '../core/errors.js';
 import { plainFrame } from '../core/frame.js';
 import { range } from '../core/matrix.js';
-import { ARITHMETIC } from './arithmetic.js';
-import {
-  type Block,
-  CELL_LIMIT,
-  type Device,
-  type KernelName,
-  type Shape,
-  type Tensor,
-  type ZipOp,
-} from './contract.js';
+import { ARITHMETIC, ARITHMETIC_KERNELS } from './arithmetic.js';
+import { type Block, CELL_LIMIT, type Device, type KernelName, type Shape, type Tensor } from './contract.js';
 import type { CpuDevice } from './cpu/device.js';
 import { KERNEL_NAMES, OPERAND_RULES } from './operands.js';
 import type { HostOps, OnDevice, OnHost, Ops } from './ops.js';
@@ -52,7 +44,7 @@ export function tensorsIn(value: unknown, found: Tensor[] = []): Tensor[] {
 }
 
 /** The kernels that `Ops` offers as they are. The others are reached through its arithmetic. */
-const PLAIN_KERNELS = KERNEL_NAMES.filter((name) => name !== 'matmul');
+const PLAIN_KERNELS = KERNEL_NAMES.filter((name) => !ARITHMETIC_KERNELS.some((other) => other === name));
 
 /** Each live storage of a scope, with the device that frees it. */
 type Owned = Map<object, Device>;
@@ -74,7 +66,6 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
 
   const upload = (shape: Shape, values: ArrayLike<number>): Tensor =>
     own(device.upload({ shape, data: values instanceof Float64Array ? values : Float64Array.from(values) }));
-  const asTensor = (x: Tensor | number): Tensor => (typeof x === 'number' ? upload([1, 1, 1], [x]) : x);
 
   let host: HostOps | undefined;
   const ops = {
@@ -119,8 +110,6 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
     },
   } as Partial<HostOps> as HostOps;
   for (const name of PLAIN_KERNELS) Reflect.set(ops, name, (...args: unknown[]) => run(name, args));
-  ops.zip = (op: ZipOp, a: Tensor | number, b: Tensor | number) =>
-    run('zip', [op, asTensor(a), asTensor(b)]) as Promise<Tensor>;
   return ops;
 }
 

@@ -5,5 +5,5 @@ import type { Scorer } from '../estimators/scorer.js';
 /** Scores a row by its robust Mahalanobis distance, not squared. */
 export function distanceScorer(ops: Ops, stored: StoredMetric): Scorer {
   const metric = ops.uploadAll(stored);
-  return { width: 1, score: async (ops, x) => ops.map('sqrt', await squaredDistances(ops, metric, x)) };
+  return { width: 1, score: async (ops, x) => ops.sqrt(squaredDistances(ops, metric, x)) };
 }

@@ -27,15 +27,10 @@ export const ecod: Detector<NoOptions, { readonly sorted: Block }> = {
     return {
       width: 1,
       async score(ops, x) {
-        const above = await ops.zip('subtract', m, await ops.rank(sorted, x, 'below'));
+        const above = await ops.sub(m, ops.rank(sorted, x, 'below'));
         // A value beyond all training values counts as half a row.
-        const tails = await ops.zip('max', await ops.zip('min', await ops.rank(sorted, x, 'atMost'), above), 0.5);
-        return withFarCells(
-          ops,
-          await ops.reduce('sum', await ops.map('log', await ops.zip('divide', m, tails)), 'rows'),
-          x,
-          p * Math.log(2 * m),
-        );
+        const tails = await ops.max(ops.min(ops.rank(sorted, x, 'atMost'), above), 0.5);
+        return withFarCells(ops, await ops.sum(ops.log(ops.div(m, tails)), 'rows'), x, p * Math.log(2 * m));
       },
     };
   },

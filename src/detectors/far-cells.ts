@@ -6,6 +6,6 @@ export const FAR = 1e9;
 
 /** For scores built on ranks or splits, which cannot see how far out a cell is: adds `bonus` to a row with an absurd one. */
 export async function withFarCells(ops: Ops, scores: Tensor, x: Tensor, bonus: number): Promise<Tensor> {
-  const isFar = await ops.zip('greater', await ops.reduce('sumSquares', x, 'rows'), FAR * FAR);
-  return ops.zip('add', scores, await ops.zip('multiply', isFar, bonus));
+  const isFar = await ops.greater(ops.sumSquares(x, 'rows'), FAR * FAR);
+  return ops.add(scores, ops.mul(isFar, bonus));
 }

@@ -69,7 +69,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: Block; readonly 
     const count = components ?? Math.max(1, ordinary < 0 ? p : ordinary);
     const squares = await Promise.all(
       nulls.map(async ({ coordinates }) =>
-        valuesOf(host, await host.reduce('sumSquares', await leading(host, coordinates, count), 'rows')),
+        valuesOf(host, await host.sumSquares(leading(host, coordinates, count), 'rows')),
       ),
     );
     const cutoff = Math.sqrt(await quantileOf(host, joined(Float64Array, squares), 1 - alpha));
@@ -80,11 +80,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: Block; readonly 
     const { center, filters } = ops.uploadAll(state);
     return {
       width: 1,
-      score: async (ops, x) =>
-        ops.map(
-          'sqrt',
-          await ops.reduce('sumSquares', await ops.matmul(filters, await ops.zip('subtract', x, center)), 'rows'),
-        ),
+      score: async (ops, x) => ops.sqrt(ops.sumSquares(ops.matmul(filters, ops.sub(x, center)), 'rows')),
     };
   },
 };

@@ -97,8 +97,7 @@ export const iforest: Detector<ForestOptions, { readonly trees: Block; readonly 
     const { trees, rate } = ops.uploadAll(state);
     return {
       width: 1,
-      score: async (ops, x) =>
-        withFarCells(ops, await ops.map('exp', await ops.zip('multiply', await ops.leafSums(x, trees), rate)), x, 1),
+      score: async (ops, x) => withFarCells(ops, await ops.exp(ops.mul(ops.leafSums(x, trees), rate)), x, 1),
     };
   },
 };

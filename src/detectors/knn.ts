@@ -51,13 +51,13 @@ export const knn: Detector<KnnOptions, { readonly references: Block; readonly ne
       // One exact copy of a row is taken for the row itself, so it scores the same in training and later.
       async score(ops, x) {
         const gaps = await ops.gaps(x, references);
-        const isNew = await ops.map('sign', await ops.reduce('min', gaps, 'columns'));
+        const isNew = await ops.sign(ops.smallest(gaps, 'columns'));
         const [own, next] = [
           await ops.quantile(gaps, (state.neighbors - 1) / (m - 1)),
           await ops.quantile(gaps, state.neighbors / (m - 1)),
         ];
-        const chosen = await ops.zip('max', own, await ops.zip('multiply', next, await ops.zip('subtract', 1, isNew)));
-        return reshape(await ops.map('sqrt', chosen), [1, 1, x.shape[2]]);
+        const chosen = await ops.max(own, ops.mul(next, ops.sub(1, isNew)));
+        return reshape(await ops.sqrt(chosen), [1, 1, x.shape[2]]);
       },
     };
   },

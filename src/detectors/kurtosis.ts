@@ -26,11 +26,8 @@ export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
       width: 1,
       // The smaller of the two tests' ratios to their cutoffs.
       async score(ops, x) {
-        const distances = await ops.map(
-          'sqrt',
-          await ops.zip('divide', await squaredDistances(ops, metric, x), state.reach),
-        );
-        return ops.zip('min', distances, await ops.outlyingness(x, center, scale, { directions }));
+        const distances = await ops.sqrt(ops.div(squaredDistances(ops, metric, x), state.reach));
+        return ops.min(distances, ops.outlyingness(x, center, scale, { directions }));
       },
     };
   },

@@ -10,11 +10,7 @@ function subspaceScorer(ops: Ops, state: Subspace): Scorer {
     width: 1,
     async score(ops, x) {
       const { within, off } = await subspaceDistances(ops, subspace, x);
-      return ops.zip(
-        'max',
-        await ops.zip('divide', within, state.scoreCutoff),
-        await ops.zip('divide', off, state.orthogonalCutoff),
-      );
+      return ops.max(ops.div(within, state.scoreCutoff), ops.div(off, state.orthogonalCutoff));
     },
   };
 }

@@ -29,11 +29,7 @@ async function untiedFrame(ops: Ops, sample: Sample, h: number): Promise<Frame> 
   const others = await ops.host.scope(async (host) =>
     valuesOf(
       host,
-      await host.reduce(
-        'sumSquares',
-        await host.map('sign', host.load([sample.matrix], [{ columns, center, scale }])),
-        'columns',
-      ),
+      await host.sumSquares(host.sign(host.load([sample.matrix], [{ columns, center, scale }])), 'columns'),
     ),
   );
   const isKept = (_: number, j: number): boolean => sample.matrix.rows - others[j] < h;
@@ -80,12 +76,8 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     return {
       width: 1,
       async score(ops, x) {
-        const squares = await ops.reduce(
-          'sumSquares',
-          await ops.zip('divide', await ops.zip('subtract', x, center), unit),
-          'rows',
-        );
-        return ops.zip('divide', await ops.zip('subtract', squares, x.shape[1]), spread);
+        const squares = await ops.sumSquares(ops.div(ops.sub(x, center), unit), 'rows');
+        return ops.div(ops.sub(squares, x.shape[1]), spread);
       },
     };
   },

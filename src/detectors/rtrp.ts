@@ -67,10 +67,7 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
       });
       return { frame, state, cutoff: async (scores) => logNormalCutoff(scores.map(Math.sqrt)) ** 2 };
     }
-    const inner = await host.matmul(
-      whitener,
-      await host.zip('subtract', await host.gather(u, { columns: samePicks(rows) }), center),
-    );
+    const inner = await host.matmul(whitener, host.sub(host.gather(u, { columns: samePicks(rows) }), center));
     return {
       frame,
       state: await host.read({ center, whitener, inner }),
@@ -84,8 +81,7 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
     const references = adoptRows(ops, inner);
     return {
       width: inner.shape[2],
-      score: async (ops, x) =>
-        meanSignLength(ops, references, await ops.matmul(whitener, await ops.zip('subtract', x, center))),
+      score: async (ops, x) => meanSignLength(ops, references, await ops.matmul(whitener, ops.sub(x, center))),
     };
   },
 };

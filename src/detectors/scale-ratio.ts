@@ -38,7 +38,7 @@ async function statisticsOf(ops: Ops, x: Tensor, { scatter }: Robust, largest: b
   const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
   const ratios = await valuesOf(
     ops,
-    await ops.eigenvalues(await ops.matmul(await ops.matmul(whitener, covariance), whitener, { transposeB: true })),
+    await ops.eigenvalues(await ops.matmul(ops.matmul(whitener, covariance), whitener, { transposeB: true })),
   );
   return new Float64Array(batch).map((_, b) =>
     largest

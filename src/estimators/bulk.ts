@@ -44,7 +44,7 @@ export function fitBulk(host: HostOps, y: Tensor): Promise<StoredMetric> {
   const rho = Math.max(0.002, Math.min(0.2, (p / m) ** 2));
   return host.scope(async (host) => {
     const center = await laneMeans(host, y);
-    const spread = await host.zip('multiply', await host.zip('subtract', y, center), Math.sqrt((1 - rho) / m));
+    const spread = await host.mul(host.sub(y, center), Math.sqrt((1 - rho) / m));
     const ridge = perItem(host, [rho]);
     const dense = p <= MOST_DENSE_COLUMNS;
     const { whitener } = await host.cholesky(
@@ -65,7 +65,7 @@ export function principalAxes(host: HostOps, y: Tensor, count: number): Promise<
     const leading = await host.gather(vectors, { rows: samePicks(range(0, Math.min(count, p, m))) });
     if (p <= m) return leading;
     const axes = await host.matmul(leading, y, { transposeB: true });
-    return host.zip('divide', axes, await host.map('sqrt', await host.reduce('sumSquares', axes, 'columns')));
+    return host.div(axes, host.sqrt(host.sumSquares(axes, 'columns')));
   });
 }
 
@@ -73,10 +73,10 @@ export function principalAxes(host: HostOps, y: Tensor, count: number): Promise<
 function precisionTimes(host: HostOps, metric: Metric, v: Tensor): Promise<Float64Array> {
   return host.scope(async (host) => {
     const factor = 'whitener' in metric ? metric.whitener : metric.factor;
-    const product = await host.matmul(await host.matmul(factor, v), factor, { transposeA: true });
+    const product = await host.matmul(host.matmul(factor, v), factor, { transposeA: true });
     if ('whitener' in metric) return valuesOf(host, product);
     const own = await host.matmul(identity(host, v.shape[2]), v, { transposeB: true });
-    return valuesOf(host, await host.zip('divide', await host.zip('subtract', own, product), metric.rho));
+    return valuesOf(host, await host.div(host.sub(own, product), metric.rho));
   });
 }
 
@@ -99,11 +99,11 @@ export async function departures(host: HostOps, stored: StoredMetric, x: Tensor,
   const cells = await valuesOf(host, x);
   const squares = await valuesOf(
     host,
-    await host.reduce('sumSquares', 'whitener' in metric ? metric.whitener : metric.factor, 'rows'),
+    await host.sumSquares('whitener' in metric ? metric.whitener : metric.factor, 'rows'),
   );
   const own = 'rho' in stored ? squares.map((square) => (1 - square) / stored.rho.data[0]) : squares;
   const diagonals = new Float64Array(n * p).map((_, cell) => own[cell % p]);
-  const slopes = await precisionTimes(host, metric, await host.zip('subtract', x, metric.center));
+  const slopes = await precisionTimes(host, metric, await host.sub(x, metric.center));
   const found = Array.from({ length: n }, (): Departure[] => []);
   const eliminated: Float64Array[] = [];
 

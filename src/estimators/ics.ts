@@ -40,7 +40,7 @@ async function solvePair(
   const { whitener, deficiency } = await host.cholesky(second);
   requireRegular({ deficiency: (await valuesOf(host, deficiency))[0] }, 'The denominator of ics');
   const { values, vectors } = await host.eigen(
-    await host.matmul(await host.matmul(whitener, first), whitener, { transposeB: true }),
+    await host.matmul(host.matmul(whitener, first), whitener, { transposeB: true }),
   );
   return { eigenvalues: await valuesOf(host, values), filters: await host.matmul(vectors, whitener) };
 }
@@ -58,15 +58,12 @@ export function invariantsOf(
     const n = x.shape[2];
     const scaled = async (name: ScatterName): Promise<{ center: Tensor; scatter: Tensor }> => {
       const { center, scatter } = await momentsOf(ops, sample, name, seed);
-      return { center, scatter: await host.zip('multiply', scatter, name === 'classical' ? (n - 1) / n : 1) };
+      return { center, scatter: await host.mul(scatter, name === 'classical' ? (n - 1) / n : 1) };
     };
     const [first, second] = [await scaled(numerator), await scaled(denominator)];
     const { eigenvalues, filters } = await solvePair(ops, first.scatter, second.scatter);
-    const z = await host.matmul(filters, await host.zip('subtract', x, second.center));
-    const skews = await valuesOf(
-      host,
-      await host.reduce('sum', await host.zip('multiply', z, await host.map('square', z)), 'columns'),
-    );
+    const z = await host.matmul(filters, host.sub(x, second.center));
+    const skews = await valuesOf(host, await host.sum(host.mul(z, host.square(z)), 'columns'));
     const signs = host.upload(
       [1, skews.length, 1],
       skews.map((skew) => (skew < 0 ? -1 : 1)),
@@ -74,8 +71,8 @@ export function invariantsOf(
     return {
       eigenvalues,
       center: second.center,
-      filters: await host.zip('multiply', filters, signs),
-      coordinates: await host.zip('multiply', z, signs),
+      filters: await host.mul(filters, signs),
+      coordinates: await host.mul(z, signs),
     };
   });
 }

@@ -24,11 +24,11 @@ export function whiten(host: HostOps, x: Tensor): Promise<Whitened> {
   return host.scope(async (host) => {
     const { mean, covariance } = await host.moments(x, host.upload([1, 1, n], new Float64Array(n).fill(1)));
     const whole = (await host.cholesky(covariance)).whitener;
-    const found = marked(await valuesOf(host, await host.reduce('sumSquares', whole, 'columns')));
+    const found = marked(await valuesOf(host, await host.sumSquares(whole, 'columns')));
     // Equal rows have no such variable, and whiten to 0.
     const independent = found.length > 0 ? found : Int32Array.of(0);
     const whitener = await host.gather(whole, { rows: samePicks(independent) });
-    return { y: await host.matmul(whitener, await host.zip('subtract', x, mean)), whitener, mean, independent };
+    return { y: await host.matmul(whitener, host.sub(x, mean)), whitener, mean, independent };
   });
 }
 

@@ -31,13 +31,13 @@ async function diagonalMoments(
     2,
     p,
   ]);
-  const moments = await ops.zip('divide', sums, size);
+  const moments = await ops.div(sums, size);
   const [mean, square] = await Promise.all(
     [0, 1].map((row) => ops.gather(moments, { rows: samePicks(Int32Array.of(row)) })),
   );
   return {
     mean,
-    variance: await ops.zip('max', await ops.zip('subtract', square, await ops.map('square', mean)), LEAST_VARIANCE),
+    variance: await ops.max(ops.sub(square, ops.square(mean)), LEAST_VARIANCE),
   };
 }
 
@@ -46,7 +46,7 @@ export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, s
   const [, p, n] = y.shape;
   const random = randomStream(seed, 5);
   return ops.scope(async (ops) => {
-    const powers = await ops.concat([y, await ops.map('square', y)], 'rows');
+    const powers = await ops.concat([y, await ops.square(y)], 'rows');
     const pairs = new Float64Array(starts * n);
     for (let start = 0; start < starts; start++) for (const row of random.sample(n, 2)) pairs[start * n + row] = 1;
     let subsets = ops.upload([starts, 1, n], pairs);
@@ -56,8 +56,8 @@ export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, s
       const { mask, changed } = await ops.scope(async (ops) => {
         const { mean, variance } = await diagonalMoments(ops, powers, previous, step === 0 ? 2 : h);
         // The term that is equal for all rows changes no order.
-        const slopes = await ops.zip('divide', await ops.zip('multiply', mean, -2), variance);
-        const weights = reshape(await ops.concat([slopes, await ops.map('reciprocal', variance)], 'columns'), [
+        const slopes = await ops.div(ops.mul(mean, -2), variance);
+        const weights = reshape(await ops.concat([slopes, await ops.reciprocal(variance)], 'columns'), [
           1,
           starts,
           2 * p,
@@ -69,10 +69,7 @@ export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, s
       moving = (await valuesOf(ops, changed)).includes(1);
     }
     const { variance } = await diagonalMoments(ops, powers, subsets, h);
-    const items = leastOf(
-      await valuesOf(ops, await ops.reduce('sum', await ops.map('log', variance), 'columns')),
-      FINALISTS,
-    );
+    const items = leastOf(await valuesOf(ops, await ops.sum(ops.log(variance), 'columns')), FINALISTS);
     const masks = await valuesOf(ops, await ops.gather(subsets, { items }));
     return Array.from(items, (_, i) => masks.subarray(i * n, (i + 1) * n));
   });
@@ -93,30 +90,20 @@ function summarise(host: HostOps, y: Tensor, mask: Float64Array): Promise<Summar
   const [p, count] = [y.shape[1], rows.length];
   return host.scope(async (host) => {
     const center = await laneMeans(host, await host.gather(y, { columns: samePicks(rows) }));
-    const centred = await host.zip('subtract', y, center);
-    const squares = await host.reduce(
-      'sumSquares',
-      await host.gather(centred, { columns: samePicks(rows) }),
-      'columns',
-    );
-    const unit = await host.map(
-      'sqrt',
-      await host.zip('max', await host.zip('divide', squares, count - 1), LEAST_VARIANCE),
-    );
-    const z = await host.zip('divide', centred, unit);
+    const centred = await host.sub(y, center);
+    const squares = await host.sumSquares(host.gather(centred, { columns: samePicks(rows) }), 'columns');
+    const unit = await host.sqrt(host.max(host.div(squares, count - 1), LEAST_VARIANCE));
+    const z = await host.div(centred, unit);
     const own = await host.gather(z, { columns: samePicks(rows) });
     // Either Gram matrix has the same sum of squares, so the smaller one is formed.
     const gram = await host.matmul(own, own, p > count ? { transposeA: true } : { transposeB: true });
-    const [sum] = await valuesOf(
-      host,
-      await host.reduce('sumSquares', reshape(gram, [1, 1, gram.shape[1] ** 2]), 'columns'),
-    );
+    const [sum] = await valuesOf(host, await host.sumSquares(reshape(gram, [1, 1, gram.shape[1] ** 2]), 'columns'));
     const whole = sum / (count - 1) ** 2;
     const trace = whole - (p * p) / count;
     return {
       ...(await host.read({ center, unit })),
-      objective: (await valuesOf(host, await host.reduce('sum', await host.map('log', unit), 'rows')))[0],
-      squares: await valuesOf(host, await host.reduce('sumSquares', z, 'rows')),
+      objective: (await valuesOf(host, await host.sum(host.log(unit), 'rows')))[0],
+      squares: await valuesOf(host, await host.sumSquares(z, 'rows')),
       trace: trace > 0 ? trace : p,
       adjustment: 1 + whole / p ** 1.5,
     };
@@ -151,6 +138,6 @@ export async function refineDiagonal(
 /** An estimate of tr(R²) from all rows, with their tails drawn in. Trimming would hide a common factor. */
 export function dependenceOf(host: HostOps, y: Tensor): Promise<number> {
   return host.scope(
-    async (host) => (await summarise(host, await host.map('tanh', y), new Float64Array(y.shape[2]).fill(1))).trace,
+    async (host) => (await summarise(host, await host.tanh(y), new Float64Array(y.shape[2]).fill(1))).trace,
   );
 }

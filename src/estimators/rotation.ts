@@ -21,7 +21,7 @@ async function hyperplaneWeights(host: HostOps, gram: Tensor, rows: Picks): Prom
   const helmert = contrasts(host, rows.count);
   const block = await host.gather(gram, { rows, columns: rows });
   const { whitener, deficiency } = await host.cholesky(
-    await host.matmul(await host.matmul(helmert, block), helmert, { transposeB: true }),
+    await host.matmul(host.matmul(helmert, block), helmert, { transposeB: true }),
   );
   if ((await valuesOf(host, deficiency)).some(Boolean)) {
     throw new FaroutError(
@@ -43,7 +43,7 @@ export interface Hyperplane {
 export function hyperplaneThrough(host: HostOps, y: Tensor, gram: Tensor, rows: Int32Array): Promise<Hyperplane> {
   return host.scope(async (host) => {
     const own = await host.gather(y, { columns: samePicks(rows) });
-    const basis = await host.matmul(await hyperplaneWeights(host, gram, samePicks(rows)), own, { transposeB: true });
+    const basis = await host.matmul(hyperplaneWeights(host, gram, samePicks(rows)), own, { transposeB: true });
     return { center: await laneMeans(host, own), basis: await orthonormalLanes(host, basis) };
   });
 }
@@ -53,15 +53,11 @@ const NOISE = { float64: 1e-18, float32: 1e-9 } as const;
 
 export function distancesTo(ops: Ops, { center, basis }: Hyperplane, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) => {
-    const centred = await ops.zip('subtract', x, center);
-    const residuals = await ops.zip(
-      'subtract',
-      centred,
-      await ops.matmul(basis, await ops.matmul(basis, centred), { transposeA: true }),
-    );
-    const squares = await ops.reduce('sumSquares', residuals, 'rows');
-    const noise = await ops.zip('multiply', await ops.reduce('sumSquares', centred, 'rows'), NOISE[ops.precision]);
-    return ops.map('sqrt', await ops.zip('multiply', squares, await ops.zip('greater', squares, noise)));
+    const centred = await ops.sub(x, center);
+    const residuals = await ops.sub(centred, ops.matmul(basis, ops.matmul(basis, centred), { transposeA: true }));
+    const squares = await ops.sumSquares(residuals, 'rows');
+    const noise = await ops.mul(ops.sumSquares(centred, 'rows'), NOISE[ops.precision]);
+    return ops.sqrt(ops.mul(squares, ops.greater(squares, noise)));
   });
 }
 
@@ -75,7 +71,7 @@ export function screen(
   const n = y.shape[2];
   return host.scope(async (host) => {
     // The median of the others' distances, past the row's own 0.
-    const medians = await host.quantile(await host.map('sqrt', await host.gaps(y, y)), n / 2 / (n - 1));
+    const medians = await host.quantile(await host.sqrt(host.gaps(y, y)), n / 2 / (n - 1));
     const core = leastOf(await valuesOf(host, medians), count).sort();
     const distances = await valuesOf(host, await distancesTo(host, await hyperplaneThrough(host, y, gram, core), y));
     const order = leastOf(
@@ -126,14 +122,8 @@ export function nullDraws(
           [count, n - 1, n],
           new Float64Array(count * (n - 1) * n).map(() => random.normal()),
         );
-        const frames = await orthonormalLanes(
-          host,
-          await host.zip('subtract', normals, await laneMeans(host, normals)),
-        );
-        return valuesOf(
-          ops,
-          await ops.reduce('min', await ops.matmul(spectra, ops.adopt(await host.map('square', frames))), 'columns'),
-        );
+        const frames = await orthonormalLanes(host, await host.sub(normals, laneMeans(host, normals)));
+        return valuesOf(ops, await ops.smallest(ops.matmul(spectra, ops.adopt(await host.square(frames))), 'columns'));
       });
       least.forEach(
         (value, cell) =>

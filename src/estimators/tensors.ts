@@ -44,22 +44,20 @@ export function partOf(ops: Ops, joined: Tensor, index: number, count: number): 
 
 /** Each lane's mean, as [B, r, 1]. */
 export async function laneMeans(ops: Ops, x: Tensor): Promise<Tensor> {
-  return ops.zip('divide', await ops.reduce('sum', x, 'columns'), x.shape[2]);
+  return ops.div(ops.sum(x, 'columns'), x.shape[2]);
 }
 
 /** Each lane less its robust centre, over its robust scale. A constant lane becomes 0. */
 export function standardiseLanes(ops: Ops, x: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const { center, scale } = await ops.scale(x, estimator);
-    return ops.zip('divide', await ops.zip('subtract', x, center), scale);
+    return ops.div(ops.sub(x, center), scale);
   });
 }
 
 /** Each observation's squared distance from the coordinatewise median, as [B, 1, n]. */
 export function distancesFromMedian(ops: Ops, x: Tensor): Promise<Tensor> {
-  return ops.scope(async (ops) =>
-    ops.reduce('sumSquares', await ops.zip('subtract', x, await ops.quantile(x, 0.5)), 'rows'),
-  );
+  return ops.scope(async (ops) => ops.sumSquares(ops.sub(x, ops.quantile(x, 0.5)), 'rows'));
 }
 
 /** The robust centre and scale of some numbers. */
@@ -96,8 +94,8 @@ export async function sliceColumns(ops: Ops, x: Tensor, start: number, end: numb
 
 /** Lanes whose products are correlations. */
 export async function unitLanes(ops: Ops, x: Tensor): Promise<Tensor> {
-  const centred = await ops.zip('subtract', x, await laneMeans(ops, x));
-  return ops.zip('divide', centred, await ops.map('sqrt', await ops.reduce('sumSquares', centred, 'columns')));
+  const centred = await ops.sub(x, laneMeans(ops, x));
+  return ops.div(centred, ops.sqrt(ops.sumSquares(centred, 'columns')));
 }
 
 /** 2r − 1 for each cell's mid-rank r in its lane. */

@@ -28,7 +28,7 @@ export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, coun
 export async function leastSquares(host: HostOps, a: Tensor, b: Tensor): Promise<Tensor | undefined> {
   const { whitener, deficiency } = await host.cholesky(await host.matmul(a, a, { transposeA: true }));
   if ((await valuesOf(host, deficiency))[0] > 0) return undefined;
-  return host.matmul(whitener, await host.matmul(whitener, await host.matmul(a, b, { transposeA: true })), {
+  return host.matmul(whitener, host.matmul(whitener, host.matmul(a, b, { transposeA: true })), {
     transposeA: true,
   });
 }
@@ -47,10 +47,9 @@ export async function invariantDirections(
     ...(await laneMeans(host, await host.gather(x, { columns: blocks }))),
     shape: [1, p + 1, p] as const,
   };
-  const edges = await host.zip(
-    'subtract',
-    await host.gather(means, { rows: samePicks(range(1, p + 1)) }),
-    await host.gather(means, { rows: samePicks(range(0, 1)) }),
+  const edges = await host.sub(
+    host.gather(means, { rows: samePicks(range(1, p + 1)) }),
+    host.gather(means, { rows: samePicks(range(0, 1)) }),
   );
   const solved = await leastSquares(host, edges, await transposeOf(host, directions));
   return solved && transposeOf(host, solved);
@@ -71,9 +70,8 @@ export async function medianCenter(
   );
   const directions = (await invariantDirections(host, x, rows, drawn)) ?? (await host.matmul(drawn, whitener));
   const { center, scale } = await host.scale(await host.matmul(directions, x), 'mad');
-  const mads = await host.zip('divide', scale, MAD_FACTOR);
+  const mads = await host.div(scale, MAD_FACTOR);
   return (
-    (await leastSquares(host, await host.zip('divide', directions, mads), await host.zip('divide', center, mads))) ??
-    host.quantile(x, 0.5)
+    (await leastSquares(host, await host.div(directions, mads), await host.div(center, mads))) ?? host.quantile(x, 0.5)
   );
 }

@@ -15,7 +15,7 @@ export const gapThreshold = (n: number, p: number): number => 1 - (0.1 * p ** (-
 async function split(host: HostOps, u: Tensor, rows: Int32Array): Promise<Int32Array[]> {
   const n = rows.length;
   const { y } = await whiten(host, await host.gather(u, { columns: samePicks(rows) }));
-  const along = await valuesOf(host, await host.matmul(await kurtosisDirections(host, y, [1, -1], true), y));
+  const along = await valuesOf(host, await host.matmul(kurtosisDirections(host, y, [1, -1], true), y));
   const threshold = gapThreshold(n, y.shape[1]);
   const codes = new Array<string>(n).fill('');
   for (let start = 0; start < along.length; start += n) {

@@ -61,7 +61,7 @@ export async function refitted(ops: Ops, rows: Matrix, grouping: Grouping, start
   const { covariance } = await host.moments(residuals, host.upload([1, 1, rows.rows], mask));
   return {
     centers,
-    scatter: await host.zip('multiply', covariance, sumOf(mask) / Math.max(1, sumOf(mask) - centers.length)),
+    scatter: await host.mul(covariance, sumOf(mask) / Math.max(1, sumOf(mask) - centers.length)),
   };
 }
 
@@ -83,11 +83,7 @@ export async function pool(
       throw new FaroutError(error.code, `In the class "${names[k]}": ${error.message}`);
     });
     centers.push(await valuesOf(host, own.center));
-    sum = await host.zip(
-      'add',
-      sum,
-      await host.zip('multiply', own.scatter, group.length / (rows.rows - names.length)),
-    );
+    sum = await host.add(sum, host.mul(own.scatter, group.length / (rows.rows - names.length)));
   }
   if (pooling === 'scatters') return { centers, scatter: sum };
 

@@ -29,13 +29,11 @@ async function problemOf(
     let rest = identity(host, p);
     for (const loadings of earlier) {
       const v = host.upload([count, p, 1], loadings);
-      rest = await host.zip('subtract', rest, await host.matmul(v, v, { transposeB: true }));
+      rest = await host.sub(rest, host.matmul(v, v, { transposeB: true }));
     }
     // Earlier loadings get the eigenvalue −1, and so come last.
-    const projected = await host.matmul(await host.matmul(rest, scatter), rest);
-    return host.read(
-      await host.eigen(await host.zip('add', projected, await host.zip('subtract', rest, identity(host, p)))),
-    );
+    const projected = await host.matmul(host.matmul(rest, scatter), rest);
+    return host.read(await host.eigen(await host.add(projected, host.sub(rest, identity(host, p)))));
   });
   const free = p - earlier.length;
   const sources = partsOf(eigen.vectors.data, p * p).map((vectors, i) => ({

@@ -46,16 +46,16 @@ export async function viewsOf(
     }
     function distances(stored: StoredMetric): Promise<Float64Array> {
       const metric = host.uploadAll(stored);
-      return apply(async (ops, x) => ops.map('sqrt', await squaredDistances(ops, metric, x)));
+      return apply(async (ops, x) => ops.sqrt(squaredDistances(ops, metric, x)));
     }
     const y = await bulkRows(host, cells, frame, unflagged, view);
     const center = await laneMeans(host, y);
-    const axes = await principalAxes(host, await host.zip('subtract', y, center), 2);
+    const axes = await principalAxes(host, await host.sub(y, center), 2);
     const count = axes.shape[1];
     const scores: Float64Array[] = [];
     for (let k = 0; k < count; k++) {
       const axis = await partOf(host, reshape(axes, [count, 1, y.shape[1]]), k, count);
-      scores.push(await apply(async (ops, x) => ops.matmul(axis, await ops.zip('subtract', x, center))));
+      scores.push(await apply(async (ops, x) => ops.matmul(axis, ops.sub(x, center))));
     }
     return {
       robust: await distances(bulk),

@@ -70,12 +70,8 @@ async function alyz(host: HostOps, p: number, condition: number, random: Random)
     ),
   );
   for (let round = 0; ; round++) {
-    const factor = await host.zip('multiply', vectors, host.upload([1, p, 1], values.map(Math.sqrt)));
-    const root = await host.zip(
-      'divide',
-      factor,
-      await host.map('sqrt', await host.reduce('sumSquares', factor, 'rows')),
-    );
+    const factor = await host.mul(vectors, host.upload([1, p, 1], values.map(Math.sqrt)));
+    const root = await host.div(factor, host.sqrt(host.sumSquares(factor, 'rows')));
     const correlation = await host.matmul(root, root, { transposeA: true });
     const solved = await host.eigen(correlation);
     values = await valuesOf(host, solved.values);

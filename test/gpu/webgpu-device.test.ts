@@ -56,8 +56,7 @@ describeWithWebGpu('the WebGPU device', () => {
     const n = 128 * 66_000;
     const { value } = await run({ backend: await on(gpu) }, 0, async (ops) =>
       ops.read({
-        doubled: await ops.zip(
-          'multiply',
+        doubled: await ops.mul(
           ops.upload(
             [1, 1, n],
             new Float64Array(n).map((_, i) => i),
@@ -73,7 +72,7 @@ describeWithWebGpu('the WebGPU device', () => {
     const meter = new Meter();
     const { value } = await run({ backend: await on(gpu, { meter }) }, 0, async (ops) => {
       const ones = ops.upload([1, 1, 6000], new Float64Array(6000).fill(1));
-      return ops.read({ sums: await ops.reduce('sum', await ops.matmul(ones, ones, { transposeA: true }), 'rows') });
+      return ops.read({ sums: await ops.sum(ops.matmul(ones, ones, { transposeA: true }), 'rows') });
     });
     expect(new Set(value.sums.data)).toEqual(new Set([6000]));
     expect(meter.kernels.map(({ place }) => place)).toEqual(['fallback', 'fallback']);

@@ -95,7 +95,7 @@ async function fitFamily(
     whitener: await ops.gather(fit.whitener, { items }),
     weights,
   });
-  return { family, sums: await ops.matmul(weights, await ops.gather(fit.logs, { rows: samePicks(items) })) };
+  return { family, sums: await ops.matmul(weights, ops.gather(fit.logs, { rows: samePicks(items) })) };
 }
 
 /** Fits the members on a pool [1, p, size]. `heldOut` [1, 1, size] has the scores that its rows would get as new rows. */

@@ -49,18 +49,14 @@ async function fitFrom(
  * A tight cluster of outliers can capture that pilot fit, but not the direction that points at the cluster.
  */
 async function depthStart(ops: Ops, y: Tensor, directions: Picks, settings: MemberSettings): Promise<Tensor> {
-  const pilot = await fitFrom(ops, y, await ops.reduce('sumSquares', y, 'rows'), settings, 0);
-  const white = await ops.matmul(pilot.whitener, await ops.zip('subtract', y, pilot.center));
+  const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), settings, 0);
+  const white = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
   const through = await ops.gather(white, { columns: directions });
-  const lengths = await ops.zip(
-    'add',
-    await ops.map('sqrt', await ops.reduce('sumSquares', through, 'rows')),
-    SCALE_FLOOR,
-  );
-  const along = await ops.matmul(await ops.zip('divide', through, lengths), white, { transposeA: true });
-  const deviations = await ops.map('abs', await ops.zip('subtract', along, await ops.quantile(along, 0.5)));
-  const scales = await ops.zip('add', await ops.quantile(deviations, 0.5), SCALE_FLOOR);
-  return ops.reduce('max', await ops.zip('divide', deviations, scales), 'rows');
+  const lengths = await ops.add(ops.sqrt(ops.sumSquares(through, 'rows')), SCALE_FLOOR);
+  const along = await ops.matmul(ops.div(through, lengths), white, { transposeA: true });
+  const deviations = await ops.abs(ops.sub(along, ops.quantile(along, 0.5)));
+  const scales = await ops.add(ops.quantile(deviations, 0.5), SCALE_FLOOR);
+  return ops.largest(ops.div(deviations, scales), 'rows');
 }
 
 /** The members' subsets as masks over the pool's `size` rows. */
@@ -88,18 +84,17 @@ export function fitMembers(
 
     // Sherman-Morrison takes a subset's own rows out of the fit, as for the cutoff of a single MRCD.
     const distances = await ops.distances(view, fit.center, fit.whitener, { variables });
-    const own = await ops.zip('multiply', distances, await subsetsInPool(ops, subsets, rows, size));
-    const leverage = await ops.zip(
-      'multiply',
+    const own = await ops.mul(distances, subsetsInPool(ops, subsets, rows, size));
+    const leverage = await ops.mul(
       own,
       perItem(
         ops,
         weight.map((value) => value / (h - 1)),
       ),
     );
-    const slack = await ops.zip('max', await ops.zip('subtract', 1, leverage), 1e-3);
-    const heldOut = await ops.zip('divide', await ops.zip('multiply', own, (h / (h - 1)) ** 2), slack);
-    const logs = await ops.map('log1p', await ops.zip('max', distances, heldOut));
+    const slack = await ops.max(ops.sub(1, leverage), 1e-3);
+    const heldOut = await ops.div(ops.mul(own, (h / (h - 1)) ** 2), slack);
+    const logs = await ops.log1p(ops.max(distances, heldOut));
     return { ...fit, logs: reshape(logs, [1, logs.shape[0], size]) };
   });
 }

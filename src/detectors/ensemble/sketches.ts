@@ -8,7 +8,7 @@ const TAIL = 3;
 
 /** The columns with their tails drawn in, so that one long-tailed column does not decide every score. */
 export function softened(ops: Ops, x: Tensor): Promise<Tensor> {
-  return ops.scope(async (ops) => ops.zip('multiply', await ops.map('asinh', await ops.zip('divide', x, TAIL)), TAIL));
+  return ops.scope(async (ops) => ops.mul(ops.asinh(ops.div(x, TAIL)), TAIL));
 }
 
 /**

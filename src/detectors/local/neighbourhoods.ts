@@ -92,7 +92,7 @@ export function localScorer(
     onHost: true,
     async score({ host }, x, side) {
       const [rows, places] = [
-        await rowsOf(host, await host.zip('max', await host.zip('min', x, LIMIT), -LIMIT)),
+        await rowsOf(host, await host.max(host.min(x, LIMIT), -LIMIT)),
         placesOf(side, atlas.places.columns),
       ];
       return host.upload(
@@ -111,15 +111,13 @@ export async function neighbourDistances(
   whitener?: Tensor,
 ): Promise<Float64Array> {
   const { rows: n, columns: p } = rows;
-  const differences = await host.zip(
-    'subtract',
+  const differences = await host.sub(
     host.upload([n, atlas.neighbors, p], takeRows(atlas.rows, neighbours).data),
     host.upload([n, 1, p], rows.data),
   );
   return valuesOf(
     host,
-    await host.reduce(
-      'sumSquares',
+    await host.sumSquares(
       whitener ? await host.matmul(differences, whitener, { transposeB: true }) : differences,
       'columns',
     ),

@@ -93,7 +93,7 @@ export async function fitFamily(
       ? host.gather(reshape(await host.matmul(reshape(bases, [1, batch * d, p]), pool), [batch, d, pool.shape[2]]), {
           columns,
         })
-      : host.matmul(bases, await host.gather(pool, { columns })),
+      : host.matmul(bases, host.gather(pool, { columns })),
   );
 
   const { center, unit, ...problem } = await startMixtures(
@@ -116,8 +116,8 @@ export async function fitFamily(
   });
   const { threshold } = settings;
   return host.read({
-    bases: reshape(await host.zip('divide', bases, unit), [1, batch * d, p]),
-    shifts: reshape(await host.zip('divide', center, unit), [1, batch * d, 1]),
+    bases: reshape(await host.div(bases, unit), [1, batch * d, p]),
+    shifts: reshape(await host.div(center, unit), [1, batch * d, 1]),
     coefficients,
     // A row that ties with the threshold is not below it, however the two are rounded.
     thresholds: each((at) => (threshold === 'iqr' ? 2.5 * at(0.25) - 1.5 * at(0.75) : at(threshold)) - 1e-3),

@@ -61,11 +61,8 @@ async function deviationFrame(ops: Ops, sample: Sample): Promise<Frame> {
   const variances = await ops.host.scope(async (host) => {
     const whole = host.load([sample.matrix], [frame]);
     // An absurd cell counts as the median, or it would squeeze the rest of its column to nothing.
-    const z = await host.zip('multiply', whole, await host.zip('greater', FAR, await host.map('abs', whole)));
-    return valuesOf(
-      host,
-      await laneMeans(host, await host.map('square', await host.zip('subtract', z, await laneMeans(host, z)))),
-    );
+    const z = await host.mul(whole, host.greater(FAR, host.abs(whole)));
+    return valuesOf(host, await laneMeans(host, await host.square(host.sub(z, laneMeans(host, z)))));
   });
   return { ...frame, scale: frame.scale.map((unit, j) => unit * (Math.sqrt(variances[j]) || 1)) };
 }
@@ -99,33 +96,26 @@ function scorer(ops: Ops, { families, soft }: OedpmState): Scorer {
   /** The family's votes over the sum of its soft scores, [1, 2, n]. */
   async function totals(ops: Ops, family: (typeof resident)[number], x: Tensor): Promise<Tensor> {
     const [batch, n] = [family.medians.shape[0], x.shape[2]];
-    const y = await ops.zip('subtract', await ops.matmul(family.bases, x), family.shifts);
+    const y = await ops.sub(ops.matmul(family.bases, x), family.shifts);
     const densities = await ops.mixtureDensity(reshape(y, [batch, y.shape[1] / batch, n]), family.coefficients);
-    const lack = await ops.zip('divide', await ops.zip('subtract', family.medians, densities), family.spreads);
-    const parts = [
-      await ops.zip('greater', family.thresholds, densities),
-      await ops.map('asinh', await ops.zip('min', lack, 1e18)),
-    ];
-    return ops.concat(
-      await Promise.all(parts.map((part) => ops.reduce('sum', reshape(part, [1, batch, n]), 'rows'))),
-      'rows',
-    );
+    const lack = await ops.div(ops.sub(family.medians, densities), family.spreads);
+    const parts = [await ops.greater(family.thresholds, densities), await ops.asinh(ops.min(lack, 1e18))];
+    return ops.concat(await Promise.all(parts.map((part) => ops.sum(reshape(part, [1, batch, n]), 'rows'))), 'rows');
   }
   return {
     width: 2 * Math.max(...families.map(({ shifts }) => shifts.data.length)),
     async score(ops, x) {
       let sums = await ops.scope((ops) => totals(ops, resident[0], x));
       for (const family of resident.slice(1))
-        sums = await ops.zip('add', sums, await ops.scope((ops) => totals(ops, family, x)));
-      const smooth = await ops.zip('divide', await partOf(ops, reshape(sums, [2, 1, x.shape[2]]), 1, 2), count);
+        sums = await ops.add(
+          sums,
+          ops.scope((ops) => totals(ops, family, x)),
+        );
+      const smooth = await ops.div(partOf(ops, reshape(sums, [2, 1, x.shape[2]]), 1, 2), count);
       if (soft) return smooth;
-      const order = await ops.zip('divide', smooth, await ops.zip('add', await ops.map('abs', smooth), 1));
-      const extra = await ops.zip('multiply', await ops.zip('add', order, 1), TIE_BREAK / 2);
-      return ops.zip(
-        'divide',
-        await ops.zip('add', await partOf(ops, reshape(sums, [2, 1, x.shape[2]]), 0, 2), extra),
-        count + 2 * TIE_BREAK,
-      );
+      const order = await ops.div(smooth, ops.add(ops.abs(smooth), 1));
+      const extra = await ops.mul(ops.add(order, 1), TIE_BREAK / 2);
+      return ops.div(ops.add(partOf(ops, reshape(sums, [2, 1, x.shape[2]]), 0, 2), extra), count + 2 * TIE_BREAK);
     },
   };
 }

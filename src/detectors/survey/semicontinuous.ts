@@ -58,13 +58,10 @@ export const semicontinuous: Detector<
   scorer: (_ops, state) =>
     gappyScorer(1, async (host, rows) => {
       const { center, filters } = host.uploadAll(state);
-      const centred = await host.zip(
-        'subtract',
+      const centred = await host.sub(
         host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, state.donors) }),
         center,
       );
-      return (await valuesOf(host, await host.reduce('sumSquares', await host.matmul(filters, centred), 'rows'))).map(
-        Math.sqrt,
-      );
+      return (await valuesOf(host, await host.sumSquares(host.matmul(filters, centred), 'rows'))).map(Math.sqrt);
     }),
 };

@@ -40,7 +40,7 @@ export function measureProjections(
         const along = parts.length > 1 ? await ops.concat(parts, 'columns') : parts[0];
         const { center, scale } = await ops.scale(along, 'mad');
         const own = await ops.outlyingness(along, center, scale);
-        return { center, scale, most: before ? await ops.zip('max', before, own) : own };
+        return { center, scale, most: before ? await ops.max(before, own) : own };
       });
       ops.free(before);
       slices.push(spread);

@@ -9,33 +9,25 @@ const LEAST_SPATIAL_DEPTH = 1e-12;
 
 /** L2 depth (Zuo and Serfling, 2000): the mean distance to the references. */
 export async function meanDistance(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
-  const distances = await ops.map('sqrt', await ops.gaps(references, x));
-  return ops.zip('divide', await ops.reduce('sum', distances, 'rows'), references.shape[2]);
+  const distances = await ops.sqrt(ops.gaps(references, x));
+  return ops.div(ops.sum(distances, 'rows'), references.shape[2]);
 }
 
 async function oddsAgainst(ops: Ops, depths: Tensor, least: number): Promise<Tensor> {
-  return ops.zip('subtract', await ops.zip('divide', 1, await ops.zip('max', depths, least)), 1);
+  return ops.sub(ops.div(1, ops.max(depths, least)), 1);
 }
 
 /** The length of the mean unit vector from the references. */
 export async function meanSignLength(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
   const gaps = await ops.gaps(references, x);
-  const weights = await ops.zip(
-    'divide',
-    await ops.zip('greater', gaps, LEAST_GAP[ops.precision]),
-    await ops.map('sqrt', gaps),
-  );
-  const pull = await ops.zip(
-    'subtract',
-    await ops.zip('multiply', x, await ops.reduce('sum', weights, 'rows')),
-    await ops.matmul(references, weights),
-  );
-  return ops.zip('divide', await ops.map('sqrt', await ops.reduce('sumSquares', pull, 'rows')), references.shape[2]);
+  const weights = await ops.div(ops.greater(gaps, LEAST_GAP[ops.precision]), ops.sqrt(gaps));
+  const pull = await ops.sub(ops.mul(x, ops.sum(weights, 'rows')), ops.matmul(references, weights));
+  return ops.div(ops.sqrt(ops.sumSquares(pull, 'rows')), references.shape[2]);
 }
 
 /** Spatial depth (Vardi and Zhang, 2000) is 1 less that length. */
 export async function spatialOutlyingness(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
-  return oddsAgainst(ops, await ops.zip('subtract', 1, await meanSignLength(ops, references, x)), LEAST_SPATIAL_DEPTH);
+  return oddsAgainst(ops, await ops.sub(1, meanSignLength(ops, references, x)), LEAST_SPATIAL_DEPTH);
 }
 
 /** A point outside all references has halfspace depth 0, and counts as half a row deep. */
@@ -45,7 +37,7 @@ export const HALF_A_ROW = 0.5;
 export async function halfspaceOutlyingness(ops: Ops, directions: Tensor, sorted: Tensor, x: Tensor): Promise<Tensor> {
   const m = sorted.shape[2];
   const along = await ops.matmul(directions, x);
-  const lower = await ops.reduce('min', await ops.rank(sorted, along, 'atMost'), 'rows');
-  const upper = await ops.zip('subtract', m, await ops.reduce('max', await ops.rank(sorted, along, 'below'), 'rows'));
-  return oddsAgainst(ops, await ops.zip('divide', await ops.zip('min', lower, upper), m), HALF_A_ROW / m);
+  const lower = await ops.smallest(ops.rank(sorted, along, 'atMost'), 'rows');
+  const upper = await ops.sub(m, ops.largest(ops.rank(sorted, along, 'below'), 'rows'));
+  return oddsAgainst(ops, await ops.div(ops.min(lower, upper), m), HALF_A_ROW / m);
 }

@@ -93,18 +93,15 @@ export async function smoothedFit(
 ): Promise<{ center: Tensor; scatter: Tensor }> {
   const [N, p] = x.shape;
   const { mean, covariance } = await ops.moments(x, subsets, { active });
-  const ridge = await ops.zip(
-    'multiply',
+  const ridge = await ops.mul(
     identity(ops, p),
     perItem(
       ops,
       groups.map(({ rho }) => rho),
     ),
   );
-  const own = await ops.zip(
-    'add',
-    await ops.zip(
-      'multiply',
+  const own = await ops.add(
+    ops.mul(
       covariance,
       perItem(
         ops,
@@ -168,16 +165,12 @@ export async function searchGroups(
             const state = groups.reduce((sum, _, g) => sum + logDets[g * S + s], 0);
             moving[s] &&= seen[s].size < seen[s].add(state).size;
           }
-          const distances = await ops.zip(
-            'multiply',
-            await ops.distances(padded.x, center, whitener, { active }),
-            padded.real,
-          );
-          const { mask } = await ops.select(await ops.zip('add', distances, padded.bias), padded.count, {
+          const distances = await ops.mul(ops.distances(padded.x, center, whitener, { active }), padded.real);
+          const { mask } = await ops.select(await ops.add(distances, padded.bias), padded.count, {
             previous: before,
             active,
           });
-          return ops.zip('multiply', mask, padded.real);
+          return ops.mul(mask, padded.real);
         });
         ops.free(before);
       }

@@ -136,11 +136,8 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
     const robust = n > 2 * p + 1 ? await momentsOf(host, all, 'mcd', seed, { h, correction: false }) : undefined;
     const target = robust && !robust.fit.exactFit ? robust : await momentsOf(host, all, 'mrcd', seed, { h });
     const { values, vectors } = await host.eigen(target.scatter);
-    const roots = await host.map('sqrt', await host.zip('max', values, 1e-10));
-    const [z, back] = [
-      await host.matmul(await host.zip('divide', vectors, roots), u),
-      await host.zip('multiply', vectors, roots),
-    ];
+    const roots = await host.sqrt(host.max(values, 1e-10));
+    const [z, back] = [await host.matmul(host.div(vectors, roots), u), await host.mul(vectors, roots)];
     const groups: Group[] = [];
     for (const rows of members)
       groups.push(await prepareGroup(host, z, rows, subsetSize(h, rows.length), maxCondition));
@@ -178,7 +175,7 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
           ...grouping,
           frame,
           centers: await host.matmul(back, center, { transposeA: true }),
-          scatters: await host.matmul(await host.matmul(back, scatter, { transposeA: true }), back),
+          scatters: await host.matmul(host.matmul(back, scatter, { transposeA: true }), back),
           subsets: members.map((rows, g) => rows.filter((_, i) => masks[g * width + i])),
           rho: groups.map(({ rho }) => rho),
           smoothing: lambda,

@@ -56,20 +56,19 @@ export async function conditionals(
     const found = await host.scope(async (host) => {
       const [mask, unit] = [host.upload([count, p, 1], masks), identity(host, p)];
       const both = await host.matmul(mask, mask, { transposeB: true });
-      const padded = await host.zip(
-        'add',
-        await host.zip('multiply', both, host.upload([1, p, p], covariance)),
-        await host.zip('multiply', unit, await host.zip('subtract', 1, mask)),
+      const padded = await host.add(
+        host.mul(both, host.upload([1, p, p], covariance)),
+        host.mul(unit, host.sub(1, mask)),
       );
       const { whitener, logDet } = await host.cholesky(padded, { ridge: perItem(host, [RIDGE.float64]) });
-      const precision = await host.zip('multiply', await host.matmul(whitener, whitener, { transposeA: true }), both);
+      const precision = await host.mul(host.matmul(whitener, whitener, { transposeA: true }), both);
       return host.read({
         logDet,
         slopes: await host.matmul(
           host.upload([rows.rows, 1, p], residuals),
           count > 1 ? await host.gather(precision, { items }) : precision,
         ),
-        diagonals: await host.reduce('sum', await host.zip('multiply', precision, unit), 'columns'),
+        diagonals: await host.sum(host.mul(precision, unit), 'columns'),
         sum: await host.matmul(host.upload([1, 1, count], totals), reshape(precision, [1, count, p * p])),
       });
     });
@@ -113,7 +112,7 @@ export async function emStep(host: HostOps, rows: Gappy, normal: Normal, weights
     const old = host.upload([1, p, p], normal.covariance);
     const known = await valuesOf(
       host,
-      await host.matmul(await host.matmul(old, host.upload([1, p, p], gaps.precisionSum)), old),
+      await host.matmul(host.matmul(old, host.upload([1, p, p], gaps.precisionSum)), old),
     );
     const total = 2 * sumOf(weights);
     const covariance = next.covariance.data.map(

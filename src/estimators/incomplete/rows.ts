@@ -63,13 +63,12 @@ function sharedGaps(host: HostOps, a: Gappy, b: Gappy): Promise<Float64Array> {
       [rows.data, rows.mask.map((seen) => 1 - seen), rows.mask].map((data) => host.loadPlain({ ...rows, data })),
     );
     const across = (first: Tensor, second: Tensor): Promise<Tensor> => host.matmul(first, second, { transposeA: true });
-    const unshared = await host.zip(
-      'add',
-      await across(await host.map('square', za), absentB),
-      await across(absentA, await host.map('square', zb)),
+    const unshared = await host.add(
+      await across(await host.square(za), absentB),
+      across(absentA, await host.square(zb)),
     );
     const [sums, overlaps] = [
-      await valuesOf(host, await host.zip('subtract', await host.gaps(za, zb), unshared)),
+      await valuesOf(host, await host.sub(host.gaps(za, zb), unshared)),
       await valuesOf(host, await across(ma, mb)),
     ];
     return sums.map((sum, cell) => (overlaps[cell] > 0 ? (sum > 1e-13 ? sum / overlaps[cell] : 0) : Infinity));

@@ -91,9 +91,8 @@ export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
         await host.matmul(vectors, host.upload([1, n, p], filled), { transposeB: true }),
       );
       const spreads = Array.from({ length: p }, (_, k) => weightedSpread(scores.subarray(k * n, (k + 1) * n), weights));
-      const axes = await host.zip('divide', vectors, host.upload([1, 1, p], units));
-      const root = await host.zip(
-        'multiply',
+      const axes = await host.div(vectors, host.upload([1, 1, p], units));
+      const root = await host.mul(
         axes,
         host.upload(
           [1, p, 1],

@@ -71,15 +71,15 @@ export async function zeroAwareFilters(
     const inverseRoots = (await valuesOf(host, values)).map((value) => (value > 1e-8 ? value ** -0.5 : 0));
     return {
       center: host.upload([1, p, 1], new Float64Array(p)),
-      filters: await host.zip('multiply', vectors, host.upload([1, p, 1], inverseRoots)),
+      filters: await host.mul(vectors, host.upload([1, p, 1], inverseRoots)),
     };
   }
   // The second round is the ordinary one, on the filled rows.
-  const units = await host.zip('max', (await host.scale(await host.matmul(vectors, x), 'mad')).scale, 1e-5);
-  const first = await host.zip('divide', vectors, units);
+  const units = await host.max((await host.scale(await host.matmul(vectors, x), 'mad')).scale, 1e-5);
+  const first = await host.div(vectors, units);
   const { center, scatter } = await rawOgk(host, await host.matmul(first, x), 'mad', 1);
   return {
-    center: await host.matmul(await host.zip('multiply', vectors, units), center, { transposeA: true }),
+    center: await host.matmul(host.mul(vectors, units), center, { transposeA: true }),
     filters: await host.matmul((await host.cholesky(scatter)).whitener, first),
   };
 }

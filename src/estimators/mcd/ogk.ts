@@ -35,16 +35,16 @@ export function rawOgk(
       const { vectors } = await ops.eigen(await ops.pairwiseCovariance(z, estimator, ops.progress('pairwise scales')));
       const along = await ops.matmul(vectors, z);
       const { center, scale } = await ops.scale(along, estimator);
-      const units = await ops.zip('max', scale, LEAST_SCALE);
-      basis = await ops.matmul(basis, await ops.zip('multiply', vectors, units), { transposeB: true });
+      const units = await ops.max(scale, LEAST_SCALE);
+      basis = await ops.matmul(basis, ops.mul(vectors, units), { transposeB: true });
       if (round === rounds) {
         return {
-          center: await ops.matmul(basis, await ops.zip('divide', center, units)),
+          center: await ops.matmul(basis, ops.div(center, units)),
           scatter: await ops.matmul(basis, basis, { transposeB: true }),
         };
       }
       ops.free(z);
-      z = await ops.zip('divide', along, units);
+      z = await ops.div(along, units);
       ops.free(along);
     }
   });

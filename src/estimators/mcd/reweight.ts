@@ -97,8 +97,8 @@ async function exactFitOf(
   const [, p, n] = u.shape;
   const { vectors } = await host.eigen(host.upload(scatter.shape, scatter.data));
   const normals = await host.gather(vectors, { rows: samePicks(range(p - deficiency, p)) });
-  const offsets = await host.matmul(normals, await host.zip('subtract', u, host.uploadAll(metric).center));
-  const rows = (await valuesOf(host, await host.reduce('sumSquares', offsets, 'rows'))).filter(
+  const offsets = await host.matmul(normals, host.sub(u, host.uploadAll(metric).center));
+  const rows = (await valuesOf(host, await host.sumSquares(offsets, 'rows'))).filter(
     (square) => square <= RIDGE.float64,
   ).length;
   host.warn(

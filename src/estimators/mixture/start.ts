@@ -52,21 +52,17 @@ export function startMixtures(
     const mask = new Float64Array(batch * m);
     sizes.forEach((size, item) => mask.fill(1, item * m, item * m + size));
     const { mean: center, covariance } = await host.moments(y, host.upload([batch, 1, m], mask));
-    const unbiased = await host.zip(
-      'multiply',
+    const unbiased = await host.mul(
       covariance,
       host.upload(
         [batch, 1, 1],
         sizes.map((size) => size / Math.max(1, size - 1)),
       ),
     );
-    const scale = await host.zip('add', unbiased, await host.zip('multiply', identity(host, d), LEAST_VARIANCE));
-    const unit = await host.map(
-      'sqrt',
-      await host.reduce('sum', await host.zip('multiply', scale, identity(host, d)), 'columns'),
-    );
-    const x = await host.zip('divide', await host.zip('subtract', y, center), unit);
-    const correlation = await host.zip('divide', scale, await host.matmul(unit, unit, { transposeB: true }));
+    const scale = await host.add(unbiased, host.mul(identity(host, d), LEAST_VARIANCE));
+    const unit = await host.sqrt(host.sum(host.mul(scale, identity(host, d)), 'columns'));
+    const x = await host.div(host.sub(y, center), unit);
+    const correlation = await host.div(scale, host.matmul(unit, unit, { transposeB: true }));
     const prior: Block = full
       ? (await host.read({ correlation })).correlation
       : { shape: [batch, d, 1], data: new Float64Array(batch * d).fill(1) };

@@ -22,12 +22,12 @@ export function mrcdPaths(
       const before = previous;
       previous = await ops.scope(async (ops) => {
         const { subsets, rho, weight } = await search(ops, h);
-        const spread = await ops.zip('multiply', (await ops.moments(w, subsets)).covariance, perItem(ops, weight));
-        const scatter = await ops.zip('add', spread, await ops.zip('multiply', identity(ops, q), perItem(ops, rho)));
-        const difference = reshape(await ops.zip('subtract', scatter, before ?? scatter), [batch, 1, q * q]);
+        const spread = await ops.mul((await ops.moments(w, subsets)).covariance, perItem(ops, weight));
+        const scatter = await ops.add(spread, ops.mul(identity(ops, q), perItem(ops, rho)));
+        const difference = reshape(await ops.sub(scatter, before ?? scatter), [batch, 1, q * q]);
         const { logDet, squares } = await ops.read({
           logDet: (await ops.cholesky(scatter)).logDet,
-          squares: await ops.reduce('sumSquares', difference, 'columns'),
+          squares: await ops.sumSquares(difference, 'columns'),
         });
         paths.forEach((path, i) => {
           const last = path.at(-1);

@@ -23,10 +23,9 @@ async function refitDense(
   { subsets, rho, weight }: Choice,
 ): Promise<Refit[]> {
   const { mean: center, covariance } = await host.moments(u, host.upload(subsets.shape, subsets.data));
-  const scatter = await host.zip(
-    'add',
-    await host.zip('multiply', await targetMatrix(host, target, u.shape[1]), perItem(host, rho)),
-    await host.zip('multiply', covariance, perItem(host, weight)),
+  const scatter = await host.add(
+    host.mul(targetMatrix(host, target, u.shape[1]), perItem(host, rho)),
+    host.mul(covariance, perItem(host, weight)),
   );
   const { whitener, logDet } = await host.cholesky(scatter);
   const all = await host.read({
@@ -52,7 +51,7 @@ async function refitLowRank(host: HostOps, u: Tensor, { correlation }: Target, c
   const rows = await host.gather(u, { columns: { count: h, indices } });
   const center = await laneMeans(host, rows);
   const roots = weight.map((value) => Math.sqrt(value / h));
-  const y = await host.zip('multiply', await host.zip('subtract', rows, center), perItem(host, roots));
+  const y = await host.mul(host.sub(rows, center), perItem(host, roots));
   const solved = correlation ? await equicorrelationPower(host, correlation, -1, y) : y;
 
   const ridge = perItem(host, rho);

@@ -27,7 +27,7 @@ async function meanCorrelations(host: HostOps, u: Tensor): Promise<Float64Array>
   const pairs = p * (p - 1);
   const ranks = await unitLanes(host, await doubledRanks(host, u));
   if (p > MOST_COLUMNS) {
-    const sums = await host.reduce('sumSquares', await host.reduce('sum', ranks, 'rows'), 'columns');
+    const sums = await host.sumSquares(host.sum(ranks, 'rows'), 'columns');
     return (await host.read({ sums })).sums.data.map((sum) => sineOf((sum - p) / pairs));
   }
   const { spearman } = await host.read({ spearman: await host.matmul(ranks, ranks, { transposeB: true }) });
@@ -109,7 +109,7 @@ export async function sphereByTarget(host: HostOps, { correlation, matrix }: Tar
     }
     if (!matrix) return u;
     const { values, vectors } = await host.eigen(matrix);
-    return host.matmul(await host.zip('divide', vectors, await host.map('sqrt', values)), u);
+    return host.matmul(host.div(vectors, host.sqrt(values)), u);
   });
 }
 

@@ -88,11 +88,11 @@ export async function subspaceDistances(
   { analysis, center, axes, units }: OnOps,
   x: Tensor,
 ): Promise<Record<'scores' | 'within' | 'off', Tensor>> {
-  const centred = await ops.zip('subtract', analysis ? await ops.matmul(analysis, x) : x, center);
+  const centred = await ops.sub(analysis ? await ops.matmul(analysis, x) : x, center);
   const scores = await ops.matmul(axes, centred);
-  const lengths = async (y: Tensor): Promise<Tensor> => ops.map('sqrt', await ops.reduce('sumSquares', y, 'rows'));
-  const residuals = await ops.zip('subtract', centred, await ops.matmul(axes, scores, { transposeA: true }));
-  return { scores, within: await lengths(await ops.zip('divide', scores, units)), off: await lengths(residuals) };
+  const lengths = async (y: Tensor): Promise<Tensor> => ops.sqrt(ops.sumSquares(y, 'rows'));
+  const residuals = await ops.sub(centred, ops.matmul(axes, scores, { transposeA: true }));
+  return { scores, within: await lengths(await ops.div(scores, units)), off: await lengths(residuals) };
 }
 
 interface Candidates {
@@ -123,7 +123,7 @@ async function candidateAxes(
       Math.sqrt(
         Math.max(
           0,
-          (await valuesOf(host, await host.matmul(await host.matmul(axis, scatter), axis, { transposeB: true })))[0],
+          (await valuesOf(host, await host.matmul(host.matmul(axis, scatter), axis, { transposeB: true })))[0],
         ),
       );
     return { center, axes: rowsOf(vectors), scaleAlong, total: sumOf(await valuesOf(host, values)) };
@@ -138,21 +138,19 @@ async function candidateAxes(
   };
   if (source === 'pursuit') {
     const candidates = randomStream(seed, 16).sample(n, Math.min(n, directions ?? CANDIDATES));
-    return { ...shared, axes: pursuitAxes(ops, await host.zip('subtract', x, center), candidates, scale) };
+    return { ...shared, axes: pursuitAxes(ops, await host.sub(x, center), candidates, scale) };
   }
   const lengths = host.upload([1, 1, n], await peripheralities(ops, await asSample(host, x), { directions }, seed));
   return {
     ...shared,
-    axes: rowsOf(
-      await principalAxes(host, await host.zip('multiply', await spatialSigns(host, x, center), lengths), most),
-    ),
+    axes: rowsOf(await principalAxes(host, await host.mul(spatialSigns(host, x, center), lengths), most)),
   };
 }
 
 /** The sign of each axis makes its largest loading positive. */
 async function signed(ops: Ops, axis: Tensor): Promise<Tensor> {
   const largest = (await valuesOf(ops, axis)).reduce((best, cell) => (Math.abs(cell) > Math.abs(best) ? cell : best));
-  return ops.zip('multiply', axis, largest < 0 ? -1 : 1);
+  return ops.mul(axis, largest < 0 ? -1 : 1);
 }
 
 export async function fitPca(

@@ -12,17 +12,11 @@ export function scalesOf(ops: Ops, lanes: Tensor, scale: Scale, p: number): Prom
   const n = lanes.shape[2];
   return ops.scope(async (ops) => {
     if (scale !== 'sd' && scale !== 'mad-star') return valuesOf(ops, (await ops.scale(lanes, scale)).scale);
-    const centred = await ops.zip(
-      'subtract',
-      lanes,
-      await (scale === 'sd' ? laneMeans(ops, lanes) : ops.quantile(lanes, 0.5)),
-    );
+    const centred = await ops.sub(lanes, await (scale === 'sd' ? laneMeans(ops, lanes) : ops.quantile(lanes, 0.5)));
     if (scale === 'sd')
-      return (await valuesOf(ops, await ops.reduce('sumSquares', centred, 'columns'))).map((sum) =>
-        Math.sqrt(sum / (n - 1)),
-      );
+      return (await valuesOf(ops, await ops.sumSquares(centred, 'columns'))).map((sum) => Math.sqrt(sum / (n - 1)));
     const deviations = await ops.quantile(
-      await ops.map('abs', centred),
+      await ops.abs(centred),
       Math.min(1, (Math.floor((n + p + 1) / 2) - 1) / (n - 1)),
     );
     return (await valuesOf(ops, deviations)).map((deviation) => MAD_FACTOR * deviation);
@@ -42,8 +36,7 @@ export async function* pursuitAxes(
   const { host } = ops;
   const [, p, n] = centred.shape;
   const step = Math.max(8, Math.floor(ops.tileCells / n));
-  const lengthsOf = async (x: Tensor): Promise<Float64Array> =>
-    valuesOf(host, await host.reduce('sumSquares', x, 'rows'));
+  const lengthsOf = async (x: Tensor): Promise<Float64Array> => valuesOf(host, await host.sumSquares(x, 'rows'));
   const first = await lengthsOf(centred);
   for (let rest = centred; ;) {
     const squares = await lengthsOf(rest);
@@ -56,11 +49,7 @@ export async function* pursuitAxes(
         const rows = usable.subarray(start, start + step);
         const found = await ops.scope(async (ops) => {
           const through = await ops.gather(x, { columns: samePicks(rows) });
-          const unit = await ops.zip(
-            'divide',
-            through,
-            await ops.map('sqrt', await ops.reduce('sumSquares', through, 'rows')),
-          );
+          const unit = await ops.div(through, ops.sqrt(ops.sumSquares(through, 'rows')));
           return scalesOf(ops, await ops.matmul(unit, x, { transposeA: true }), scale, p);
         });
         found.forEach((value, i) => value > best.scale && (best = { scale: value, row: rows[i] }));
@@ -75,7 +64,7 @@ export async function* pursuitAxes(
     yield axis;
     const before = rest;
     rest = await host.scope(async (host) =>
-      host.zip('subtract', before, await host.matmul(axis, await host.matmul(axis, before), { transposeA: true })),
+      host.sub(before, host.matmul(axis, host.matmul(axis, before), { transposeA: true })),
     );
     if (before !== centred) host.free(before);
   }

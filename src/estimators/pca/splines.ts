@@ -29,5 +29,5 @@ export async function splineBasis(
     await orthonormalLanes(host, host.upload([1, count, p], cells)),
     host.upload([1, 1, p], roots),
   ];
-  return { analysis: await host.zip('multiply', basis, weights), synthesis: await host.zip('divide', basis, weights) };
+  return { analysis: await host.mul(basis, weights), synthesis: await host.div(basis, weights) };
 }

@@ -54,10 +54,9 @@ async function roundOn(
   graded: boolean,
 ): Promise<Round & { outlyingness: Float64Array }> {
   const { y, whitener } = await whiten(host, x);
-  const directions = await host.matmul(await kurtosisDirections(host, y, signs, graded), whitener);
+  const directions = await host.matmul(kurtosisDirections(host, y, signs, graded), whitener);
   const { center, scale: mads } = await host.scale(await host.matmul(directions, x), 'mad');
-  const scale = await host.zip(
-    'multiply',
+  const scale = await host.mul(
     mads,
     host.upload(
       mads.shape,

@@ -10,19 +10,19 @@ export type Signs = readonly (1 | -1)[];
 const [MOST_STEPS, HALVINGS, ARMIJO, LEAST_CURVATURE, TOLERANCE] = [50, 24, 1e-4, 1e-4, 1e-6];
 
 export async function unitRows(host: HostOps, rows: Tensor): Promise<Tensor> {
-  return host.zip('divide', rows, await host.map('sqrt', await host.reduce('sumSquares', rows, 'columns')));
+  return host.div(rows, host.sqrt(host.sumSquares(rows, 'columns')));
 }
 
 /** The mean fourth power along each of the directions [B, k, q], as B · k numbers. */
 export async function fourthMoments(host: HostOps, directions: Tensor, y: Tensor): Promise<Float64Array> {
-  const sums = await host.reduce('sumSquares', await host.map('square', await host.matmul(directions, y)), 'columns');
+  const sums = await host.sumSquares(host.square(host.matmul(directions, y)), 'columns');
   return (await valuesOf(host, sums)).map((sum) => sum / y.shape[2]);
 }
 
 /** The mean of z² y y' for z = d'y. */
 async function weightedGram(host: HostOps, d: Tensor, y: Tensor): Promise<Tensor> {
-  const weighted = await host.zip('multiply', y, await host.matmul(d, y));
-  return host.zip('divide', await host.matmul(weighted, weighted, { transposeB: true }), y.shape[2]);
+  const weighted = await host.mul(y, host.matmul(d, y));
+  return host.div(host.matmul(weighted, weighted, { transposeB: true }), y.shape[2]);
 }
 
 const rowOfEach = (host: HostOps, rows: Tensor, indices: ArrayLike<number>): Promise<Tensor> =>
@@ -43,8 +43,8 @@ async function bestCandidate(host: HostOps, candidates: Tensor, y: Tensor, signs
 
 /** An extreme principal axis of the rows scaled to length 1; or, graded, the best axis and one eigenvector step. */
 async function startOf(host: HostOps, y: Tensor, signs: Signs, graded: boolean): Promise<Tensor> {
-  const unit = await host.zip('divide', y, await host.map('sqrt', await host.reduce('sumSquares', y, 'rows')));
-  const centred = await host.zip('subtract', unit, await laneMeans(host, unit));
+  const unit = await host.div(y, host.sqrt(host.sumSquares(y, 'rows')));
+  const centred = await host.sub(unit, laneMeans(host, unit));
   const { vectors } = await host.eigen(await host.matmul(centred, centred, { transposeB: true }));
   const ends = signs.map((sign) => (sign > 0 ? 0 : y.shape[1] - 1));
   if (!graded) return rowOfEach(host, vectors, ends);
@@ -59,43 +59,26 @@ async function startOf(host: HostOps, y: Tensor, signs: Signs, graded: boolean):
 async function step(host: HostOps, d: Tensor, y: Tensor, signs: Signs): Promise<Tensor | undefined> {
   const gram = await weightedGram(host, d, y);
   const cubes = await host.matmul(d, gram);
-  const f = await host.reduce('sum', await host.zip('multiply', cubes, d), 'columns');
-  const gradient = await host.zip('multiply', await host.zip('subtract', cubes, await host.zip('multiply', d, f)), 4);
-  const slopes = await valuesOf(host, await host.reduce('sumSquares', gradient, 'columns'));
+  const f = await host.sum(host.mul(cubes, d), 'columns');
+  const gradient = await host.mul(host.sub(cubes, host.mul(d, f)), 4);
+  const slopes = await valuesOf(host, await host.sumSquares(gradient, 'columns'));
   if (slopes.every((square) => square < TOLERANCE ** 2)) return undefined;
 
   const [unit, along] = [identity(host, y.shape[1]), await host.matmul(d, d, { transposeA: true })];
-  const across = await host.zip('subtract', unit, along);
-  const inner = await host.zip(
-    'multiply',
-    await host.zip('subtract', await host.zip('multiply', gram, 3), await host.zip('multiply', unit, f)),
-    4,
-  );
-  const { values, vectors } = await host.eigen(
-    await host.zip('add', await host.matmul(await host.matmul(across, inner), across), along),
-  );
+  const across = await host.sub(unit, along);
+  const inner = await host.mul(host.sub(host.mul(gram, 3), host.mul(unit, f)), 4);
+  const { values, vectors } = await host.eigen(await host.add(host.matmul(host.matmul(across, inner), across), along));
   const turned = await host.matmul(vectors, gradient, { transposeB: true });
-  const solved = await host.zip(
-    'divide',
-    turned,
-    await host.zip('max', await host.map('abs', values), LEAST_CURVATURE),
-  );
-  const move = await host.zip(
-    'multiply',
-    await host.matmul(solved, vectors, { transposeA: true }),
-    perItem(host, signs),
-  );
+  const solved = await host.div(turned, host.max(host.abs(values), LEAST_CURVATURE));
+  const move = await host.mul(host.matmul(solved, vectors, { transposeA: true }), perItem(host, signs));
   const [rises, before] = [
-    await valuesOf(host, await host.reduce('sum', await host.zip('multiply', solved, turned), 'rows')),
+    await valuesOf(host, await host.sum(host.mul(solved, turned), 'rows')),
     await valuesOf(host, f),
   ];
 
   // All step lengths are tried in one product. The last is 0.
   const lengths = new Float64Array(HALVINGS + 1).map((_, i) => (i < HALVINGS ? 2 ** -i : 0));
-  const trials = await unitRows(
-    host,
-    await host.zip('add', d, await host.zip('multiply', move, host.upload([1, HALVINGS + 1, 1], lengths))),
-  );
+  const trials = await unitRows(host, await host.add(d, host.mul(move, host.upload([1, HALVINGS + 1, 1], lengths))));
   const after = await fourthMoments(host, trials, y);
   const taken = signs.map((sign, b) =>
     lengths.findIndex(
@@ -122,11 +105,7 @@ async function complementOf(host: HostOps, d: Tensor): Promise<Tensor> {
       (await valuesOf(host, d)).map((cell, i) => (i % q > 0 ? cell : cell + (cell < 0 ? -1 : 1))),
     ),
   );
-  const reflection = await host.zip(
-    'subtract',
-    identity(host, q),
-    await host.zip('multiply', await host.matmul(v, v, { transposeA: true }), 2),
-  );
+  const reflection = await host.sub(identity(host, q), host.mul(host.matmul(v, v, { transposeA: true }), 2));
   return host.gather(reflection, { rows: samePicks(range(1, q)) });
 }
 
@@ -148,7 +127,7 @@ export function successiveDirections(
       else {
         const d = await host.scope(async (host) => find(host, await host.matmul(rest, y)));
         found.push(await host.matmul(d, rest));
-        basis = await host.matmul(await complementOf(host, d), rest);
+        basis = await host.matmul(complementOf(host, d), rest);
       }
     }
     return host.concat(found, 'rows');

@@ -16,24 +16,16 @@ export async function indexAlong(host: HostOps, index: Index, directions: Tensor
   const t = await host.matmul(directions, y);
   const n = y.shape[2];
   if (index === 'shorth') {
-    const halves = await host.quantile(await host.map('abs', t), (Math.ceil(n / 2) - 1) / (n - 1));
+    const halves = await host.quantile(await host.abs(t), (Math.ceil(n / 2) - 1) / (n - 1));
     return (await valuesOf(host, halves)).map((half) => 1 / Math.max(1e-300, 2 * half) ** 2);
   }
-  let [center, variance] = [await laneMeans(host, t), await laneMeans(host, await host.map('square', t))];
+  let [center, variance] = [await laneMeans(host, t), await laneMeans(host, await host.square(t))];
   for (let step = 0; step < T2_STEPS; step++) {
     [center, variance] = await host.scope(async (host) => {
-      const squares = await host.map('square', await host.zip('subtract', t, center));
-      const weights = await host.zip(
-        'divide',
-        3,
-        await host.zip('add', await host.zip('divide', squares, variance), 2),
-      );
-      const mean = await host.zip(
-        'divide',
-        await laneMeans(host, await host.zip('multiply', weights, t)),
-        await laneMeans(host, weights),
-      );
-      return [mean, await laneMeans(host, await host.zip('multiply', weights, squares))];
+      const squares = await host.square(host.sub(t, center));
+      const weights = await host.div(3, host.add(host.div(squares, variance), 2));
+      const mean = await host.div(laneMeans(host, await host.mul(weights, t)), laneMeans(host, weights));
+      return [mean, await laneMeans(host, await host.mul(weights, squares))];
     });
   }
   return (await valuesOf(host, variance)).map((value) => 1 / Math.max(1e-300, value));
@@ -42,7 +34,7 @@ export async function indexAlong(host: HostOps, index: Index, directions: Tensor
 /** The axes of the fourth-moment scatter, with an even scan of a plane or else random directions. */
 async function startsFor(host: HostOps, y: Tensor, random: Random): Promise<Tensor> {
   const q = y.shape[1];
-  const weighted = await host.zip('multiply', y, await host.map('sqrt', await host.reduce('sumSquares', y, 'rows')));
+  const weighted = await host.mul(y, host.sqrt(host.sumSquares(y, 'rows')));
   const { vectors } = await host.eigen(await host.matmul(weighted, weighted, { transposeB: true }));
   const count = q === 2 ? ANGLES : RANDOM_STARTS;
   const more = new Float64Array(count * q).map((_, i) =>
@@ -64,7 +56,7 @@ async function search(host: HostOps, y: Tensor, index: Index, sign: 1 | -1, rand
   for (let round = 0, radius = q === 2 ? 0.01 : 0.3; round < MOST_ROUNDS && radius > 1e-4; round++) {
     const noise = new Float64Array(CANDIDATES * q).map(() => (radius * random.normal()) / Math.sqrt(q));
     const next = await host.scope(async (host) =>
-      bestOf(host, await unitRows(host, await host.zip('add', best.d, host.upload([1, CANDIDATES, q], noise)))),
+      bestOf(host, await unitRows(host, await host.add(best.d, host.upload([1, CANDIDATES, q], noise)))),
     );
     if (next.value > best.value) best = next;
     else radius /= 2;

@@ -19,35 +19,16 @@ export function biweightLimit(p: number, breakdown: number = 0.5): number {
 export function biweightScale(ops: Ops, squares: Tensor, p: number, breakdown: number = 0.5): Promise<Tensor> {
   const k = biweightLimit(p, breakdown);
   return ops.scope(async (ops) => {
-    let scale = await ops.zip(
-      'max',
-      await ops.zip('divide', await ops.quantile(squares, 0.5), chiSquareQuantile(0.5, p)),
-      1e-20,
-    );
+    let scale = await ops.max(ops.div(ops.quantile(squares, 0.5), chiSquareQuantile(0.5, p)), 1e-20);
     // Newton's method on ln s, in steps of at most 1.
     for (let step = 0; step < STEPS; step++) {
       scale = await ops.scope(async (ops) => {
-        const u = await ops.zip('min', await ops.zip('divide', squares, await ops.zip('multiply', scale, k)), 1);
-        const rest = await ops.zip('subtract', 1, u);
-        const weights = await ops.map('square', rest);
-        const excess = await ops.zip(
-          'subtract',
-          1 - breakdown,
-          await laneMeans(ops, await ops.zip('multiply', weights, rest)),
-        );
-        const slope = await ops.zip(
-          'max',
-          await ops.zip('multiply', await laneMeans(ops, await ops.zip('multiply', weights, u)), 3),
-          1e-6,
-        );
-        return ops.zip(
-          'multiply',
-          scale,
-          await ops.map(
-            'exp',
-            await ops.zip('max', await ops.zip('min', await ops.zip('divide', excess, slope), 1), -1),
-          ),
-        );
+        const u = await ops.min(ops.div(squares, ops.mul(scale, k)), 1);
+        const rest = await ops.sub(1, u);
+        const weights = await ops.square(rest);
+        const excess = await ops.sub(1 - breakdown, laneMeans(ops, await ops.mul(weights, rest)));
+        const slope = await ops.max(ops.mul(laneMeans(ops, await ops.mul(weights, u)), 3), 1e-6);
+        return ops.mul(scale, ops.exp(ops.max(ops.min(ops.div(excess, slope), 1), -1)));
       });
     }
     return scale;

@@ -51,7 +51,7 @@ export function weightedFit(
 ): Promise<DenseFit> {
   return host.scope(async (host) => {
     const { mean, covariance } = await host.moments(x, host.upload([1, 1, weights.length], weights));
-    return denseFit(host, x, mean, await host.zip('multiply', covariance, factor), ridge);
+    return denseFit(host, x, mean, await host.mul(covariance, factor), ridge);
   });
 }
 

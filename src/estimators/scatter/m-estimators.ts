@@ -20,11 +20,7 @@ export async function weightedScatter(
   center: Tensor,
   weights: Float64Array,
 ): Promise<Tensor> {
-  const spread = await host.zip(
-    'multiply',
-    await host.zip('subtract', x, center),
-    host.upload([1, 1, weights.length], weights.map(Math.sqrt)),
-  );
+  const spread = await host.mul(host.sub(x, center), host.upload([1, 1, weights.length], weights.map(Math.sqrt)));
   return host.matmul(spread, spread, { transposeB: true });
 }
 
@@ -41,11 +37,7 @@ export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, 
     const before = fit.squaredDistances;
     const [pulls, weights] = await weigh(before);
     fit = await host.scope(async (host) => {
-      const center = await host.zip(
-        'divide',
-        await host.matmul(x, host.upload([1, pulls.length, 1], pulls)),
-        sumOf(pulls),
-      );
+      const center = await host.div(host.matmul(x, host.upload([1, pulls.length, 1], pulls)), sumOf(pulls));
       return denseFit(host, x, center, await weightedScatter(host, x, center, weights), RIDGE.float64);
     });
     if (

@@ -26,13 +26,12 @@ export type StoredMetric = OnHost<DenseMetric> | OnHost<LowRankMetric>;
 export function equicorrelationPower(ops: Ops, c: Tensor, power: number, x: Tensor): Promise<Tensor> {
   const p = x.shape[1];
   return ops.scope(async (ops) => {
-    const raise = async (base: Tensor): Promise<Tensor> =>
-      ops.map('exp', await ops.zip('multiply', await ops.map('log', base), power));
-    const across = await raise(await ops.zip('subtract', 1, c));
-    const along = await raise(await ops.zip('add', 1, await ops.zip('multiply', c, p - 1)));
-    const extra = await ops.zip('divide', await ops.zip('subtract', along, across), p);
-    const shift = await ops.zip('multiply', await ops.reduce('sum', x, 'rows'), extra);
-    return ops.zip('add', await ops.zip('multiply', x, across), shift);
+    const raise = async (base: Tensor): Promise<Tensor> => ops.exp(ops.mul(ops.log(base), power));
+    const across = await raise(await ops.sub(1, c));
+    const along = await raise(await ops.add(1, ops.mul(c, p - 1)));
+    const extra = await ops.div(ops.sub(along, across), p);
+    const shift = await ops.mul(ops.sum(x, 'rows'), extra);
+    return ops.add(ops.mul(x, across), shift);
   });
 }
 
@@ -40,10 +39,10 @@ export function equicorrelationPower(ops: Ops, c: Tensor, power: number, x: Tens
 export function squaredDistances(ops: Ops, metric: Metric, x: Tensor): Promise<Tensor> {
   if ('whitener' in metric) return ops.distances(x, metric.center, metric.whitener);
   return ops.scope(async (ops) => {
-    const centred = await ops.zip('subtract', x, metric.center);
+    const centred = await ops.sub(x, metric.center);
     const sphered = metric.correlation ? await equicorrelationPower(ops, metric.correlation, -0.5, centred) : centred;
-    const whole = await ops.reduce('sumSquares', sphered, 'rows');
-    const explained = await ops.reduce('sumSquares', await ops.matmul(metric.factor, centred), 'rows');
-    return ops.zip('divide', await ops.zip('max', await ops.zip('subtract', whole, explained), 0), metric.rho);
+    const whole = await ops.sumSquares(sphered, 'rows');
+    const explained = await ops.sumSquares(ops.matmul(metric.factor, centred), 'rows');
+    return ops.div(ops.max(ops.sub(whole, explained), 0), metric.rho);
   });
 }

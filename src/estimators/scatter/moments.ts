@@ -13,12 +13,8 @@ const MOST_COLUMNS = 5000;
 async function formed(host: HostOps, scatter: Block | StructuredMatrix): Promise<Tensor> {
   if (!('factor' in scatter)) return host.upload(scatter.shape, scatter.data);
   const { factor, weight, diagonal, common } = host.uploadAll(scatter);
-  const spread = await host.zip('multiply', await host.matmul(factor, factor, { transposeA: true }), weight);
-  return host.zip(
-    'add',
-    await host.zip('add', spread, common),
-    await host.zip('multiply', identity(host, factor.shape[2]), diagonal),
-  );
+  const spread = await host.mul(host.matmul(factor, factor, { transposeA: true }), weight);
+  return host.add(host.add(spread, common), host.mul(identity(host, factor.shape[2]), diagonal));
 }
 
 /** Host tensors over all the sample's columns. One that the estimator set aside would have no variance, and is refused. */
@@ -50,11 +46,7 @@ export function momentsOf(
         [1, p, 1],
         center.map((median, j) => median + scale[j] * fit.metric.center.data[j]),
       ),
-      scatter: await host.zip(
-        'multiply',
-        await formed(host, fit.scatter),
-        await host.matmul(units, units, { transposeB: true }),
-      ),
+      scatter: await host.mul(formed(host, fit.scatter), host.matmul(units, units, { transposeB: true })),
       fit,
     };
   });

@@ -23,13 +23,9 @@ export function pairwiseTylerWhitener(host: HostOps, x: Tensor): Promise<Tensor>
       sum = await host.scope(async (host) => {
         const part = await sliceColumns(host, y, start, Math.min(n, start + step));
         const gaps = await host.gaps(y, part);
-        const weights = await host.zip('divide', await host.zip('greater', gaps, 1e-14), gaps);
-        const pulls = await host.zip(
-          'subtract',
-          await host.zip('multiply', part, await host.reduce('sum', weights, 'rows')),
-          await host.matmul(y, weights),
-        );
-        return host.zip('add', sum, await host.matmul(pulls, part, { transposeB: true }));
+        const weights = await host.div(host.greater(gaps, 1e-14), gaps);
+        const pulls = await host.sub(host.mul(part, host.sum(weights, 'rows')), host.matmul(y, weights));
+        return host.add(sum, host.matmul(pulls, part, { transposeB: true }));
       });
     }
     return sum;
@@ -71,14 +67,13 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
       for (let i = 0; i + 1 < n; i++) {
         await host.progress('pairs')(i, n);
         await host.scope(async (host) => {
-          const differences = await host.zip(
-            'subtract',
-            await sliceColumns(host, x, i + 1, n),
-            await host.gather(x, { columns: samePicks(range(i, i + 1)) }),
+          const differences = await host.sub(
+            sliceColumns(host, x, i + 1, n),
+            host.gather(x, { columns: samePicks(range(i, i + 1)) }),
           );
           const squares = await host.distances(differences, origin, whitener);
-          const apart = await host.zip('greater', squares, LEAST_GAP);
-          const scaled = await host.zip('multiply', differences, await host.zip('divide', apart, squares));
+          const apart = await host.greater(squares, LEAST_GAP);
+          const scaled = await host.mul(differences, host.div(apart, squares));
           (await valuesOf(host, await host.matmul(scaled, scaled, { transposeB: true }))).forEach(
             (cell, k) => (sum[k] += cell),
           );

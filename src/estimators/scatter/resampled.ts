@@ -93,7 +93,7 @@ export const mveEstimator: ScatterEstimator<ResampledOptions> = {
         ops,
         u,
         starts,
-        async (ops, squares) => ops.zip('divide', await ops.quantile(squares, 0.5), chiSquareQuantile(0.5, u.shape[1])),
+        async (ops, squares) => ops.div(ops.quantile(squares, 0.5), chiSquareQuantile(0.5, u.shape[1])),
         seed,
       ),
     ),

@@ -14,11 +14,7 @@ export async function rowSpace(ops: Ops, x: Tensor): Promise<Tensor> {
   const inflation = new Float64Array(n * n).fill(1);
   for (let i = 0; i < n; i++) inflation[i * n + i] += OWN_SHARE[ops.precision];
   return ops.scope(async (ops) => {
-    const gram = await ops.zip(
-      'multiply',
-      await ops.matmul(x, x, { transposeA: true }),
-      ops.upload([1, n, n], inflation),
-    );
+    const gram = await ops.mul(ops.matmul(x, x, { transposeA: true }), ops.upload([1, n, n], inflation));
     return ops.matmul((await ops.cholesky(gram)).whitener, gram);
   });
 }

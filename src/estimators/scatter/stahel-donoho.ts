@@ -45,16 +45,12 @@ export function stahelDonoho(
     const first = await outlyingness(ops, directions);
     // The farthest row always goes, and enough always stay for a regular covariance.
     const core = (await ops.select(first, p + 1)).mask;
-    let weights = await ops.zip(
-      'max',
-      core,
-      await ops.zip('min', await ops.zip('greater', reach, first), (await ops.select(first, n - 1)).mask),
-    );
+    let weights = await ops.max(core, ops.min(await ops.greater(reach, first), (await ops.select(first, n - 1)).mask));
     for (let round = 1; ; round++) {
       const { mean: center, covariance } = await ops.moments(x, weights);
-      const passing = await ops.zip('greater', reach, await outlyingness(ops, (await ops.eigen(covariance)).vectors));
-      const next = await ops.zip('min', weights, await ops.zip('max', core, passing));
-      const fallen = await valuesOf(ops, await ops.reduce('max', await ops.zip('subtract', weights, next), 'columns'));
+      const passing = await ops.greater(reach, outlyingness(ops, (await ops.eigen(covariance)).vectors));
+      const next = await ops.min(weights, ops.max(core, passing));
+      const fallen = await valuesOf(ops, await ops.largest(ops.sub(weights, next), 'columns'));
       weights = next;
       if (fallen.includes(1) && round < MOST_ROUNDS) continue;
       const squares = await ops.distances(
@@ -65,8 +61,8 @@ export function stahelDonoho(
       const scale = await biweightScale(ops, squares, p);
       return {
         center,
-        scatter: await ops.zip('multiply', covariance, scale),
-        squares: await ops.zip('divide', squares, scale),
+        scatter: await ops.mul(covariance, scale),
+        squares: await ops.div(squares, scale),
       };
     }
   });

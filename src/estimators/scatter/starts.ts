@@ -31,28 +31,28 @@ async function clouds(ops: Ops, z: Tensor): Promise<Cloud[]> {
   const n = z.shape[2];
   const half = Math.ceil(n / 2);
   const ranks = await doubledRanks(ops, z);
-  const squaredNorms = await ops.reduce('sumSquares', z, 'rows');
+  const squaredNorms = await ops.sumSquares(z, 'rows');
   async function innerHalf(ops: Ops): Promise<Tensor> {
     const { mask } = await ops.select(squaredNorms, half);
-    const mean = await ops.zip('divide', await ops.reduce('sum', await ops.zip('multiply', z, mask), 'columns'), half);
-    return ops.zip('multiply', await ops.zip('subtract', z, mean), mask);
+    const mean = await ops.div(ops.sum(ops.mul(z, mask), 'columns'), half);
+    return ops.mul(ops.sub(z, mean), mask);
   }
   return [
-    { rows: n, make: async (ops) => unitLanes(ops, await ops.map('tanh', z)) },
+    { rows: n, make: async (ops) => unitLanes(ops, await ops.tanh(z)) },
     { rows: n, make: (ops) => unitLanes(ops, ranks) },
     {
       rows: n,
       make: async (ops) => unitLanes(ops, await ops.lookup(ops.upload([1, 1, 2 * n], normalScores(n)), ranks)),
     },
-    { rows: n, make: async (ops) => ops.zip('divide', z, await ops.map('sqrt', squaredNorms)) },
+    { rows: n, make: async (ops) => ops.div(z, ops.sqrt(squaredNorms)) },
     { rows: half, make: innerHalf },
   ];
 }
 
 /** E' diag(1/s) E z, for orthonormal axes E (rows) and the robust scales s of the data along them. */
 async function sphere(ops: Ops, axes: Tensor, along: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
-  const scales = await ops.zip('max', (await ops.scale(along, estimator)).scale, LEAST_SCALE);
-  return ops.matmul(await ops.zip('divide', axes, scales), along, { transposeA: true });
+  const scales = await ops.max((await ops.scale(along, estimator)).scale, LEAST_SCALE);
+  return ops.matmul(ops.div(axes, scales), along, { transposeA: true });
 }
 
 /**
@@ -66,17 +66,17 @@ async function sphereWide(
   { values, vectors }: { values: Tensor; vectors: Tensor },
   estimator: ScaleEstimator,
 ): Promise<Tensor> {
-  const least = await ops.zip('multiply', await ops.reduce('max', values, 'rows'), LEAST_EIGENVALUE);
-  const kept = await ops.zip('greater', values, least);
-  const weights = await ops.zip('divide', kept, await ops.map('sqrt', await ops.zip('max', values, least)));
-  const axes = await ops.matmul(await ops.zip('multiply', vectors, weights), cloud, { transposeB: true });
+  const least = await ops.mul(ops.largest(values, 'rows'), LEAST_EIGENVALUE);
+  const kept = await ops.greater(values, least);
+  const weights = await ops.div(kept, ops.sqrt(ops.max(values, least)));
+  const axes = await ops.matmul(ops.mul(vectors, weights), cloud, { transposeB: true });
   const along = await ops.matmul(axes, z);
-  const rest = await ops.zip('subtract', z, await ops.matmul(axes, along, { transposeA: true }));
+  const rest = await ops.sub(z, ops.matmul(axes, along, { transposeA: true }));
 
-  const nullity = await ops.zip('subtract', z.shape[1], await ops.reduce('sum', kept, 'rows'));
-  const variance = await ops.reduce('sumSquares', (await ops.scale(rest, estimator)).scale, 'rows');
-  const pooled = await ops.zip('max', await ops.map('sqrt', await ops.zip('divide', variance, nullity)), LEAST_SCALE);
-  return ops.zip('add', await sphere(ops, axes, along, estimator), await ops.zip('divide', rest, pooled));
+  const nullity = await ops.sub(z.shape[1], ops.sum(kept, 'rows'));
+  const variance = await ops.sumSquares((await ops.scale(rest, estimator)).scale, 'rows');
+  const pooled = await ops.max(ops.sqrt(ops.div(variance, nullity)), LEAST_SCALE);
+  return ops.add(sphere(ops, axes, along, estimator), ops.div(rest, pooled));
 }
 
 /** Solves all matrices' eigenproblems in one batch, then turns each into the distances of one start. */

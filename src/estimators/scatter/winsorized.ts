@@ -18,36 +18,25 @@ const onesFor = (ops: Ops, pairs: Tensor): Tensor =>
 /** min(1, √(c/D)) for each observation of each pair [P, 2, n]. */
 async function pullIn(ops: Ops, pairs: Tensor, center: Tensor, scatter: Tensor): Promise<Tensor> {
   const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
-  return ops.map(
-    'sqrt',
-    await ops.zip('divide', REACH, await ops.zip('max', await ops.distances(pairs, center, whitener), REACH)),
-  );
+  return ops.sqrt(ops.div(REACH, ops.max(ops.distances(pairs, center, whitener), REACH)));
 }
 
 /** The covariances [P, 2, 2] after clipping, which is tighter in the two quadrants that hold fewer points. */
 export async function clippedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
   const [count, , n] = pairs.shape;
-  const signs = reshape(await ops.map('sign', pairs), [2 * count, 1, n]);
-  const quadrants = await ops.zip('multiply', await partOf(ops, signs, 0, 2), await partOf(ops, signs, 1, 2));
-  const major = await ops.map('sign', await ops.zip('add', await ops.reduce('sum', quadrants, 'columns'), 0.5));
-  const isMinor = await ops.zip('greater', 0, await ops.zip('multiply', quadrants, major));
+  const signs = reshape(await ops.sign(pairs), [2 * count, 1, n]);
+  const quadrants = await ops.mul(partOf(ops, signs, 0, 2), partOf(ops, signs, 1, 2));
+  const major = await ops.sign(ops.add(ops.sum(quadrants, 'columns'), 0.5));
+  const isMinor = await ops.greater(0, ops.mul(quadrants, major));
   const share = await laneMeans(ops, isMinor);
-  const loss = await ops.zip('subtract', 1, await ops.zip('divide', share, await ops.zip('subtract', 1, share)));
-  const limits = await ops.zip(
-    'multiply',
-    await ops.zip('subtract', 1, await ops.zip('multiply', isMinor, loss)),
-    CLIP,
-  );
-  return (
-    await ops.moments(
-      await ops.zip('max', await ops.zip('min', pairs, limits), await ops.zip('multiply', limits, -1)),
-      onesFor(ops, pairs),
-    )
-  ).covariance;
+  const loss = await ops.sub(1, ops.div(share, ops.sub(1, share)));
+  const limits = await ops.mul(ops.sub(1, ops.mul(isMinor, loss)), CLIP);
+  return (await ops.moments(await ops.max(ops.min(pairs, limits), ops.mul(limits, -1)), onesFor(ops, pairs)))
+    .covariance;
 }
 
 export async function shrunkenMoments(ops: Ops, pairs: Tensor, scatter: Tensor): Promise<Tensor> {
-  const shrunken = await ops.zip('multiply', pairs, await pullIn(ops, pairs, ops.upload([1, 2, 1], [0, 0]), scatter));
+  const shrunken = await ops.mul(pairs, pullIn(ops, pairs, ops.upload([1, 2, 1], [0, 0]), scatter));
   return (await ops.moments(shrunken, onesFor(ops, pairs))).covariance;
 }
 
@@ -57,16 +46,12 @@ export async function iteratedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> 
     fit = await ops.scope(async (ops) => {
       const z = await pullIn(ops, pairs, fit.center, fit.scatter);
       const center = (await ops.moments(pairs, z)).mean;
-      const spread = await ops.zip('multiply', await ops.zip('subtract', pairs, center), z);
-      const scatter = await ops.zip(
-        'divide',
-        await ops.matmul(spread, spread, { transposeB: true }),
-        await ops.reduce('sumSquares', z, 'columns'),
-      );
+      const spread = await ops.mul(ops.sub(pairs, center), z);
+      const scatter = await ops.div(ops.matmul(spread, spread, { transposeB: true }), ops.sumSquares(z, 'columns'));
       return {
         center,
         scatter,
-        change: (await valuesOf(ops, await ops.zip('subtract', scatter, fit.scatter))).reduce(
+        change: (await valuesOf(ops, await ops.sub(scatter, fit.scatter))).reduce(
           (most, cell) => Math.max(most, Math.abs(cell)),
           0,
         ),
@@ -98,7 +83,7 @@ async function repaired(
     }
   }
   const { vectors } = await ops.eigen(ops.upload([1, p, p], cells));
-  const root = await ops.zip('multiply', vectors, (await ops.scale(await ops.matmul(vectors, u), 'mad')).scale);
+  const root = await ops.mul(vectors, (await ops.scale(await ops.matmul(vectors, u), 'mad')).scale);
   return ops.matmul(root, root, { transposeA: true });
 }
 

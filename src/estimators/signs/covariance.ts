@@ -36,19 +36,8 @@ async function groupScales(host: HostOps, scores: Tensor, seed: number): Promise
     }),
     [p, groups, size],
   );
-  const squares = await host.reduce(
-    'sumSquares',
-    await host.zip('subtract', dealt, await laneMeans(host, dealt)),
-    'columns',
-  );
-  return host.map(
-    'sqrt',
-    await host.zip(
-      'divide',
-      await host.quantile(reshape(squares, [1, p, groups]), 0.5),
-      chiSquareQuantile(0.5, size - 1),
-    ),
-  );
+  const squares = await host.sumSquares(host.sub(dealt, laneMeans(host, dealt)), 'columns');
+  return host.sqrt(host.div(host.quantile(reshape(squares, [1, p, groups]), 0.5), chiSquareQuantile(0.5, size - 1)));
 }
 
 function fromRanks(
@@ -64,8 +53,7 @@ function fromRanks(
     const { x, center, ranks } = await rankVectors(ops, sample, frame, lengths);
     const { vectors } = await host.eigen(await host.matmul(ranks, ranks, { transposeB: true }));
     const scores = await host.matmul(vectors, x);
-    const root = await host.zip(
-      'multiply',
+    const root = await host.mul(
       vectors,
       variances === 'groups' ? await groupScales(host, scores, seed) : (await host.scale(scores, 'mad')).scale,
     );

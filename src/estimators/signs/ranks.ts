@@ -53,6 +53,6 @@ export async function rankVectors(
   return {
     x,
     center,
-    ranks: lengths ? await host.zip('multiply', signs, host.upload([1, 1, lengths.length], lengths)) : signs,
+    ranks: lengths ? await host.mul(signs, host.upload([1, 1, lengths.length], lengths)) : signs,
   };
 }

@@ -24,15 +24,11 @@ export async function filledByRatios(host: HostOps, logs: Gappy): Promise<Float6
       throw new FaroutError('MISSING_VALUES', `Row ${row} (from 0) has no part, so its total is unknown.`);
     const gaps = await host.scope(async (host) => {
       const pick = host.upload([1, 1, p], own);
-      const shifts = await host.zip('subtract', x, host.upload([1, p, 1], logs.data.subarray(row * p, (row + 1) * p)));
-      const centred = await host.zip(
-        'subtract',
-        shifts,
-        await host.zip('divide', await host.matmul(pick, shifts), parts.length),
-      );
+      const shifts = await host.sub(x, host.upload([1, p, 1], logs.data.subarray(row * p, (row + 1) * p)));
+      const centred = await host.sub(shifts, host.div(host.matmul(pick, shifts), parts.length));
       // Donors that lack one of these parts come last.
-      const lacking = await host.zip('multiply', await host.matmul(pick, absent), 1e9);
-      return valuesOf(host, await host.zip('add', await host.matmul(pick, await host.map('square', centred)), lacking));
+      const lacking = await host.mul(host.matmul(pick, absent), 1e9);
+      return valuesOf(host, await host.add(host.matmul(pick, host.square(centred)), lacking));
     });
     for (const j of range(0, p).filter((part) => !own[part])) {
       const sharedWith = (donor: number): number[] => [...parts].filter((part) => mask[donor * p + part]);

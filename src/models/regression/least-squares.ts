@@ -19,7 +19,7 @@ export async function slopesOf(ops: Ops, scatter: Tensor): Promise<Tensor> {
   const [first, last] = [samePicks(range(0, q)), samePicks(Int32Array.of(q))];
   const { whitener } = await ops.cholesky(await ops.gather(scatter, { rows: first, columns: first }));
   const across = await ops.gather(scatter, { rows: last, columns: first });
-  return ops.matmul(await ops.matmul(across, whitener, { transposeB: true }), whitener);
+  return ops.matmul(ops.matmul(across, whitener, { transposeB: true }), whitener);
 }
 
 export function leastSquares(
@@ -31,9 +31,9 @@ export function leastSquares(
     const { mean, covariance } = await ops.moments(z, weights);
     const slopes = await slopesOf(ops, covariance);
     const ones = ops.upload([slopes.shape[0], 1, 1], new Float64Array(slopes.shape[0]).fill(1));
-    const contrast = await ops.concat([await ops.zip('multiply', slopes, -1), ones], 'columns');
+    const contrast = await ops.concat([await ops.mul(slopes, -1), ones], 'columns');
     const intercept = await ops.matmul(contrast, mean);
-    return { slopes, intercept, residuals: await ops.zip('subtract', await ops.matmul(contrast, z), intercept) };
+    return { slopes, intercept, residuals: await ops.sub(ops.matmul(contrast, z), intercept) };
   });
 }
 

@@ -35,7 +35,7 @@ export async function penalizedFit(ops: Ops, z: Tensor, seed: number): Promise<L
       [1, 1, rows.length],
       Float64Array.from(rows, (row) => penalties[row]),
     );
-    return { mask: await ops.zip('greater', limits, squares), costs: await ops.zip('min', limits, squares) };
+    return { mask: await ops.greater(limits, squares), costs: await ops.min(limits, squares) };
   };
   const kept = await search(host, z, rule, randomStream(seed, 31));
 

@@ -20,8 +20,8 @@ async function concentrate(ops: Ops, z: Tensor, rows: Int32Array, starts: Tensor
   for (let step = 0, moving = true; moving && step < MOST_STEPS; step++) {
     const [previous, before] = [mask, totals];
     ({ mask, totals } = await ops.scope(async (ops) => {
-      const next = await rule(ops, await ops.map('square', (await leastSquares(ops, z, previous)).residuals), rows);
-      return { mask: next.mask, totals: await valuesOf(ops, await ops.reduce('sum', next.costs, 'columns')) };
+      const next = await rule(ops, await ops.square((await leastSquares(ops, z, previous)).residuals), rows);
+      return { mask: next.mask, totals: await valuesOf(ops, await ops.sum(next.costs, 'columns')) };
     }));
     ops.free(previous);
     moving = totals.some((total, start) => total < before[start] * (1 - 1e-9));
@@ -61,7 +61,7 @@ export function trimmedScale(residuals: Float64Array, p: number): number {
 export async function trimmedFit(ops: Ops, z: Tensor, random: Random): Promise<LineFit> {
   const rule: Rule = async (ops, squares, rows) => {
     const { mask } = await ops.select(squares, coverage(rows.length, z.shape[1]));
-    return { mask, costs: await ops.zip('multiply', squares, mask) };
+    return { mask, costs: await ops.mul(squares, mask) };
   };
   return fitLine(ops, z, await search(ops, z, rule, random));
 }
