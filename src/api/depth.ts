@@ -7,10 +7,10 @@ import { DEPTH_PARAMETERS, depthScorer, type DepthSettings, fitDepth } from '../
 import { HALF_A_ROW } from '../estimators/depth/references.js';
 import type { Sample } from '../estimators/sample.js';
 import { scoreRows } from '../estimators/scorer.js';
-import { toInput } from './input.js';
-import { completeRows, finiteMedian, restoreRows } from './missing.js';
+import { toInput } from './input/input.js';
+import { completeRows, finiteMedian, restoreRows } from './input/missing.js';
 import { DATA_OPTIONS, run } from './run.js';
-import { prepareTraining } from './training.js';
+import { prepareTraining } from './input/training.js';
 import type { Data, DataOptions, RunFacts } from './types.js';
 
 export interface DepthOptions extends DataOptions, DepthSettings {

@@ -11,16 +11,16 @@ import type { Sample } from '../estimators/sample.js';
 import { scoreRows } from '../estimators/scorer.js';
 import { quantileOf } from '../estimators/tensors.js';
 import type { ColumnProfile } from '../profile/types.js';
-import { toInput } from './input.js';
+import { toInput } from './input/input.js';
 import { chooseMethod, type MethodOptions } from './methods.js';
-import { restoreRows } from './missing.js';
+import { restoreRows } from './input/missing.js';
 import { detectorOf, type ModelData, usedNames, variableNames } from './model-data.js';
 import { createModel } from './model.js';
 import { DATA_OPTIONS, run } from './run.js';
 import { flagsOf, pValuesOf } from './score.js';
-import { SIDE_OPTIONS, sideOf } from './side.js';
-import { prepareTable } from './table-training.js';
-import { policyFor, withinLimit } from './training.js';
+import { SIDE_OPTIONS, sideOf } from './input/row-metadata.js';
+import { prepareTable } from './input/table-training.js';
+import { policyFor, withinLimit } from './input/training.js';
 import type { Data, DataOptions, Detection, SideOptions } from './types.js';
 
 export type DetectOptions = DataOptions &

@@ -10,7 +10,7 @@ import { type Index, indexAlong, INDICES, pursueIndex } from '../estimators/purs
 import { regularData, whiten } from '../estimators/regular.js';
 import { valuesOf } from '../estimators/tensors.js';
 import { analyse, overColumns, perRow, rowsOfLanes } from './analysis.js';
-import type { Training } from './training.js';
+import type { Training } from './input/training.js';
 import type { Data, DataOptions, RunFacts } from './types.js';
 
 export interface Directions extends RunFacts {

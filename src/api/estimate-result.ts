@@ -7,9 +7,9 @@ import { dot } from '../core/vectors.js';
 import type { ScatterFit, StructuredMatrix } from '../estimators/scatter/fit.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { pointOf } from './analysis.js';
-import { restoreRows } from './missing.js';
+import { restoreRows } from './input/missing.js';
 import type { Outcome } from './run.js';
-import type { Training } from './training.js';
+import type { Training } from './input/training.js';
 import type { Estimate, Hyperplane } from './types.js';
 
 /** At this size a p × p matrix takes 800 MB. */

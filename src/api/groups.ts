@@ -8,7 +8,7 @@ import { itemAt, robustSpread, sumOf } from '../estimators/tensors.js';
 import { sparseComponents, type SparseSettings } from '../models/sparse-pca.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
 import { type OutlierMap, outlierMap } from './pca.js';
-import { SIDE_OPTIONS } from './side.js';
+import { SIDE_OPTIONS } from './input/row-metadata.js';
 import type { Data, DataOptions, RunFacts, SideOptions } from './types.js';
 
 export type GroupOptions = DataOptions & Pick<SideOptions, 'groups' | 'coordinates'> & SsmrcdSettings;

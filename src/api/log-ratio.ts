@@ -4,7 +4,7 @@ import { fromLogRatios, LOG_RATIOS, type LogRatio, toLogRatios } from '../core/l
 import type { Matrix, Table } from '../core/matrix.js';
 import { checkOptions, checkValue, listOf, oneOf, PROBABILITY } from '../core/parameters.js';
 import { valuesOf } from '../estimators/tensors.js';
-import { columnNames, toInput } from './input.js';
+import { columnNames, toInput } from './input/input.js';
 import { run } from './run.js';
 import type { Data } from './types.js';
 

@@ -7,7 +7,7 @@ import { DETECTORS } from '../detectors/table.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { levelCodes } from '../profile/categories.js';
 import type { ColumnProfile } from '../profile/types.js';
-import type { Input } from './input.js';
+import type { Input } from './input/input.js';
 import type { MissingPolicy } from './types.js';
 
 /** How a table becomes the variables of a method that reads the profile. */

@@ -6,9 +6,9 @@ import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from
 import { type Sample, sizeOf } from '../estimators/sample.js';
 import type { ScatterFit } from '../estimators/scatter/fit.js';
 import { constantFit, toEstimate } from './estimate-result.js';
-import { toInput } from './input.js';
+import { toInput } from './input/input.js';
 import { DATA_OPTIONS, run } from './run.js';
-import { prepareTraining, type Training } from './training.js';
+import { prepareTraining, type Training } from './input/training.js';
 import type { Data, DataOptions, Estimate } from './types.js';
 
 export type MrcdBatchOptions = DataOptions & MrcdEstimateOptions;

@@ -13,7 +13,7 @@ import { type Line, slopesOf } from '../models/regression/least-squares.js';
 import { penalizedFit, REACH } from '../models/regression/penalized.js';
 import { plsPath } from '../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
-import { columnNames, type Input, toInput } from './input.js';
+import { columnNames, type Input, toInput } from './input/input.js';
 import type { MethodOptions } from './methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
 import type { Data, DataOptions, RunFacts, RunOptions } from './types.js';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { withinLimit } from '../../src/api/training.js';
+import { withinLimit } from '../../src/api/input/training.js';
 import { detect, loadModel, simulate } from '../../src/index.js';
 import { expectRefusal, mean } from '../support/expect.js';
 import { toRows } from '../support/files.js';

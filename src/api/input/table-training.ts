@@ -1,20 +1,20 @@
 /** Prepares a table for a detector: it profiles the columns, and encodes them for a method that reads the profile. */
-import type { Frame } from '../core/frame.js';
-import { appendColumns, type Matrix, range } from '../core/matrix.js';
-import { listSome } from '../core/text.js';
-import type { Sample } from '../estimators/sample.js';
-import type { Extra, Side } from '../estimators/side.js';
-import { findLevels, levelCodes } from '../profile/categories.js';
-import { summariseColumns } from '../profile/numbers.js';
-import { noiseLimit } from '../profile/rounding.js';
-import type { ColumnProfile, ColumnUse, Factor, NumberSummary } from '../profile/types.js';
+import type { Frame } from '../../core/frame.js';
+import { appendColumns, type Matrix, range } from '../../core/matrix.js';
+import { listSome } from '../../core/text.js';
+import type { Sample } from '../../estimators/sample.js';
+import type { Extra, Side } from '../../estimators/side.js';
+import { findLevels, levelCodes } from '../../profile/categories.js';
+import { summariseColumns } from '../../profile/numbers.js';
+import { noiseLimit } from '../../profile/rounding.js';
+import type { ColumnProfile, ColumnUse, Factor, NumberSummary } from '../../profile/types.js';
 import { columnsToSetAside, columnWarnings, ignoringMissing, judgeColumns, leftOutCategories } from './columns.js';
 import { asFarCells, infiniteColumns } from './infinite.js';
 import type { Input } from './input.js';
 import { observedCells } from './missing.js';
-import type { Encoding } from './model-data.js';
+import type { Encoding } from '../model-data.js';
 import { completeTraining, type Training } from './training.js';
-import type { MissingPolicy } from './types.js';
+import type { MissingPolicy } from '../types.js';
 
 export interface TableTraining extends Training {
   readonly profile: ColumnProfile[];

@@ -1,9 +1,9 @@
 /** Groups, coordinates and weights: from the options or the table, checked, and refused by a method that cannot use them. */
-import { FaroutError } from '../core/errors.js';
-import type { Domain } from '../core/parameters.js';
-import type { Extra, Side } from '../estimators/side.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Domain } from '../../core/parameters.js';
+import type { Extra, Side } from '../../estimators/side.js';
 import { type Input, toInput } from './input.js';
-import type { Data, SideOptions } from './types.js';
+import type { Data, SideOptions } from '../types.js';
 
 const LIST: Domain = {
   accepts: 'a list with an entry for each row',

@@ -1,7 +1,7 @@
 /** Turns any accepted form of data into a flat float64 matrix. The caller's data is never changed. */
-import { FaroutError } from '../core/errors.js';
-import type { Category, Matrix, Table } from '../core/matrix.js';
-import type { Data } from './types.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Category, Matrix, Table } from '../../core/matrix.js';
+import type { Data } from '../types.js';
 
 export interface Input extends Matrix, Pick<Table, 'categories' | 'otherColumns' | 'chosen' | 'idColumn'> {
   /** Only where the data names its columns. */

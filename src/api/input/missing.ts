@@ -1,10 +1,10 @@
 /** Missing cells: NaN, and infinities, which no estimator can place either. */
-import { FaroutError } from '../core/errors.js';
-import { type Matrix, range, takeRows } from '../core/matrix.js';
-import { listSome, plural } from '../core/text.js';
-import { medianOf } from '../core/weighted.js';
-import { type Extra, type Side, takeSide } from '../estimators/side.js';
-import type { MissingPolicy } from './types.js';
+import { FaroutError } from '../../core/errors.js';
+import { type Matrix, range, takeRows } from '../../core/matrix.js';
+import { listSome, plural } from '../../core/text.js';
+import { medianOf } from '../../core/weighted.js';
+import { type Extra, type Side, takeSide } from '../../estimators/side.js';
+import type { MissingPolicy } from '../types.js';
 
 export interface MissingCells {
   readonly byColumn: readonly number[];

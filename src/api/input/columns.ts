@@ -1,6 +1,6 @@
 /** Decides which of a table's columns a detector uses, and tells the user. */
-import { listSome, plural } from '../core/text.js';
-import { type Judgement, judgeNumbers } from '../profile/identifiers.js';
+import { listSome, plural } from '../../core/text.js';
+import { type Judgement, judgeNumbers } from '../../profile/identifiers.js';
 import type { Input } from './input.js';
 
 /** Identifiers and times are judged from this many first rows. */

@@ -1,6 +1,6 @@
 /** The default method takes an infinite cell for what it says: a value further out than any other. */
-import type { Matrix } from '../core/matrix.js';
-import { listSome, plural } from '../core/text.js';
+import type { Matrix } from '../../core/matrix.js';
+import { listSome, plural } from '../../core/text.js';
 import { columnNames, type Input } from './input.js';
 import { allFinite } from './missing.js';
 

@@ -1,15 +1,15 @@
 /** Prepares data for a fit: missing cells are handled and constant columns set aside. */
-import { FaroutError } from '../core/errors.js';
-import { type Matrix, range, takeRows } from '../core/matrix.js';
-import { randomStream } from '../core/random.js';
-import { listSome, plural } from '../core/text.js';
-import type { Sample } from '../estimators/sample.js';
-import { type Extra, type Side, takeSide } from '../estimators/side.js';
-import { differs } from '../profile/rounding.js';
+import { FaroutError } from '../../core/errors.js';
+import { type Matrix, range, takeRows } from '../../core/matrix.js';
+import { randomStream } from '../../core/random.js';
+import { listSome, plural } from '../../core/text.js';
+import type { Sample } from '../../estimators/sample.js';
+import { type Extra, type Side, takeSide } from '../../estimators/side.js';
+import { differs } from '../../profile/rounding.js';
 import { columnWarnings, judgeColumns, leftOutCategories } from './columns.js';
 import { columnNames, type Input } from './input.js';
 import { completeRows, finiteMedian, sideOfComplete } from './missing.js';
-import type { MissingPolicy } from './types.js';
+import type { MissingPolicy } from '../types.js';
 
 export interface Training {
   readonly input: Input;
