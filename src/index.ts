@@ -3,7 +3,7 @@ export { type BackendOptions, createBackend } from './api/backend.js';
 export { depth, type DepthOptions, type Depths } from './api/depth.js';
 export { detect, type DetectOptions } from './api/detect.js';
 export { estimate, type EstimateOptions } from './api/estimate.js';
-export { loadModel } from './api/model.js';
+export { loadModel } from './api/model/model.js';
 export { mrcdBatch, type MrcdBatchOptions } from './api/mrcd-batch.js';
 export { projectBatch } from './api/project-batch.js';
 export { type EstimateErrors, estimateErrors } from './api/estimate-errors.js';

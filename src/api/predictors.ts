@@ -6,7 +6,7 @@ import { estimatorOf, SCATTER, type ScatterName } from '../estimators/table.js';
 import { valuesOf } from '../estimators/tensors.js';
 import { toInput } from './input/input.js';
 import { completeRows } from './input/missing.js';
-import { modelColumns } from './model-data.js';
+import { modelColumns } from './model/data.js';
 import { run, RUN_OPTIONS } from './run.js';
 import type { Data, RunOptions } from './types.js';
 

@@ -1,6 +1,6 @@
 /** The page that shows what a detector flagged, and why. */
-import type { ModelData } from '../api/model-data.js';
-import { MODEL_DATA } from '../api/model.js';
+import type { ModelData } from '../api/model/data.js';
+import { MODEL_DATA } from '../api/model/model.js';
 import type { Detection, Reason } from '../api/types.js';
 import { columnOf, range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';

@@ -1,6 +1,6 @@
 /** The numbers behind the report's charts. */
-import { completeForModel } from '../api/score.js';
-import { detectorOf, modelColumns, type ModelData } from '../api/model-data.js';
+import { completeForModel } from '../api/model/score.js';
+import { detectorOf, modelColumns, type ModelData } from '../api/model/data.js';
 import { run } from '../api/run.js';
 import type { Frame } from '../core/frame.js';
 import { type Matrix, range, type Table } from '../core/matrix.js';

@@ -12,7 +12,7 @@ import { columnsToSetAside, columnWarnings, ignoringMissing, judgeColumns, leftO
 import { asFarCells, infiniteColumns } from './infinite.js';
 import type { Input } from './input.js';
 import { observedCells } from './missing.js';
-import type { Encoding } from '../model-data.js';
+import type { Encoding } from '../model/data.js';
 import { completeTraining, type Training } from './training.js';
 import type { MissingPolicy } from '../types.js';
 

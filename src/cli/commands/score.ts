@@ -1,7 +1,7 @@
 import { readFileSync, statSync } from 'node:fs';
-import { type ModelData, wantedColumns } from '../../api/model-data.js';
-import { MOST_MODEL_BYTES } from '../../api/model-file.js';
-import { loadModel, MODEL_DATA } from '../../api/model.js';
+import { type ModelData, wantedColumns } from '../../api/model/data.js';
+import { MOST_MODEL_BYTES } from '../../api/model/file.js';
+import { loadModel, MODEL_DATA } from '../../api/model/model.js';
 import type { Model } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
 import { readFailure } from '../../io/failures.js';

@@ -1,9 +1,9 @@
 /** A fitted detector as users hold it. */
 import { explain } from './explain.js';
-import { type ModelData, usedNames } from './model-data.js';
-import { damaged, fromSaved, toSaved } from './model-file.js';
+import { type ModelData, usedNames } from './data.js';
+import { damaged, fromSaved, toSaved } from './file.js';
 import { score, scoreStream } from './score.js';
-import type { Model } from './types.js';
+import type { Model } from '../types.js';
 
 /** What is behind each model, for the report. */
 export const MODEL_DATA: WeakMap<Model, ModelData> = new WeakMap();

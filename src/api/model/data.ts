@@ -1,14 +1,14 @@
 /** What a fitted model knows, and finding its columns in new data. */
-import { FaroutError } from '../core/errors.js';
-import { columnOf, type Matrix, takeColumns } from '../core/matrix.js';
-import { listSome, plural } from '../core/text.js';
-import type { Detector, Frozen } from '../detectors/detector.js';
-import { DETECTORS } from '../detectors/table.js';
-import type { StoredMetric } from '../estimators/scatter/metric.js';
-import { levelCodes } from '../profile/categories.js';
-import type { ColumnProfile } from '../profile/types.js';
-import type { Input } from './input/input.js';
-import type { MissingPolicy } from './types.js';
+import { FaroutError } from '../../core/errors.js';
+import { columnOf, type Matrix, takeColumns } from '../../core/matrix.js';
+import { listSome, plural } from '../../core/text.js';
+import type { Detector, Frozen } from '../../detectors/detector.js';
+import { DETECTORS } from '../../detectors/table.js';
+import type { StoredMetric } from '../../estimators/scatter/metric.js';
+import { levelCodes } from '../../profile/categories.js';
+import type { ColumnProfile } from '../../profile/types.js';
+import type { Input } from '../input/input.js';
+import type { MissingPolicy } from '../types.js';
 
 /** How a table becomes the variables of a method that reads the profile. */
 export interface Encoding {

@@ -1,11 +1,11 @@
 /** Scoring new rows with a fitted model. */
-import { FaroutError } from '../core/errors.js';
-import { type Matrix, range } from '../core/matrix.js';
-import { checkOptions } from '../core/parameters.js';
-import { scoreRows } from '../estimators/scorer.js';
-import type { Side } from '../estimators/side.js';
-import { asFarCells } from './input/infinite.js';
-import { toInput } from './input/input.js';
+import { FaroutError } from '../../core/errors.js';
+import { type Matrix, range } from '../../core/matrix.js';
+import { checkOptions } from '../../core/parameters.js';
+import { scoreRows } from '../../estimators/scorer.js';
+import type { Side } from '../../estimators/side.js';
+import { asFarCells } from '../input/infinite.js';
+import { toInput } from '../input/input.js';
 import {
   addMissing,
   allFinite,
@@ -16,11 +16,11 @@ import {
   observedCells,
   restoreRows,
   sideOfComplete,
-} from './input/missing.js';
-import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './model-data.js';
-import { DATA_OPTIONS, type Outcome, run } from './run.js';
-import { SIDE_OPTIONS, sideOf } from './input/row-metadata.js';
-import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, SideOptions } from './types.js';
+} from '../input/missing.js';
+import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
+import { DATA_OPTIONS, type Outcome, run } from '../run.js';
+import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
+import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, SideOptions } from '../types.js';
 
 function rowsAbove(scores: Float64Array, cutoff: number): number[] {
   const rows: number[] = [];

@@ -1,9 +1,9 @@
 /** The saved form of a model: JSON that holds data only, with a version and a checksum. docs/formats.md describes it. */
 import { createHash } from 'node:crypto';
-import { FaroutError } from '../core/errors.js';
-import { DETECTORS } from '../detectors/table.js';
-import type { ModelData } from './model-data.js';
-import type { SavedModel } from './types.js';
+import { FaroutError } from '../../core/errors.js';
+import { DETECTORS } from '../../detectors/table.js';
+import type { ModelData } from './data.js';
+import type { SavedModel } from '../types.js';
 
 const FORMAT = 'farout-model';
 /** Version 2 added the profile of the columns, the far cutoff, and the default method's transforms and checks. */

@@ -1,13 +1,13 @@
-import { type Matrix, range, sliceRows } from '../core/matrix.js';
-import { checkOptions, numberWhere, wholeNumber } from '../core/parameters.js';
-import { type Reason, reasonOf, REMAINING_COLUMNS } from '../core/reason.js';
-import type { Explainable, Explainer } from '../detectors/detector.js';
-import { departures, EXPLAINED_LIMIT } from '../estimators/bulk.js';
-import { toInput } from './input/input.js';
-import { completeRows } from './input/missing.js';
-import { categoryValues, detectorOf, modelColumns, type ModelData, variableNames } from './model-data.js';
-import { DATA_OPTIONS, run } from './run.js';
-import type { Data, ExplainOptions } from './types.js';
+import { type Matrix, range, sliceRows } from '../../core/matrix.js';
+import { checkOptions, numberWhere, wholeNumber } from '../../core/parameters.js';
+import { type Reason, reasonOf, REMAINING_COLUMNS } from '../../core/reason.js';
+import type { Explainable, Explainer } from '../../detectors/detector.js';
+import { departures, EXPLAINED_LIMIT } from '../../estimators/bulk.js';
+import { toInput } from '../input/input.js';
+import { completeRows } from '../input/missing.js';
+import { categoryValues, detectorOf, modelColumns, type ModelData, variableNames } from './data.js';
+import { DATA_OPTIONS, run } from '../run.js';
+import type { Data, ExplainOptions } from '../types.js';
 
 const OPTIONS = {
   ...DATA_OPTIONS,
