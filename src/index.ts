@@ -1,13 +1,13 @@
 /** The public library. What is exported here stays. */
 export { type BackendOptions, createBackend } from './api/backend.js';
-export { depth, type DepthOptions, type Depths } from './api/depth.js';
-export { detect, type DetectOptions } from './api/detect.js';
-export { estimate, type EstimateOptions } from './api/estimate.js';
+export { depth, type DepthOptions, type Depths } from './api/functions/depth.js';
+export { detect, type DetectOptions } from './api/functions/detect.js';
+export { estimate, type EstimateOptions } from './api/functions/estimate.js';
 export { loadModel } from './api/model/model.js';
-export { mrcdBatch, type MrcdBatchOptions } from './api/mrcd-batch.js';
-export { projectBatch } from './api/project-batch.js';
-export { type EstimateErrors, estimateErrors } from './api/estimate-errors.js';
-export { type Design, simulate, type Simulation } from './api/simulate.js';
+export { mrcdBatch, type MrcdBatchOptions } from './api/functions/mrcd-batch.js';
+export { projectBatch } from './api/functions/project-batch.js';
+export { type EstimateErrors, estimateErrors } from './api/functions/estimate-errors.js';
+export { type Design, simulate, type Simulation } from './api/functions/simulate.js';
 export type {
   Backend,
   BlockScores,
@@ -31,10 +31,10 @@ export type { ReadOptions } from './io/options.js';
 export { readBlocks, readTable } from './io/read-table.js';
 export { mergeSweeps, sweep } from './sweep/index.js';
 export type { SummaryRow, SweepOptions, SweepResult, SweepSpec } from './sweep/types.js';
-export { averagePrecision, rocAuc } from './api/metrics.js';
-export { cluster, type ClusterOptions, type Clusters } from './api/cluster.js';
-export { type Directions, ics, type IcsOptions, pursue, type PursueOptions } from './api/directions.js';
-export { type Pca, pca, type PcaOptions } from './api/pca.js';
+export { averagePrecision, rocAuc } from './api/functions/metrics.js';
+export { cluster, type ClusterOptions, type Clusters } from './api/functions/cluster.js';
+export { type Directions, ics, type IcsOptions, pursue, type PursueOptions } from './api/functions/directions.js';
+export { type Pca, pca, type PcaOptions } from './api/functions/pca.js';
 export {
   depthRanks,
   type DepthRanksOptions,
@@ -43,7 +43,7 @@ export {
   type SpatialMedian,
   spatialMedian,
   type SpatialMedianOptions,
-} from './api/signs.js';
+} from './api/functions/signs.js';
 export {
   estimateGroups,
   type GroupEstimates,
@@ -51,8 +51,8 @@ export {
   type SparsePca,
   sparsePca,
   type SparsePcaOptions,
-} from './api/groups.js';
-export { type Imputation, impute, type ImputeOptions } from './api/impute.js';
-export { type Lda, lda, type LdaOptions } from './api/lda.js';
-export { compositions, enriched, type EnrichedOptions, logRatios } from './api/log-ratio.js';
-export { pls, type PlsOptions, regress, type Regression, type RegressOptions } from './api/regress.js';
+} from './api/functions/groups.js';
+export { type Imputation, impute, type ImputeOptions } from './api/functions/impute.js';
+export { type Lda, lda, type LdaOptions } from './api/functions/lda.js';
+export { compositions, enriched, type EnrichedOptions, logRatios } from './api/functions/log-ratio.js';
+export { pls, type PlsOptions, regress, type Regression, type RegressOptions } from './api/functions/regress.js';

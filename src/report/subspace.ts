@@ -1,6 +1,6 @@
 /** The outlier map of a robust PCA, alone on its page or within a detector's report. */
 import type { ModelData } from '../api/model/data.js';
-import type { Pca } from '../api/pca.js';
+import type { Pca } from '../api/functions/pca.js';
 import { range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { type Subspace, subspaceDistances } from '../estimators/pca/pca.js';

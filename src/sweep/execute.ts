@@ -1,10 +1,10 @@
 /** One run: its data, its fit, and its metrics. Labels are looked at only after the fit. */
 import { createBackend } from '../api/backend.js';
-import { detect } from '../api/detect.js';
-import { estimateErrors } from '../api/estimate-errors.js';
-import { estimate } from '../api/estimate.js';
+import { detect } from '../api/functions/detect.js';
+import { estimateErrors } from '../api/functions/estimate-errors.js';
+import { estimate } from '../api/functions/estimate.js';
 import { takesGaps } from '../api/methods.js';
-import { simulate, type Simulation } from '../api/simulate.js';
+import { simulate, type Simulation } from '../api/functions/simulate.js';
 import type { Backend } from '../api/types.js';
 import { sharedPool } from '../backend/cpu/pool.js';
 import { FaroutError } from '../core/errors.js';

@@ -1,6 +1,6 @@
 /** A checked spec with its grids spelled out, and the runs that it crosses to. */
 import { createHash } from 'node:crypto';
-import type { Design } from '../api/simulate.js';
+import type { Design } from '../api/functions/simulate.js';
 import type { BackendName, MissingPolicy } from '../api/types.js';
 import { revisionOf } from '../detectors/revisions.js';
 import type { ReadOptions } from '../io/options.js';

@@ -3,10 +3,10 @@ import { readFileSync, statSync } from 'node:fs';
 import { basename, dirname, relative, resolve } from 'node:path';
 import { globSync } from 'tinyglobby';
 import { parse } from 'yaml';
-import { checkDetectOptions } from '../api/detect.js';
-import { checkEstimateOptions } from '../api/estimate.js';
+import { checkDetectOptions } from '../api/functions/detect.js';
+import { checkEstimateOptions } from '../api/functions/estimate.js';
 import { DATA_OPTIONS, RUN_OPTIONS } from '../api/run.js';
-import { checkDesign, type Design } from '../api/simulate.js';
+import { checkDesign, type Design } from '../api/functions/simulate.js';
 import { BACKEND_NAMES } from '../backend/choice.js';
 import { FaroutError } from '../core/errors.js';
 import {

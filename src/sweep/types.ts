@@ -1,5 +1,5 @@
 /** What a sweep is given, and what it returns. */
-import type { Design } from '../api/simulate.js';
+import type { Design } from '../api/functions/simulate.js';
 import type { BackendName, MissingPolicy, Progress } from '../api/types.js';
 import type { ReadOptions } from '../io/options.js';
 

@@ -1,4 +1,4 @@
-import { cluster } from '../../api/cluster.js';
+import { cluster } from '../../api/functions/cluster.js';
 import { listSome, plural } from '../../core/text.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';

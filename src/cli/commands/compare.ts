@@ -1,5 +1,5 @@
-import { type BackendRun, measureBackend } from '../../api/compare.js';
-import { checkDetectOptions, detect } from '../../api/detect.js';
+import { type BackendRun, measureBackend } from '../../api/functions/compare.js';
+import { checkDetectOptions, detect } from '../../api/functions/detect.js';
 import { GPU_NAMES } from '../../backend/choice.js';
 import { checkValue, oneOf } from '../../core/parameters.js';
 import { readTable } from '../../io/read-table.js';

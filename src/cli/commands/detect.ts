@@ -1,4 +1,4 @@
-import { checkDetectOptions, detect } from '../../api/detect.js';
+import { checkDetectOptions, detect } from '../../api/functions/detect.js';
 import type { Detection } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Table } from '../../core/matrix.js';

@@ -1,4 +1,4 @@
-import { checkEstimateOptions, estimate } from '../../api/estimate.js';
+import { checkEstimateOptions, estimate } from '../../api/functions/estimate.js';
 import type { Estimate } from '../../api/types.js';
 import { plural } from '../../core/text.js';
 import { readTable } from '../../io/read-table.js';

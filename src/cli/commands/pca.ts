@@ -1,4 +1,4 @@
-import { type Pca, pca } from '../../api/pca.js';
+import { type Pca, pca } from '../../api/functions/pca.js';
 import { plural } from '../../core/text.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';

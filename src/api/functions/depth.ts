@@ -1,17 +1,17 @@
-import type { Ops } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import { type Matrix, range } from '../core/matrix.js';
-import { checkOptions } from '../core/parameters.js';
-import { DEFAULT_SEED } from '../core/random.js';
-import { DEPTH_PARAMETERS, depthScorer, type DepthSettings, fitDepth } from '../estimators/depth/depth.js';
-import { HALF_A_ROW } from '../estimators/depth/references.js';
-import type { Sample } from '../estimators/sample.js';
-import { scoreRows } from '../estimators/scorer.js';
-import { toInput } from './input/input.js';
-import { completeRows, finiteMedian, restoreRows } from './input/missing.js';
-import { DATA_OPTIONS, run } from './run.js';
-import { prepareTraining } from './input/training.js';
-import type { Data, DataOptions, RunFacts } from './types.js';
+import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import { type Matrix, range } from '../../core/matrix.js';
+import { checkOptions } from '../../core/parameters.js';
+import { DEFAULT_SEED } from '../../core/random.js';
+import { DEPTH_PARAMETERS, depthScorer, type DepthSettings, fitDepth } from '../../estimators/depth/depth.js';
+import { HALF_A_ROW } from '../../estimators/depth/references.js';
+import type { Sample } from '../../estimators/sample.js';
+import { scoreRows } from '../../estimators/scorer.js';
+import { toInput } from '../input/input.js';
+import { completeRows, finiteMedian, restoreRows } from '../input/missing.js';
+import { DATA_OPTIONS, run } from '../run.js';
+import { prepareTraining } from '../input/training.js';
+import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export interface DepthOptions extends DataOptions, DepthSettings {
   /** The points whose depth is wanted, with the data's columns. Default: the data's own rows. */

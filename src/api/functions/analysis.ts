@@ -1,16 +1,16 @@
 /** What the functions that analyse one table share: checks, preparation, and results in the data's terms. */
-import type { Ops } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { checkOptions, type Domain } from '../core/parameters.js';
-import { DEFAULT_SEED } from '../core/random.js';
-import type { Extra } from '../estimators/side.js';
-import { toInput } from './input/input.js';
-import { restoreRows } from './input/missing.js';
-import { DATA_OPTIONS, run } from './run.js';
-import { sideOf } from './input/row-metadata.js';
-import { prepareTraining, type Training } from './input/training.js';
-import type { Data, DataOptions, RunFacts, SideOptions } from './types.js';
+import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { checkOptions, type Domain } from '../../core/parameters.js';
+import { DEFAULT_SEED } from '../../core/random.js';
+import type { Extra } from '../../estimators/side.js';
+import { toInput } from '../input/input.js';
+import { restoreRows } from '../input/missing.js';
+import { DATA_OPTIONS, run } from '../run.js';
+import { sideOf } from '../input/row-metadata.js';
+import { prepareTraining, type Training } from '../input/training.js';
+import type { Data, DataOptions, RunFacts, SideOptions } from '../types.js';
 
 export async function analyse<Result extends object>(
   name: string,

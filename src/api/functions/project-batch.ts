@@ -1,10 +1,10 @@
-import { FaroutError } from '../core/errors.js';
-import type { Matrix } from '../core/matrix.js';
-import { checkOptions } from '../core/parameters.js';
-import { project } from '../estimators/projection.js';
-import { toInput } from './input/input.js';
-import { run, RUN_OPTIONS } from './run.js';
-import type { Data, RunOptions } from './types.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Matrix } from '../../core/matrix.js';
+import { checkOptions } from '../../core/parameters.js';
+import { project } from '../../estimators/projection.js';
+import { toInput } from '../input/input.js';
+import { run, RUN_OPTIONS } from '../run.js';
+import type { Data, RunOptions } from '../types.js';
 
 async function finiteMatrix(data: Data, what: string): Promise<Matrix> {
   const matrix = await toInput(data);

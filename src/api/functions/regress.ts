@@ -1,22 +1,22 @@
 /** Linear models of one response. */
-import type { Ops } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { type Domain, oneOf, wholeNumber } from '../core/parameters.js';
-import { dot } from '../core/vectors.js';
-import { asSample } from '../estimators/regular.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/sample.js';
-import { momentsOf } from '../estimators/scatter/moments.js';
-import type { ESTIMATORS, ScatterName } from '../estimators/table.js';
-import { marked, robustSpread, valuesOf } from '../estimators/tensors.js';
-import { type Line, slopesOf } from '../models/regression/least-squares.js';
-import { penalizedFit, REACH } from '../models/regression/penalized.js';
-import { plsPath } from '../models/regression/pls.js';
+import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { type Domain, oneOf, wholeNumber } from '../../core/parameters.js';
+import { dot } from '../../core/vectors.js';
+import { asSample } from '../../estimators/regular.js';
+import { madFrame, requireShape, type Sample, sizeOf } from '../../estimators/sample.js';
+import { momentsOf } from '../../estimators/scatter/moments.js';
+import type { ESTIMATORS, ScatterName } from '../../estimators/table.js';
+import { marked, robustSpread, valuesOf } from '../../estimators/tensors.js';
+import { type Line, slopesOf } from '../../models/regression/least-squares.js';
+import { penalizedFit, REACH } from '../../models/regression/penalized.js';
+import { plsPath } from '../../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
-import { columnNames, type Input, toInput } from './input/input.js';
-import type { MethodOptions } from './methods.js';
+import { columnNames, type Input, toInput } from '../input/input.js';
+import type { MethodOptions } from '../methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
-import type { Data, DataOptions, RunFacts, RunOptions } from './types.js';
+import type { Data, DataOptions, RunFacts, RunOptions } from '../types.js';
 
 export type RegressOptions = DataOptions & (MethodOptions<typeof ESTIMATORS, 'mrcd'> | { readonly method: 'pts' });
 export type PlsOptions = DataOptions & MethodOptions<typeof ESTIMATORS, 'mcd'> & { readonly components: number };

@@ -1,8 +1,8 @@
-import { dot } from '../core/vectors.js';
-import { fitPca, PCA_PARAMETERS, type PcaSettings, subspaceDistances } from '../estimators/pca/pca.js';
-import { valuesOf } from '../estimators/tensors.js';
+import { dot } from '../../core/vectors.js';
+import { fitPca, PCA_PARAMETERS, type PcaSettings, subspaceDistances } from '../../estimators/pca/pca.js';
+import { valuesOf } from '../../estimators/tensors.js';
 import { analyse, overColumns, perRow, pointOf, rowsOfLanes } from './analysis.js';
-import type { Data, DataOptions, RunFacts } from './types.js';
+import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export type PcaOptions = DataOptions & PcaSettings;
 

@@ -1,16 +1,16 @@
 /** Turns a standardised fit into an estimate in the data's units. */
-import { openCpu } from '../backend/choice.js';
-import type { Block } from '../backend/contract.js';
-import { FaroutError } from '../core/errors.js';
-import { type Frame, plainFrame } from '../core/frame.js';
-import { dot } from '../core/vectors.js';
-import type { ScatterFit, StructuredMatrix } from '../estimators/scatter/fit.js';
-import type { StoredMetric } from '../estimators/scatter/metric.js';
+import { openCpu } from '../../backend/choice.js';
+import type { Block } from '../../backend/contract.js';
+import { FaroutError } from '../../core/errors.js';
+import { type Frame, plainFrame } from '../../core/frame.js';
+import { dot } from '../../core/vectors.js';
+import type { ScatterFit, StructuredMatrix } from '../../estimators/scatter/fit.js';
+import type { StoredMetric } from '../../estimators/scatter/metric.js';
 import { pointOf } from './analysis.js';
-import { restoreRows } from './input/missing.js';
-import type { Outcome } from './run.js';
-import type { Training } from './input/training.js';
-import type { Estimate, Hyperplane } from './types.js';
+import { restoreRows } from '../input/missing.js';
+import type { Outcome } from '../run.js';
+import type { Training } from '../input/training.js';
+import type { Estimate, Hyperplane } from '../types.js';
 
 /** At this size a p × p matrix takes 800 MB. */
 const MOST_COLUMNS = 10_000;

@@ -1,8 +1,8 @@
-import { parameter, wholeNumber } from '../core/parameters.js';
-import { regularData } from '../estimators/regular.js';
-import { findClusters } from '../models/cluster.js';
+import { parameter, wholeNumber } from '../../core/parameters.js';
+import { regularData } from '../../estimators/regular.js';
+import { findClusters } from '../../models/cluster.js';
 import { analyse } from './analysis.js';
-import type { Data, DataOptions, RunFacts } from './types.js';
+import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export interface ClusterOptions extends DataOptions {
   /** Each further pass looks for gaps within each cluster. Default 1. */

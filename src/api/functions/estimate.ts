@@ -1,12 +1,12 @@
-import { DEFAULT_SEED } from '../core/random.js';
-import { DEFAULT_ESTIMATOR, estimatorOf, ESTIMATORS } from '../estimators/table.js';
+import { DEFAULT_SEED } from '../../core/random.js';
+import { DEFAULT_ESTIMATOR, estimatorOf, ESTIMATORS } from '../../estimators/table.js';
 import { constantFit, toEstimate } from './estimate-result.js';
-import { toInput } from './input/input.js';
-import { chooseMethod, type MethodOptions } from './methods.js';
-import { DATA_OPTIONS, run } from './run.js';
-import { SIDE_OPTIONS, sideOf } from './input/row-metadata.js';
-import { prepareTraining, withinLimit } from './input/training.js';
-import type { Data, DataOptions, Estimate, SideOptions } from './types.js';
+import { toInput } from '../input/input.js';
+import { chooseMethod, type MethodOptions } from '../methods.js';
+import { DATA_OPTIONS, run } from '../run.js';
+import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
+import { prepareTraining, withinLimit } from '../input/training.js';
+import type { Data, DataOptions, Estimate, SideOptions } from '../types.js';
 
 export type EstimateOptions = DataOptions &
   Pick<SideOptions, 'weights'> &

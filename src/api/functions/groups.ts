@@ -1,15 +1,15 @@
 /** Estimates for several groups that borrow from each other, and their sparse principal components. */
-import { chiSquareQuantile, normalQuantile } from '../core/distributions.js';
-import { joined, takeRows } from '../core/matrix.js';
-import { checkValue, numberWhere, wholeNumber } from '../core/parameters.js';
-import { partsOf } from '../core/vectors.js';
-import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../estimators/groups/ssmrcd.js';
-import { itemAt, robustSpread, sumOf } from '../estimators/tensors.js';
-import { sparseComponents, type SparseSettings } from '../models/sparse-pca.js';
+import { chiSquareQuantile, normalQuantile } from '../../core/distributions.js';
+import { joined, takeRows } from '../../core/matrix.js';
+import { checkValue, numberWhere, wholeNumber } from '../../core/parameters.js';
+import { partsOf } from '../../core/vectors.js';
+import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd.js';
+import { itemAt, robustSpread, sumOf } from '../../estimators/tensors.js';
+import { sparseComponents, type SparseSettings } from '../../models/sparse-pca.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
 import { type OutlierMap, outlierMap } from './pca.js';
-import { SIDE_OPTIONS } from './input/row-metadata.js';
-import type { Data, DataOptions, RunFacts, SideOptions } from './types.js';
+import { SIDE_OPTIONS } from '../input/row-metadata.js';
+import type { Data, DataOptions, RunFacts, SideOptions } from '../types.js';
 
 export type GroupOptions = DataOptions & Pick<SideOptions, 'groups' | 'coordinates'> & SsmrcdSettings;
 export type SparsePcaOptions = GroupOptions & SparseSettings;

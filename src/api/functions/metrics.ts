@@ -1,5 +1,5 @@
-import { FaroutError } from '../core/errors.js';
-import * as metrics from '../core/metrics.js';
+import { FaroutError } from '../../core/errors.js';
+import * as metrics from '../../core/metrics.js';
 
 function checked(scores: ArrayLike<number>, labels: ArrayLike<number>): [Float64Array, Uint8Array] {
   if (

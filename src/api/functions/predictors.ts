@@ -1,14 +1,14 @@
 /** What the supervised models share: the choice of estimator, and linear scores of new rows. */
-import { plainFrame } from '../core/frame.js';
-import { range } from '../core/matrix.js';
-import { checkOptions, checkValue, type Domain } from '../core/parameters.js';
-import { estimatorOf, SCATTER, type ScatterName } from '../estimators/table.js';
-import { valuesOf } from '../estimators/tensors.js';
-import { toInput } from './input/input.js';
-import { completeRows } from './input/missing.js';
-import { modelColumns } from './model/data.js';
-import { run, RUN_OPTIONS } from './run.js';
-import type { Data, RunOptions } from './types.js';
+import { plainFrame } from '../../core/frame.js';
+import { range } from '../../core/matrix.js';
+import { checkOptions, checkValue, type Domain } from '../../core/parameters.js';
+import { estimatorOf, SCATTER, type ScatterName } from '../../estimators/table.js';
+import { valuesOf } from '../../estimators/tensors.js';
+import { toInput } from '../input/input.js';
+import { completeRows } from '../input/missing.js';
+import { modelColumns } from '../model/data.js';
+import { run, RUN_OPTIONS } from '../run.js';
+import type { Data, RunOptions } from '../types.js';
 
 /** `method`, and that estimator's own parameters. */
 export function estimatorParameters(method: ScatterName): Record<string, Domain> {

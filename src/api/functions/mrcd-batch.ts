@@ -1,15 +1,15 @@
-import type { Ops } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import { checkOptions } from '../core/parameters.js';
-import { batchesOf } from '../estimators/batches.js';
-import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from '../estimators/mrcd/mrcd.js';
-import { type Sample, sizeOf } from '../estimators/sample.js';
-import type { ScatterFit } from '../estimators/scatter/fit.js';
+import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import { checkOptions } from '../../core/parameters.js';
+import { batchesOf } from '../../estimators/batches.js';
+import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from '../../estimators/mrcd/mrcd.js';
+import { type Sample, sizeOf } from '../../estimators/sample.js';
+import type { ScatterFit } from '../../estimators/scatter/fit.js';
 import { constantFit, toEstimate } from './estimate-result.js';
-import { toInput } from './input/input.js';
-import { DATA_OPTIONS, run } from './run.js';
-import { prepareTraining, type Training } from './input/training.js';
-import type { Data, DataOptions, Estimate } from './types.js';
+import { toInput } from '../input/input.js';
+import { DATA_OPTIONS, run } from '../run.js';
+import { prepareTraining, type Training } from '../input/training.js';
+import type { Data, DataOptions, Estimate } from '../types.js';
 
 export type MrcdBatchOptions = DataOptions & MrcdEstimateOptions;
 

@@ -1,17 +1,17 @@
-import { FaroutError } from '../core/errors.js';
-import { joined } from '../core/matrix.js';
-import { BOOLEAN, either, listOf, numberWhere, oneOf } from '../core/parameters.js';
-import { dot, partsOf } from '../core/vectors.js';
-import { groupingOf } from '../estimators/groups/labels.js';
-import { madFrame, type Sample } from '../estimators/sample.js';
-import { momentsOf } from '../estimators/scatter/moments.js';
-import type { ESTIMATORS } from '../estimators/table.js';
-import { rowsOf, sumOf, valuesOf } from '../estimators/tensors.js';
-import { pool, type Pooling, POOLINGS, refitted, withinDistances } from '../models/discriminant.js';
+import { FaroutError } from '../../core/errors.js';
+import { joined } from '../../core/matrix.js';
+import { BOOLEAN, either, listOf, numberWhere, oneOf } from '../../core/parameters.js';
+import { dot, partsOf } from '../../core/vectors.js';
+import { groupingOf } from '../../estimators/groups/labels.js';
+import { madFrame, type Sample } from '../../estimators/sample.js';
+import { momentsOf } from '../../estimators/scatter/moments.js';
+import type { ESTIMATORS } from '../../estimators/table.js';
+import { rowsOf, sumOf, valuesOf } from '../../estimators/tensors.js';
+import { pool, type Pooling, POOLINGS, refitted, withinDistances } from '../../models/discriminant.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
-import type { MethodOptions } from './methods.js';
+import type { MethodOptions } from '../methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
-import type { Data, DataOptions, RunFacts, RunOptions } from './types.js';
+import type { Data, DataOptions, RunFacts, RunOptions } from '../types.js';
 
 export type LdaOptions = DataOptions &
   MethodOptions<typeof ESTIMATORS, 'mcd'> & {

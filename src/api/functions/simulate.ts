@@ -1,17 +1,17 @@
-import type { HostOps } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import type { Table } from '../core/matrix.js';
-import { checkOptions, checkValue, numberWhere, oneOf, refuseUnused, wholeNumber } from '../core/parameters.js';
-import { DEFAULT_SEED, randomStream } from '../core/random.js';
+import type { HostOps } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Table } from '../../core/matrix.js';
+import { checkOptions, checkValue, numberWhere, oneOf, refuseUnused, wholeNumber } from '../../core/parameters.js';
+import { DEFAULT_SEED, randomStream } from '../../core/random.js';
 import {
   type Contamination,
   CONTAMINATIONS,
   spoilCells,
   spoilRows,
   spoilSources,
-} from '../simulation/contamination.js';
-import { type Correlation, CORRELATIONS, drawPopulation } from '../simulation/population.js';
-import { run, RUN_OPTIONS } from './run.js';
+} from '../../simulation/contamination.js';
+import { type Correlation, CORRELATIONS, drawPopulation } from '../../simulation/population.js';
+import { run, RUN_OPTIONS } from '../run.js';
 
 export interface Design {
   readonly rows: number;

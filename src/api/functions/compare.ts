@@ -1,10 +1,10 @@
 /** One detector on several backends: time, traffic, and agreement with the CPU. */
-import { type GpuName, openGpu } from '../backend/choice.js';
-import { type KernelUsage, Meter } from '../backend/meter.js';
-import { rankCorrelation } from '../core/metrics.js';
-import { BY_NAME, handleOf } from './backend.js';
+import { type GpuName, openGpu } from '../../backend/choice.js';
+import { type KernelUsage, Meter } from '../../backend/meter.js';
+import { rankCorrelation } from '../../core/metrics.js';
+import { BY_NAME, handleOf } from '../backend.js';
 import { detect, type DetectOptions } from './detect.js';
-import type { Backend, Data, Scores } from './types.js';
+import type { Backend, Data, Scores } from '../types.js';
 
 export interface BackendRun
   extends

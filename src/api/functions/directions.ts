@@ -1,17 +1,17 @@
 /** The functions that find interesting directions: `ics` and `pursue`. */
-import type { Tensor } from '../backend/contract.js';
-import type { HostOps } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import type { Frame } from '../core/frame.js';
-import { oneOf, wholeNumber } from '../core/parameters.js';
-import { randomStream } from '../core/random.js';
-import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../estimators/ics.js';
-import { type Index, indexAlong, INDICES, pursueIndex } from '../estimators/pursuit/scale-ratio.js';
-import { regularData, whiten } from '../estimators/regular.js';
-import { valuesOf } from '../estimators/tensors.js';
+import type { Tensor } from '../../backend/contract.js';
+import type { HostOps } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import type { Frame } from '../../core/frame.js';
+import { oneOf, wholeNumber } from '../../core/parameters.js';
+import { randomStream } from '../../core/random.js';
+import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../../estimators/ics.js';
+import { type Index, indexAlong, INDICES, pursueIndex } from '../../estimators/pursuit/scale-ratio.js';
+import { regularData, whiten } from '../../estimators/regular.js';
+import { valuesOf } from '../../estimators/tensors.js';
 import { analyse, overColumns, perRow, rowsOfLanes } from './analysis.js';
-import type { Training } from './input/training.js';
-import type { Data, DataOptions, RunFacts } from './types.js';
+import type { Training } from '../input/training.js';
+import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export interface Directions extends RunFacts {
   readonly columns: string[];

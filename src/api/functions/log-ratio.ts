@@ -1,12 +1,12 @@
 /** Compositions: rows of positive parts, of which only the ratios matter. */
-import { FaroutError } from '../core/errors.js';
-import { fromLogRatios, LOG_RATIOS, type LogRatio, toLogRatios } from '../core/log-ratio.js';
-import type { Matrix, Table } from '../core/matrix.js';
-import { checkOptions, checkValue, listOf, oneOf, PROBABILITY } from '../core/parameters.js';
-import { valuesOf } from '../estimators/tensors.js';
-import { columnNames, toInput } from './input/input.js';
-import { run } from './run.js';
-import type { Data } from './types.js';
+import { FaroutError } from '../../core/errors.js';
+import { fromLogRatios, LOG_RATIOS, type LogRatio, toLogRatios } from '../../core/log-ratio.js';
+import type { Matrix, Table } from '../../core/matrix.js';
+import { checkOptions, checkValue, listOf, oneOf, PROBABILITY } from '../../core/parameters.js';
+import { valuesOf } from '../../estimators/tensors.js';
+import { columnNames, toInput } from '../input/input.js';
+import { run } from '../run.js';
+import type { Data } from '../types.js';
 
 const KIND = oneOf(LOG_RATIOS);
 
