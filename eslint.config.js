@@ -6,14 +6,15 @@ const LAYERS = {
   core: [],
   profile: ['core'],
   backend: ['core'],
+  devices: ['core', 'backend'],
   estimators: ['core', 'profile', 'backend'],
   detectors: ['core', 'profile', 'backend', 'estimators'],
   models: ['core', 'backend', 'estimators'],
   simulation: ['core', 'backend', 'estimators'],
   io: ['core', 'profile'],
-  api: ['core', 'profile', 'backend', 'estimators', 'detectors', 'models', 'simulation'],
+  api: ['core', 'profile', 'backend', 'devices', 'estimators', 'detectors', 'models', 'simulation'],
   report: ['core', 'profile', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
-  sweep: ['core', 'backend', 'estimators', 'detectors', 'models', 'api', 'io', 'report'],
+  sweep: ['core', 'backend', 'devices', 'estimators', 'detectors', 'models', 'api', 'io', 'report'],
 };
 const FOLDERS = [...Object.keys(LAYERS), 'cli'];
 const BACKEND_FREE = ['estimators', 'detectors', 'models', 'simulation'];
@@ -24,7 +25,7 @@ function layerRule([layer, allowed]) {
   const banned = FOLDERS.filter((folder) => folder !== layer && !allowed.includes(folder));
   const patterns = [
     { regex: `^(\\.\\./)+(${banned.join('|')})/`, message: `${layer} may import: ${allowed.join(', ') || 'nothing'}.` },
-    { regex: '^(\\.\\./)+gpu/', message: 'GPU code is loaded lazily, by src/backend alone.' },
+    { regex: '^(\\.\\./)+gpu/', message: 'GPU code is loaded lazily, by src/devices alone.' },
   ];
   if (BACKEND_FREE.includes(layer)) {
     patterns.push({

@@ -1,5 +1,5 @@
-import { BACKEND_NAMES, type Choice, chooseGpu, MOST_THREADS, openCpu, openGpu } from '../backend/choice.js';
-import type { Meter } from '../backend/meter.js';
+import { BACKEND_NAMES, type Choice, chooseGpu, MOST_THREADS, openCpu, openGpu } from '../devices/choice.js';
+import type { Meter } from '../devices/meter.js';
 import { checkOptions, checkValue, type Domain, oneOf, wholeNumber } from '../core/parameters.js';
 import type { Backend, BackendName } from './types.js';
 

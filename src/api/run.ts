@@ -1,10 +1,10 @@
 /** The options that every call takes, and running a call's work under them. */
-import { BACKEND_NAMES, type Choice, forgetGpu, openCpu, sharedGpu } from '../backend/choice.js';
+import { BACKEND_NAMES, type Choice, forgetGpu, openCpu, sharedGpu } from '../devices/choice.js';
 import type { Accelerator } from '../backend/contract.js';
-import { spareKernels, withFallback } from '../backend/fallback.js';
-import type { Meter } from '../backend/meter.js';
+import { spareKernels, withFallback } from '../devices/fallback.js';
+import type { Meter } from '../devices/meter.js';
 import type { Ops } from '../backend/ops.js';
-import { type Call, runCall } from '../backend/scope.js';
+import { type Call, runCall } from '../devices/scope.js';
 import { FaroutError } from '../core/errors.js';
 import { either, oneOf, type Domain, FUNCTION, SIGNAL, wholeNumber } from '../core/parameters.js';
 import { AUTO, BY_NAME, type Route, ROUTES, THREADS } from './backend.js';

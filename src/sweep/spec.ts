@@ -7,7 +7,7 @@ import { checkDetectOptions } from '../api/functions/detect.js';
 import { checkEstimateOptions } from '../api/functions/estimate.js';
 import { DATA_OPTIONS, RUN_OPTIONS } from '../api/run.js';
 import { checkDesign, type Design } from '../api/functions/simulate.js';
-import { BACKEND_NAMES } from '../backend/choice.js';
+import { BACKEND_NAMES } from '../devices/choice.js';
 import { FaroutError } from '../core/errors.js';
 import {
   checkOptions,

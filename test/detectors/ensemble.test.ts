@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { createCpuDevice } from '../../src/backend/cpu/device.js';
-import { runCall } from '../../src/backend/scope.js';
+import { runCall } from '../../src/devices/scope.js';
 import { range } from '../../src/core/matrix.js';
 import { rocAuc } from '../../src/core/metrics.js';
 import { ensemble } from '../../src/detectors/ensemble/ensemble.js';

@@ -1,7 +1,7 @@
 import { open } from '../../gpu/gpujs/device.js';
 import type { Device } from '../../src/backend/contract.js';
 import { createCpuDevice } from '../../src/backend/cpu/device.js';
-import { withFallback } from '../../src/backend/fallback.js';
+import { withFallback } from '../../src/devices/fallback.js';
 import { describeConformance } from '../backend/conformance/suite.js';
 
 for (const mode of ['cpu', 'webasm']) {

@@ -1,7 +1,7 @@
 import { open } from '../../gpu/webgpu/device.js';
 import type { Device } from '../../src/backend/contract.js';
 import { createCpuDevice } from '../../src/backend/cpu/device.js';
-import { withFallback } from '../../src/backend/fallback.js';
+import { withFallback } from '../../src/devices/fallback.js';
 import { ALL_KERNELS, describeConformance } from '../backend/conformance/suite.js';
 import { describeWithWebGpu } from '../support/gpu.js';
 

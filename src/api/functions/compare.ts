@@ -1,6 +1,6 @@
 /** One detector on several backends: time, traffic, and agreement with the CPU. */
-import { type GpuName, openGpu } from '../../backend/choice.js';
-import { type KernelUsage, Meter } from '../../backend/meter.js';
+import { type GpuName, openGpu } from '../../devices/choice.js';
+import { type KernelUsage, Meter } from '../../devices/meter.js';
 import { rankCorrelation } from '../../core/metrics.js';
 import { BY_NAME, handleOf } from '../backend.js';
 import { detect, type DetectOptions } from './detect.js';

@@ -1,5 +1,5 @@
 /** Turns a standardised fit into an estimate in the data's units. */
-import { openCpu } from '../../backend/choice.js';
+import { openCpu } from '../../devices/choice.js';
 import type { Block } from '../../backend/contract.js';
 import { FaroutError } from '../../core/errors.js';
 import { type Frame, plainFrame } from '../../core/frame.js';

@@ -1,5 +1,5 @@
 import { createBackend } from '../../api/backend.js';
-import { GPU_FROM_CELLS, GPU_NAMES } from '../../backend/choice.js';
+import { GPU_FROM_CELLS, GPU_NAMES } from '../../devices/choice.js';
 import { FaroutError } from '../../core/errors.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
 import type { Command } from '../command.js';

@@ -1,6 +1,6 @@
 import { type BackendRun, measureBackend } from '../../api/functions/compare.js';
 import { checkDetectOptions, detect } from '../../api/functions/detect.js';
-import { GPU_NAMES } from '../../backend/choice.js';
+import { GPU_NAMES } from '../../devices/choice.js';
 import { checkValue, oneOf } from '../../core/parameters.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';

@@ -1,5 +1,5 @@
 /** Counts and times what one call does, and where. */
-import { type Accelerator, cellCount, type KernelName, type Kernels } from './contract.js';
+import { type Accelerator, cellCount, type KernelName, type Kernels } from '../backend/contract.js';
 
 /** `host` is what every backend leaves to the CPU: standardising, and final refits. `fallback` was handed over. */
 export type Place = 'device' | 'fallback' | 'host';

@@ -1,5 +1,5 @@
 /** Fused kernels, written on the plainer ones. An accelerator that lacks one still keeps the work on its device. */
-import { type Device, type Kernels, reshape, type Tensor } from './contract.js';
+import { type Device, type Kernels, reshape, type Tensor } from '../backend/contract.js';
 
 type Composed = Pick<Kernels, 'ensembleScores'>;
 

@@ -2,11 +2,11 @@
 import { FaroutError } from '../core/errors.js';
 import { plainFrame } from '../core/frame.js';
 import { range } from '../core/matrix.js';
-import { ARITHMETIC, ARITHMETIC_KERNELS } from './arithmetic.js';
-import { type Block, CELL_LIMIT, type Device, type KernelName, type Shape, type Tensor } from './contract.js';
-import type { CpuDevice } from './cpu/device.js';
-import { KERNEL_NAMES, OPERAND_RULES } from './operands.js';
-import type { HostOps, OnDevice, OnHost, Ops } from './ops.js';
+import { ARITHMETIC, ARITHMETIC_KERNELS } from '../backend/arithmetic.js';
+import { type Block, CELL_LIMIT, type Device, type KernelName, type Shape, type Tensor } from '../backend/contract.js';
+import type { CpuDevice } from '../backend/cpu/device.js';
+import { KERNEL_NAMES, OPERAND_RULES } from '../backend/operands.js';
+import type { HostOps, OnDevice, OnHost, Ops } from '../backend/ops.js';
 
 export interface Call {
   readonly device: Device;

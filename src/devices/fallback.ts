@@ -1,8 +1,8 @@
 /** Completes an accelerator: what it lacks or declines runs on the CPU, and tensors cross over when they are needed. */
 import { composedKernels } from './composed.js';
-import { type Accelerator, Declined, type Device, type KernelName, type Kernels, type Tensor } from './contract.js';
-import { createCpuDevice, type CpuDevice } from './cpu/device.js';
-import { KERNEL_NAMES } from './operands.js';
+import { type Accelerator, Declined, type Device, type KernelName, type Kernels, type Tensor } from '../backend/contract.js';
+import { createCpuDevice, type CpuDevice } from '../backend/cpu/device.js';
+import { KERNEL_NAMES } from '../backend/operands.js';
 import { isTensor, tensorsIn } from './scope.js';
 
 /** A tensor's storage on either side. It has at least one, and keeps a copy once made. */

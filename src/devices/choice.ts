@@ -1,8 +1,8 @@
 /** Opening backends by name, and the choice that `auto` makes. GPU code is loaded from here alone, when needed. */
 import { availableParallelism } from 'node:os';
 import { FaroutError } from '../core/errors.js';
-import type { Accelerator } from './contract.js';
-import { type CpuDevice, createCpuDevice } from './cpu/device.js';
+import type { Accelerator } from '../backend/contract.js';
+import { type CpuDevice, createCpuDevice } from '../backend/cpu/device.js';
 
 export const GPU_NAMES = ['webgpu', 'tfjs', 'gpujs'] as const;
 export const BACKEND_NAMES = ['auto', 'cpu', ...GPU_NAMES] as const;
