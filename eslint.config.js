@@ -8,16 +8,17 @@ const LAYERS = {
   backend: ['core'],
   devices: ['core', 'backend'],
   estimators: ['core', 'profile', 'backend'],
-  detectors: ['core', 'profile', 'backend', 'estimators'],
+  explanations: ['core', 'backend', 'estimators'],
+  detectors: ['core', 'profile', 'backend', 'estimators', 'explanations'],
   models: ['core', 'backend', 'estimators'],
   simulation: ['core', 'backend', 'estimators'],
   io: ['core', 'profile'],
-  api: ['core', 'profile', 'backend', 'devices', 'estimators', 'detectors', 'models', 'simulation'],
-  report: ['core', 'profile', 'backend', 'estimators', 'detectors', 'models', 'api', 'io'],
+  api: ['core', 'profile', 'backend', 'devices', 'estimators', 'explanations', 'detectors', 'models', 'simulation'],
+  report: ['core', 'profile', 'backend', 'estimators', 'explanations', 'detectors', 'models', 'api', 'io'],
   sweep: ['core', 'backend', 'devices', 'estimators', 'detectors', 'models', 'api', 'io', 'report'],
 };
 const FOLDERS = [...Object.keys(LAYERS), 'cli'];
-const BACKEND_FREE = ['estimators', 'detectors', 'models', 'simulation'];
+const BACKEND_FREE = ['estimators', 'explanations', 'detectors', 'models', 'simulation'];
 
 const restrict = (files, patterns) => ({ files: [files], rules: { 'no-restricted-imports': ['error', { patterns }] } });
 

@@ -4,7 +4,7 @@ import { detectorOf, modelColumns, type ModelData } from '../api/model/data.js';
 import { run } from '../api/run.js';
 import type { Frame } from '../core/frame.js';
 import { type Matrix, range, type Table } from '../core/matrix.js';
-import { bulkRows, fitBulk, principalAxes } from '../estimators/bulk.js';
+import { bulkRows, fitBulk, principalAxes } from '../explanations/bulk.js';
 import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
 import { type Scorer, scoreRows } from '../estimators/scorer.js';
 import { laneMeans, partOf } from '../estimators/tensors.js';

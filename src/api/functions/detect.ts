@@ -6,7 +6,7 @@ import { DEFAULT_SEED } from '../../core/random.js';
 import { plural } from '../../core/text.js';
 import { type Detector, type Findings, type Fit, renumbered } from '../../detectors/detector.js';
 import { DEFAULT_DETECTOR, DETECTORS } from '../../detectors/table.js';
-import { bulkRows, fitBulk } from '../../estimators/bulk.js';
+import { bulkRows, fitBulk } from '../../explanations/bulk.js';
 import type { Sample } from '../../estimators/sample.js';
 import { scoreRows } from '../../estimators/scorer.js';
 import { quantileOf } from '../../estimators/tensors.js';

@@ -6,7 +6,7 @@ import { type Block, reshape, samePicks, type Tensor } from '../../backend/contr
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Random, someOf } from '../../core/random.js';
-import { principalAxes } from '../../estimators/bulk.js';
+import { principalAxes } from '../../explanations/bulk.js';
 import { perItem, sumOf, valuesOf } from '../../estimators/tensors.js';
 
 /** Each row solves a system of this order. */

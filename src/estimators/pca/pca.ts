@@ -14,7 +14,7 @@ import {
   wholeNumber,
 } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
-import { principalAxes } from '../bulk.js';
+import { principalAxes } from '../../explanations/bulk.js';
 import { asSample } from '../regular.js';
 import { madFrame, requireShape, type Sample, sizeOf } from '../sample.js';
 import { momentsOf } from '../scatter/moments.js';
