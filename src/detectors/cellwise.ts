@@ -9,7 +9,7 @@ import {
   flagCells,
   penaltiesOf,
 } from '../estimators/groups/cell-mixture.js';
-import { groupIndices, groupingOf } from '../estimators/groups/labels.js';
+import { groupIndices, groupingOf } from '../core/group-labels.js';
 import { standardiseGappy } from '../estimators/incomplete/rows.js';
 import { requireShape, sizeOf } from '../estimators/sample.js';
 import { marked } from '../estimators/tensors.js';

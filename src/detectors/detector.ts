@@ -7,7 +7,7 @@ import type { Reason } from '../core/reason.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { ParameterTable } from '../core/parameters.js';
 import type { Sample } from '../estimators/sample.js';
-import type { Extra } from '../estimators/side.js';
+import type { Extra } from '../core/row-metadata.js';
 import type { Scorer, View } from '../estimators/scorer.js';
 
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */

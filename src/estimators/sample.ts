@@ -6,7 +6,7 @@ import { type Frame, plainFrame } from '../core/frame.js';
 import { type Matrix, sliceRows, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
 import type { TableVariables } from '../profile/types.js';
-import type { Side } from './side.js';
+import type { Side } from '../core/row-metadata.js';
 
 /** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
 export interface Sample extends Side {

@@ -4,7 +4,7 @@ import type { Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
 import { type Matrix, range, sliceRows, takeColumns } from '../core/matrix.js';
 import { loadRows } from './sample.js';
-import { hasSide, type Side, takeSide } from './side.js';
+import { hasSide, type Side, takeSide } from '../core/row-metadata.js';
 import { sliceColumns, valuesOf } from './tensors.js';
 
 export interface Scorer {

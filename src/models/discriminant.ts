@@ -5,7 +5,7 @@ import { chiSquareQuantile } from '../core/distributions.js';
 import { FaroutError } from '../core/errors.js';
 import { type Matrix, range, takeRows } from '../core/matrix.js';
 import { addTo, partsOf } from '../core/vectors.js';
-import type { Grouping } from '../estimators/groups/labels.js';
+import type { Grouping } from '../core/group-labels.js';
 import type { Sample } from '../estimators/sample.js';
 import type { momentsOf } from '../estimators/scatter/moments.js';
 import { maskOf, sumOf, valuesOf } from '../estimators/tensors.js';

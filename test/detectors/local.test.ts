@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
-import { neighbourSearch } from '../../src/estimators/groups/places.js';
+import { neighbourSearch } from '../../src/core/places.js';
 import { detect, enriched, logRatios, readTable, type Table } from '../../src/index.js';
 import { dataFolder, describeWithData } from '../support/data.js';
 import { expectWithin } from '../support/expect.js';

@@ -4,7 +4,7 @@ import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { checkOptions, type Domain } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
-import type { Extra } from '../../estimators/side.js';
+import type { Extra } from '../../core/row-metadata.js';
 import { toInput } from '../input/input.js';
 import { restoreRows } from '../input/missing.js';
 import { DATA_OPTIONS, run } from '../run.js';

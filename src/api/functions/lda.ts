@@ -2,7 +2,7 @@ import { FaroutError } from '../../core/errors.js';
 import { joined } from '../../core/matrix.js';
 import { BOOLEAN, either, listOf, numberWhere, oneOf } from '../../core/parameters.js';
 import { dot, partsOf } from '../../core/vectors.js';
-import { groupingOf } from '../../estimators/groups/labels.js';
+import { groupingOf } from '../../core/group-labels.js';
 import { madFrame, type Sample } from '../../estimators/sample.js';
 import { momentsOf } from '../../estimators/scatter/moments.js';
 import type { ESTIMATORS } from '../../estimators/table.js';

@@ -1,7 +1,7 @@
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { checkOptions } from '../../core/parameters.js';
-import { batchesOf } from '../../estimators/batches.js';
+import { batchesOf } from '../../core/batches.js';
 import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from '../../estimators/mrcd/mrcd.js';
 import { type Sample, sizeOf } from '../../estimators/sample.js';
 import type { ScatterFit } from '../../estimators/scatter/fit.js';

@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range, takeRows } from '../../core/matrix.js';
 import { listSome, plural } from '../../core/text.js';
 import { medianOf } from '../../core/weighted.js';
-import { type Extra, type Side, takeSide } from '../../estimators/side.js';
+import { type Extra, type Side, takeSide } from '../../core/row-metadata.js';
 import type { MissingPolicy } from '../types.js';
 
 export interface MissingCells {

@@ -1,7 +1,7 @@
 /** Groups, coordinates and weights: from the options or the table, checked, and refused by a method that cannot use them. */
 import { FaroutError } from '../../core/errors.js';
 import type { Domain } from '../../core/parameters.js';
-import type { Extra, Side } from '../../estimators/side.js';
+import type { Extra, Side } from '../../core/row-metadata.js';
 import { type Input, toInput } from './input.js';
 import type { Data, SideOptions } from '../types.js';
 

@@ -4,7 +4,7 @@ import { type Matrix, range, takeRows } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import { listSome, plural } from '../../core/text.js';
 import type { Sample } from '../../estimators/sample.js';
-import { type Extra, type Side, takeSide } from '../../estimators/side.js';
+import { type Extra, type Side, takeSide } from '../../core/row-metadata.js';
 import { differs } from '../../profile/rounding.js';
 import { columnWarnings, judgeColumns, leftOutCategories } from './columns.js';
 import { columnNames, type Input } from './input.js';

@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range } from '../../core/matrix.js';
 import { checkOptions } from '../../core/parameters.js';
 import { scoreRows } from '../../estimators/scorer.js';
-import type { Side } from '../../estimators/side.js';
+import type { Side } from '../../core/row-metadata.js';
 import { asFarCells } from '../input/infinite.js';
 import { toInput } from '../input/input.js';
 import {

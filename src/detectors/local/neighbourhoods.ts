@@ -7,10 +7,10 @@ import { type Matrix, takeRows } from '../../core/matrix.js';
 import { type Parameter, parameter, wholeNumber } from '../../core/parameters.js';
 import { lengthOf, partsOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
-import { neighbourSearch, squaredGap } from '../../estimators/groups/places.js';
+import { neighbourSearch, squaredGap } from '../../core/places.js';
 import { requireShape, type Sample } from '../../estimators/sample.js';
 import type { Scorer } from '../../estimators/scorer.js';
-import type { Side } from '../../estimators/side.js';
+import type { Side } from '../../core/row-metadata.js';
 import { rowsOf, valuesOf } from '../../estimators/tensors.js';
 import { FAR } from '../far-cells.js';
 

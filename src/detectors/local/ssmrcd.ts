@@ -2,8 +2,8 @@
 import { type Block, reshape } from '../../backend/contract.js';
 import type { Matrix } from '../../core/matrix.js';
 import { refuseUnused } from '../../core/parameters.js';
-import { groupIndices } from '../../estimators/groups/labels.js';
-import { nearestCentroids } from '../../estimators/groups/places.js';
+import { groupIndices } from '../../core/group-labels.js';
+import { nearestCentroids } from '../../core/places.js';
 import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd.js';
 import { rowsOf } from '../../estimators/tensors.js';
 import type { Detector } from '../detector.js';

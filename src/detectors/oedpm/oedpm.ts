@@ -6,7 +6,7 @@ import type { Frame } from '../../core/frame.js';
 import { takeRows } from '../../core/matrix.js';
 import { either, oneOf, parameter, PROBABILITY, wholeNumber } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
-import { batchesOf } from '../../estimators/batches.js';
+import { batchesOf } from '../../core/batches.js';
 import { madFrame, requireShape, type Sample, sizeOf } from '../../estimators/sample.js';
 import type { Scorer } from '../../estimators/scorer.js';
 import { laneMeans, marked, partOf, sumOf, valuesOf } from '../../estimators/tensors.js';

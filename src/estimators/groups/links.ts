@@ -2,7 +2,7 @@
 import { FaroutError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import { sumOf } from '../tensors.js';
-import { squaredGap } from './places.js';
+import { squaredGap } from '../../core/places.js';
 
 export type Links = 'distance' | 'equal' | 'band' | readonly (readonly number[])[];
 

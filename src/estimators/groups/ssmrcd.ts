@@ -21,9 +21,9 @@ import { madFrame, requireShape, type Sample, sizeOf } from '../sample.js';
 import { subsetSize } from '../scatter/fit.js';
 import { momentsOf } from '../scatter/moments.js';
 import { sumOf, valuesOf } from '../tensors.js';
-import { type Grouping, groupingOf } from './labels.js';
+import { type Grouping, groupingOf } from '../../core/group-labels.js';
 import { type Links, linkWeights } from './links.js';
-import { centroidsOf, findAreas } from './places.js';
+import { centroidsOf, findAreas } from '../../core/places.js';
 import { type Group, padGroups, prepareGroup, searchGroups, smoothedFit } from './smoothed-search.js';
 
 export interface SsmrcdSettings {

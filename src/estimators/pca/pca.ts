@@ -23,7 +23,7 @@ import { spatialMedianOf, spatialSigns } from '../signs/spatial-median.js';
 import { SCATTER, type ScatterName } from '../table.js';
 import { partOf, robustSpread, sumOf, valuesOf } from '../tensors.js';
 import { pursuitAxes, type Scale, SCALES, scalesOf } from './pursuit.js';
-import { splineBasis } from './splines.js';
+import { splineBasis } from '../../core/splines.js';
 
 export interface PcaSettings {
   /** Default: the fewest that hold 80% of the robust variance, up to 10. */

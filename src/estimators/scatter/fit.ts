@@ -5,7 +5,7 @@ import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { type Domain, numberWhere, type ParameterTable } from '../../core/parameters.js';
 import type { Sample } from '../sample.js';
-import type { Extra } from '../side.js';
+import type { Extra } from '../../core/row-metadata.js';
 import type { StoredMetric } from './metric.js';
 
 /** The p × p matrix diagonal · I + common · 11' + weight · F'F, which is formed only on request. */

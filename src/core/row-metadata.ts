@@ -1,5 +1,5 @@
 /** What may be known about rows besides their cells. */
-import { type Matrix, takeRows } from '../core/matrix.js';
+import { type Matrix, takeRows } from './matrix.js';
 
 export interface Side {
   readonly groups?: readonly string[];

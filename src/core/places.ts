@@ -1,6 +1,6 @@
 /** Neighbours and areas from coordinates, in one to three dimensions and in float64. */
-import { type Matrix, range, takeRows } from '../../core/matrix.js';
-import type { Random } from '../../core/random.js';
+import { type Matrix, range, takeRows } from './matrix.js';
+import type { Random } from './random.js';
 
 export function squaredGap(a: Matrix, i: number, b: Matrix, j: number): number {
   let sum = 0;

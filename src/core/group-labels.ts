@@ -1,4 +1,4 @@
-import { FaroutError } from '../../core/errors.js';
+import { FaroutError } from './errors.js';
 
 export interface Grouping {
   /** In natural order, so that years stay in sequence. */
