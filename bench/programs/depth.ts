@@ -4,7 +4,7 @@ import { run } from '../../src/api/run.js';
 import { range } from '../../src/core/matrix.js';
 import { DEFAULT_SEED } from '../../src/core/random.js';
 import { drawDirections } from '../../src/estimators/depth/directions.js';
-import { madFrame } from '../../src/estimators/sample.js';
+import { madFrame } from '../../src/estimators/common/sample.js';
 import { depth } from '../../src/index.js';
 import { readDatasets } from '../harness/data.js';
 import { bestTime, report } from '../harness/measure.js';

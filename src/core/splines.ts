@@ -1,6 +1,6 @@
 import type { Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
-import { orthonormalLanes } from '../estimators/tensors.js';
+import { orthonormalLanes } from '../estimators/common/tensors.js';
 
 /** The cubic B-spline on unit knots, centred at 0. */
 function bump(t: number): number {

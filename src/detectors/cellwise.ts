@@ -11,8 +11,8 @@ import {
 } from '../estimators/groups/cell-mixture.js';
 import { groupIndices, groupingOf } from '../core/group-labels.js';
 import { standardiseGappy } from '../estimators/incomplete/rows.js';
-import { requireShape, sizeOf } from '../estimators/sample.js';
-import { marked } from '../estimators/tensors.js';
+import { requireShape, sizeOf } from '../estimators/common/sample.js';
+import { marked } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
 import { gappyScorer } from './survey/scorer.js';
 

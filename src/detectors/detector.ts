@@ -6,9 +6,9 @@ import type { Matrix } from '../core/matrix.js';
 import type { Reason } from '../core/reason.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { ParameterTable } from '../core/parameters.js';
-import type { Sample } from '../estimators/sample.js';
+import type { Sample } from '../estimators/common/sample.js';
 import type { Extra } from '../core/row-metadata.js';
-import type { Scorer, View } from '../estimators/scorer.js';
+import type { Scorer, View } from '../estimators/common/scorer.js';
 
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */
 export interface Frozen<State> {

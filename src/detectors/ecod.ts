@@ -1,7 +1,7 @@
 /** ECOD (Li and others, 2022) as PyOD computes it: the sum, over the columns, of −ln of the smaller tail share. */
 import type { Block } from '../backend/contract.js';
 import type { NoOptions } from '../core/parameters.js';
-import { adoptRows, madFrame, referenceRows } from '../estimators/sample.js';
+import { adoptRows, madFrame, referenceRows } from '../estimators/common/sample.js';
 import { logNormalCutoff } from './cutoffs.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './far-cells.js';

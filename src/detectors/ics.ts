@@ -6,8 +6,8 @@ import { joined, range } from '../core/matrix.js';
 import { parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
 import { randomStream } from '../core/random.js';
 import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../estimators/ics.js';
-import { regularData } from '../estimators/regular.js';
-import { quantileOf, valuesOf } from '../estimators/tensors.js';
+import { regularData } from '../estimators/common/whitening.js';
+import { quantileOf, valuesOf } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
 
 export interface IcsDetectOptions extends ScatterPair {

@@ -3,7 +3,7 @@ import { type Block, CELL_LIMIT } from '../backend/contract.js';
 import { range } from '../core/matrix.js';
 import { parameter, wholeNumber } from '../core/parameters.js';
 import { type Random, randomStream } from '../core/random.js';
-import { madFrame, type Sample, sizeOf } from '../estimators/sample.js';
+import { madFrame, type Sample, sizeOf } from '../estimators/common/sample.js';
 import type { Frame } from '../core/frame.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './far-cells.js';

@@ -1,7 +1,7 @@
 /** Flags rows that are far within a robust principal subspace, or far off it. The score is the larger ratio to its cutoff. */
 import type { Ops } from '../backend/ops.js';
 import { fitPca, PCA_PARAMETERS, type PcaSettings, type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
-import type { Scorer } from '../estimators/scorer.js';
+import type { Scorer } from '../estimators/common/scorer.js';
 import type { Detector } from './detector.js';
 
 function subspaceScorer(ops: Ops, state: Subspace): Scorer {

@@ -4,7 +4,7 @@ import type { Ops } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
 import { takeRows } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
-import { loadRows, type Sample, sizeOf } from '../estimators/sample.js';
+import { loadRows, type Sample, sizeOf } from '../estimators/common/sample.js';
 
 export interface Pool {
   /** [1, p, size], standardised. */

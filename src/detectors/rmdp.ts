@@ -5,9 +5,9 @@ import type { Frame } from '../core/frame.js';
 import { numberWhere, parameter, wholeNumber } from '../core/parameters.js';
 import { listSome, plural } from '../core/text.js';
 import { dependenceOf, type DiagonalFit, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/sample.js';
+import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/common/sample.js';
 import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
-import { valuesOf } from '../estimators/tensors.js';
+import { valuesOf } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
 
 export interface RmdpOptions {

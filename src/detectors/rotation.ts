@@ -12,8 +12,8 @@ import {
   nullDraws,
   screen,
 } from '../estimators/rotation.js';
-import { madFrame, requireShape, sizeOf } from '../estimators/sample.js';
-import { valuesOf } from '../estimators/tensors.js';
+import { madFrame, requireShape, sizeOf } from '../estimators/common/sample.js';
+import { valuesOf } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
 
 export interface RotationOptions {

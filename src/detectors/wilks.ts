@@ -2,7 +2,7 @@
 import { betaProbability, hotellingQuantile, rootOf } from '../core/distributions.js';
 import { parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
 import { RIDGE } from '../estimators/mcd/reweight.js';
-import { regularData } from '../estimators/regular.js';
+import { regularData } from '../estimators/common/whitening.js';
 import { weightedFit } from '../estimators/scatter/classical.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { Detector, TestStep } from './detector.js';

@@ -2,11 +2,11 @@
 import type { Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import { parameter, type ParameterTable } from '../core/parameters.js';
-import { asSample } from './regular.js';
+import { asSample } from './common/whitening.js';
 import { requireRegular } from './scatter/classical.js';
 import { momentsOf } from './scatter/moments.js';
 import { SCATTER, type ScatterName } from './table.js';
-import { valuesOf } from './tensors.js';
+import { valuesOf } from './common/tensors.js';
 
 export interface ScatterPair {
   /** The less robust scatter. Default `fourth-moments`. */

@@ -3,7 +3,7 @@ import { type Block, reshape, samePicks, type Tensor } from '../backend/contract
 import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
 import { randomStream } from '../core/random.js';
-import { laneMeans, leastOf, marked, quantileOf, valuesOf } from './tensors.js';
+import { laneMeans, leastOf, marked, quantileOf, valuesOf } from './common/tensors.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
 const LEAST_VARIANCE = 1e-4;

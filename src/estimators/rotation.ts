@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { range } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
-import { laneMeans, leastOf, orthonormalLanes, picksOf, valuesOf } from './tensors.js';
+import { laneMeans, leastOf, orthonormalLanes, picksOf, valuesOf } from './common/tensors.js';
 
 /** Helmert's n − 1 orthonormal contrasts. Only the last holds the last row, so a huge suspect spoils no other. */
 function contrasts(host: HostOps, n: number): Tensor {

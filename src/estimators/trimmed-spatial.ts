@@ -5,7 +5,7 @@ import { range } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
 import { MAD_FACTOR } from '../core/scale-constants.js';
 import { meanSignLength } from './depth/references.js';
-import { laneMeans, leastOf, picksOf, sliceColumns, transposeOf, valuesOf } from './tensors.js';
+import { laneMeans, leastOf, picksOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
 
 /** The rows of least spatial outlyingness under `whitener`, least first: those up to p/(p + 2), or else `count`. */
 export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, count?: number): Promise<Int32Array> {

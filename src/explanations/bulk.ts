@@ -5,8 +5,8 @@ import type { Frame } from '../core/frame.js';
 import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
 import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
-import type { View } from '../estimators/scorer.js';
-import { identity, laneMeans, perItem, valuesOf } from '../estimators/tensors.js';
+import type { View } from '../estimators/common/scorer.js';
+import { identity, laneMeans, perItem, valuesOf } from '../estimators/common/tensors.js';
 
 /** Up to this many columns the model is a p × p matrix; beyond, it has the rank of its few rows. */
 const MOST_DENSE_COLUMNS = 256;

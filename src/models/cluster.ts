@@ -5,8 +5,8 @@ import { chiSquareQuantile, normalProbability } from '../core/distributions.js';
 import { range } from '../core/matrix.js';
 import { readmit } from '../estimators/pursuit/kurtosis.js';
 import { kurtosisDirections } from '../estimators/pursuit/newton.js';
-import { whiten } from '../estimators/regular.js';
-import { leastOf, marked, maskOf, valuesOf } from '../estimators/tensors.js';
+import { whiten } from '../estimators/common/whitening.js';
+import { leastOf, marked, maskOf, valuesOf } from '../estimators/common/tensors.js';
 
 /** The gap between neighbouring normal probabilities that cuts a projection. */
 export const gapThreshold = (n: number, p: number): number => 1 - (0.1 * p ** (-10 / 3)) ** (1 / n);

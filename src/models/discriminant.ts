@@ -6,9 +6,9 @@ import { FaroutError } from '../core/errors.js';
 import { type Matrix, range, takeRows } from '../core/matrix.js';
 import { addTo, partsOf } from '../core/vectors.js';
 import type { Grouping } from '../core/group-labels.js';
-import type { Sample } from '../estimators/sample.js';
+import type { Sample } from '../estimators/common/sample.js';
 import type { momentsOf } from '../estimators/scatter/moments.js';
-import { maskOf, sumOf, valuesOf } from '../estimators/tensors.js';
+import { maskOf, sumOf, valuesOf } from '../estimators/common/tensors.js';
 
 export const POOLINGS = ['residuals', 'scatters', 'subset'] as const;
 export type Pooling = (typeof POOLINGS)[number];

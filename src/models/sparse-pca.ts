@@ -3,7 +3,7 @@ import type { Block } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { joined, range } from '../core/matrix.js';
 import { addTo, dot, lengthOf, partsOf, times } from '../core/vectors.js';
-import { identity, leastOf, sumOf } from '../estimators/tensors.js';
+import { identity, leastOf, sumOf } from '../estimators/common/tensors.js';
 import { type Problem, solveLoadings, variancesOf } from './sparse-loadings.js';
 
 export interface SparseSettings {

@@ -4,7 +4,7 @@ import { describe, expect, it } from 'vitest';
 import { run } from '../../src/api/run.js';
 import { nullStatistics } from '../../src/detectors/scale-ratio.js';
 import { biweightLimit } from '../../src/estimators/scatter/biweight.js';
-import { quantileOf, valuesOf } from '../../src/estimators/tensors.js';
+import { quantileOf, valuesOf } from '../../src/estimators/common/tensors.js';
 import { invariantDirections } from '../../src/estimators/trimmed-spatial.js';
 import { detect } from '../../src/index.js';
 import { classic } from '../support/data.js';

@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { run } from '../../src/api/run.js';
 import { fitByEm } from '../../src/estimators/incomplete/normal.js';
 import { clippedMoments, iteratedMoments, shrunkenMoments } from '../../src/estimators/scatter/winsorized.js';
-import { standardiseLanes, valuesOf } from '../../src/estimators/tensors.js';
+import { standardiseLanes, valuesOf } from '../../src/estimators/common/tensors.js';
 import { detect, estimate } from '../../src/index.js';
 import { classic } from '../support/data.js';
 import { expectWithin } from '../support/expect.js';

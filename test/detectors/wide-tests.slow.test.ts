@@ -3,7 +3,7 @@ import { describe, expect, it } from 'vitest';
 import { run } from '../../src/api/run.js';
 import { flagMetrics } from '../../src/core/metrics.js';
 import { distancesTo, hyperplaneThrough, nullDraws } from '../../src/estimators/rotation.js';
-import { valuesOf } from '../../src/estimators/tensors.js';
+import { valuesOf } from '../../src/estimators/common/tensors.js';
 import { detect, simulate } from '../../src/index.js';
 import { expectClose, expectRefusal, mean } from '../support/expect.js';
 import { normalRows, plantedRows, upTo } from '../support/random.js';

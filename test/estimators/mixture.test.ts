@@ -4,7 +4,7 @@ import { run } from '../../src/api/run.js';
 import { randomStream } from '../../src/core/random.js';
 import { startMixtures } from '../../src/estimators/mixture/start.js';
 import { fitMixtures } from '../../src/estimators/mixture/variational.js';
-import { sumOf } from '../../src/estimators/tensors.js';
+import { sumOf } from '../../src/estimators/common/tensors.js';
 import { classic, reference } from '../support/data.js';
 import { expectClose, mean } from '../support/expect.js';
 import { plantedRows, upTo } from '../support/random.js';

@@ -1,5 +1,5 @@
 import { parameter, wholeNumber } from '../../core/parameters.js';
-import { regularData } from '../../estimators/regular.js';
+import { regularData } from '../../estimators/common/whitening.js';
 import { findClusters } from '../../models/cluster.js';
 import { analyse } from './analysis.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';

@@ -1,7 +1,7 @@
 /** How far an estimate is from the truth. */
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import { sumOf, valuesOf } from '../../estimators/tensors.js';
+import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { run } from '../run.js';
 
 export interface Moments {

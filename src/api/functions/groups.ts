@@ -4,7 +4,7 @@ import { joined, takeRows } from '../../core/matrix.js';
 import { checkValue, numberWhere, wholeNumber } from '../../core/parameters.js';
 import { partsOf } from '../../core/vectors.js';
 import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd.js';
-import { itemAt, robustSpread, sumOf } from '../../estimators/tensors.js';
+import { itemAt, robustSpread, sumOf } from '../../estimators/common/tensors.js';
 import { sparseComponents, type SparseSettings } from '../../models/sparse-pca.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
 import { type OutlierMap, outlierMap } from './pca.js';

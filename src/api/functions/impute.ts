@@ -2,7 +2,7 @@ import { FaroutError } from '../../core/errors.js';
 import { columnOf, range, type Table } from '../../core/matrix.js';
 import { BOOLEAN, checkOptions, listOf, oneOf, PROBABILITY, refuseUnused } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
-import { requireShape } from '../../estimators/sample.js';
+import { requireShape } from '../../estimators/common/sample.js';
 import { fill, type Filled, type FillOptions, METHODS, SCATTERS } from '../../models/imputation/fill.js';
 import { columnNames, toInput } from '../input/input.js';
 import { run, RUN_OPTIONS } from '../run.js';

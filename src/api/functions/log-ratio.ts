@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { fromLogRatios, LOG_RATIOS, type LogRatio, toLogRatios } from '../../core/log-ratio.js';
 import type { Matrix, Table } from '../../core/matrix.js';
 import { checkOptions, checkValue, listOf, oneOf, PROBABILITY } from '../../core/parameters.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import { columnNames, toInput } from '../input/input.js';
 import { run } from '../run.js';
 import type { Data } from '../types.js';

@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { checkOptions } from '../../core/parameters.js';
 import { batchesOf } from '../../core/batches.js';
 import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from '../../estimators/mrcd/mrcd.js';
-import { type Sample, sizeOf } from '../../estimators/sample.js';
+import { type Sample, sizeOf } from '../../estimators/common/sample.js';
 import type { ScatterFit } from '../../estimators/scatter/fit.js';
 import { constantFit, toEstimate } from './estimate-result.js';
 import { toInput } from '../input/input.js';

@@ -1,6 +1,6 @@
 import { dot } from '../../core/vectors.js';
 import { fitPca, PCA_PARAMETERS, type PcaSettings, subspaceDistances } from '../../estimators/pca/pca.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import { analyse, overColumns, perRow, pointOf, rowsOfLanes } from './analysis.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 

@@ -3,7 +3,7 @@ import { plainFrame } from '../../core/frame.js';
 import { range } from '../../core/matrix.js';
 import { checkOptions, checkValue, type Domain } from '../../core/parameters.js';
 import { estimatorOf, SCATTER, type ScatterName } from '../../estimators/table.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import { toInput } from '../input/input.js';
 import { completeRows } from '../input/missing.js';
 import { modelColumns } from '../model/data.js';

@@ -1,7 +1,7 @@
 import { FaroutError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import { checkOptions } from '../../core/parameters.js';
-import { project } from '../../estimators/projection.js';
+import { project } from '../../estimators/common/projection.js';
 import { toInput } from '../input/input.js';
 import { run, RUN_OPTIONS } from '../run.js';
 import type { Data, RunOptions } from '../types.js';

@@ -4,12 +4,12 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
 import { BOOLEAN, listOf, numberWhere, oneOf } from '../../core/parameters.js';
-import { madFrame } from '../../estimators/sample.js';
+import { madFrame } from '../../estimators/common/sample.js';
 import { weightedScatter } from '../../estimators/scatter/m-estimators.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from '../../estimators/signs/ranks.js';
 import { pairwiseTest, quadraticTest, type SignTestResult } from '../../estimators/signs/sign-test.js';
 import { spatialMedianOf, spatialSigns } from '../../estimators/signs/spatial-median.js';
-import { identity, sumOf, valuesOf } from '../../estimators/tensors.js';
+import { identity, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { analyse, overColumns, pointOf, rowsOfLanes } from './analysis.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 

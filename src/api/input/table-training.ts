@@ -2,7 +2,7 @@
 import type { Frame } from '../../core/frame.js';
 import { appendColumns, type Matrix, range } from '../../core/matrix.js';
 import { listSome } from '../../core/text.js';
-import type { Sample } from '../../estimators/sample.js';
+import type { Sample } from '../../estimators/common/sample.js';
 import type { Extra, Side } from '../../core/row-metadata.js';
 import { findLevels, levelCodes } from '../../profile/categories.js';
 import { summariseColumns } from '../../profile/numbers.js';

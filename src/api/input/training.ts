@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range, takeRows } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import { listSome, plural } from '../../core/text.js';
-import type { Sample } from '../../estimators/sample.js';
+import type { Sample } from '../../estimators/common/sample.js';
 import { type Extra, type Side, takeSide } from '../../core/row-metadata.js';
 import { differs } from '../../profile/rounding.js';
 import { columnWarnings, judgeColumns, leftOutCategories } from './columns.js';

@@ -2,7 +2,7 @@
 import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range } from '../../core/matrix.js';
 import { checkOptions } from '../../core/parameters.js';
-import { scoreRows } from '../../estimators/scorer.js';
+import { scoreRows } from '../../estimators/common/scorer.js';
 import type { Side } from '../../core/row-metadata.js';
 import { asFarCells } from '../input/infinite.js';
 import { toInput } from '../input/input.js';

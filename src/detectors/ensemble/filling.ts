@@ -7,7 +7,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Random, someOf } from '../../core/random.js';
 import { principalAxes } from '../../explanations/bulk.js';
-import { perItem, sumOf, valuesOf } from '../../estimators/tensors.js';
+import { perItem, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 
 /** Each row solves a system of this order. */
 const MAX_COMPONENTS = 8;

@@ -3,7 +3,7 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { madOfDistances, sortedDistances, sortedQuantile } from '../../core/sorted.js';
 import { partsOf } from '../../core/vectors.js';
-import { variableBlock, valuesOf } from '../../estimators/tensors.js';
+import { variableBlock, valuesOf } from '../../estimators/common/tensors.js';
 import type { Factor } from '../../profile/types.js';
 import { type Grouping, indicators, levelsOf, type Rows } from './rows.js';
 

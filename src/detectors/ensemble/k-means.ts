@@ -2,7 +2,7 @@
 import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { marked, valuesOf } from '../../estimators/tensors.js';
+import { marked, valuesOf } from '../../estimators/common/tensors.js';
 
 /** Scoring takes time with their number, and more than this gains little. */
 export const MAX_PROTOTYPES = 24;

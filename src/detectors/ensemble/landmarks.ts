@@ -2,7 +2,7 @@
 import { samePicks, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import { type Fence, fenceOf, findValley, tailCutoff } from './cutoff.js';
 
 /** Landmarks on the scale of the scores. */

@@ -3,7 +3,7 @@ import { type Picks, reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { searchMrcd } from '../../estimators/mrcd/search.js';
 import { fitSubsets, type SubsetFit } from '../../estimators/scatter/concentration.js';
-import { perItem } from '../../estimators/tensors.js';
+import { perItem } from '../../estimators/common/tensors.js';
 
 /** What was drawn for each member: lanes of the view, rows of the pool, and which of its rows give directions. */
 export interface Draws {

@@ -1,7 +1,7 @@
 /** The default method's parameters, and the rows that it is fitted on. */
 import { BOOLEAN, parameter, type ParameterTable, wholeNumber } from '../../core/parameters.js';
 import { CONDITION_CAP } from '../../estimators/mrcd/mrcd.js';
-import { type Sample, sizeOf } from '../../estimators/sample.js';
+import { type Sample, sizeOf } from '../../estimators/common/sample.js';
 import { SUBSET_SIZE } from '../../estimators/scatter/fit.js';
 
 export interface EnsembleOptions {

@@ -1,8 +1,8 @@
 /** The MRCD members alone, on the columns as they are. */
 import type { Ops } from '../../backend/ops.js';
 import { randomStream } from '../../core/random.js';
-import { madFrame, type Sample } from '../../estimators/sample.js';
-import { quartiles, valuesOf } from '../../estimators/tensors.js';
+import { madFrame, type Sample } from '../../estimators/common/sample.js';
+import { quartiles, valuesOf } from '../../estimators/common/tensors.js';
 import type { Fit } from '../detector.js';
 import { loadPool } from '../pool.js';
 import { type Family, fitFamilies } from './families.js';

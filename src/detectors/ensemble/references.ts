@@ -8,7 +8,7 @@
  */
 import { type Block, reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../backend/ops.js';
-import { perItem } from '../../estimators/tensors.js';
+import { perItem } from '../../estimators/common/tensors.js';
 
 /** The ridge on the covariance of the standardised columns. */
 const RIDGE = 0.1;

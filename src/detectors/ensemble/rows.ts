@@ -3,7 +3,7 @@ import { type Block, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { type Matrix, range } from '../../core/matrix.js';
 import { type Bend, UNKNOWN_LEVEL } from '../../profile/types.js';
-import { perVariable } from '../../estimators/tensors.js';
+import { perVariable } from '../../estimators/common/tensors.js';
 import { fillMissing } from './filling.js';
 
 /** How the standardised variables are laid out and transformed: measurements, flags, categories, then constants. */

@@ -2,7 +2,7 @@
 import type { Term } from '../../backend/arithmetic.js';
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import type { Scorer, View } from '../../estimators/scorer.js';
+import type { Scorer, View } from '../../estimators/common/scorer.js';
 import { checker, type Checks, largestRatio } from './checks/checks.js';
 import { type Family, familyScorer } from './families.js';
 import { type Layout, drawnIn, rowReader, type Rows } from './rows.js';

@@ -7,7 +7,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { type Random, someOf } from '../../core/random.js';
 import { lengthOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
-import { leastOf, maskOf, perItem, valuesOf, variableBlock } from '../../estimators/tensors.js';
+import { leastOf, maskOf, perItem, valuesOf, variableBlock } from '../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../profile/types.js';
 import { findPrototypes, MAX_PROTOTYPES } from './k-means.js';
 import { fitReferences, heldOutFit, type References } from './references.js';

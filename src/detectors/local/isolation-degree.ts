@@ -3,8 +3,8 @@ import type { Block } from '../../backend/contract.js';
 import { consistencyFactor, noncentralChiSquareProbability } from '../../core/distributions.js';
 import { numberWhere, parameter } from '../../core/parameters.js';
 import { mcdEstimator } from '../../estimators/mcd/fast-mcd.js';
-import { sizeOf } from '../../estimators/sample.js';
-import { sumOf, valuesOf } from '../../estimators/tensors.js';
+import { sizeOf } from '../../estimators/common/sample.js';
+import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
   type Atlas,

@@ -3,9 +3,9 @@ import { type Block, samePicks } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { joined, range, takeRows } from '../../core/matrix.js';
 import { fitMrcd } from '../../estimators/mrcd/mrcd.js';
-import { madFrame, requireShape } from '../../estimators/sample.js';
+import { madFrame, requireShape } from '../../estimators/common/sample.js';
 import { type Metric, squaredDistances } from '../../estimators/scatter/metric.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
   adjustedFence,

@@ -8,10 +8,10 @@ import { type Parameter, parameter, wholeNumber } from '../../core/parameters.js
 import { lengthOf, partsOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
 import { neighbourSearch, squaredGap } from '../../core/places.js';
-import { requireShape, type Sample } from '../../estimators/sample.js';
-import type { Scorer } from '../../estimators/scorer.js';
+import { requireShape, type Sample } from '../../estimators/common/sample.js';
+import type { Scorer } from '../../estimators/common/scorer.js';
 import type { Side } from '../../core/row-metadata.js';
-import { rowsOf, valuesOf } from '../../estimators/tensors.js';
+import { rowsOf, valuesOf } from '../../estimators/common/tensors.js';
 import { FAR } from '../far-cells.js';
 
 export interface LocalOptions {

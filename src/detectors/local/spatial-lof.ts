@@ -1,6 +1,6 @@
 /** The local outlier factor with neighbours by place (Schubert, Zimek and Kriegel, 2014). It works in the data's own units. */
-import { madFrame } from '../../estimators/sample.js';
-import { sumOf } from '../../estimators/tensors.js';
+import { madFrame } from '../../estimators/common/sample.js';
+import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
   type Atlas,

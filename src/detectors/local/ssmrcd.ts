@@ -5,7 +5,7 @@ import { refuseUnused } from '../../core/parameters.js';
 import { groupIndices } from '../../core/group-labels.js';
 import { nearestCentroids } from '../../core/places.js';
 import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd.js';
-import { rowsOf } from '../../estimators/tensors.js';
+import { rowsOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
   adjustedFence,

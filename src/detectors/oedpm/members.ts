@@ -5,7 +5,7 @@ import type { Random } from '../../core/random.js';
 import { putCoefficients } from '../../estimators/mixture/gaussians.js';
 import { startMixtures } from '../../estimators/mixture/start.js';
 import { fitMixtures, hardSums, type Mixtures } from '../../estimators/mixture/variational.js';
-import { orthonormalLanes, sumOf, valuesOf } from '../../estimators/tensors.js';
+import { orthonormalLanes, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 
 export interface Member {
   readonly random: Random;

@@ -11,8 +11,8 @@ import {
   TRANSMISSIONS,
 } from '../../estimators/incomplete/epidemic.js';
 import { forEachGaps, type Gappy, standardiseGappy } from '../../estimators/incomplete/rows.js';
-import { requireShape } from '../../estimators/sample.js';
-import { sumOf } from '../../estimators/tensors.js';
+import { requireShape } from '../../estimators/common/sample.js';
+import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import { gappyScorer } from './scorer.js';
 

@@ -1,7 +1,7 @@
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Gappy, gappyRows } from '../../estimators/incomplete/rows.js';
-import type { Scorer } from '../../estimators/scorer.js';
+import type { Scorer } from '../../estimators/common/scorer.js';
 import type { Side } from '../../core/row-metadata.js';
 
 /** A scorer on the host, for standardised rows with their gaps. */

@@ -5,8 +5,8 @@ import { filledByNeighbours } from '../../estimators/incomplete/donors.js';
 import { medianCutoff } from '../../estimators/incomplete/fit.js';
 import { type Gappy, standardiseGappy } from '../../estimators/incomplete/rows.js';
 import { PAIRWISE, type Pairwise, zeroAwareFilters } from '../../estimators/incomplete/zero-aware.js';
-import { requireShape, sizeOf } from '../../estimators/sample.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { requireShape, sizeOf } from '../../estimators/common/sample.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import { gappyScorer } from './scorer.js';
 

@@ -1,9 +1,9 @@
 /** Data depth in five notions. Each is computed as an outlyingness, 1/depth − 1. */
 import type { Ops } from '../../backend/ops.js';
 import { oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
-import type { Sample } from '../sample.js';
+import type { Sample } from '../common/sample.js';
 import { squaredDistances, type StoredMetric } from '../scatter/metric.js';
-import type { Scorer } from '../scorer.js';
+import type { Scorer } from '../common/scorer.js';
 import { estimatorOf, SCATTER, type ScatterName } from '../table.js';
 import {
   type DepthFit,

@@ -13,7 +13,7 @@ import {
   type Normal,
 } from '../incomplete/normal.js';
 import { type Gappy, takeGappy } from '../incomplete/rows.js';
-import { leastOf, sumOf, unitLanes, valuesOf } from '../tensors.js';
+import { leastOf, sumOf, unitLanes, valuesOf } from '../common/tensors.js';
 
 export interface CellMixture {
   readonly normals: readonly Normal[];

@@ -5,7 +5,7 @@ import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
 import { logSumExp, medianOf } from '../../core/weighted.js';
 import { startDistances } from '../scatter/starts.js';
-import { identity, perItem, standardiseLanes, valuesOf } from '../tensors.js';
+import { identity, perItem, standardiseLanes, valuesOf } from '../common/tensors.js';
 
 export interface Group {
   readonly rows: Int32Array;

@@ -16,11 +16,11 @@ import {
 } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
 import { CONDITION_CAP } from '../mrcd/mrcd.js';
-import { asSample } from '../regular.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../sample.js';
+import { asSample } from '../common/whitening.js';
+import { madFrame, requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { subsetSize } from '../scatter/fit.js';
 import { momentsOf } from '../scatter/moments.js';
-import { sumOf, valuesOf } from '../tensors.js';
+import { sumOf, valuesOf } from '../common/tensors.js';
 import { type Grouping, groupingOf } from '../../core/group-labels.js';
 import { type Links, linkWeights } from './links.js';
 import { centroidsOf, findAreas } from '../../core/places.js';

@@ -4,9 +4,9 @@ import type { HostOps } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
-import { requireShape } from '../sample.js';
+import { requireShape } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { leastOf, maskOf, sumOf, valuesOf } from '../tensors.js';
+import { leastOf, maskOf, sumOf, valuesOf } from '../common/tensors.js';
 import {
   gapDistances,
   gapFactors,

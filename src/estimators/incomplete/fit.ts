@@ -5,7 +5,7 @@ import type { Frame } from '../../core/frame.js';
 import { oneOf, parameter, type ParameterTable, PROBABILITY } from '../../core/parameters.js';
 import { medianOf } from '../../core/weighted.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { requireShape, type Sample, sizeOf } from '../sample.js';
+import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { conditionals, type Normal } from './normal.js';

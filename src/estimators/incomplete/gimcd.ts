@@ -2,7 +2,7 @@
 import { range } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import { mcdEstimator } from '../mcd/fast-mcd.js';
-import { sizeOf } from '../sample.js';
+import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import {
   gapFactors,

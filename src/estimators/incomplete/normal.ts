@@ -4,7 +4,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { identity, perItem, sumOf, valuesOf } from '../tensors.js';
+import { identity, perItem, sumOf, valuesOf } from '../common/tensors.js';
 import { type Gappy, takeGappy } from './rows.js';
 
 export interface Normal {

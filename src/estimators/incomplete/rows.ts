@@ -5,8 +5,8 @@ import type { Frame } from '../../core/frame.js';
 import { columnOf, type Matrix, takeRows } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { weightedSpread } from '../../core/weighted.js';
-import type { Sample } from '../sample.js';
-import { rowsOf, valuesOf } from '../tensors.js';
+import type { Sample } from '../common/sample.js';
+import { rowsOf, valuesOf } from '../common/tensors.js';
 
 /** `data` is 0 in a gap, where `mask` is 0. */
 export interface Gappy extends Matrix {

@@ -2,9 +2,9 @@
 import { columnOf } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { weightedSpread } from '../../core/weighted.js';
-import { sizeOf } from '../sample.js';
+import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { leastOf, valuesOf } from '../tensors.js';
+import { leastOf, valuesOf } from '../common/tensors.js';
 import {
   gapFactors,
   type GapFit,

@@ -5,7 +5,7 @@ import { columnOf, range } from '../../core/matrix.js';
 import { medianOf, weightedSpread } from '../../core/weighted.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { rawOgk } from '../mcd/ogk.js';
-import { sumOf, valuesOf } from '../tensors.js';
+import { sumOf, valuesOf } from '../common/tensors.js';
 import { type Gappy } from './rows.js';
 
 export const PAIRWISE = ['ogk', 'quadrant', 'sign'] as const;

@@ -1,5 +1,5 @@
 /** The deterministic MCD (Hubert, Rousseeuw and Verdonck, 2012): six robust starts in place of random ones. */
-import { robustFrames, sizeOf } from '../sample.js';
+import { robustFrames, sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { startDistances } from '../scatter/starts.js';
 import { fromSubset, type ReweightedFit } from './reweight.js';

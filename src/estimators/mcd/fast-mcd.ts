@@ -3,10 +3,10 @@ import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { type Random, randomStream, shuffle } from '../../core/random.js';
-import { madFrame, sizeOf } from '../sample.js';
+import { madFrame, sizeOf } from '../common/sample.js';
 import { fitSubsets } from '../scatter/concentration.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { valuesOf } from '../tensors.js';
+import { valuesOf } from '../common/tensors.js';
 import { fromSubset, type ReweightedFit } from './reweight.js';
 import { carry, checkTall, mcdSubsetSize, refine, type SubsetOptions, subsetParameters, winner } from './search.js';
 

@@ -6,10 +6,10 @@ import {
   type GeometricSettings,
   GEOMETRIC_PARAMETERS,
 } from '../depth/geometric.js';
-import { sizeOf } from '../sample.js';
+import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { scoreRows } from '../scorer.js';
-import { valuesOf } from '../tensors.js';
+import { scoreRows } from '../common/scorer.js';
+import { valuesOf } from '../common/tensors.js';
 import { fromSubset, regularSubsetSize, REWEIGHT_PARAMETERS, type ReweightedFit, withCorrection } from './reweight.js';
 import { checkTall, type SubsetOptions, subsetParameters } from './search.js';
 

@@ -2,10 +2,10 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { oneOf, parameter, wholeNumber } from '../../core/parameters.js';
-import { requireShape, robustFrames, sizeOf } from '../sample.js';
+import { requireShape, robustFrames, sizeOf } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { identity } from '../tensors.js';
+import { identity } from '../common/tensors.js';
 import { reweight, REWEIGHT_PARAMETERS, type ReweightedFit, type ReweightOptions, RIDGE } from './reweight.js';
 import { checkTall } from './search.js';
 

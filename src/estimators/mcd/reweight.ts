@@ -13,7 +13,7 @@ import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused } from '..
 import { plural } from '../../core/text.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
-import { marked, quantileOf, sumOf, valuesOf } from '../tensors.js';
+import { marked, quantileOf, sumOf, valuesOf } from '../common/tensors.js';
 import { efficiencyOf, REWEIGHTING_LEVEL } from './efficiency.js';
 
 export interface ReweightOptions {

@@ -2,10 +2,10 @@
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, type ParameterTable } from '../../core/parameters.js';
-import { requireShape, type Sample, sizeOf } from '../sample.js';
+import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { concentrate, fitSubsets } from '../scatter/concentration.js';
 import { SUBSET_SIZE } from '../scatter/fit.js';
-import { leastOf, perItem, valuesOf } from '../tensors.js';
+import { leastOf, perItem, valuesOf } from '../common/tensors.js';
 import { regularSubsetSize, REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
 
 export interface SubsetOptions extends ReweightOptions {

@@ -5,7 +5,7 @@
  */
 import { ABSENT, type Block, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import { perItem, valuesOf } from '../tensors.js';
+import { perItem, valuesOf } from '../common/tensors.js';
 import { type Gaussians, gaussiansOf, putCoefficients } from './gaussians.js';
 
 export interface MixtureProblem {

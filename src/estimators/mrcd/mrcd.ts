@@ -13,11 +13,11 @@ import {
   type ParameterTable,
   wholeNumber,
 } from '../../core/parameters.js';
-import { requireShape, robustFrames, type Sample, sizeOf } from '../sample.js';
+import { requireShape, robustFrames, type Sample, sizeOf } from '../common/sample.js';
 import { type ScatterEstimator, type ScatterFit, SUBSET_SIZE, subsetSize } from '../scatter/fit.js';
 import { rowSpace } from '../scatter/row-space.js';
 import { startDistances } from '../scatter/starts.js';
-import { itemAt, marked, standardiseLanes } from '../tensors.js';
+import { itemAt, marked, standardiseLanes } from '../common/tensors.js';
 import { mrcdPaths } from './path.js';
 import { refitMrcd } from './refit.js';
 import { type Search, searchMrcd } from './search.js';

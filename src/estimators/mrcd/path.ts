@@ -2,7 +2,7 @@
 import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { PathPoint } from '../scatter/fit.js';
-import { identity, perItem } from '../tensors.js';
+import { identity, perItem } from '../common/tensors.js';
 import type { Search } from './search.js';
 
 /** One path per problem of w [B, q, n]. Outside these q of the p dimensions the scatter is ρ I. */

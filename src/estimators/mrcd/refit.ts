@@ -3,7 +3,7 @@ import type { Block, Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { equicorrelationPower, squaredDistances } from '../scatter/metric.js';
-import { identity, itemAt, laneMeans, marked, perItem } from '../tensors.js';
+import { identity, itemAt, laneMeans, marked, perItem } from '../common/tensors.js';
 import { type Target, targetMatrix } from './target.js';
 
 /** The scatter is ρ T + weight · S, for the covariance S (divisor h) of the rows that `subsets` marks. */

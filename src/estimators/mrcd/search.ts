@@ -3,7 +3,7 @@ import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { consistencyFactor } from '../../core/distributions.js';
 import { bestOfEach, concentrate, fitSubsets } from '../scatter/concentration.js';
-import { perItem } from '../tensors.js';
+import { perItem } from '../common/tensors.js';
 
 export interface SearchOptions {
   readonly h: number;

@@ -3,8 +3,8 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { equicorrelationPower } from '../scatter/metric.js';
-import type { Sample } from '../sample.js';
-import { doubledRanks, identity, itemAt, perItem, unitLanes } from '../tensors.js';
+import type { Sample } from '../common/sample.js';
+import { doubledRanks, identity, itemAt, perItem, unitLanes } from '../common/tensors.js';
 
 export type TargetOption = 'identity' | 'equicorrelation' | readonly (readonly number[])[];
 

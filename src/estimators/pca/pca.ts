@@ -15,13 +15,13 @@ import {
 } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
 import { principalAxes } from '../../explanations/bulk.js';
-import { asSample } from '../regular.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../sample.js';
+import { asSample } from '../common/whitening.js';
+import { madFrame, requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { momentsOf } from '../scatter/moments.js';
 import { peripheralities } from '../signs/ranks.js';
 import { spatialMedianOf, spatialSigns } from '../signs/spatial-median.js';
 import { SCATTER, type ScatterName } from '../table.js';
-import { partOf, robustSpread, sumOf, valuesOf } from '../tensors.js';
+import { partOf, robustSpread, sumOf, valuesOf } from '../common/tensors.js';
 import { pursuitAxes, type Scale, SCALES, scalesOf } from './pursuit.js';
 import { splineBasis } from '../../core/splines.js';
 

@@ -2,7 +2,7 @@
 import { samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
-import { laneMeans, valuesOf } from '../tensors.js';
+import { laneMeans, valuesOf } from '../common/tensors.js';
 
 export const SCALES = ['qn', 'mad', 'tau', 'mad-star', 'sd'] as const;
 export type Scale = (typeof SCALES)[number];

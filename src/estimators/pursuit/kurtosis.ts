@@ -7,10 +7,10 @@ import { oneOf, parameter } from '../../core/parameters.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import type { Projections } from '../depth/projection.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { regularData, whiten } from '../regular.js';
+import { regularData, whiten } from '../common/whitening.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
-import { leastOf, maskOf, sumOf, valuesOf } from '../tensors.js';
+import { leastOf, maskOf, sumOf, valuesOf } from '../common/tensors.js';
 import { kurtosisDirections, type Signs } from './newton.js';
 
 export interface KurtosisOptions {

@@ -2,7 +2,7 @@
 import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { identity, laneMeans, perItem, valuesOf } from '../tensors.js';
+import { identity, laneMeans, perItem, valuesOf } from '../common/tensors.js';
 
 /** 1 to maximise, −1 to minimise: one for each chain. */
 export type Signs = readonly (1 | -1)[];

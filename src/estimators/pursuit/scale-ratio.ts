@@ -2,7 +2,7 @@
 import { samePicks, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { laneMeans, valuesOf } from '../tensors.js';
+import { laneMeans, valuesOf } from '../common/tensors.js';
 import { climb, fourthMoments, successiveDirections, unitRows } from './newton.js';
 
 export const INDICES = ['kurtosis', 't2', 'shorth'] as const;

@@ -2,7 +2,7 @@
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { chiSquareProbability, chiSquareQuantile, rootOf } from '../../core/distributions.js';
-import { laneMeans } from '../tensors.js';
+import { laneMeans } from '../common/tensors.js';
 
 const STEPS = 14;
 

@@ -3,8 +3,8 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { NoOptions } from '../../core/parameters.js';
-import { madFrame, requireShape, sizeOf } from '../sample.js';
-import { perItem } from '../tensors.js';
+import { madFrame, requireShape, sizeOf } from '../common/sample.js';
+import { perItem } from '../common/tensors.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 
 export type DenseFit = Pick<ScatterFit, 'logDet' | 'squaredDistances'> & {

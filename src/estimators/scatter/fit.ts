@@ -4,7 +4,7 @@ import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { type Domain, numberWhere, type ParameterTable } from '../../core/parameters.js';
-import type { Sample } from '../sample.js';
+import type { Sample } from '../common/sample.js';
 import type { Extra } from '../../core/row-metadata.js';
 import type { StoredMetric } from './metric.js';
 

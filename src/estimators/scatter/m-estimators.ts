@@ -4,10 +4,10 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import type { NoOptions } from '../../core/parameters.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { requireTall } from '../regular.js';
-import { madFrame, type Sample } from '../sample.js';
+import { requireTall } from '../common/whitening.js';
+import { madFrame, type Sample } from '../common/sample.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions } from '../signs/ranks.js';
-import { identity, quantileOf, sumOf } from '../tensors.js';
+import { identity, quantileOf, sumOf } from '../common/tensors.js';
 import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 

@@ -2,9 +2,9 @@
 import type { Block, Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Sample } from '../sample.js';
+import type { Sample } from '../common/sample.js';
 import { estimatorOf, type ScatterName } from '../table.js';
-import { identity } from '../tensors.js';
+import { identity } from '../common/tensors.js';
 import type { ScatterFit, StructuredMatrix } from './fit.js';
 
 /** At this size a p × p matrix takes 200 MB. */

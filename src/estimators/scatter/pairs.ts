@@ -4,9 +4,9 @@ import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import type { NoOptions } from '../../core/parameters.js';
 import { plural } from '../../core/text.js';
-import { requireTall } from '../regular.js';
-import { madFrame } from '../sample.js';
-import { identity, sliceColumns, sumOf, valuesOf } from '../tensors.js';
+import { requireTall } from '../common/whitening.js';
+import { madFrame } from '../common/sample.js';
+import { identity, sliceColumns, sumOf, valuesOf } from '../common/tensors.js';
 import { denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 

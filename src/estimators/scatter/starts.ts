@@ -2,7 +2,7 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { normalQuantile } from '../../core/distributions.js';
-import { distancesFromMedian, doubledRanks, interleave, partOf, unitLanes } from '../tensors.js';
+import { distancesFromMedian, doubledRanks, interleave, partOf, unitLanes } from '../common/tensors.js';
 
 /** A start's scatter is proportional to Y Y' for a cloud Y [B, p, n], in which `rows` observations are not 0. */
 interface Cloud {

@@ -3,8 +3,8 @@ import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { BOOLEAN, parameter } from '../../core/parameters.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { madFrame, requireShape, sizeOf } from '../sample.js';
-import { identity, laneMeans, partOf, perItem, valuesOf } from '../tensors.js';
+import { madFrame, requireShape, sizeOf } from '../common/sample.js';
+import { identity, laneMeans, partOf, perItem, valuesOf } from '../common/tensors.js';
 import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 

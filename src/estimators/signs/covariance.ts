@@ -6,11 +6,11 @@ import { range } from '../../core/matrix.js';
 import { oneOf, parameter, type ParameterTable } from '../../core/parameters.js';
 import { randomStream, shuffle } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { requireTall } from '../regular.js';
-import { madFrame, type Sample } from '../sample.js';
+import { requireTall } from '../common/whitening.js';
+import { madFrame, type Sample } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
-import { laneMeans } from '../tensors.js';
+import { laneMeans } from '../common/tensors.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from './ranks.js';
 
 export interface VarianceOptions {

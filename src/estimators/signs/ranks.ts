@@ -4,9 +4,9 @@ import type { Ops } from '../../backend/ops.js';
 import type { Frame } from '../../core/frame.js';
 import { oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
 import { fitGeometricDepth, GEOMETRIC_PARAMETERS, geometricScorer } from '../depth/geometric.js';
-import type { Sample } from '../sample.js';
+import type { Sample } from '../common/sample.js';
 import { classicalEstimator } from '../scatter/classical.js';
-import { scoreRows } from '../scorer.js';
+import { scoreRows } from '../common/scorer.js';
 import { spatialMedianOf, spatialSigns } from './spatial-median.js';
 
 export interface RankOptions {

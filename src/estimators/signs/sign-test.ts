@@ -3,8 +3,8 @@ import { reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { chiSquareTail, normalProbability } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
-import { whiten } from '../regular.js';
-import { sumOf, valuesOf } from '../tensors.js';
+import { whiten } from '../common/whitening.js';
+import { sumOf, valuesOf } from '../common/tensors.js';
 
 export interface SignTestResult {
   readonly statistic: number;

@@ -1,7 +1,7 @@
 /** The weighted spatial median, by Weiszfeld's steps with Vardi and Zhang's (2000) rule for landing on a row. */
 import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
-import { quantileOf, sumOf, valuesOf } from '../tensors.js';
+import { quantileOf, sumOf, valuesOf } from '../common/tensors.js';
 
 const [TOLERANCE, MOST_STEPS] = [1e-10, 500];
 

@@ -6,7 +6,7 @@ import { addTo } from '../../core/vectors.js';
 import { logSumExp, medianOf } from '../../core/weighted.js';
 import { incompleteRows, nearestOf } from '../../estimators/incomplete/donors.js';
 import type { Gappy } from '../../estimators/incomplete/rows.js';
-import { valuesOf } from '../../estimators/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Design, Variable } from './chained.js';
 
 const DONORS = 5;

@@ -10,7 +10,7 @@ import { gimcdEstimator } from '../../estimators/incomplete/gimcd.js';
 import { conditionals, drawnRows, expectedRows } from '../../estimators/incomplete/normal.js';
 import { type Gappy, gappyRows, standardiseGappy } from '../../estimators/incomplete/rows.js';
 import { trcEstimator } from '../../estimators/incomplete/trc.js';
-import { type Sample } from '../../estimators/sample.js';
+import { type Sample } from '../../estimators/common/sample.js';
 import { fillByRegression, mixedDesign, typicalValue, type Variable } from './chained.js';
 import { filledByRatios, ratioDesign } from './compositional.js';
 import { epidemicDonors, shrunk } from './outliers.js';

@@ -2,7 +2,7 @@
 import { samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { sumOf, valuesOf } from '../../estimators/tensors.js';
+import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
 
 export interface Line {
   readonly slopes: Float64Array;

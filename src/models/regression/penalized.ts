@@ -4,8 +4,8 @@ import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import { mcdEstimator } from '../../estimators/mcd/fast-mcd.js';
-import { asSample } from '../../estimators/regular.js';
-import { marked, maskOf } from '../../estimators/tensors.js';
+import { asSample } from '../../estimators/common/whitening.js';
+import { marked, maskOf } from '../../estimators/common/tensors.js';
 import { fitLine, leverages, type LineFit } from './least-squares.js';
 import { coverage, type Rule, search, trimmedFit, trimmedScale } from './trimmed.js';
 

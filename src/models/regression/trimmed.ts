@@ -3,7 +3,7 @@ import { samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
-import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/tensors.js';
+import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { fitLine, leastSquares, type LineFit } from './least-squares.js';
 
 const [STARTS, SEARCH_ROWS, MOST_STEPS] = [500, 1000, 50];

@@ -1,7 +1,7 @@
 /** Each cell against its column: finds one absurd value. */
 import type { Block, Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
-import { variableBlock } from '../../../estimators/tensors.js';
+import { variableBlock } from '../../../estimators/common/tensors.js';
 import { undoBend } from '../../../profile/skew.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { type Layout, replaceVariables, type Rows, takeVariables } from '../rows.js';

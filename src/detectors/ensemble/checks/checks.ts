@@ -3,7 +3,7 @@ import type { Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
 import { range } from '../../../core/matrix.js';
 import { randomStream, someOf } from '../../../core/random.js';
-import { maskOf, valuesOf } from '../../../estimators/tensors.js';
+import { maskOf, valuesOf } from '../../../estimators/common/tensors.js';
 import type { TableVariables } from '../../../profile/types.js';
 import type { Layout, Rows } from '../rows.js';
 import { type CellCheck, cellRatios, fitCells } from './cells.js';

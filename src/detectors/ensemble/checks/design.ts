@@ -1,7 +1,7 @@
 /** The variables of a relation: the measurements, in their own units or in logarithms, and indicators of levels. */
 import type { Block, Tensor } from '../../../backend/contract.js';
 import type { Ops } from '../../../backend/ops.js';
-import { variableBlock } from '../../../estimators/tensors.js';
+import { variableBlock } from '../../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { indicators, type Levels, replaceVariables, type Rows, takeVariables } from '../rows.js';
 

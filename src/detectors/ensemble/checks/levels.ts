@@ -1,7 +1,7 @@
 /** Evidence from flags, categories and constants: a value that was never seen, or a word that stands alone. */
 import type { Block, Tensor } from '../../../backend/contract.js';
 import type { OnDevice, Ops } from '../../../backend/ops.js';
-import { sumOf, variableBlock } from '../../../estimators/tensors.js';
+import { sumOf, variableBlock } from '../../../estimators/common/tensors.js';
 import type { Factor, TableVariables } from '../../../profile/types.js';
 
 /** The ratio of a value that no training row had. It makes the row far out. */

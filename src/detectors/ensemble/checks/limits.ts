@@ -7,7 +7,7 @@ import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { fQuantile, normalQuantile } from '../../../core/distributions.js';
 import { madOfDistances, sortedDistances, sortedQuantile } from '../../../core/sorted.js';
 import { partsOf } from '../../../core/vectors.js';
-import { valuesOf, variableBlock } from '../../../estimators/tensors.js';
+import { valuesOf, variableBlock } from '../../../estimators/common/tensors.js';
 
 /** Twice the normal's 99th percentile. No limit is closer than this many deviations. */
 export const MIN_DEVIATIONS = 4.65;

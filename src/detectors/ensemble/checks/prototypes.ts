@@ -5,7 +5,7 @@
 import { type Block, samePicks, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import type { Random } from '../../../core/random.js';
-import { marked, perVariable } from '../../../estimators/tensors.js';
+import { marked, perVariable } from '../../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { findPrototypes, MAX_PROTOTYPES } from '../k-means.js';
 import { type Layout, type Rows, takeVariables } from '../rows.js';

@@ -2,7 +2,7 @@
 import type { Block, Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { range } from '../../../core/matrix.js';
-import { identity, perVariable, sumOf, valuesOf, variableBlock } from '../../../estimators/tensors.js';
+import { identity, perVariable, sumOf, valuesOf, variableBlock } from '../../../estimators/common/tensors.js';
 import { takeVariables } from '../rows.js';
 import { criticalValue } from './limits.js';
 

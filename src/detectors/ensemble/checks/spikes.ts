@@ -3,7 +3,7 @@ import { samePicks, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { sortedQuantile } from '../../../core/sorted.js';
 import { medianOf } from '../../../core/weighted.js';
-import { valuesOf } from '../../../estimators/tensors.js';
+import { valuesOf } from '../../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import type { Rows } from '../rows.js';
 import { fitReferences, type References, heldOutFit } from '../references.js';

@@ -1,7 +1,7 @@
 /** Projecting rows on many subspaces in one product. */
-import type { Ops } from '../backend/ops.js';
-import { plainFrame } from '../core/frame.js';
-import { type Matrix, range, sliceRows } from '../core/matrix.js';
+import type { Ops } from '../../backend/ops.js';
+import { plainFrame } from '../../core/frame.js';
+import { type Matrix, range, sliceRows } from '../../core/matrix.js';
 import { loadRows, robustFrames } from './sample.js';
 
 /** The bases' columns as the rows of one matrix, each variable's entry times its unit. */

@@ -1,12 +1,12 @@
 /** Training data, and its standardisation in float64 before any device sees it. */
-import type { Block, ScaleEstimator, Tensor } from '../backend/contract.js';
-import type { HostOps, Ops } from '../backend/ops.js';
-import { FaroutError } from '../core/errors.js';
-import { type Frame, plainFrame } from '../core/frame.js';
-import { type Matrix, sliceRows, takeRows } from '../core/matrix.js';
-import { randomStream } from '../core/random.js';
-import type { TableVariables } from '../profile/types.js';
-import type { Side } from '../core/row-metadata.js';
+import type { Block, ScaleEstimator, Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
+import { type Frame, plainFrame } from '../../core/frame.js';
+import { type Matrix, sliceRows, takeRows } from '../../core/matrix.js';
+import { randomStream } from '../../core/random.js';
+import type { TableVariables } from '../../profile/types.js';
+import type { Side } from '../../core/row-metadata.js';
 
 /** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
 export interface Sample extends Side {

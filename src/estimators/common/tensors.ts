@@ -1,7 +1,7 @@
 /** Small compositions of kernels that many estimators share. */
-import { type Block, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../backend/contract.js';
-import type { Ops } from '../backend/ops.js';
-import { type Matrix, range } from '../core/matrix.js';
+import { type Block, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { type Matrix, range } from '../../core/matrix.js';
 
 /** One number per item, as [B, 1, 1]. */
 export function perItem(ops: Ops, values: ArrayLike<number>): Tensor {

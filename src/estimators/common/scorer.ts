@@ -1,10 +1,10 @@
 /** Applying something fitted to rows, a tile at a time. */
-import type { Tensor } from '../backend/contract.js';
-import type { Ops } from '../backend/ops.js';
-import type { Frame } from '../core/frame.js';
-import { type Matrix, range, sliceRows, takeColumns } from '../core/matrix.js';
+import type { Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import type { Frame } from '../../core/frame.js';
+import { type Matrix, range, sliceRows, takeColumns } from '../../core/matrix.js';
 import { loadRows } from './sample.js';
-import { hasSide, type Side, takeSide } from '../core/row-metadata.js';
+import { hasSide, type Side, takeSide } from '../../core/row-metadata.js';
 import { sliceColumns, valuesOf } from './tensors.js';
 
 export interface Scorer {

@@ -1,9 +1,9 @@
 /** Prepares data for the methods that whiten by the classical covariance. */
-import { samePicks, type Tensor } from '../backend/contract.js';
-import type { HostOps, Ops } from '../backend/ops.js';
-import type { Frame } from '../core/frame.js';
-import { range } from '../core/matrix.js';
-import { listSome, plural } from '../core/text.js';
+import { samePicks, type Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import type { Frame } from '../../core/frame.js';
+import { range } from '../../core/matrix.js';
+import { listSome, plural } from '../../core/text.js';
 import { madFrame, requireShape, type Sample, sizeOf } from './sample.js';
 import { marked, rowsOf, valuesOf } from './tensors.js';
 
