@@ -6,7 +6,7 @@ import {
   type DepthState,
   fitDepth,
 } from '../estimators/depth/depth.js';
-import { logNormalCutoff } from './cutoffs.js';
+import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 
 export const depth: Detector<DepthSettings, DepthState> = {

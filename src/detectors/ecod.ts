@@ -2,9 +2,9 @@
 import type { Block } from '../backend/contract.js';
 import type { NoOptions } from '../core/parameters.js';
 import { adoptRows, madFrame, referenceRows } from '../estimators/common/sample.js';
-import { logNormalCutoff } from './cutoffs.js';
+import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
-import { withFarCells } from './far-cells.js';
+import { withFarCells } from './common/far-cells.js';
 
 /** The distributions are frozen at fit time, from a seeded sample where the rows are more than this. */
 const MOST_ROWS = 100_000;

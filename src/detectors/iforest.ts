@@ -6,7 +6,7 @@ import { type Random, randomStream } from '../core/random.js';
 import { madFrame, type Sample, sizeOf } from '../estimators/common/sample.js';
 import type { Frame } from '../core/frame.js';
 import type { Detector } from './detector.js';
-import { withFarCells } from './far-cells.js';
+import { withFarCells } from './common/far-cells.js';
 
 export interface ForestOptions {
   /** The number of trees. Default 100. */

@@ -3,7 +3,7 @@ import { type Block, reshape } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
 import { adoptRows, madFrame, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
-import { logNormalCutoff } from './cutoffs.js';
+import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 
 export interface KnnOptions {

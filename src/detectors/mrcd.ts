@@ -1,9 +1,9 @@
 /** Flags rows by their MRCD distance. */
 import { fitMrcd, MRCD_PARAMETERS, mrcdEstimator, type MrcdFit, type MrcdOptions } from '../estimators/mrcd/mrcd.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
-import { logNormalCutoff } from './cutoffs.js';
+import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
-import { distanceScorer } from './distance.js';
+import { distanceScorer } from './common/distance.js';
 
 /**
  * The distances that the training rows would have as new rows. A row in the subset pulls the fit towards itself, the

@@ -9,7 +9,7 @@ import type { SubsetOptions } from '../estimators/mcd/search.js';
 import type { ScatterEstimator } from '../estimators/scatter/fit.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { Detector } from './detector.js';
-import { distanceScorer } from './distance.js';
+import { distanceScorer } from './common/distance.js';
 
 export interface Level {
   /** The share of clean normal rows to flag. Default 0.025. */

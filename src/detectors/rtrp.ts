@@ -12,7 +12,7 @@ import { momentsOf } from '../estimators/scatter/moments.js';
 import { pairwiseTylerWhitener } from '../estimators/scatter/pairs.js';
 import { maskOf, perItem } from '../estimators/common/tensors.js';
 import { innerRows, medianCenter } from '../estimators/trimmed-spatial.js';
-import { logNormalCutoff } from './cutoffs.js';
+import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 
 export interface RtrpOptions {

@@ -12,8 +12,8 @@ import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { randomBases, stahelDonoho } from '../estimators/scatter/stahel-donoho.js';
 import { perItem, quantileOf, sumOf, valuesOf } from '../estimators/common/tensors.js';
 import type { Detector, TestStep } from './detector.js';
-import { distanceScorer } from './distance.js';
-import { peeledFit } from './sequential.js';
+import { distanceScorer } from './common/distance.js';
+import { peeledFit } from './common/sequential.js';
 
 export interface ScaleRatioOptions {
   /** The ratio of the determinants, or the largest ratio in any direction. Default `determinant`. */

@@ -6,8 +6,8 @@ import { regularData } from '../estimators/common/whitening.js';
 import { weightedFit } from '../estimators/scatter/classical.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { Detector, TestStep } from './detector.js';
-import { distanceScorer } from './distance.js';
-import { peeledFit } from './sequential.js';
+import { distanceScorer } from './common/distance.js';
+import { peeledFit } from './common/sequential.js';
 
 export interface WilksOptions {
   /** The most rows that can be flagged. Default: a quarter of them, up to 200. */

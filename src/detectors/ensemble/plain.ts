@@ -4,7 +4,7 @@ import { randomStream } from '../../core/random.js';
 import { madFrame, type Sample } from '../../estimators/common/sample.js';
 import { quartiles, valuesOf } from '../../estimators/common/tensors.js';
 import type { Fit } from '../detector.js';
-import { loadPool } from '../pool.js';
+import { loadPool } from '../common/pool.js';
 import { type Family, fitFamilies } from './families.js';
 import { type EnsembleOptions, poolSize } from './options.js';
 

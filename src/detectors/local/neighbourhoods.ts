@@ -12,7 +12,7 @@ import { requireShape, type Sample } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import type { Side } from '../../core/row-metadata.js';
 import { rowsOf, valuesOf } from '../../estimators/common/tensors.js';
-import { FAR } from '../far-cells.js';
+import { FAR } from '../common/far-cells.js';
 
 export interface LocalOptions {
   /** The number of nearest places. Default 10. */

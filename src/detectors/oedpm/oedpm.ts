@@ -11,7 +11,7 @@ import { madFrame, requireShape, type Sample, sizeOf } from '../../estimators/co
 import type { Scorer } from '../../estimators/common/scorer.js';
 import { laneMeans, marked, partOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
-import { FAR } from '../far-cells.js';
+import { FAR } from '../common/far-cells.js';
 import { type Family, fitFamily, type Member } from './members.js';
 
 export interface OedpmOptions {

@@ -1,10 +1,10 @@
 /** The rows that an ensemble's members draw from and are calibrated on. */
-import { samePicks, type Tensor } from '../backend/contract.js';
-import type { Ops } from '../backend/ops.js';
-import type { Frame } from '../core/frame.js';
-import { takeRows } from '../core/matrix.js';
-import type { Random } from '../core/random.js';
-import { loadRows, type Sample, sizeOf } from '../estimators/common/sample.js';
+import { samePicks, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import type { Frame } from '../../core/frame.js';
+import { takeRows } from '../../core/matrix.js';
+import type { Random } from '../../core/random.js';
+import { loadRows, type Sample, sizeOf } from '../../estimators/common/sample.js';
 
 export interface Pool {
   /** [1, p, size], standardised. */

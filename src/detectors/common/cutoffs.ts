@@ -1,5 +1,5 @@
 /** Cutoffs that detectors share. */
-import { univariateMcd } from '../estimators/scatter/univariate.js';
+import { univariateMcd } from '../../estimators/scatter/univariate.js';
 
 /** Φ⁻¹(0.995) */
 const CUTOFF_SCALES = 2.576;

@@ -1,8 +1,8 @@
 /** What the tests that peel off one row at a time share. */
-import type { Frame } from '../core/frame.js';
-import type { DenseFit } from '../estimators/scatter/classical.js';
-import type { StoredMetric } from '../estimators/scatter/metric.js';
-import type { Fit, TestStep } from './detector.js';
+import type { Frame } from '../../core/frame.js';
+import type { DenseFit } from '../../estimators/scatter/classical.js';
+import type { StoredMetric } from '../../estimators/scatter/metric.js';
+import type { Fit, TestStep } from '../detector.js';
 
 /**
  * Scores by the distance under the fit of the rows that stayed. The cutoff is `usual`, the level for a new row, moved

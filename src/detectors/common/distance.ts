@@ -1,6 +1,6 @@
-import type { Ops } from '../backend/ops.js';
-import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
-import type { Scorer } from '../estimators/common/scorer.js';
+import type { Ops } from '../../backend/ops.js';
+import { squaredDistances, type StoredMetric } from '../../estimators/scatter/metric.js';
+import type { Scorer } from '../../estimators/common/scorer.js';
 
 /** Scores a row by its robust Mahalanobis distance, not squared. */
 export function distanceScorer(ops: Ops, stored: StoredMetric): Scorer {

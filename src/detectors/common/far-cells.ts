@@ -1,5 +1,5 @@
-import type { Tensor } from '../backend/contract.js';
-import type { Ops } from '../backend/ops.js';
+import type { Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
 
 /** In robust scales from the median. No measured value lies this far out. */
 export const FAR = 1e9;
