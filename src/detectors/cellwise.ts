@@ -10,11 +10,11 @@ import {
   penaltiesOf,
 } from '../estimators/groups/cell-mixture.js';
 import { groupIndices, groupingOf } from '../core/group-labels.js';
-import { standardiseGappy } from '../estimators/incomplete/rows.js';
+import { standardiseGappy } from '../estimators/missing/rows.js';
 import { requireShape, sizeOf } from '../estimators/common/sample.js';
 import { marked } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
-import { gappyScorer } from './survey/scorer.js';
+import { gappyScorer } from './missing/scorer.js';
 
 export interface CellwiseOptions {
   /** The least share of each column's cells, in each group, that stays unflagged. Default 0.75. */

@@ -1,8 +1,8 @@
 import { type Domain, oneOf } from '../core/parameters.js';
 import type { ScatterEstimator } from './scatter/fit.js';
-import { baconEstimator } from './incomplete/bacon.js';
-import { gimcdEstimator } from './incomplete/gimcd.js';
-import { trcEstimator } from './incomplete/trc.js';
+import { baconEstimator } from './missing/bacon.js';
+import { gimcdEstimator } from './missing/gimcd.js';
+import { trcEstimator } from './missing/trc.js';
 import { winsorizedEstimator } from './scatter/winsorized.js';
 import { detmcdEstimator } from './mcd/detmcd.js';
 import { mcdEstimator } from './mcd/fast-mcd.js';

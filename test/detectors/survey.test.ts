@@ -1,6 +1,6 @@
 import { describe, expect, it } from 'vitest';
 import { run } from '../../src/api/run.js';
-import { fitByEm } from '../../src/estimators/incomplete/normal.js';
+import { fitByEm } from '../../src/estimators/missing/normal.js';
 import { clippedMoments, iteratedMoments, shrunkenMoments } from '../../src/estimators/scatter/winsorized.js';
 import { standardiseLanes, valuesOf } from '../../src/estimators/common/tensors.js';
 import { detect, estimate } from '../../src/index.js';

@@ -11,8 +11,8 @@ import {
   emStep,
   largestChange,
   type Normal,
-} from '../incomplete/normal.js';
-import { type Gappy, takeGappy } from '../incomplete/rows.js';
+} from '../missing/normal.js';
+import { type Gappy, takeGappy } from '../missing/rows.js';
 import { leastOf, sumOf, unitLanes, valuesOf } from '../common/tensors.js';
 
 export interface CellMixture {

@@ -4,8 +4,8 @@ import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
 import { addTo } from '../../core/vectors.js';
 import { logSumExp, medianOf } from '../../core/weighted.js';
-import { incompleteRows, nearestOf } from '../../estimators/incomplete/donors.js';
-import type { Gappy } from '../../estimators/incomplete/rows.js';
+import { incompleteRows, nearestOf } from '../../estimators/missing/donors.js';
+import type { Gappy } from '../../estimators/missing/rows.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Design, Variable } from './chained.js';
 

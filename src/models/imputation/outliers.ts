@@ -3,9 +3,9 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
-import { incompleteRows, nearestOf } from '../../estimators/incomplete/donors.js';
-import { distanceOf, logEscape, PATIENCE, seedAndReach } from '../../estimators/incomplete/epidemic.js';
-import { forEachGaps, type Gappy } from '../../estimators/incomplete/rows.js';
+import { incompleteRows, nearestOf } from '../../estimators/missing/donors.js';
+import { distanceOf, logEscape, PATIENCE, seedAndReach } from '../../estimators/missing/epidemic.js';
+import { forEachGaps, type Gappy } from '../../estimators/missing/rows.js';
 
 /** Moves each row beyond the squared cutoff towards the mean, until it lies on the cutoff. */
 export function shrunk(rows: Gappy, mean: Float64Array, squares: Float64Array, cutoff: number): Gappy {

@@ -1,6 +1,6 @@
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { type Gappy, gappyRows } from '../../estimators/incomplete/rows.js';
+import { type Gappy, gappyRows } from '../../estimators/missing/rows.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import type { Side } from '../../core/row-metadata.js';
 

@@ -1,10 +1,10 @@
 /** For columns with structural zeros: a zero is filled from the nearest rows, and never counts against its row. */
 import type { Block } from '../../backend/contract.js';
 import { oneOf, parameter, PROBABILITY } from '../../core/parameters.js';
-import { filledByNeighbours } from '../../estimators/incomplete/donors.js';
-import { medianCutoff } from '../../estimators/incomplete/fit.js';
-import { type Gappy, standardiseGappy } from '../../estimators/incomplete/rows.js';
-import { PAIRWISE, type Pairwise, zeroAwareFilters } from '../../estimators/incomplete/zero-aware.js';
+import { filledByNeighbours } from '../../estimators/missing/donors.js';
+import { medianCutoff } from '../../estimators/missing/fit.js';
+import { type Gappy, standardiseGappy } from '../../estimators/missing/rows.js';
+import { PAIRWISE, type Pairwise, zeroAwareFilters } from '../../estimators/missing/zero-aware.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';

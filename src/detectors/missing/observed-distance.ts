@@ -1,8 +1,8 @@
 /** The detectors that flag by a distance over each row's observed cells: bacon, trc and gimcd. */
-import { baconEstimator, type BaconOptions } from '../../estimators/incomplete/bacon.js';
-import { gapDistances, type GapFit, type GapModel, type GapOptions } from '../../estimators/incomplete/fit.js';
-import { gimcdEstimator } from '../../estimators/incomplete/gimcd.js';
-import { trcEstimator } from '../../estimators/incomplete/trc.js';
+import { baconEstimator, type BaconOptions } from '../../estimators/missing/bacon.js';
+import { gapDistances, type GapFit, type GapModel, type GapOptions } from '../../estimators/missing/fit.js';
+import { gimcdEstimator } from '../../estimators/missing/gimcd.js';
+import { trcEstimator } from '../../estimators/missing/trc.js';
 import type { ScatterEstimator } from '../../estimators/scatter/fit.js';
 import type { Detector } from '../detector.js';
 import { gappyScorer } from './scorer.js';

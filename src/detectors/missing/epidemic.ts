@@ -9,8 +9,8 @@ import {
   spread,
   type Transmission,
   TRANSMISSIONS,
-} from '../../estimators/incomplete/epidemic.js';
-import { forEachGaps, type Gappy, standardiseGappy } from '../../estimators/incomplete/rows.js';
+} from '../../estimators/missing/epidemic.js';
+import { forEachGaps, type Gappy, standardiseGappy } from '../../estimators/missing/rows.js';
 import { requireShape } from '../../estimators/common/sample.js';
 import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
