@@ -1,20 +1,20 @@
 /** Flags single cells. A row's score is its largest residual given the cells that were kept. */
-import { chiSquareQuantile } from '../core/distributions.js';
-import { numberWhere, parameter, refuseUnused } from '../core/parameters.js';
-import { medianOf } from '../core/weighted.js';
+import { chiSquareQuantile } from '../../core/distributions.js';
+import { numberWhere, parameter, refuseUnused } from '../../core/parameters.js';
+import { medianOf } from '../../core/weighted.js';
 import {
   type CellMixture,
   firstMask,
   fitCellMixture,
   flagCells,
   penaltiesOf,
-} from '../estimators/groups/cell-mixture.js';
-import { groupIndices, groupingOf } from '../core/group-labels.js';
-import { standardiseGappy } from '../estimators/missing/rows.js';
-import { requireShape, sizeOf } from '../estimators/common/sample.js';
-import { marked } from '../estimators/common/tensors.js';
-import type { Detector } from './detector.js';
-import { gappyScorer } from './missing/scorer.js';
+} from '../../estimators/groups/cell-mixture.js';
+import { groupIndices, groupingOf } from '../../core/group-labels.js';
+import { standardiseGappy } from '../../estimators/missing/rows.js';
+import { requireShape, sizeOf } from '../../estimators/common/sample.js';
+import { marked } from '../../estimators/common/tensors.js';
+import type { Detector } from '../detector.js';
+import { gappyScorer } from '../missing/scorer.js';
 
 export interface CellwiseOptions {
   /** The least share of each column's cells, in each group, that stays unflagged. Default 0.75. */
