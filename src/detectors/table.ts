@@ -18,7 +18,7 @@ import { bacon, gimcd, trc } from './missing/observed-distance.js';
 import { semicontinuous } from './missing/semicontinuous.js';
 import { knn } from './knn.js';
 import { oedpm } from './oedpm/oedpm.js';
-import { detmcd, fdb, mcd, ogk } from './reweighted.js';
+import { detmcd, fdb, mcd, ogk } from './mcd.js';
 import { rmdp } from './rmdp.js';
 import { rotation } from './rotation.js';
 import { mrcd } from './mrcd.js';

@@ -5,7 +5,7 @@ import { gimcdEstimator } from './missing/gimcd.js';
 import { trcEstimator } from './missing/trc.js';
 import { winsorizedEstimator } from './scatter/winsorized.js';
 import { detmcdEstimator } from './mcd/detmcd.js';
-import { mcdEstimator } from './mcd/fast-mcd.js';
+import { mcdEstimator } from './mcd/mcd.js';
 import { fdbEstimator } from './mcd/fdb.js';
 import { ogkEstimator } from './mcd/ogk.js';
 import { mrcdEstimator } from './mrcd/mrcd.js';

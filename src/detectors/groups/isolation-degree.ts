@@ -2,7 +2,7 @@
 import type { Block } from '../../backend/contract.js';
 import { consistencyFactor, noncentralChiSquareProbability } from '../../core/distributions.js';
 import { numberWhere, parameter } from '../../core/parameters.js';
-import { mcdEstimator } from '../../estimators/mcd/fast-mcd.js';
+import { mcdEstimator } from '../../estimators/mcd/mcd.js';
 import { sizeOf } from '../../estimators/common/sample.js';
 import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';

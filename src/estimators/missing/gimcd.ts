@@ -1,7 +1,7 @@
 /** GIMCD (Béguin and Hulliger, 2008): the MCD after one Gaussian imputation. */
 import { range } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
-import { mcdEstimator } from '../mcd/fast-mcd.js';
+import { mcdEstimator } from '../mcd/mcd.js';
 import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import {

@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { numberWhere, parameter, wholeNumber } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
-import { elementalStarts } from '../mcd/fast-mcd.js';
+import { elementalStarts } from '../mcd/mcd.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madFrame, type Sample } from '../common/sample.js';

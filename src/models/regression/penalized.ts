@@ -3,7 +3,7 @@ import { samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
-import { mcdEstimator } from '../../estimators/mcd/fast-mcd.js';
+import { mcdEstimator } from '../../estimators/mcd/mcd.js';
 import { asSample } from '../../estimators/common/whitening.js';
 import { marked, maskOf } from '../../estimators/common/tensors.js';
 import { fitLine, leverages, type LineFit } from './least-squares.js';

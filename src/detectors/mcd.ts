@@ -1,7 +1,7 @@
 /** The detectors that flag by a reweighted robust distance: mcd, detmcd, ogk and fdb. */
 import { parameter, type ParameterTable, PROBABILITY, refuseUnused } from '../core/parameters.js';
 import { detmcdEstimator } from '../estimators/mcd/detmcd.js';
-import { mcdEstimator, type McdOptions } from '../estimators/mcd/fast-mcd.js';
+import { mcdEstimator, type McdOptions } from '../estimators/mcd/mcd.js';
 import { fdbEstimator, type FdbOptions } from '../estimators/mcd/fdb.js';
 import { ogkEstimator, type OgkOptions } from '../estimators/mcd/ogk.js';
 import { type ReweightedFit, type ReweightOptions, withCorrection } from '../estimators/mcd/reweight.js';
