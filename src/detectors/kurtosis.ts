@@ -1,6 +1,6 @@
 /** Flags the rows that were peeled along a direction of extreme kurtosis, and are too far to be taken back. */
 import type { Projections } from '../estimators/depth/projection.js';
-import { kurtosisEstimator, type KurtosisOptions } from '../estimators/pursuit/kurtosis.js';
+import { kurtosisEstimator, type KurtosisOptions } from '../estimators/kurtosis/kurtosis.js';
 import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
 import type { Detector } from './detector.js';
 

@@ -11,7 +11,7 @@ import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
 import { momentsOf } from '../estimators/scatter/moments.js';
 import { pairwiseTylerWhitener } from '../estimators/scatter/pairs.js';
 import { maskOf, perItem } from '../estimators/common/tensors.js';
-import { innerRows, medianCenter } from '../estimators/trimmed-spatial.js';
+import { innerRows, medianCenter } from '../estimators/rtrp.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 

@@ -9,7 +9,7 @@ import { mcdEstimator } from './mcd/mcd.js';
 import { fdbEstimator } from './mcd/fdb.js';
 import { ogkEstimator } from './mcd/ogk.js';
 import { mrcdEstimator } from './mrcd/mrcd.js';
-import { kurtosisEstimator } from './pursuit/kurtosis.js';
+import { kurtosisEstimator } from './kurtosis/kurtosis.js';
 import { adcmEstimator, fourthMomentsEstimator, t2Estimator, tylerEstimator } from './scatter/m-estimators.js';
 import { pairwiseWEstimator } from './scatter/pairs.js';
 import { mveEstimator, sEstimator } from './scatter/resampled.js';

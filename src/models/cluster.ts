@@ -3,8 +3,8 @@ import { samePicks, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { chiSquareQuantile, normalProbability } from '../core/distributions.js';
 import { range } from '../core/matrix.js';
-import { readmit } from '../estimators/pursuit/kurtosis.js';
-import { kurtosisDirections } from '../estimators/pursuit/newton.js';
+import { readmit } from '../estimators/kurtosis/kurtosis.js';
+import { kurtosisDirections } from '../estimators/kurtosis/newton.js';
 import { whiten } from '../estimators/common/whitening.js';
 import { leastOf, marked, maskOf, valuesOf } from '../estimators/common/tensors.js';
 

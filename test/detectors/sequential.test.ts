@@ -5,7 +5,7 @@ import { run } from '../../src/api/run.js';
 import { nullStatistics } from '../../src/detectors/scale-ratio.js';
 import { biweightLimit } from '../../src/estimators/scatter/biweight.js';
 import { quantileOf, valuesOf } from '../../src/estimators/common/tensors.js';
-import { invariantDirections } from '../../src/estimators/trimmed-spatial.js';
+import { invariantDirections } from '../../src/estimators/rtrp.js';
 import { detect } from '../../src/index.js';
 import { classic } from '../support/data.js';
 import { expectClose, fromOne, mean } from '../support/expect.js';

@@ -6,7 +6,7 @@ import type { Frame } from '../../core/frame.js';
 import { oneOf, wholeNumber } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
 import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../../estimators/ics.js';
-import { type Index, indexAlong, INDICES, pursueIndex } from '../../estimators/pursuit/scale-ratio.js';
+import { type Index, indexAlong, INDICES, pursueIndex } from '../../estimators/pursuit.js';
 import { regularData, whiten } from '../../estimators/common/whitening.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import { analyse, overColumns, perRow, rowsOfLanes } from './analysis.js';

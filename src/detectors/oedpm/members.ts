@@ -2,9 +2,9 @@
 import { ABSENT, type Block, reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { putCoefficients } from '../../estimators/mixture/gaussians.js';
-import { startMixtures } from '../../estimators/mixture/start.js';
-import { fitMixtures, hardSums, type Mixtures } from '../../estimators/mixture/variational.js';
+import { putCoefficients } from '../../estimators/oedpm/gaussians.js';
+import { startMixtures } from '../../estimators/oedpm/start.js';
+import { fitMixtures, hardSums, type Mixtures } from '../../estimators/oedpm/variational.js';
 import { orthonormalLanes, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 
 export interface Member {

@@ -1,9 +1,9 @@
 /** Projection pursuit by a ratio of two scales, in whitened data (Alashwali and Kent, 2016). */
-import { samePicks, type Tensor } from '../../backend/contract.js';
-import type { HostOps } from '../../backend/ops.js';
-import type { Random } from '../../core/random.js';
-import { laneMeans, valuesOf } from '../common/tensors.js';
-import { climb, fourthMoments, successiveDirections, unitRows } from './newton.js';
+import { samePicks, type Tensor } from '../backend/contract.js';
+import type { HostOps } from '../backend/ops.js';
+import type { Random } from '../core/random.js';
+import { laneMeans, valuesOf } from './common/tensors.js';
+import { climb, fourthMoments, successiveDirections, unitRows } from './kurtosis/newton.js';
 
 export const INDICES = ['kurtosis', 't2', 'shorth'] as const;
 export type Index = (typeof INDICES)[number];
