@@ -19,7 +19,7 @@ export interface Tensor {
 }
 
 /** Values on the host. */
-export interface Block {
+export interface HostTensor {
   readonly shape: Shape;
   readonly data: Float64Array;
 }
@@ -203,7 +203,7 @@ export interface Device {
   /** The cells a tensor should stay under where work can be tiled. */
   readonly tileCells: number;
   readonly kernels: Kernels;
-  upload(block: Block): Tensor;
+  upload(block: HostTensor): Tensor;
   /** One read-back, however many tensors it brings. */
   read(tensors: readonly Tensor[]): Promise<Float64Array[]>;
   free(storage: object): void;

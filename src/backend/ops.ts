@@ -2,11 +2,11 @@
 import type { Frame } from '../core/frame.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Arithmetic, ArithmeticKernel } from './arithmetic.js';
-import type { Block, Kernels, Pause, Precision, Shape, Tensor } from './contract.js';
+import type { HostTensor, Kernels, Pause, Precision, Shape, Tensor } from './contract.js';
 
 /** A record with each tensor replaced by its values, and the reverse. */
-export type OnHost<T> = { readonly [K in keyof T]: Swap<T[K], Tensor, Block> };
-export type OnDevice<T> = { readonly [K in keyof T]: Swap<T[K], Block, Tensor> };
+export type OnHost<T> = { readonly [K in keyof T]: Swap<T[K], Tensor, HostTensor> };
+export type OnDevice<T> = { readonly [K in keyof T]: Swap<T[K], HostTensor, Tensor> };
 type Swap<Value, From, To> = Value extends From ? To : Value;
 
 export interface Ops extends Omit<Kernels, ArithmeticKernel>, Arithmetic {

@@ -1,5 +1,5 @@
 /** ECOD (Li and others, 2022) as PyOD computes it: the sum, over the columns, of −ln of the smaller tail share. */
-import type { Block } from '../backend/contract.js';
+import type { HostTensor } from '../backend/contract.js';
 import type { NoOptions } from '../core/parameters.js';
 import { adoptRows, madFrame, referenceRows } from '../estimators/common/sample.js';
 import { logNormalCutoff } from './common/cutoffs.js';
@@ -9,7 +9,7 @@ import { withFarCells } from './common/far-cells.js';
 /** The distributions are frozen at fit time, from a seeded sample where the rows are more than this. */
 const MOST_ROWS = 100_000;
 
-export const ecod: Detector<NoOptions, { readonly sorted: Block }> = {
+export const ecod: Detector<NoOptions, { readonly sorted: HostTensor }> = {
   summary: 'Empirical tail probabilities, column by column: a baseline',
   parameters: {},
 

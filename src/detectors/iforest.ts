@@ -1,5 +1,5 @@
 /** Isolation Forest (Liu, Ting and Zhou, 2008). The score is 2^(−mean path length / its expectation). */
-import { type Block, CELL_LIMIT } from '../backend/contract.js';
+import { type HostTensor, CELL_LIMIT } from '../backend/contract.js';
 import { range } from '../core/matrix.js';
 import { parameter, wholeNumber } from '../core/parameters.js';
 import { type Random, randomStream } from '../core/random.js';
@@ -69,7 +69,7 @@ function grow(
   branch(1, 0, 0, rows.length);
 }
 
-export const iforest: Detector<ForestOptions, { readonly trees: Block; readonly rate: number }> = {
+export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; readonly rate: number }> = {
   summary: 'Isolation Forest: a baseline',
   parameters: {
     members: parameter(wholeNumber(1, 2000), 'Number of trees', DEFAULTS.members),

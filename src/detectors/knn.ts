@@ -1,5 +1,5 @@
 /** The distance to the k-th nearest training row (Ramaswamy, Rastogi and Shim, 2000). */
-import { type Block, reshape } from '../backend/contract.js';
+import { type HostTensor, reshape } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
 import { adoptRows, madFrame, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
@@ -19,7 +19,7 @@ const DEFAULTS = { neighbors: 5, subsample: 20_000 } as const;
 /** Rows × references × (columns + 10): some minutes on two cores. */
 const MOST_WORK = 5e12;
 
-export const knn: Detector<KnnOptions, { readonly references: Block; readonly neighbors: number }> = {
+export const knn: Detector<KnnOptions, { readonly references: HostTensor; readonly neighbors: number }> = {
   summary: 'Distance to the k-th nearest row: a baseline, and the choice for several clusters',
   parameters: {
     neighbors: parameter(wholeNumber(1, 10_000), 'Which neighbour', DEFAULTS.neighbors),

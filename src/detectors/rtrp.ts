@@ -1,5 +1,5 @@
 /** RTRP and MDP (Mazumder and Serfling, 2013), in the direct form that their projections reduce to. */
-import { type Block, samePicks } from '../backend/contract.js';
+import { type HostTensor, samePicks } from '../backend/contract.js';
 import { oneOf, parameter } from '../core/parameters.js';
 import { randomStream } from '../core/random.js';
 import { meanSignLength } from '../estimators/depth/references.js';
@@ -25,10 +25,10 @@ export interface RtrpOptions {
 }
 
 export interface RtrpState {
-  readonly center: Block;
-  readonly whitener: Block;
+  readonly center: HostTensor;
+  readonly whitener: HostTensor;
   /** The whitened inner rows; absent for MDP. */
-  readonly inner?: Block;
+  readonly inner?: HostTensor;
 }
 
 /** Spatial outlyingness nears 1 as 1 − c/d², so this grows like a distance. */

@@ -3,7 +3,7 @@ import { FaroutError } from '../core/errors.js';
 import { plainFrame } from '../core/frame.js';
 import { range } from '../core/matrix.js';
 import { ARITHMETIC, ARITHMETIC_KERNELS } from '../backend/arithmetic.js';
-import { type Block, CELL_LIMIT, type Device, type KernelName, type Shape, type Tensor } from '../backend/contract.js';
+import { type HostTensor, CELL_LIMIT, type Device, type KernelName, type Shape, type Tensor } from '../backend/contract.js';
 import type { CpuDevice } from '../backend/cpu/device.js';
 import { KERNEL_NAMES, OPERAND_RULES } from '../backend/operands.js';
 import type { HostOps, OnDevice, OnHost, Ops } from '../backend/ops.js';
@@ -30,7 +30,7 @@ async function breathe({ signal }: Call): Promise<void> {
 
 const isRecord = (value: unknown): value is object => typeof value === 'object' && value !== null;
 export const isTensor = (value: unknown): value is Tensor => isRecord(value) && 'shape' in value && 'storage' in value;
-const isBlock = (value: unknown): value is Block => isRecord(value) && 'shape' in value && 'data' in value;
+const isHostTensor = (value: unknown): value is HostTensor => isRecord(value) && 'shape' in value && 'data' in value;
 
 /** The tensors in a value, through arrays and records. Getters are left unread. */
 export function tensorsIn(value: unknown, found: Tensor[] = []): Tensor[] {
@@ -79,7 +79,7 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
     upload,
     uploadAll: <T extends object>(record: T) =>
       Object.fromEntries(
-        Object.entries(record).map(([key, value]) => [key, isBlock(value) ? upload(value.shape, value.data) : value]),
+        Object.entries(record).map(([key, value]) => [key, isHostTensor(value) ? upload(value.shape, value.data) : value]),
       ) as OnDevice<T>,
     async read<T extends object>(record: T) {
       const fields = Object.entries(record).filter((field): field is [string, Tensor] => isTensor(field[1]));

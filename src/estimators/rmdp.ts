@@ -1,5 +1,5 @@
 /** The refined minimum diagonal product (Ro, Zou, Wang and Yin, 2015): an MCD that uses the variances alone. */
-import { type Block, reshape, samePicks, type Tensor } from '../backend/contract.js';
+import { type HostTensor, reshape, samePicks, type Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
 import { randomStream } from '../core/random.js';
@@ -12,8 +12,8 @@ const FINALISTS = 3;
 
 /** The score of a row is (Σⱼ ((xⱼ − centerⱼ) / unitⱼ)² − p) / spread. */
 export interface DiagonalFit {
-  readonly center: Block;
-  readonly unit: Block;
+  readonly center: HostTensor;
+  readonly unit: HostTensor;
   readonly spread: number;
 }
 
@@ -76,8 +76,8 @@ export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, s
 }
 
 interface Summary {
-  readonly center: Block;
-  readonly unit: Block;
+  readonly center: HostTensor;
+  readonly unit: HostTensor;
   readonly objective: number;
   readonly squares: Float64Array;
   /** The estimate t of tr(R²), and the adjustment k. */

@@ -1,5 +1,5 @@
 /** Sparse loadings for several groups' scatters: the sequence of components, and the choice of the penalty. */
-import type { Block } from '../backend/contract.js';
+import type { HostTensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { joined, range } from '../core/matrix.js';
 import { addTo, dot, lengthOf, partsOf, times } from '../core/vectors.js';
@@ -19,7 +19,7 @@ const [LEAST_LOADING, ENOUGH] = [0.005, 0.8];
 
 async function problemOf(
   host: HostOps,
-  scatters: Block,
+  scatters: HostTensor,
   earlier: readonly Float64Array[],
   shared: number,
 ): Promise<Problem> {
@@ -91,7 +91,7 @@ async function tunePath(
 /** Each component's loadings, group after group, and each group's variance along them. */
 export async function sparseComponents(
   host: HostOps,
-  scatters: Block,
+  scatters: HostTensor,
   options: SparseSettings,
 ): Promise<{ loadings: Float64Array[]; variances: number[][]; total: number; sparsity: number; shared: number }> {
   const p = scatters.shape[1];

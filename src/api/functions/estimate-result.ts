@@ -1,6 +1,6 @@
 /** Turns a standardised fit into an estimate in the data's units. */
 import { openCpu } from '../../devices/choice.js';
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import { FaroutError } from '../../core/errors.js';
 import { type Frame, plainFrame } from '../../core/frame.js';
 import { dot } from '../../core/vectors.js';
@@ -30,7 +30,7 @@ function inverseOf(metric: StoredMetric): StructuredMatrix {
 
 /** The matrix with each variable scaled by its unit, and with zeros for the columns that were set aside. */
 function toDataUnits(
-  matrix: Block | StructuredMatrix,
+  matrix: HostTensor | StructuredMatrix,
   columns: Int32Array,
   units: Float64Array,
   width: number,
@@ -53,7 +53,7 @@ function toDataUnits(
 }
 
 function hyperplanes(
-  { shape: [, count, p], data }: Block,
+  { shape: [, count, p], data }: HostTensor,
   { columns, scale }: Frame,
   location: number[],
 ): Hyperplane[] {
@@ -68,7 +68,7 @@ function hyperplanes(
 
 /** The fit of rows that are all equal. */
 export function constantFit(rows: number): ScatterFit {
-  const empty: Block = { shape: [1, 0, 0], data: new Float64Array() };
+  const empty: HostTensor = { shape: [1, 0, 0], data: new Float64Array() };
   const metric = { center: empty, whitener: empty };
   return {
     frame: plainFrame(new Int32Array()),
@@ -86,7 +86,7 @@ export function toEstimate(
 ): Estimate {
   const { names, keptRows, input } = training;
   const { columns, scale } = fit.frame;
-  const locate = ({ data }: Block): number[] => pointOf(training, fit.frame, data);
+  const locate = ({ data }: HostTensor): number[] => pointOf(training, fit.frame, data);
   const location = locate(fit.metric.center);
 
   let scatter: number[][] | undefined;

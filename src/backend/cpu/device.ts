@@ -1,7 +1,7 @@
 import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import type { Matrix } from '../../core/matrix.js';
-import { type Block, cellCount, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
+import { type HostTensor, cellCount, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
 import { algebraKernels, multiply } from './algebra-kernels.js';
 import { cellKernels } from './cell-kernels.js';
 import { addressOf, copyCells, Launcher } from './launcher.js';
@@ -16,7 +16,7 @@ export interface CpuDevice extends Device {
   /** The tensor's cells without a copy, valid until it is freed. */
   view(tensor: Tensor): Float64Array;
   /** F'F for one matrix F. It is synchronous, for results that are formed when first read. */
-  crossProduct(factor: Block): Float64Array;
+  crossProduct(factor: HostTensor): Float64Array;
 }
 
 /** Rows pass into the heap through two buffers of this many cells, which stay in cache. One fills while the other is read. */
@@ -59,7 +59,7 @@ function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame
   )[0];
 }
 
-function crossProduct(cpu: Launcher, { shape, data }: Block): Float64Array {
+function crossProduct(cpu: Launcher, { shape, data }: HostTensor): Float64Array {
   let result = new Float64Array();
   cpu.borrow([shape], (factor) => {
     cpu.cells(factor).set(data);

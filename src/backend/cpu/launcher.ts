@@ -1,4 +1,4 @@
-import { type Block, cellCount, itemCount, type Picks, type Shape, type Tensor } from '../contract.js';
+import { type HostTensor, cellCount, itemCount, type Picks, type Shape, type Tensor } from '../contract.js';
 import type { Span } from './heap.js';
 import { type Job, sharedPool } from './pool.js';
 
@@ -36,7 +36,7 @@ export class Launcher {
     return sharedPool().heap.cells(addressOf(tensor), cellCount(tensor.shape));
   }
 
-  upload({ shape, data }: Block): Tensor {
+  upload({ shape, data }: HostTensor): Tensor {
     return this.produce([shape], (tensor) => copyCells(this.cells(tensor), data))[0];
   }
 

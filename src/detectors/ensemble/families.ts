@@ -2,7 +2,7 @@
  * The core of the default method: many small MRCD fits, each on a subsample of the rows and a subspace of the columns.
  * A row's score is a weighted mean of log(1 + d²) over the members. docs/methods.md gives the reasons.
  */
-import { type Block, type Picks, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, type Picks, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
@@ -27,10 +27,10 @@ interface Space {
 }
 
 export interface Family extends Space {
-  readonly center: Block;
-  readonly whitener: Block;
+  readonly center: HostTensor;
+  readonly whitener: HostTensor;
   /** [1, 1, members]. They sum to 1 over all families. */
-  readonly weights: Block;
+  readonly weights: HostTensor;
 }
 
 /** Three members in four see two thirds of the columns. Each fourth sees all columns, through a sketch if need be. */

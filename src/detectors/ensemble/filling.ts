@@ -2,7 +2,7 @@
  * Fills a row's missing cells from its other cells, by probabilistic principal components (Tipping and Bishop, 1999).
  * A median in place of a missing cell would break the row's correlations, and the row would be flagged for that alone.
  */
-import { type Block, reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, reshape, samePicks, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Random, someOf } from '../../core/random.js';
@@ -28,7 +28,7 @@ export function fitFilling(
   x: Tensor,
   observed: Tensor | undefined,
   random: Random,
-): Promise<Block | undefined> {
+): Promise<HostTensor | undefined> {
   const [, p, n] = x.shape;
   return host.scope(async (host) => {
     const largest = await valuesOf(host, await host.largest(host.abs(x), 'rows'));

@@ -3,7 +3,7 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { madOfDistances, sortedDistances, sortedQuantile } from '../../core/sorted.js';
 import { partsOf } from '../../core/vectors.js';
-import { variableBlock, valuesOf } from '../../estimators/common/tensors.js';
+import { hostVariables, valuesOf } from '../../estimators/common/tensors.js';
 import type { Factor } from '../../profile/types.js';
 import { type Grouping, indicators, levelsOf, type Rows } from './rows.js';
 
@@ -128,9 +128,9 @@ export function fitGrouping(host: HostOps, rows: Rows, factors: readonly Factor[
     return {
       variables: Int32Array.from(variables),
       factors: Int32Array.from(variables, (variable) => chosen[variable]),
-      offsets: variableBlock(offsets),
-      centers: variableBlock(table.map(({ center }) => center)),
-      scales: variableBlock(table.map(({ scale }) => scale)),
+      offsets: hostVariables(offsets),
+      centers: hostVariables(table.map(({ center }) => center)),
+      scales: hostVariables(table.map(({ scale }) => scale)),
     };
   });
 }

@@ -6,7 +6,7 @@
  * the residual x − Yα is what the references cannot express. A reference row expresses itself, so every row is
  * measured without the one reference that helps it most: leaving out row i adds αᵢ² / K⁻¹ᵢᵢ to the distance.
  */
-import { type Block, reshape, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../backend/ops.js';
 import { perItem } from '../../estimators/common/tensors.js';
 
@@ -15,10 +15,10 @@ const RIDGE = 0.1;
 
 export interface References {
   /** Y, [1, p, m]. */
-  readonly rows: Block;
+  readonly rows: HostTensor;
   /** K⁻¹, [1, m, m], and its diagonal [1, m, 1]. */
-  readonly inverse: Block;
-  readonly diagonal: Block;
+  readonly inverse: HostTensor;
+  readonly diagonal: HostTensor;
 }
 
 export function fitReferences(host: HostOps, rows: Tensor): Promise<References> {

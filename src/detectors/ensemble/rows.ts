@@ -1,5 +1,5 @@
 /** The forms in which the default method looks at a tile of rows. */
-import { type Block, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { type Matrix, range } from '../../core/matrix.js';
 import { type Bend, UNKNOWN_LEVEL } from '../../profile/types.js';
@@ -16,7 +16,7 @@ export interface Layout {
   readonly bends: readonly (Bend & { readonly variable: number })[];
   readonly grouping?: Grouping;
   /** The loadings from which missing cells are filled. */
-  readonly filling?: Block;
+  readonly filling?: HostTensor;
 }
 
 /** The measurements that are standardised again within the levels of a flag or category. */
@@ -24,9 +24,9 @@ export interface Grouping {
   readonly variables: Int32Array;
   readonly factors: Int32Array;
   /** Where each variable's level 0 is in the two tables. The unknown level comes before it, the unseen one last. */
-  readonly offsets: Block;
-  readonly centers: Block;
-  readonly scales: Block;
+  readonly offsets: HostTensor;
+  readonly centers: HostTensor;
+  readonly scales: HostTensor;
 }
 
 export interface Rows {
@@ -173,7 +173,7 @@ export async function drawnIn(ops: Ops, { values, linear }: Rows): Promise<Tenso
 export interface Levels {
   readonly factors: Int32Array;
   /** [1, levels, 1] */
-  readonly codes: Block;
+  readonly codes: HostTensor;
 }
 
 /** Every level of these factors. */

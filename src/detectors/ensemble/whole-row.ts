@@ -2,12 +2,12 @@
  * One more member, which sees all columns at once. In a tall table it is the distance to the nearest prototype after
  * whitening. In a wide one it is a Mahalanobis distance with a ridge, from reference rows.
  */
-import { type Block, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, samePicks, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { type Random, someOf } from '../../core/random.js';
 import { lengthOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
-import { leastOf, maskOf, perItem, valuesOf, variableBlock } from '../../estimators/common/tensors.js';
+import { leastOf, maskOf, perItem, valuesOf, hostVariables } from '../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../profile/types.js';
 import { findPrototypes, MAX_PROTOTYPES } from './k-means.js';
 import { fitReferences, heldOutFit, type References } from './references.js';
@@ -32,14 +32,14 @@ const MIN_TALLY_SHARE = 0.9;
 const MAX_GROWTH = 5;
 
 interface Whitened {
-  readonly whitener: Block;
+  readonly whitener: HostTensor;
   /** [1, p, prototypes], whitened. */
-  readonly prototypes: Block;
+  readonly prototypes: HostTensor;
 }
 
 interface Wide extends References {
   /** For a table of counts: the unit direction [1, p, 1] in which a row moves when all its counts grow alike. */
-  readonly size?: Block;
+  readonly size?: HostTensor;
 }
 
 export interface WholeRowMember {
@@ -91,7 +91,7 @@ async function fitWide(host: HostOps, x: Tensor, summaries: readonly NumberSumma
   const isCounts = summaries.filter(({ isTally }) => isTally).length >= MIN_TALLY_SHARE * summaries.length;
   const growth = summaries.map(({ center, scale }) => Math.min(center / scale, MAX_GROWTH));
   const length = lengthOf(growth);
-  const size = isCounts && length > 0 ? variableBlock(growth.map((rate) => rate / length)) : undefined;
+  const size = isCounts && length > 0 ? hostVariables(growth.map((rate) => rate / length)) : undefined;
   return { ...(await fitReferences(host, await wideView(host, x, size && host.upload(size.shape, size.data)))), size };
 }
 

@@ -1,5 +1,5 @@
 /** The share of the whole population that is nearer to a row than its near neighbours are (Filzmoser, Ruiz-Gazen and Thomas-Agnan, 2014). */
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import { consistencyFactor, noncentralChiSquareProbability } from '../../core/distributions.js';
 import { numberWhere, parameter } from '../../core/parameters.js';
 import { mcdEstimator } from '../../estimators/mcd/mcd.js';
@@ -29,7 +29,7 @@ const GROSS = 16;
 
 export const isolationDegree: Detector<
   IsolationOptions,
-  Atlas & { readonly center: Block; readonly whitener: Block; readonly rank: number }
+  Atlas & { readonly center: HostTensor; readonly whitener: HostTensor; readonly rank: number }
 > = {
   summary: 'Local outliers under one MCD for the whole region: cheap, and on a probability scale',
   parameters: {

@@ -1,5 +1,5 @@
 /** One MRCD for each neighbourhood, all in one batch (Ernst and Haesbroeck, 2017). The score is the squared distance to the most alike neighbour. */
-import { type Block, samePicks } from '../../backend/contract.js';
+import { type HostTensor, samePicks } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { joined, range, takeRows } from '../../core/matrix.js';
 import { fitMrcd } from '../../estimators/mrcd/mrcd.js';
@@ -38,7 +38,7 @@ async function nextDistances(
     matrices.map((matrix) => ({ matrix, columns: range(0, p) })),
     { target: 'equicorrelation' },
   );
-  const metrics = fits.map(({ metric }) => metric as unknown as Record<string, Block>);
+  const metrics = fits.map(({ metric }) => metric as unknown as Record<string, HostTensor>);
   const stacked = Object.entries(metrics[0]).map(([name, { shape }]) => [
     name,
     host.upload(

@@ -1,5 +1,5 @@
 /** With coordinates, the squared distance to the most alike neighbour under the group's scatter. Without, to the group's centre. */
-import { type Block, reshape } from '../../backend/contract.js';
+import { type HostTensor, reshape } from '../../backend/contract.js';
 import type { Matrix } from '../../core/matrix.js';
 import { refuseUnused } from '../../core/parameters.js';
 import { groupIndices } from '../../core/group-labels.js';
@@ -21,8 +21,8 @@ import {
 export interface SsmrcdState {
   readonly names: readonly string[];
   readonly areas?: Matrix;
-  readonly centers: Block;
-  readonly whiteners: Block;
+  readonly centers: HostTensor;
+  readonly whiteners: HostTensor;
   readonly atlas?: Atlas;
 }
 

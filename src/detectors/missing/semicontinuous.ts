@@ -1,5 +1,5 @@
 /** For columns with structural zeros: a zero is filled from the nearest rows, and never counts against its row. */
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import { oneOf, parameter, PROBABILITY } from '../../core/parameters.js';
 import { filledByNeighbours } from '../../estimators/missing/donors.js';
 import { medianCutoff } from '../../estimators/missing/fit.js';
@@ -19,7 +19,7 @@ export interface SemicontinuousOptions {
 
 export const semicontinuous: Detector<
   SemicontinuousOptions,
-  { readonly donors: Gappy; readonly center: Block; readonly filters: Block }
+  { readonly donors: Gappy; readonly center: HostTensor; readonly filters: HostTensor }
 > = {
   summary: 'Pairwise estimates that skip zeros: for columns in which 0 means "none"',
   parameters: {

@@ -1,5 +1,5 @@
 /** Fits the OEDPM members that share a dimension. */
-import { ABSENT, type Block, reshape, type Tensor } from '../../backend/contract.js';
+import { ABSENT, type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
 import { putCoefficients } from '../../estimators/oedpm/gaussians.js';
@@ -23,20 +23,20 @@ export interface MemberSettings {
 
 export interface Family {
   /** A member's variables are bases · x − shifts; [1, B · d, p] and [1, B · d, 1]. */
-  readonly bases: Block;
-  readonly shifts: Block;
-  readonly coefficients: Block;
+  readonly bases: HostTensor;
+  readonly shifts: HostTensor;
+  readonly coefficients: HostTensor;
   /** Of each member's log densities on its own rows, [B, 1, 1]. */
-  readonly thresholds: Block;
-  readonly medians: Block;
-  readonly spreads: Block;
+  readonly thresholds: HostTensor;
+  readonly medians: HostTensor;
+  readonly spreads: HostTensor;
 }
 
 /** Keeps a member whose rows mostly tie from deciding the soft score alone. */
 const LEAST_SPREAD = 0.05;
 
 /** The mixtures of the components with a weight of at least 1 / (the number that own a row), and the heaviest. */
-function inlierCoefficients(mixtures: Mixtures, owned: Float64Array): Block {
+function inlierCoefficients(mixtures: Mixtures, owned: Float64Array): HostTensor {
   const [batch, components, q] = mixtures.coefficients.shape;
   const kept = Array.from({ length: batch }, (_, item) => {
     const all = Array.from({ length: components }, (_, k) => item * components + k);
@@ -110,7 +110,7 @@ export async function fitFamily(
 
   const densities = await valuesOf(ops, await ops.mixtureDensity(x, ops.upload(coefficients.shape, coefficients.data)));
   const sorted = Array.from(sizes, (size, item) => densities.subarray(item * m, item * m + size).sort());
-  const each = (measure: (at: (probability: number) => number) => number): Block => ({
+  const each = (measure: (at: (probability: number) => number) => number): HostTensor => ({
     shape: [batch, 1, 1],
     data: Float64Array.from(sorted, (values) => measure((probability) => quantileOfSorted(values, probability))),
   });

@@ -1,5 +1,5 @@
 /** Training data, and its standardisation in float64 before any device sees it. */
-import type { Block, ScaleEstimator, Tensor } from '../../backend/contract.js';
+import type { HostTensor, ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { type Frame, plainFrame } from '../../core/frame.js';
@@ -93,12 +93,12 @@ export async function loadTiles(ops: Ops, matrix: Matrix, frame: Frame): Promise
 }
 
 /** A seeded sample of at most `most` rows, standardised, as a block [1, p, m]. */
-export function referenceRows(ops: Ops, { matrix }: Sample, frame: Frame, most: number, seed: number): Promise<Block> {
+export function referenceRows(ops: Ops, { matrix }: Sample, frame: Frame, most: number, seed: number): Promise<HostTensor> {
   const rows = matrix.rows > most ? takeRows(matrix, randomStream(seed, 3).sample(matrix.rows, most)) : matrix;
   return ops.host.scope(async (host) => (await host.read({ rows: host.load([rows], [frame]) })).rows);
 }
 
 /** Puts stored standardised rows on the device, within its range. */
-export function adoptRows(ops: Ops, { shape, data }: Block): Tensor {
+export function adoptRows(ops: Ops, { shape, data }: HostTensor): Tensor {
   return ops.adopt(ops.host.upload(shape, data));
 }

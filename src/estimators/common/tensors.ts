@@ -1,5 +1,5 @@
 /** Small compositions of kernels that many estimators share. */
-import { type Block, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { type Matrix, range } from '../../core/matrix.js';
 
@@ -14,12 +14,12 @@ export function perVariable(ops: Ops, values: ArrayLike<number>): Tensor {
 }
 
 /** The same on the host. */
-export function variableBlock(values: ArrayLike<number>): Block {
+export function hostVariables(values: ArrayLike<number>): HostTensor {
   return { shape: [1, values.length, 1], data: Float64Array.from(values) };
 }
 
 /** One item of a block, sharing its memory. */
-export function itemAt({ shape: [, rows, columns], data }: Block, item: number): Block {
+export function itemAt({ shape: [, rows, columns], data }: HostTensor, item: number): HostTensor {
   return { shape: [1, rows, columns], data: data.subarray(item * rows * columns, (item + 1) * rows * columns) };
 }
 

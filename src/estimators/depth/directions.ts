@@ -1,5 +1,5 @@
 /** The directions along which depth is measured. */
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import type { Frame } from '../../core/frame.js';
 import type { Matrix } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
@@ -21,7 +21,7 @@ export function drawDirections(
   count: number,
   sampling: Sampling,
   seed: number,
-): Block {
+): HostTensor {
   const p = frame.columns.length;
   const data = new Float64Array(count * p);
   const random = randomStream(seed, 2);

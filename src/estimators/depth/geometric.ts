@@ -1,5 +1,5 @@
 /** The depths that need no estimate of scatter. Each is computed as an outlyingness, 1/depth − 1. */
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
@@ -36,8 +36,8 @@ export const GEOMETRIC_PARAMETERS: ParameterTable<GeometricSettings> = {
 
 export type GeometricState =
   | ({ readonly notion: 'projection' } & Projections)
-  | { readonly notion: 'l2' | 'spatial'; readonly references: Block }
-  | { readonly notion: 'halfspace'; readonly references: Block; readonly directions: Block };
+  | { readonly notion: 'l2' | 'spatial'; readonly references: HostTensor }
+  | { readonly notion: 'halfspace'; readonly references: HostTensor; readonly directions: HostTensor };
 
 export interface DepthFit<State = GeometricState> {
   readonly frame: Frame;
@@ -62,7 +62,7 @@ export async function fitGeometricDepth(
   const byDistance = notion === 'l2' || notion === 'spatial';
   refuseUnused(options, byDistance ? ['directions', 'sampling'] : ['standardize'], `on ${notion} depth`);
   const frame = await madFrame(ops, sample, options.standardize);
-  const references = (): Promise<Block> => {
+  const references = (): Promise<HostTensor> => {
     if (n > MOST_REFERENCES)
       ops.warn(`The depth is measured against a seeded sample of ${MOST_REFERENCES} of the ${n} rows.`);
     return referenceRows(ops, sample, frame, MOST_REFERENCES, seed);

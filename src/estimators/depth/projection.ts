@@ -1,14 +1,14 @@
 /** Projection outlyingness (Stahel, 1981; Donoho, 1982): the largest robust z-score over a set of directions. */
-import { type Block, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, samePicks, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 
 export interface Projections {
   /** [1, k, p] */
-  readonly directions: Block;
+  readonly directions: HostTensor;
   /** Each direction's median and MAD, [1, k, 1]. */
-  readonly center: Block;
-  readonly scale: Block;
+  readonly center: HostTensor;
+  readonly scale: HostTensor;
 }
 
 /** A product with fewer rows than this wastes its time in packing. */
@@ -21,8 +21,8 @@ const LEAST_DIRECTIONS = 8;
 export function measureProjections(
   ops: Ops,
   tiles: readonly Tensor[],
-  directions: Block,
-): Promise<Projections & { outlyingness: Block }> {
+  directions: HostTensor,
+): Promise<Projections & { outlyingness: HostTensor }> {
   const count = directions.shape[1];
   const n = tiles.reduce((sum, tile) => sum + tile.shape[2], 0);
   const step = Math.max(LEAST_DIRECTIONS, Math.floor(ops.tileCells / n / 8) * 8);

@@ -1,5 +1,5 @@
 /** The spatially smoothed MRCD (Puchhammer and Filzmoser, 2024): each group's scatter borrows from its neighbours'. */
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
@@ -85,8 +85,8 @@ export interface SsmrcdFit extends Grouping {
   /** Where areas stand in for groups. */
   readonly areas?: Matrix;
   /** [N, p, 1] and [N, p, p], standardised. */
-  readonly centers: Block;
-  readonly scatters: Block;
+  readonly centers: HostTensor;
+  readonly scatters: HostTensor;
   readonly subsets: readonly Int32Array[];
   readonly rho: number[];
   readonly smoothing: number;

@@ -1,5 +1,5 @@
 /** The MRCD estimate of a chosen subset, in float64 (equations 11 to 14 of Boudt and others, 2020). */
-import type { Block, Tensor } from '../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { equicorrelationPower, squaredDistances } from '../scatter/metric.js';
@@ -8,7 +8,7 @@ import { type Target, targetMatrix } from './target.js';
 
 /** The scatter is ρ T + weight · S, for the covariance S (divisor h) of the rows that `subsets` marks. */
 export interface Choice {
-  readonly subsets: Block;
+  readonly subsets: HostTensor;
   readonly h: number;
   readonly rho: Float64Array;
   readonly weight: Float64Array;

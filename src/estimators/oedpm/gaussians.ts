@@ -1,5 +1,5 @@
 /** The Gaussian components that sums of features imply, and their coefficients for the mixture kernels. */
-import { ABSENT, type Block } from '../../backend/contract.js';
+import { ABSENT, type HostTensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 
 /** All components of all items, end to end. */
@@ -22,8 +22,8 @@ export const featureCount = (d: number, full: boolean): number => 1 + d + (full 
 /** The posterior means and expected precisions of the active items; the others stay as they are in `before`. */
 export async function gaussiansOf(
   host: HostOps,
-  sums: Block,
-  prior: Block,
+  sums: HostTensor,
+  prior: HostTensor,
   active: Float64Array,
   before?: Gaussians,
 ): Promise<Gaussians> {

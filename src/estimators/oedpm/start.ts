@@ -1,5 +1,5 @@
 /** Prepares a batch of mixture problems on the host: standardised variables, priors, and a k-means++ start. */
-import { ABSENT, type Block, type Tensor } from '../../backend/contract.js';
+import { ABSENT, type HostTensor, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
 import { identity, valuesOf } from '../common/tensors.js';
@@ -16,7 +16,7 @@ async function drawSeeds(
   sizes: Float64Array,
   components: number,
   streams: readonly Random[],
-): Promise<{ seeds: Block; counts: Int32Array }> {
+): Promise<{ seeds: HostTensor; counts: Int32Array }> {
   const [batch, , m] = y.shape;
   const [indices, counts] = [new Int32Array(batch * components), new Int32Array(batch)];
   const nearest = new Float64Array(batch * m).fill(1);
@@ -63,7 +63,7 @@ export function startMixtures(
     const unit = await host.sqrt(host.sum(host.mul(scale, identity(host, d)), 'columns'));
     const x = await host.div(host.sub(y, center), unit);
     const correlation = await host.div(scale, host.matmul(unit, unit, { transposeB: true }));
-    const prior: Block = full
+    const prior: HostTensor = full
       ? (await host.read({ correlation })).correlation
       : { shape: [batch, d, 1], data: new Float64Array(batch * d).fill(1) };
 

@@ -3,7 +3,7 @@
  * E-steps; the M-steps, a few numbers per component, are the host's. Each item's variables have mean 0 and variance 1.
  * The priors are α = 1, β = 1, ν = d, and the item's own mean and covariance.
  */
-import { ABSENT, type Block, type Tensor } from '../../backend/contract.js';
+import { ABSENT, type HostTensor, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { perItem, valuesOf } from '../common/tensors.js';
 import { type Gaussians, gaussiansOf, putCoefficients } from './gaussians.js';
@@ -13,16 +13,16 @@ export interface MixtureProblem {
   readonly x: Tensor;
   readonly sizes: Float64Array;
   /** The features' sums [B, K, q] under the starting assignment. */
-  readonly sums: Block;
+  readonly sums: HostTensor;
   /** The prior scale, [B, d, 1] for diagonal covariances and [B, d, d] for full ones. */
-  readonly prior: Block;
+  readonly prior: HostTensor;
 }
 
 export interface Mixtures extends Gaussians {
   /** The expected weights [B · K]. */
   readonly weights: Float64Array;
   /** The last E-step's coefficients. */
-  readonly coefficients: Block;
+  readonly coefficients: HostTensor;
   /** Each item's lower bound after each of its steps, less a constant. */
   readonly bounds: number[][];
 }
@@ -125,7 +125,7 @@ export async function fitMixtures(
   const [proposed, accepted, tried] = [0, 1, 2].map(() => new Float64Array(batch * cells));
   const [active, strides] = [0, 1].map(() => new Float64Array(batch).fill(1));
   const [weights, bounds] = [new Float64Array(batch * components), Array.from(sizes, (): number[] => [])];
-  let latest: { sums: Block; entropy?: Block } = { sums: start };
+  let latest: { sums: HostTensor; entropy?: HostTensor } = { sums: start };
   let gaussians: Gaussians | undefined;
   for (let step = 0; ; step++) {
     gaussians = await gaussiansOf(ops.host, latest.sums, prior, active, gaussians);
@@ -162,7 +162,7 @@ export async function fitMixtures(
 const SHARPNESS = 2 ** 20;
 
 /** The features' sums when each observation goes wholly to its likeliest component. */
-export function hardSums(ops: Ops, x: Tensor, sizes: Float64Array, { shape, data }: Block): Promise<Float64Array> {
+export function hardSums(ops: Ops, x: Tensor, sizes: Float64Array, { shape, data }: HostTensor): Promise<Float64Array> {
   return ops.scope(async (ops) => {
     const sharp = ops.upload(
       shape,

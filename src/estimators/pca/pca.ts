@@ -1,5 +1,5 @@
 /** Robust principal components, with the score and orthogonal distances of Hubert, Rousseeuw and Vanden Branden (2005). */
-import { type Block, reshape, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { chiSquareQuantile, normalQuantile } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
@@ -66,11 +66,11 @@ export const PCA_PARAMETERS: ParameterTable<PcaSettings> = {
 
 export interface Subspace {
   /** Turns standardised rows into spline coefficients first, where there are splines. */
-  readonly analysis?: Block;
-  readonly center: Block;
+  readonly analysis?: HostTensor;
+  readonly center: HostTensor;
   /** Orthonormal rows [1, q, k], and the robust scale [1, q, 1] along each. */
-  readonly axes: Block;
-  readonly units: Block;
+  readonly axes: HostTensor;
+  readonly units: HostTensor;
   readonly scoreCutoff: number;
   /** 0 where the axes span everything. */
   readonly orthogonalCutoff: number;

@@ -1,5 +1,5 @@
 /** What every estimator of location and scatter returns. */
-import type { Block } from '../../backend/contract.js';
+import type { HostTensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
@@ -13,7 +13,7 @@ export interface StructuredMatrix {
   readonly diagonal: number;
   readonly common: number;
   readonly weight: number;
-  readonly factor: Block;
+  readonly factor: HostTensor;
 }
 
 /** One subset size on MRCD's path. */
@@ -30,7 +30,7 @@ export interface PathPoint {
 export interface ScatterFit {
   readonly frame: Frame;
   readonly metric: StoredMetric;
-  readonly scatter: Block | StructuredMatrix;
+  readonly scatter: HostTensor | StructuredMatrix;
   /** Of the scatter; for the MCD and FDB, of the subset's covariance, which is the objective. */
   readonly logDet: number;
   readonly squaredDistances: Float64Array;
@@ -39,10 +39,10 @@ export interface ScatterFit {
   readonly rho?: number;
   readonly path?: PathPoint[];
   /** The estimate before reweighting, and which rows the reweighting kept. */
-  readonly raw?: { readonly center: Block; readonly scatter: Block };
+  readonly raw?: { readonly center: HostTensor; readonly scatter: HostTensor };
   readonly weights?: Float64Array;
   /** Unit normals [1, k, p] of the hyperplanes through the centre, and the number of rows on them. */
-  readonly exactFit?: { readonly normals: Block; readonly rows: number };
+  readonly exactFit?: { readonly normals: HostTensor; readonly rows: number };
 }
 
 export interface ScatterEstimator<Options, Fit extends ScatterFit = ScatterFit> {

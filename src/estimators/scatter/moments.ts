@@ -1,5 +1,5 @@
 /** Any estimator's centre and scatter in its sample's own units, for the methods that build on one. */
-import type { Block, Tensor } from '../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Sample } from '../common/sample.js';
@@ -10,7 +10,7 @@ import type { ScatterFit, StructuredMatrix } from './fit.js';
 /** At this size a p × p matrix takes 200 MB. */
 const MOST_COLUMNS = 5000;
 
-async function formed(host: HostOps, scatter: Block | StructuredMatrix): Promise<Tensor> {
+async function formed(host: HostOps, scatter: HostTensor | StructuredMatrix): Promise<Tensor> {
   if (!('factor' in scatter)) return host.upload(scatter.shape, scatter.data);
   const { factor, weight, diagonal, common } = host.uploadAll(scatter);
   const spread = await host.mul(host.matmul(factor, factor, { transposeA: true }), weight);

@@ -1,6 +1,6 @@
 /** Building and indexing host blocks. Generated values are exact in float32, so every backend sees the same ties. */
 import fc from 'fast-check';
-import { cellCount, type Block, type Picks, type Shape } from '../../../src/backend/contract.js';
+import { cellCount, type HostTensor, type Picks, type Shape } from '../../../src/backend/contract.js';
 import { randomStream } from '../../../src/core/random.js';
 
 export const sequence = (length: number) => Array.from({ length }, (_, i) => i);
@@ -14,7 +14,7 @@ export function sumOver(length: number, term: (k: number) => number) {
   return total;
 }
 
-export function tabulate(shape: Shape, cell: (b: number, i: number, j: number) => number): Block {
+export function tabulate(shape: Shape, cell: (b: number, i: number, j: number) => number): HostTensor {
   const data = new Float64Array(cellCount(shape));
   for (let b = 0, at = 0; b < shape[0]; b++) {
     for (let i = 0; i < shape[1]; i++) for (let j = 0; j < shape[2]; j++) data[at++] = cell(b, i, j);
@@ -22,7 +22,7 @@ export function tabulate(shape: Shape, cell: (b: number, i: number, j: number) =
   return { shape, data };
 }
 
-export const mapCells = ({ shape, data }: Block, f: (x: number) => number): Block => ({ shape, data: data.map(f) });
+export const mapCells = ({ shape, data }: HostTensor, f: (x: number) => number): HostTensor => ({ shape, data: data.map(f) });
 
 /** [1, lanes, n]. */
 export const fromLanes = (lanes: readonly (readonly number[])[]) =>
@@ -31,7 +31,7 @@ export const fromLanes = (lanes: readonly (readonly number[])[]) =>
 /** [B, 1, 1]. */
 export const perItem = (values: readonly number[]) => tabulate([values.length, 1, 1], (b) => values[b]);
 
-export function stack(blocks: readonly Block[]): Block {
+export function stack(blocks: readonly HostTensor[]): HostTensor {
   const [, rows, columns] = blocks[0].shape;
   return tabulate([blocks.length, rows, columns], (b, i, j) => cell(blocks[b], 0, i, j));
 }
@@ -51,23 +51,23 @@ export function randomPicks(lists: number, count: number, population: number, se
   return { count, indices: Int32Array.from(integers([lists, 1, count], population, seed).data) };
 }
 
-export const cell = ({ shape, data }: Block, b: number, i: number, j: number) =>
+export const cell = ({ shape, data }: HostTensor, b: number, i: number, j: number) =>
   data[(b * shape[1] + i) * shape[2] + j];
 
-export function lane({ shape, data }: Block, b: number, i: number) {
+export function lane({ shape, data }: HostTensor, b: number, i: number) {
   const start = (b * shape[1] + i) * shape[2];
   return Array.from(data.subarray(start, start + shape[2]));
 }
 
-export const item = (x: Block, b: number) => sequence(x.shape[1]).map((i) => lane(x, b, i));
+export const item = (x: HostTensor, b: number) => sequence(x.shape[1]).map((i) => lane(x, b, i));
 
-export const transposed = (x: Block) => tabulate([x.shape[0], x.shape[2], x.shape[1]], (b, i, j) => cell(x, b, j, i));
+export const transposed = (x: HostTensor) => tabulate([x.shape[0], x.shape[2], x.shape[1]], (b, i, j) => cell(x, b, j, i));
 
 /** Which of an operand's `items` goes to result b of `batch`. */
 export const source = (items: number, batch: number, b: number) => Math.floor(b / (batch / items));
 
 /** The block with its batch broadcast. */
-export const widen = (x: Block, batch: number) =>
+export const widen = (x: HostTensor, batch: number) =>
   tabulate([batch, x.shape[1], x.shape[2]], (b, i, j) => cell(x, source(x.shape[0], batch, b), i, j));
 
 export const listCount = (picks?: Picks) => (picks ? picks.indices.length / picks.count : 1);
@@ -77,7 +77,7 @@ export const picked = (picks: Picks | undefined, batch: number, b: number, k: nu
   picks ? picks.indices[source(listCount(picks), batch, b) * picks.count + k] : k;
 
 /** The batch of a result, from its operands. */
-export const widest = (...blocks: (Block | undefined)[]) => Math.max(...blocks.map((x) => x?.shape[0] ?? 1));
+export const widest = (...blocks: (HostTensor | undefined)[]) => Math.max(...blocks.map((x) => x?.shape[0] ?? 1));
 
 /** Lane lengths around the usual vector, tile and workgroup sizes. */
 export const LENGTHS = [1, 2, 3, 4, 5, 7, 8, 12, 13, 16, 17, 31, 33, 64, 65, 129, 257];
@@ -92,7 +92,7 @@ export const BATCH_PAIRS = [
 ];
 
 /** [1, lanes, n]: the lanes that trouble selection and sorting. `huge` is the size of the outlying cells. */
-export function awkwardLanes(n: number, huge: number, seed = 1): Block {
+export function awkwardLanes(n: number, huge: number, seed = 1): HostTensor {
   const noise = lane(normals([1, 1, n], seed), 0, 0);
   const sorted = ascending(noise);
   return fromLanes([

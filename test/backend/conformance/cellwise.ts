@@ -1,6 +1,6 @@
 /** Cell-by-cell arithmetic and reductions. */
 import { describe, it } from 'vitest';
-import type { Axis, Block, MapOp, ReduceOp, Shape, ZipOp } from '../../../src/backend/contract.js';
+import type { Axis, HostTensor, MapOp, ReduceOp, Shape, ZipOp } from '../../../src/backend/contract.js';
 import {
   awkwardLanes,
   BATCH_PAIRS,
@@ -68,7 +68,7 @@ const equalColumns = (rows: number, seed: number) => {
   return tabulate([1, rows, 67], (_, i) => Math.abs(column.data[i]));
 };
 
-export async function checkMap(rig: Rig, op: MapOp, x: Block) {
+export async function checkMap(rig: Rig, op: MapOp, x: HostTensor) {
   const expected = mapCells(x, MAPS[op]);
   const actual = await rig.get(rig.kernels.map(op, rig.put(x)));
   const floor = ERROR_FLOORS[op] ?? 0;
@@ -94,10 +94,10 @@ export function mapCases(rig: Rig) {
   });
 }
 
-export async function checkZip(rig: Rig, op: ZipOp, a: Block, b: Block) {
+export async function checkZip(rig: Rig, op: ZipOp, a: HostTensor, b: HostTensor) {
   const batch = widest(a, b);
   const [left, right] = [widen(a, batch), widen(b, batch)];
-  const spread = (x: Block, t: number, i: number, j: number) => cell(x, t, i % x.shape[1], j % x.shape[2]);
+  const spread = (x: HostTensor, t: number, i: number, j: number) => cell(x, t, i % x.shape[1], j % x.shape[2]);
   const shape: Shape = [batch, Math.max(a.shape[1], b.shape[1]), Math.max(a.shape[2], b.shape[2])];
   const expected = tabulate(shape, (...at) => ZIPS[op](spread(left, ...at), spread(right, ...at)));
   const actual = await rig.get(rig.kernels.zip(op, rig.put(a), rig.put(b)));
@@ -132,9 +132,9 @@ export function zipCases(rig: Rig) {
   });
 }
 
-export async function checkReduce(rig: Rig, op: ReduceOp, x: Block, axis: Axis) {
-  const orient = (block: Block) => (axis === 'rows' ? transposed(block) : block);
-  const reduce = (lanes: Block) =>
+export async function checkReduce(rig: Rig, op: ReduceOp, x: HostTensor, axis: Axis) {
+  const orient = (block: HostTensor) => (axis === 'rows' ? transposed(block) : block);
+  const reduce = (lanes: HostTensor) =>
     orient(tabulate([lanes.shape[0], lanes.shape[1], 1], (b, i) => REDUCTIONS[op](lane(lanes, b, i))));
   const size = reduce(mapCells(orient(x), Math.abs));
   const actual = await rig.get(rig.kernels.reduce(op, rig.put(x), axis));

@@ -1,6 +1,6 @@
 import { CholeskyDecomposition, Matrix, solve } from 'ml-matrix';
 import { expect, it } from 'vitest';
-import { PIVOT_TOLERANCE, type Block } from '../../../src/backend/contract.js';
+import { PIVOT_TOLERANCE, type HostTensor } from '../../../src/backend/contract.js';
 import {
   cell,
   fromLanes,
@@ -46,14 +46,14 @@ function factorPlainly(a: number[][], dependent: readonly number[]) {
 }
 
 interface Setting {
-  scale?: Block;
-  ridge?: Block;
-  active?: Block;
+  scale?: HostTensor;
+  ridge?: HostTensor;
+  active?: HostTensor;
   /** For each result, the variables that must be found dependent. */
   dependent?: number[][];
 }
 
-export async function checkCholesky(rig: Rig, a: Block, { scale, ridge, active, dependent }: Setting = {}) {
+export async function checkCholesky(rig: Rig, a: HostTensor, { scale, ridge, active, dependent }: Setting = {}) {
   const batch = widest(a, scale, ridge);
   const p = a.shape[1];
   const [cells, scales, ridges] = [a, scale ?? perItem([1]), ridge ?? perItem([0])].map((x) => widen(x, batch));

@@ -1,13 +1,13 @@
 /** Comparisons of blocks. A value that is not finite, on either side, always fails. */
 import { expect } from 'vitest';
-import type { Block } from '../../../src/backend/contract.js';
+import type { HostTensor } from '../../../src/backend/contract.js';
 import { cell, lane, sequence } from './blocks.js';
 
 /** The error allowed in a cell. */
 export type Allowance = (b: number, i: number, j: number) => number;
 
 /** Compares the items that are not 0 in `active`, or all of them. */
-export function expectClose(actual: Block, expected: Block, allowance: Allowance, active?: Block) {
+export function expectClose(actual: HostTensor, expected: HostTensor, allowance: Allowance, active?: HostTensor) {
   expect(actual.shape).toEqual(expected.shape);
   expect(actual.data.length).toBe(expected.data.length);
   const [batch, rows, columns] = expected.shape;
@@ -24,11 +24,11 @@ export function expectClose(actual: Block, expected: Block, allowance: Allowance
 }
 
 /** Equal as numbers, so 0 equals −0. */
-export function expectEqual(actual: Block, expected: Block, active?: Block) {
+export function expectEqual(actual: HostTensor, expected: HostTensor, active?: HostTensor) {
   expectClose(actual, expected, () => 0, active);
 }
 
-export function expectEqualColumns(x: Block) {
+export function expectEqualColumns(x: HostTensor) {
   for (const b of sequence(x.shape[0])) {
     for (const i of sequence(x.shape[1])) expect(new Set(lane(x, b, i)).size, `values in lane [${b}, ${i}]`).toBe(1);
   }

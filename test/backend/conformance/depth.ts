@@ -1,6 +1,6 @@
 /** The kernels behind data depth. */
 import { expect, it } from 'vitest';
-import type { Block } from '../../../src/backend/contract.js';
+import type { HostTensor } from '../../../src/backend/contract.js';
 import { BATCH_PAIRS, cell, mapCells, normals, sequence, sumOver, tabulate, widen, widest } from './blocks.js';
 import { expectClose } from './compare.js';
 import type { Rig } from './rig.js';
@@ -14,12 +14,12 @@ const SIZES = [
   [1100, 3, 9],
 ];
 
-async function checkOutlyingness(rig: Rig, x: Block, directions: Block | undefined, batch = 1) {
+async function checkOutlyingness(rig: Rig, x: HostTensor, directions: HostTensor | undefined, batch = 1) {
   const k = (directions ?? x).shape[1];
   const center = normals([batch, k, 1], 3);
   const scale = tabulate([1, k, 1], (_, i) => (i % 4 === 1 ? 0 : 0.5 + (i % 3)));
   const all = widest(x, directions, center);
-  const [xs, cs, us] = [x, center, directions].map((block) => block && widen(block, all)) as Block[];
+  const [xs, cs, us] = [x, center, directions].map((block) => block && widen(block, all)) as HostTensor[];
   const lane = (b: number, i: number, j: number) =>
     us ? sumOver(x.shape[1], (l) => cell(us, b, i, l) * cell(xs, b, l, j)) : cell(xs, b, i, j);
   const expected = tabulate([all, 1, x.shape[2]], (b, _, j) =>
@@ -42,7 +42,7 @@ export function outlyingnessCases(rig: Rig) {
   });
 }
 
-async function checkGaps(rig: Rig, a: Block, b: Block) {
+async function checkGaps(rig: Rig, a: HostTensor, b: HostTensor) {
   const [first, second] = [a, b].map((block) => widen(block, widest(a, b)));
   const expected = tabulate([widest(a, b), a.shape[2], b.shape[2]], (item, i, j) =>
     sumOver(a.shape[1], (l) => (cell(first, item, l, i) - cell(second, item, l, j)) ** 2),

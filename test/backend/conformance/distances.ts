@@ -1,5 +1,5 @@
 import { it } from 'vitest';
-import type { Block, Picks } from '../../../src/backend/contract.js';
+import type { HostTensor, Picks } from '../../../src/backend/contract.js';
 import {
   cell,
   listCount,
@@ -23,10 +23,10 @@ export function lowerTriangular(batch: number, d: number) {
 
 interface Setting {
   variables?: Picks;
-  active?: Block;
+  active?: HostTensor;
 }
 
-export async function checkDistances(rig: Rig, x: Block, center: Block, whitener: Block, setting?: Setting) {
+export async function checkDistances(rig: Rig, x: HostTensor, center: HostTensor, whitener: HostTensor, setting?: Setting) {
   const { variables, active } = setting ?? {};
   const batch = Math.max(widest(x, center, whitener), listCount(variables));
   const [d, n] = [center.shape[1], x.shape[2]];
@@ -46,7 +46,7 @@ export async function checkDistances(rig: Rig, x: Block, center: Block, whitener
 }
 
 export function distancesCases(rig: Rig) {
-  const check = (x: Block, batch: number, d: number, setting?: Setting) =>
+  const check = (x: HostTensor, batch: number, d: number, setting?: Setting) =>
     checkDistances(rig, x, normals([batch, d, 1], 2), lowerTriangular(batch, d), setting);
 
   it.each([
@@ -124,7 +124,7 @@ export function distancesCases(rig: Rig) {
 }
 
 export function ensembleScoresCases(rig: Rig) {
-  async function check(x: Block, members: number, d: number) {
+  async function check(x: HostTensor, members: number, d: number) {
     const [, p, n] = x.shape;
     const center = normals([members, d, 1], 2);
     const whitener = lowerTriangular(members, d);

@@ -1,6 +1,6 @@
 import { EigenvalueDecomposition, Matrix, QrDecomposition } from 'ml-matrix';
 import { expect, it } from 'vitest';
-import type { Block } from '../../../src/backend/contract.js';
+import type { HostTensor } from '../../../src/backend/contract.js';
 import { ascending, cell, item, largest, mapCells, normals, sequence, stack, sumOver, tabulate } from './blocks.js';
 import { expectClose } from './compare.js';
 import type { Rig } from './rig.js';
@@ -19,7 +19,7 @@ export function withSpectrum(values: number[]) {
 
 const square = (p: number, f: (i: number, j: number) => number) => tabulate([1, p, p], (_, i, j) => f(i, j));
 
-function hardMatrices(p: number): Record<string, Block> {
+function hardMatrices(p: number): Record<string, HostTensor> {
   const dense = symmetric(1, p);
   const spectrum = (value: (k: number) => number) => withSpectrum(sequence(p).map(value));
   const graded = (power: (i: number) => number) =>
@@ -46,7 +46,7 @@ function hardMatrices(p: number): Record<string, Block> {
 }
 
 /** ml-matrix's eigenvalues, descending, and the error allowed in each item. */
-function solvePlainly(rig: Rig, a: Block) {
+function solvePlainly(rig: Rig, a: HostTensor) {
   const [batch, p] = a.shape;
   const spectra = sequence(batch).map((b) => {
     const size = largest(item(a, b).flat()) || 1;
@@ -57,7 +57,7 @@ function solvePlainly(rig: Rig, a: Block) {
   return { expected: tabulate([batch, p, 1], (b, i) => spectra[b][i]), allowance: (b: number) => errors[b] };
 }
 
-function expectDescending(values: Block) {
+function expectDescending(values: HostTensor) {
   for (const b of sequence(values.shape[0])) {
     const list = item(values, b).flat();
     expect(
@@ -67,7 +67,7 @@ function expectDescending(values: Block) {
   }
 }
 
-export async function checkEigenvalues(rig: Rig, block: Block) {
+export async function checkEigenvalues(rig: Rig, block: HostTensor) {
   const a = mapCells(block, rig.round);
   const { expected, allowance } = solvePlainly(rig, a);
   const values = await rig.get(rig.kernels.eigenvalues(rig.put(a)));
@@ -76,7 +76,7 @@ export async function checkEigenvalues(rig: Rig, block: Block) {
 }
 
 /** Eigenvectors are not unique, so they are checked by A v = λ v and by V V' = I. */
-export async function checkEigen(rig: Rig, block: Block) {
+export async function checkEigen(rig: Rig, block: HostTensor) {
   const a = mapCells(block, rig.round);
   const { expected, allowance } = solvePlainly(rig, a);
   const result = await rig.kernels.eigen(rig.put(a));
@@ -85,7 +85,7 @@ export async function checkEigen(rig: Rig, block: Block) {
   expectDescending(values);
   expect(vectors.shape).toEqual(a.shape);
 
-  const vectorsTimes = (x: Block) =>
+  const vectorsTimes = (x: HostTensor) =>
     tabulate(a.shape, (b, i, j) => sumOver(a.shape[1], (k) => cell(vectors, b, i, k) * cell(x, b, j, k)));
   const stretched = tabulate(a.shape, (b, i, j) => cell(values, b, i, 0) * cell(vectors, b, i, j));
   const identity = tabulate(a.shape, (_, i, j) => Number(i === j));
@@ -96,7 +96,7 @@ export async function checkEigen(rig: Rig, block: Block) {
 /** The hard matrices of order p as one batch. */
 export const hardBatch = (p: number) => stack(Object.values(hardMatrices(p)));
 
-function spectralCases(rig: Rig, check: (rig: Rig, a: Block) => Promise<void>) {
+function spectralCases(rig: Rig, check: (rig: Rig, a: HostTensor) => Promise<void>) {
   it.each([1, 2, 3, 4, 5, 7, 16, 17, 33])('solves order %i', (p) => check(rig, symmetric(3, p)));
 
   it('solves order 65', () => check(rig, symmetric(1, 65)));

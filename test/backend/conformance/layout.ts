@@ -1,6 +1,6 @@
 /** The kernels that only move cells. */
 import { describe, it } from 'vitest';
-import { reshape, type Block, type Kernels, type Shape } from '../../../src/backend/contract.js';
+import { reshape, type HostTensor, type Kernels, type Shape } from '../../../src/backend/contract.js';
 import {
   cell,
   integers,
@@ -16,7 +16,7 @@ import {
 import { expectEqual } from './compare.js';
 import type { Rig } from './rig.js';
 
-export async function checkGather(rig: Rig, x: Block, picks: Parameters<Kernels['gather']>[1]) {
+export async function checkGather(rig: Rig, x: HostTensor, picks: Parameters<Kernels['gather']>[1]) {
   const { rows, columns } = picks;
   const items = picks.items ?? Int32Array.from({ length: x.shape[0] }, (_, b) => b);
   const batch = Math.max(items.length, listCount(rows), listCount(columns));
@@ -54,7 +54,7 @@ export function gatherCases(rig: Rig) {
 }
 
 export function concatCases(rig: Rig) {
-  const joinColumns = (parts: Block[]) => {
+  const joinColumns = (parts: HostTensor[]) => {
     const [batch, rows] = parts[0].shape;
     const data = [];
     for (let b = 0; b < batch; b++) for (let i = 0; i < rows; i++) data.push(parts.flatMap((x) => lane(x, b, i)));
@@ -62,7 +62,7 @@ export function concatCases(rig: Rig) {
   };
 
   describe.each(['rows', 'columns'] as const)('along %s', (axis) => {
-    const orient = (x: Block) => (axis === 'rows' ? transposed(x) : x);
+    const orient = (x: HostTensor) => (axis === 'rows' ? transposed(x) : x);
 
     it.each([
       { batch: 1, width: 1, lengths: [1, 1] },
@@ -92,7 +92,7 @@ export function concatCases(rig: Rig) {
   });
 }
 
-export async function checkLookup(rig: Rig, table: Block, shape: Shape) {
+export async function checkLookup(rig: Rig, table: HostTensor, shape: Shape) {
   const index = integers(shape, table.data.length);
   index.data[0] = table.data.length - 1;
   const expected = { shape, data: index.data.map((at) => table.data[at]) };

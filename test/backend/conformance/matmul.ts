@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, it } from 'vitest';
-import { reshape, type Block } from '../../../src/backend/contract.js';
+import { reshape, type HostTensor } from '../../../src/backend/contract.js';
 import {
   BATCH_PAIRS,
   cell,
@@ -27,9 +27,9 @@ function dot(a: number[], b: number[]) {
   return total;
 }
 
-function expectProduct(rig: Rig, actual: Block, a: Block, b: Block) {
+function expectProduct(rig: Rig, actual: HostTensor, a: HostTensor, b: HostTensor) {
   const batch = widest(a, b);
-  const lanesOf = (x: Block) => sequence(batch).map((t) => item(x, source(x.shape[0], batch, t)));
+  const lanesOf = (x: HostTensor) => sequence(batch).map((t) => item(x, source(x.shape[0], batch, t)));
   const [rows, columns] = [lanesOf(a), lanesOf(transposed(b))];
   const expected = tabulate([batch, a.shape[1], b.shape[2]], (t, i, j) => dot(rows[t][i], columns[t][j]));
   const [rowSizes, columnSizes] = [a, transposed(b)].map((x) => lanesOf(mapCells(x, Math.abs)));
@@ -38,7 +38,7 @@ function expectProduct(rig: Rig, actual: Block, a: Block, b: Block) {
 }
 
 /** Checks a × b, with the operands stored as `options` says. */
-export async function checkMatmul(rig: Rig, a: Block, b: Block, options?: (typeof TRANSPOSES)[number]) {
+export async function checkMatmul(rig: Rig, a: HostTensor, b: HostTensor, options?: (typeof TRANSPOSES)[number]) {
   const left = rig.put(options?.transposeA ? transposed(a) : a);
   const right = rig.put(options?.transposeB ? transposed(b) : b);
   const product = await rig.get(rig.kernels.matmul(left, right, options));

@@ -1,6 +1,6 @@
 /** The kernels for mixtures and trees. */
 import { it } from 'vitest';
-import { ABSENT, type Block, NEGLIGIBLE_SHARE } from '../../../src/backend/contract.js';
+import { ABSENT, type HostTensor, NEGLIGIBLE_SHARE } from '../../../src/backend/contract.js';
 import { cell, integers, lane, normals, perItem, sequence, sum, sumOver, tabulate } from './blocks.js';
 import { expectClose } from './compare.js';
 import type { Rig } from './rig.js';
@@ -83,7 +83,7 @@ export function leafSumsCases(rig: Rig) {
     [5, 9, 64, 515],
   ])('walks %i variables through %i trees of %i leaves, for %i observations', async (p, count, leaves, n) => {
     // Whole numbers tie with the thresholds.
-    const [x, picks, values]: Block[] = [
+    const [x, picks, values]: HostTensor[] = [
       integers([1, p, n], 5),
       integers([count, 2, leaves], 5 * p),
       normals([count, 1, leaves]),

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { it } from 'vitest';
-import type { Block } from '../../../src/backend/contract.js';
+import type { HostTensor } from '../../../src/backend/contract.js';
 import {
   BATCH_PAIRS,
   cell,
@@ -20,7 +20,7 @@ import {
 import { expectClose } from './compare.js';
 import type { Rig } from './rig.js';
 
-export async function checkMoments(rig: Rig, x: Block, weights: Block, active?: Block) {
+export async function checkMoments(rig: Rig, x: HostTensor, weights: HostTensor, active?: HostTensor) {
   const batch = widest(x, weights);
   const [, p, n] = x.shape;
   const [data, w] = [widen(x, batch), widen(weights, batch)];

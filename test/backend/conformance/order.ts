@@ -1,7 +1,7 @@
 /** Sorting, quantiles and ranks. */
 import fc from 'fast-check';
 import { describe, it } from 'vitest';
-import type { Block, RankSide } from '../../../src/backend/contract.js';
+import type { HostTensor, RankSide } from '../../../src/backend/contract.js';
 import {
   ascending,
   awkwardLanes,
@@ -23,13 +23,13 @@ import {
 import { expectClose, expectEqual } from './compare.js';
 import type { Rig } from './rig.js';
 
-export function sortLanes(x: Block): Block {
+export function sortLanes(x: HostTensor): HostTensor {
   const [batch, rows] = x.shape;
   const lanes = sequence(batch).map((b) => sequence(rows).map((i) => ascending(lane(x, b, i))));
   return tabulate(x.shape, (b, i, j) => lanes[b][i][j]);
 }
 
-export async function checkSort(rig: Rig, x: Block) {
+export async function checkSort(rig: Rig, x: HostTensor) {
   expectEqual(await rig.get(rig.kernels.sort(rig.put(x))), sortLanes(x));
 }
 
@@ -45,7 +45,7 @@ export function sortCases(rig: Rig) {
     ));
 }
 
-export async function checkQuantile(rig: Rig, x: Block, probabilities: readonly number[]) {
+export async function checkQuantile(rig: Rig, x: HostTensor, probabilities: readonly number[]) {
   const [batch, rows, n] = x.shape;
   const [sorted, tensor] = [sortLanes(x), rig.put(x)];
   for (const probability of probabilities) {
@@ -86,7 +86,7 @@ const COUNTS: Record<RankSide, (value: number, x: number) => number> = {
   both: (value, x) => Number(value < x) + Number(value <= x),
 };
 
-export async function checkRank(rig: Rig, values: Block, x: Block, side: RankSide) {
+export async function checkRank(rig: Rig, values: HostTensor, x: HostTensor, side: RankSide) {
   const batch = widest(values, x);
   const [pool, probes] = [widen(values, batch), widen(x, batch)];
   const expected = tabulate(probes.shape, (b, i, j) =>

@@ -1,5 +1,5 @@
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import { CELL_LIMIT, type Block, type Device, type Precision, type Tensor } from '../../../src/backend/contract.js';
+import { CELL_LIMIT, type HostTensor, type Device, type Precision, type Tensor } from '../../../src/backend/contract.js';
 import { mapCells } from './blocks.js';
 import { expectEqual } from './compare.js';
 
@@ -14,7 +14,7 @@ export type Rig = ReturnType<typeof useRig>;
  */
 export function useRig(open: () => Promise<Device>) {
   let device: Device;
-  const operands = new Map<Tensor, Block>();
+  const operands = new Map<Tensor, HostTensor>();
   const results = new Set<object>();
   const round = (x: number) => (device.precision === 'float32' ? Math.fround(x) : x);
 
@@ -35,14 +35,14 @@ export function useRig(open: () => Promise<Device>) {
     }
   });
 
-  function put(block: Block) {
+  function put(block: HostTensor) {
     const tensor = device.upload(block);
     operands.set(tensor, mapCells(block, round));
     return tensor;
   }
 
   /** Reads a kernel's result. It must own its storage, because callers free results and operands separately. */
-  async function get(result: Tensor | Promise<Tensor>): Promise<Block> {
+  async function get(result: Tensor | Promise<Tensor>): Promise<HostTensor> {
     const tensor = await result;
     const shared = [...operands.keys()].some(({ storage }) => storage === tensor.storage);
     expect(shared || results.has(tensor.storage), 'a result shares its storage').toBe(false);
@@ -54,7 +54,7 @@ export function useRig(open: () => Promise<Device>) {
   return {
     put,
     get,
-    putOptional: (block?: Block) => block && put(block),
+    putOptional: (block?: HostTensor) => block && put(block),
     /** Rounds to the device's precision. */
     round,
     get device() {

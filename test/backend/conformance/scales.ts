@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import type { Block, ScaleEstimator } from '../../../src/backend/contract.js';
+import type { HostTensor, ScaleEstimator } from '../../../src/backend/contract.js';
 import {
   awkwardLanes,
   cell,
@@ -34,12 +34,12 @@ function classicLanes(name: string, columns: string[]) {
   return fromLanes(columns.map((column) => rows.map((row) => Number(row[header.indexOf(column)]))));
 }
 
-async function runScale(rig: Rig, x: Block, estimator: ScaleEstimator) {
+async function runScale(rig: Rig, x: HostTensor, estimator: ScaleEstimator) {
   const { center, scale } = await rig.kernels.scale(rig.put(x), estimator);
   return { center: await rig.get(center), scale: await rig.get(scale) };
 }
 
-export async function checkScale(rig: Rig, x: Block, estimator: ScaleEstimator) {
+export async function checkScale(rig: Rig, x: HostTensor, estimator: ScaleEstimator) {
   const [batch, rows] = x.shape;
   const plain = sequence(batch).map((b) => sequence(rows).map((i) => plainScale(lane(x, b, i), estimator)));
   const actual = await runScale(rig, x, estimator);
@@ -108,7 +108,7 @@ export function scaleCases(rig: Rig, estimators = ESTIMATORS) {
   });
 }
 
-export async function checkPairwiseCovariance(rig: Rig, x: Block, estimator: ScaleEstimator) {
+export async function checkPairwiseCovariance(rig: Rig, x: HostTensor, estimator: ScaleEstimator) {
   const [batch, p] = x.shape;
   const combined = (sign: number) =>
     tabulate([batch, p, p], (b, i, j) => {
@@ -125,7 +125,7 @@ export async function checkPairwiseCovariance(rig: Rig, x: Block, estimator: Sca
 
 export function pairwiseCovarianceCases(rig: Rig) {
   describe.each(ESTIMATORS)('%s', (estimator) => {
-    const check = (x: Block) => checkPairwiseCovariance(rig, x, estimator);
+    const check = (x: HostTensor) => checkPairwiseCovariance(rig, x, estimator);
 
     it.each([
       [2, 1, 5],

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { it } from 'vitest';
-import type { Block } from '../../../src/backend/contract.js';
+import type { HostTensor } from '../../../src/backend/contract.js';
 import {
   awkwardLanes,
   cell,
@@ -21,7 +21,7 @@ import { expectEqual } from './compare.js';
 import type { Rig } from './rig.js';
 
 /** Each lane as an item of its own. */
-export const asItems = ({ shape, data }: Block): Block => ({ shape: [shape[0] * shape[1], 1, shape[2]], data });
+export const asItems = ({ shape, data }: HostTensor): HostTensor => ({ shape: [shape[0] * shape[1], 1, shape[2]], data });
 
 function markSmallest(values: number[], count: number) {
   const order = sequence(values.length).sort((i, j) => values[i] - values[j] || i - j);
@@ -29,7 +29,7 @@ function markSmallest(values: number[], count: number) {
   return values.map((_, j) => Number(chosen.has(j)));
 }
 
-export async function checkSelect(rig: Rig, x: Block, count: number, previous?: Block, active?: Block) {
+export async function checkSelect(rig: Rig, x: HostTensor, count: number, previous?: HostTensor, active?: HostTensor) {
   const batch = widest(x, previous);
   const [data, before] = [x, previous].map((block) => block && widen(block, batch));
   const masks = sequence(batch).map((b) =>
@@ -44,7 +44,7 @@ export async function checkSelect(rig: Rig, x: Block, count: number, previous?: 
 }
 
 export function selectCases(rig: Rig) {
-  const maskOf = (x: Block, count: number) =>
+  const maskOf = (x: HostTensor, count: number) =>
     stack(sequence(x.shape[0]).map((b) => fromLanes([markSmallest(lane(x, b, 0), count)])));
 
   it.each([...LENGTHS, 2053])('marks the smallest of %i values, ties to the lower index', async (n) => {

@@ -1,7 +1,7 @@
 /** Each cell against its column: finds one absurd value. */
-import type { Block, Tensor } from '../../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
-import { variableBlock } from '../../../estimators/common/tensors.js';
+import { hostVariables } from '../../../estimators/common/tensors.js';
 import { undoBend } from '../../../profile/skew.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { type Layout, replaceVariables, type Rows, takeVariables } from '../rows.js';
@@ -28,7 +28,7 @@ export interface CellCheck {
   /** For the transformed cells. */
   readonly limits: Limits;
   /** A logarithm can draw in even an absurd value, so a skewed column also has a signed bound in its own units. */
-  readonly longTails?: { readonly variables: Int32Array; readonly bounds: Block };
+  readonly longTails?: { readonly variables: Int32Array; readonly bounds: HostTensor };
 }
 
 export async function fitCells(
@@ -56,7 +56,7 @@ export async function fitCells(
     return side * Math.max(factor * side * undoBend(bend, side * extreme), 2 * critical);
   });
   const variables = Int32Array.from(skewed, ({ variable }) => variable);
-  return { limits, longTails: { variables, bounds: variableBlock(bounds) } };
+  return { limits, longTails: { variables, bounds: hostVariables(bounds) } };
 }
 
 /** Puts the check on the device. Its ratios are [1, p, n]. */

@@ -1,7 +1,7 @@
 /** The variables of a relation: the measurements, in their own units or in logarithms, and indicators of levels. */
-import type { Block, Tensor } from '../../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { Ops } from '../../../backend/ops.js';
-import { variableBlock } from '../../../estimators/common/tensors.js';
+import { hostVariables } from '../../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { indicators, type Levels, replaceVariables, type Rows, takeVariables } from '../rows.js';
 
@@ -17,9 +17,9 @@ const MAX_LOG_ARGUMENT = 1e18;
 /** For standardised z, a variable becomes (asinh(slope · z + intercept) − asinh(intercept)) · gain. */
 export interface Logarithms {
   readonly variables: Int32Array;
-  readonly slope: Block;
-  readonly intercept: Block;
-  readonly gain: Block;
+  readonly slope: HostTensor;
+  readonly intercept: HostTensor;
+  readonly gain: HostTensor;
 }
 
 /** The variables of a fit: the measurements, some of them in logarithms, and then indicators. */
@@ -39,9 +39,9 @@ export function logarithmsOf(summaries: readonly NumberSummary[]): Logarithms | 
   if (positive.length === 0 || (summaries.length > MAX_PLAIN_LOG_COLUMNS && !hasAmount)) return undefined;
   return {
     variables: Int32Array.from(positive, ({ variable }) => variable),
-    slope: variableBlock(positive.map(({ slope }) => slope)),
-    intercept: variableBlock(positive.map(({ intercept }) => intercept)),
-    gain: variableBlock(positive.map(({ slope, intercept }) => intercept / slope)),
+    slope: hostVariables(positive.map(({ slope }) => slope)),
+    intercept: hostVariables(positive.map(({ intercept }) => intercept)),
+    gain: hostVariables(positive.map(({ slope, intercept }) => intercept / slope)),
   };
 }
 

@@ -1,7 +1,7 @@
 /** Evidence from flags, categories and constants: a value that was never seen, or a word that stands alone. */
-import type { Block, Tensor } from '../../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { OnDevice, Ops } from '../../../backend/ops.js';
-import { sumOf, variableBlock } from '../../../estimators/common/tensors.js';
+import { sumOf, hostVariables } from '../../../estimators/common/tensors.js';
 import type { Factor, TableVariables } from '../../../profile/types.js';
 
 /** The ratio of a value that no training row had. It makes the row far out. */
@@ -15,8 +15,8 @@ const MAX_LONE_RATE = 0.005;
 
 export interface LevelCheck {
   /** Where each factor's level 0 is in the table. The unknown level comes before it, the unseen one last. */
-  readonly offsets: Block;
-  readonly ratios: Block;
+  readonly offsets: HostTensor;
+  readonly ratios: HostTensor;
 }
 
 /** Good and Turing: the share of rows with a value that no other row has estimates how often new rows bring a new one. */
@@ -37,7 +37,7 @@ export function fitLevels(factors: readonly Factor[]): LevelCheck | undefined {
     offsets.push(ratios.length + 1);
     ratios.push(0, ...counts.map((count) => (count === 1 ? loneRatio : 0)), unseenRatio);
   }
-  return { offsets: variableBlock(offsets), ratios: variableBlock(ratios) };
+  return { offsets: hostVariables(offsets), ratios: hostVariables(ratios) };
 }
 
 /** The ratios [1, factors, n]. */

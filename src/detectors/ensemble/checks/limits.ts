@@ -2,12 +2,12 @@
  * How far out a value must be to count as gross evidence. Each check divides a statistic by such a limit, so that a
  * ratio of 1 means the same in all of them: about twice the 99th percentile, and more in a small sample.
  */
-import type { Block, Tensor } from '../../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { fQuantile, normalQuantile } from '../../../core/distributions.js';
 import { madOfDistances, sortedDistances, sortedQuantile } from '../../../core/sorted.js';
 import { partsOf } from '../../../core/vectors.js';
-import { valuesOf, variableBlock } from '../../../estimators/common/tensors.js';
+import { valuesOf, hostVariables } from '../../../estimators/common/tensors.js';
 
 /** Twice the normal's 99th percentile. No limit is closer than this many deviations. */
 export const MIN_DEVIATIONS = 4.65;
@@ -108,10 +108,10 @@ export function sortedVariables(host: HostOps, x: Tensor, observed?: Tensor): Pr
 }
 
 /** The limits of k variables, each field [1, k, 1]. */
-export type Limits = Readonly<Record<keyof Limit, Block>>;
+export type Limits = Readonly<Record<keyof Limit, HostTensor>>;
 
 export function packLimits(limits: readonly Limit[]): Limits {
-  const field = (name: keyof Limit): Block => variableBlock(limits.map((limit) => limit[name]));
+  const field = (name: keyof Limit): HostTensor => hostVariables(limits.map((limit) => limit[name]));
   return { center: field('center'), spread: field('spread'), below: field('below'), above: field('above') };
 }
 
@@ -140,7 +140,7 @@ export function widenForRows(host: HostOps, x: Tensor, limits: Limits, observed?
 }
 
 export function widened(limits: Limits, factor: number): Limits {
-  const times = (block: Block): Block => ({ ...block, data: block.data.map((limit) => factor * limit) });
+  const times = (block: HostTensor): HostTensor => ({ ...block, data: block.data.map((limit) => factor * limit) });
   return { ...limits, below: times(limits.below), above: times(limits.above) };
 }
 
@@ -162,6 +162,6 @@ export function boundByShoulder(sorted: Float64Array, { center, spread }: Limit)
 
 /** The limits, each at most its bound. */
 export function bounded(limits: Limits, bounds: readonly number[]): Limits {
-  const cap = (block: Block): Block => ({ ...block, data: block.data.map((limit, k) => Math.min(limit, bounds[k])) });
+  const cap = (block: HostTensor): HostTensor => ({ ...block, data: block.data.map((limit, k) => Math.min(limit, bounds[k])) });
   return { ...limits, below: cap(limits.below), above: cap(limits.above) };
 }

@@ -2,7 +2,7 @@
  * The distance to the nearest of a few dozen prototypes, the centres of small groups of rows found by k-means. It finds
  * a row that lies between clusters. Only the columns that show clusters take part, as the others would add only noise.
  */
-import { type Block, samePicks, type Tensor } from '../../../backend/contract.js';
+import { type HostTensor, samePicks, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import type { Random } from '../../../core/random.js';
 import { marked, perVariable } from '../../../estimators/common/tensors.js';
@@ -24,9 +24,9 @@ const MIN_EXTREME = 1.8;
 interface Prototypes {
   readonly variables: Int32Array;
   /** [1, variables, 1]: each one's spread within its clusters. */
-  readonly spreads: Block;
+  readonly spreads: HostTensor;
   /** [1, variables, prototypes], in those units. */
-  readonly centers: Block;
+  readonly centers: HostTensor;
 }
 
 export interface PrototypeCheck extends Prototypes {

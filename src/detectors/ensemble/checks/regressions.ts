@@ -1,8 +1,8 @@
 /** The regressions of every measurement on all other variables at once, by least squares that trims the rows far off. */
-import type { Block, Tensor } from '../../../backend/contract.js';
+import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { range } from '../../../core/matrix.js';
-import { identity, perVariable, sumOf, valuesOf, variableBlock } from '../../../estimators/common/tensors.js';
+import { identity, perVariable, sumOf, valuesOf, hostVariables } from '../../../estimators/common/tensors.js';
 import { takeVariables } from '../rows.js';
 import { criticalValue } from './limits.js';
 
@@ -28,14 +28,14 @@ const MIN_RESIDUAL_SPREAD = 0.01;
 export interface Regressions {
   /** The measurements that are checked. */
   readonly responses: Int32Array;
-  readonly center: Block;
-  readonly whitener: Block;
+  readonly center: HostTensor;
+  readonly whitener: HostTensor;
   /** [1, responses, variables]: row j of the inverse covariance over the root of its diagonal cell. */
-  readonly weights: Block;
+  readonly weights: HostTensor;
   /** With the ridge, for explanations. */
-  readonly covariance: Block;
+  readonly covariance: HostTensor;
   /** The variance of each measurement, [1, p, 1]. */
-  readonly variances: Block;
+  readonly variances: HostTensor;
   /** The number of rows in the fit. */
   readonly count: number;
 }
@@ -73,7 +73,7 @@ async function regress(host: HostOps, x: Tensor, p: number, kept: Float64Array):
     Array.from(responses, (j) => Math.sqrt(precisions[j])),
   );
   const weights = await host.div(takeVariables(host, precision, responses), roots);
-  return host.read({ responses, center, whitener, weights, covariance, variances: variableBlock(variances), count });
+  return host.read({ responses, center, whitener, weights, covariance, variances: hostVariables(variances), count });
 }
 
 interface Residuals {

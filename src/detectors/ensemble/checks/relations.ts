@@ -2,7 +2,7 @@
  * Each cell against what the rest of its row predicts, by trimmed least squares with no shrinkage, in the columns' own
  * units or in logarithms. It finds a broken sum, ratio or product, which the members' ridge would hide.
  */
-import { type Block, samePicks, type Tensor } from '../../../backend/contract.js';
+import { type HostTensor, samePicks, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
 import { range, takeRows } from '../../../core/matrix.js';
 import { maskOf } from '../../../estimators/common/tensors.js';
@@ -92,7 +92,7 @@ export function fitRelations(
 
 /** The check with only these of its responses. */
 function withResponses(check: RelationCheck, kept: Int32Array): RelationCheck {
-  const take = ({ shape: [, , width], data }: Block): Block => ({
+  const take = ({ shape: [, , width], data }: HostTensor): HostTensor => ({
     shape: [1, kept.length, width],
     data: takeRows({ data, rows: data.length / width, columns: width }, kept).data,
   });

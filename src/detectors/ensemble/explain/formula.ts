@@ -1,5 +1,5 @@
 /** Puts a fitted relation into words: "net + shipping gives", or "quantity and price predict". */
-import type { Block } from '../../../backend/contract.js';
+import type { HostTensor } from '../../../backend/contract.js';
 import { range } from '../../../core/matrix.js';
 import { listAll } from '../../../core/text.js';
 
@@ -28,7 +28,7 @@ function sweep(cells: Float64Array, q: number, k: number): void {
  * A few predictors that leave `response` little more than `fullVariance`, with their slopes, by stepwise selection.
  * The full fit cannot be read in this way, since columns that determine each other share their weight at random.
  */
-export function shortRelation(covariance: Block, response: number, fullVariance: number): Map<number, number> {
+export function shortRelation(covariance: HostTensor, response: number, fullVariance: number): Map<number, number> {
   const q = covariance.shape[1];
   const cells = covariance.data.slice();
   const variance = (): number => cells[response * q + response];

@@ -1,5 +1,5 @@
 /** A tile of rows that is being explained, with what the checks make of it. */
-import type { Block } from '../../../backend/contract.js';
+import type { HostTensor } from '../../../backend/contract.js';
 import type { HostOps } from '../../../backend/ops.js';
 import { type Matrix, range } from '../../../core/matrix.js';
 import { EXPLAINED_LIMIT } from '../../../explanations/bulk.js';
@@ -16,12 +16,12 @@ export interface Tile {
   readonly model: Model;
   readonly given: ExplainedRows;
   readonly rows: Rows;
-  readonly values: Block;
+  readonly values: HostTensor;
   readonly units: Units;
-  readonly ratios: Partial<Record<'cells' | 'levels' | 'changes' | 'spikes' | 'prototypes', Block>>;
+  readonly ratios: Partial<Record<'cells' | 'levels' | 'changes' | 'spikes' | 'prototypes', HostTensor>>;
 }
 
-export const at = (block: Block | undefined, variable: number, row: number): number =>
+export const at = (block: HostTensor | undefined, variable: number, row: number): number =>
   block ? block.data[variable * block.shape[2] + row] : 0;
 
 export const givenAt = ({ data, columns }: Matrix, row: number, variable: number): number =>
@@ -31,7 +31,7 @@ export const eachRow = <Item>({ given }: Tile, of: (row: number) => Item): Item[
   Array.from({ length: given.rows }, (_, row) => of(row));
 
 /** The variables of a block whose ratio in this row counts as evidence. */
-export function objectedTo(ratios: Block | undefined, row: number): number[] {
+export function objectedTo(ratios: HostTensor | undefined, row: number): number[] {
   return [...range(0, ratios?.shape[1] ?? 0)].filter((variable) => at(ratios, variable, row) >= WEAKEST_RATIO);
 }
 

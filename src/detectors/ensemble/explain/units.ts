@@ -1,5 +1,5 @@
 /** Converts single cells between the default method's variables and the table's own units, for explanations. */
-import type { Block } from '../../../backend/contract.js';
+import type { HostTensor } from '../../../backend/contract.js';
 import { CELL_DIGITS, type Finding, rounded } from '../../../core/reason.js';
 import { applyBend, undoBend } from '../../../profile/skew.js';
 import type { Explainable } from '../../detector.js';
@@ -16,7 +16,7 @@ export interface Units {
 }
 
 /** `codes` [1, factors, n] are the levels of the rows. */
-export function unitsOf({ frame, names, levels, state: { layout } }: Explainable<TableState>, codes?: Block): Units {
+export function unitsOf({ frame, names, levels, state: { layout } }: Explainable<TableState>, codes?: HostTensor): Units {
   const { grouping, measured, flags } = layout;
   const bends = new Map(layout.bends.map((bend) => [bend.variable, bend]));
   const placeOf = new Map(Array.from(grouping?.variables ?? [], (variable, k) => [variable, k]));
