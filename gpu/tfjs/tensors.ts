@@ -1,6 +1,6 @@
 /** The contract's tensors as TensorFlow.js tensors. */
 import type { Tensor as Native } from '@tensorflow/tfjs-core';
-import { itemCount, type Kernels, type Picks, type Tensor } from '../../src/backend/contract.js';
+import { itemCount, type Kernels, type IndexLists, type Tensor } from '../../src/backend/contract.js';
 import type { Tf } from './library.js';
 
 export type { Native };
@@ -30,7 +30,7 @@ export function loose(tf: Tf, x: Tensor, batch: number): Native {
 }
 
 /** Picks along an axis of x [B or 1, r, c], giving `batch` items unless x and the picks have one each. */
-export function pick(tf: Tf, x: Native, picks: Picks, axis: 1 | 2, batch: number): Native {
+export function pick(tf: Tf, x: Native, picks: IndexLists, axis: 1 | 2, batch: number): Native {
   const lists = itemCount(picks);
   if (lists === 1) return tf.gather(x, tf.tensor1d(picks.indices, 'int32'), axis);
   // GatherV2's own batch axis is wrong on the wasm backend, so the items are laid end to end instead.

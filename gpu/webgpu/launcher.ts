@@ -3,14 +3,14 @@
  * rest: each operand `x` as an array, with `x_at(item)` for the start of the item that a result item uses and
  * `has_x()`; each result as an array; the numbers as fields of `P`; and `THREADS`.
  */
-import { cellCount, itemCount, type Picks, type Shape, type Tensor } from '../../src/backend/contract.js';
+import { cellCount, itemCount, type IndexLists, type Shape, type Tensor } from '../../src/backend/contract.js';
 import { Usage } from './buffers.js';
 import { MOST_WORK, type Program, type Queue } from './queue.js';
 
 export interface Launch {
   /** The batch that the operands broadcast to. */
   readonly batch?: number;
-  readonly operands: Readonly<Record<string, Tensor | Picks | undefined>>;
+  readonly operands: Readonly<Record<string, Tensor | IndexLists | undefined>>;
   /** Operands that are index lists; they are named here because they may be absent. */
   readonly lists?: readonly string[];
   readonly results: Readonly<Record<string, Tensor>>;

@@ -25,7 +25,7 @@ export interface HostTensor {
 }
 
 /** Lists of `count` indices each, back to back. The number of lists broadcasts like a batch. */
-export interface Picks {
+export interface IndexLists {
   readonly count: number;
   readonly indices: Int32Array;
 }
@@ -53,7 +53,7 @@ export type Pause = (done: number, total: number) => Promise<void>;
 export interface EnsembleMembers {
   readonly center: Tensor;
   readonly whitener: Tensor;
-  readonly variables: Picks;
+  readonly variables: IndexLists;
   readonly weights: Tensor;
 }
 
@@ -62,7 +62,7 @@ export interface Kernels {
   matmul(a: Tensor, b: Tensor, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
 
   /** out[b, i, j] = x[items[b], rows[b][i], columns[b][j]]. An axis without indices is taken whole. */
-  gather(x: Tensor, picks: { items?: Int32Array; rows?: Picks; columns?: Picks }): Promise<Tensor>;
+  gather(x: Tensor, picks: { items?: Int32Array; rows?: IndexLists; columns?: IndexLists }): Promise<Tensor>;
 
   /** Joins tensors that agree on the batch and on the other axis. */
   concat(parts: readonly Tensor[], axis: Axis): Promise<Tensor>;
@@ -105,7 +105,7 @@ export interface Kernels {
    * Squared Mahalanobis distances ‖W (x − center)‖² as [B, 1, n], for x [B, p, n], center [B, d, 1] and lower
    * triangular W [B, d, d]. `variables` picks each item's d lanes of x; without it d = p.
    */
-  distances(x: Tensor, center: Tensor, whitener: Tensor, options?: Skippable & { variables?: Picks }): Promise<Tensor>;
+  distances(x: Tensor, center: Tensor, whitener: Tensor, options?: Skippable & { variables?: IndexLists }): Promise<Tensor>;
 
   /**
    * Σ weight · ln(1 + d²) over B members as [1, 1, n], for x [1, p, n] and each member's `distances`. The members'
@@ -234,18 +234,18 @@ export function reshape(x: Tensor, shape: Shape): Tensor {
 }
 
 /** One list of indices for every item. */
-export function samePicks(indices: Int32Array): Picks {
+export function sameIndices(indices: Int32Array): IndexLists {
   return { count: indices.length, indices };
 }
 
 /** The number of items an operand brings: 1 for none. */
-export function itemCount(operand: Tensor | Picks | undefined): number {
+export function itemCount(operand: Tensor | IndexLists | undefined): number {
   if (operand === undefined) return 1;
   return 'shape' in operand ? operand.shape[0] : operand.indices.length / operand.count;
 }
 
 /** The batch that these operands broadcast to. */
-export function batchOf(...operands: (Tensor | Picks | undefined)[]): number {
+export function batchOf(...operands: (Tensor | IndexLists | undefined)[]): number {
   return Math.max(...operands.map(itemCount));
 }
 

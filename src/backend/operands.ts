@@ -1,9 +1,9 @@
 /** The contract's rules for operands, checked once above all backends. A breach is a fault in an estimator. */
-import { batchOf, itemCount, type KernelName, type Kernels, type Picks, type Tensor } from './contract.js';
+import { batchOf, itemCount, type KernelName, type Kernels, type IndexLists, type Tensor } from './contract.js';
 
 type Rules = { readonly [K in KernelName]: (...args: Parameters<Kernels[K]>) => boolean };
 
-function broadcasts(active: Tensor | undefined, ...operands: (Tensor | Picks | undefined)[]): boolean {
+function broadcasts(active: Tensor | undefined, ...operands: (Tensor | IndexLists | undefined)[]): boolean {
   const batch = batchOf(...operands);
   return operands.every((operand) => batch % itemCount(operand) === 0) && (active?.shape[0] ?? batch) === batch;
 }

@@ -1,5 +1,5 @@
 /** Flags rows by their distance in the leading invariant coordinates (Archimbaud, Nordhausen and Ruiz-Gazen, 2018). */
-import { type HostTensor, samePicks, type Tensor } from '../backend/contract.js';
+import { type HostTensor, sameIndices, type Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { joined, range } from '../core/matrix.js';
@@ -24,7 +24,7 @@ const DEFAULTS = { simulations: 19, alpha: 0.025 } as const;
 const MOST_SIMULATED_ROWS = 5000;
 
 const leading = (ops: Ops, rows: Tensor, count: number): Promise<Tensor> =>
-  ops.gather(rows, { rows: samePicks(range(0, count)) });
+  ops.gather(rows, { rows: sameIndices(range(0, count)) });
 
 export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; readonly filters: HostTensor }> = {
   summary: 'Invariant coordinates: for a few outliers in a few directions, among many of noise',

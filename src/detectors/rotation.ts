@@ -1,5 +1,5 @@
 /** Flags rows by the subspace rotation test. The score is the distance to the hyperplane of the unsuspected rows. */
-import { samePicks } from '../backend/contract.js';
+import { sameIndices } from '../backend/contract.js';
 import type { OnHost } from '../backend/ops.js';
 import { range } from '../core/matrix.js';
 import { numberWhere, parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
@@ -73,7 +73,7 @@ export const rotation: Detector<RotationOptions, RotationState> = {
     );
     if (n < all) ops.warn(`Tested ${plural(all - n, 'repeated row')} only once.`);
 
-    const y = await host.gather(resident, { columns: samePicks(distinct) });
+    const y = await host.gather(resident, { columns: sameIndices(distinct) });
     const gram = await host.matmul(y, y, { transposeA: true });
     const { suspects, rest } = await screen(host, y, gram, count);
     const plane = await hyperplaneThrough(host, y, gram, rest);

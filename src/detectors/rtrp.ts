@@ -1,5 +1,5 @@
 /** RTRP and MDP (Mazumder and Serfling, 2013), in the direct form that their projections reduce to. */
-import { type HostTensor, samePicks } from '../backend/contract.js';
+import { type HostTensor, sameIndices } from '../backend/contract.js';
 import { oneOf, parameter } from '../core/parameters.js';
 import { randomStream } from '../core/random.js';
 import { meanSignLength } from '../estimators/depth/references.js';
@@ -67,7 +67,7 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
       });
       return { frame, state, cutoff: async (scores) => logNormalCutoff(scores.map(Math.sqrt)) ** 2 };
     }
-    const inner = await host.matmul(whitener, host.sub(host.gather(u, { columns: samePicks(rows) }), center));
+    const inner = await host.matmul(whitener, host.sub(host.gather(u, { columns: sameIndices(rows) }), center));
     return {
       frame,
       state: await host.read({ center, whitener, inner }),

@@ -1,5 +1,5 @@
 /** White's (1992) sequential test, which compares the size of the covariance with that of a robust scatter. */
-import { samePicks, type Tensor } from '../backend/contract.js';
+import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import { hotellingQuantile } from '../core/distributions.js';
 import { range } from '../core/matrix.js';
@@ -113,7 +113,7 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
         );
       }
       const { statistic, squares, fit } = await host.scope(async (host) => {
-        const x = await host.gather(u, { columns: samePicks(rows) });
+        const x = await host.gather(u, { columns: sameIndices(rows) });
         const robust = await stahelDonoho(host, x, directions);
         const [statistic] = await statisticsOf(host, x, robust, kind === 'largest');
         return {

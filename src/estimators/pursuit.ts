@@ -1,5 +1,5 @@
 /** Projection pursuit by a ratio of two scales, in whitened data (Alashwali and Kent, 2016). */
-import { samePicks, type Tensor } from '../backend/contract.js';
+import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import type { Random } from '../core/random.js';
 import { laneMeans, valuesOf } from './common/tensors.js';
@@ -48,7 +48,7 @@ async function search(host: HostOps, y: Tensor, index: Index, sign: 1 | -1, rand
   async function bestOf(host: HostOps, candidates: Tensor): Promise<{ d: Tensor; value: number }> {
     const values = (await indexAlong(host, index, candidates, y)).map((value) => sign * value);
     const best = values.indexOf(Math.max(...values));
-    return { d: await host.gather(candidates, { rows: samePicks(Int32Array.of(best)) }), value: values[best] };
+    return { d: await host.gather(candidates, { rows: sameIndices(Int32Array.of(best)) }), value: values[best] };
   }
   let best = await host.scope(async (host) => bestOf(host, await startsFor(host, y, random)));
   if (index === 'kurtosis') return climb(host, best.d, y, [sign]);

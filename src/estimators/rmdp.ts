@@ -1,5 +1,5 @@
 /** The refined minimum diagonal product (Ro, Zou, Wang and Yin, 2015): an MCD that uses the variances alone. */
-import { type HostTensor, reshape, samePicks, type Tensor } from '../backend/contract.js';
+import { type HostTensor, reshape, sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
 import { randomStream } from '../core/random.js';
@@ -33,7 +33,7 @@ async function diagonalMoments(
   ]);
   const moments = await ops.div(sums, size);
   const [mean, square] = await Promise.all(
-    [0, 1].map((row) => ops.gather(moments, { rows: samePicks(Int32Array.of(row)) })),
+    [0, 1].map((row) => ops.gather(moments, { rows: sameIndices(Int32Array.of(row)) })),
   );
   return {
     mean,
@@ -89,12 +89,12 @@ function summarise(host: HostOps, y: Tensor, mask: Float64Array): Promise<Summar
   const rows = marked(mask);
   const [p, count] = [y.shape[1], rows.length];
   return host.scope(async (host) => {
-    const center = await laneMeans(host, await host.gather(y, { columns: samePicks(rows) }));
+    const center = await laneMeans(host, await host.gather(y, { columns: sameIndices(rows) }));
     const centred = await host.sub(y, center);
-    const squares = await host.sumSquares(host.gather(centred, { columns: samePicks(rows) }), 'columns');
+    const squares = await host.sumSquares(host.gather(centred, { columns: sameIndices(rows) }), 'columns');
     const unit = await host.sqrt(host.max(host.div(squares, count - 1), LEAST_VARIANCE));
     const z = await host.div(centred, unit);
-    const own = await host.gather(z, { columns: samePicks(rows) });
+    const own = await host.gather(z, { columns: sameIndices(rows) });
     // Either Gram matrix has the same sum of squares, so the smaller one is formed.
     const gram = await host.matmul(own, own, p > count ? { transposeA: true } : { transposeB: true });
     const [sum] = await valuesOf(host, await host.sumSquares(reshape(gram, [1, 1, gram.shape[1] ** 2]), 'columns'));

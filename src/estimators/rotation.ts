@@ -1,10 +1,10 @@
 /** The subspace rotation test (Chung and Ahn, 2021), for more columns than rows. It works on Gram matrices. */
-import { type Picks, samePicks, type Tensor } from '../backend/contract.js';
+import { type IndexLists, sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { range } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
-import { laneMeans, leastOf, orthonormalLanes, picksOf, valuesOf } from './common/tensors.js';
+import { laneMeans, leastOf, orthonormalLanes, indexListsOf, valuesOf } from './common/tensors.js';
 
 /** Helmert's n − 1 orthonormal contrasts. Only the last holds the last row, so a huge suspect spoils no other. */
 function contrasts(host: HostOps, n: number): Tensor {
@@ -17,7 +17,7 @@ function contrasts(host: HostOps, n: number): Tensor {
 }
 
 /** For each list of rows, the matrix W C for which W C Y has orthonormal rows: a basis of their hyperplane. */
-async function hyperplaneWeights(host: HostOps, gram: Tensor, rows: Picks): Promise<Tensor> {
+async function hyperplaneWeights(host: HostOps, gram: Tensor, rows: IndexLists): Promise<Tensor> {
   const helmert = contrasts(host, rows.count);
   const block = await host.gather(gram, { rows, columns: rows });
   const { whitener, deficiency } = await host.cholesky(
@@ -42,8 +42,8 @@ export interface Hyperplane {
 /** The hyperplane through some rows of y [1, p, N]. */
 export function hyperplaneThrough(host: HostOps, y: Tensor, gram: Tensor, rows: Int32Array): Promise<Hyperplane> {
   return host.scope(async (host) => {
-    const own = await host.gather(y, { columns: samePicks(rows) });
-    const basis = await host.matmul(hyperplaneWeights(host, gram, samePicks(rows)), own, { transposeB: true });
+    const own = await host.gather(y, { columns: sameIndices(rows) });
+    const basis = await host.matmul(hyperplaneWeights(host, gram, sameIndices(rows)), own, { transposeB: true });
     return { center: await laneMeans(host, own), basis: await orthonormalLanes(host, basis) };
   });
 }
@@ -101,7 +101,7 @@ export function nullDraws(
     for (let first = 0; first < lists.length; first += step) {
       await ops.progress('spectra')(first, lists.length);
       await ops.host.scope(async (host) => {
-        const weights = await hyperplaneWeights(host, gram, picksOf(lists.slice(first, first + step)));
+        const weights = await hyperplaneWeights(host, gram, indexListsOf(lists.slice(first, first + step)));
         inverses.set(
           await valuesOf(host, await host.eigenvalues(await host.matmul(weights, weights, { transposeB: true }))),
           first * (n - 1),

@@ -1,11 +1,11 @@
 /** The inner rows behind RTRP and MDP (Mazumder and Serfling, 2013), and MDP's centre. */
-import { samePicks, type Tensor } from '../backend/contract.js';
+import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { range } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
 import { MAD_FACTOR } from '../core/scale-constants.js';
 import { meanSignLength } from './depth/references.js';
-import { laneMeans, leastOf, picksOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
+import { laneMeans, leastOf, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
 
 /** The rows of least spatial outlyingness under `whitener`, least first: those up to p/(p + 2), or else `count`. */
 export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, count?: number): Promise<Int32Array> {
@@ -42,14 +42,14 @@ export async function invariantDirections(
 ): Promise<Tensor | undefined> {
   const p = x.shape[1];
   const size = Math.floor(rows.length / (p + 1));
-  const blocks = picksOf(Array.from({ length: p + 1 }, (_, k) => rows.subarray(k * size, (k + 1) * size)));
+  const blocks = indexListsOf(Array.from({ length: p + 1 }, (_, k) => rows.subarray(k * size, (k + 1) * size)));
   const means = {
     ...(await laneMeans(host, await host.gather(x, { columns: blocks }))),
     shape: [1, p + 1, p] as const,
   };
   const edges = await host.sub(
-    host.gather(means, { rows: samePicks(range(1, p + 1)) }),
-    host.gather(means, { rows: samePicks(range(0, 1)) }),
+    host.gather(means, { rows: sameIndices(range(1, p + 1)) }),
+    host.gather(means, { rows: sameIndices(range(0, 1)) }),
   );
   const solved = await leastSquares(host, edges, await transposeOf(host, directions));
   return solved && transposeOf(host, solved);

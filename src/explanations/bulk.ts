@@ -1,5 +1,5 @@
 /** A shrunken normal model of the unflagged rows, by which any detector's outliers are explained and drawn. */
-import { samePicks, type Tensor } from '../backend/contract.js';
+import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import type { Frame } from '../core/frame.js';
 import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
@@ -62,7 +62,7 @@ export function principalAxes(host: HostOps, y: Tensor, count: number): Promise<
   const [, p, m] = y.shape;
   return host.scope(async (host) => {
     const { vectors } = await host.eigen(await host.matmul(y, y, p <= m ? { transposeB: true } : { transposeA: true }));
-    const leading = await host.gather(vectors, { rows: samePicks(range(0, Math.min(count, p, m))) });
+    const leading = await host.gather(vectors, { rows: sameIndices(range(0, Math.min(count, p, m))) });
     if (p <= m) return leading;
     const axes = await host.matmul(leading, y, { transposeB: true });
     return host.div(axes, host.sqrt(host.sumSquares(axes, 'columns')));

@@ -1,5 +1,5 @@
 /** Clusters from gaps along the directions of extreme kurtosis (Peña and Prieto, 2001). */
-import { samePicks, type Tensor } from '../backend/contract.js';
+import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { chiSquareQuantile, normalProbability } from '../core/distributions.js';
 import { range } from '../core/matrix.js';
@@ -14,7 +14,7 @@ export const gapThreshold = (n: number, p: number): number => 1 - (0.1 * p ** (-
 /** Rows stay together only if no projection has a cut between them. */
 async function split(host: HostOps, u: Tensor, rows: Int32Array): Promise<Int32Array[]> {
   const n = rows.length;
-  const { y } = await whiten(host, await host.gather(u, { columns: samePicks(rows) }));
+  const { y } = await whiten(host, await host.gather(u, { columns: sameIndices(rows) }));
   const along = await valuesOf(host, await host.matmul(kurtosisDirections(host, y, [1, -1], true), y));
   const threshold = gapThreshold(n, y.shape[1]);
   const codes = new Array<string>(n).fill('');

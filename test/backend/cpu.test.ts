@@ -3,7 +3,7 @@ import { beforeAll, describe, expect, it, vi } from 'vitest';
 import type { Device } from '../../src/backend/contract.js';
 import { createCpuDevice } from '../../src/backend/cpu/device.js';
 import { sharedPool } from '../../src/backend/cpu/pool.js';
-import { awkwardLanes, integers, mapCells, normals, randomPicks } from './conformance/blocks.js';
+import { awkwardLanes, integers, mapCells, normals, randomIndexLists } from './conformance/blocks.js';
 import { checkMap, checkReduce, checkZip } from './conformance/cellwise.js';
 import { checkCholesky, gram } from './conformance/cholesky.js';
 import { checkDistances, lowerTriangular } from './conformance/distances.js';
@@ -30,7 +30,7 @@ const LARGE: Problem[] = [
   ['matmul of a wide batch', (rig) => checkMatmul(rig, normals([6, 7, 5]), normals([2, 5, 20_011]))],
   ['matmul of many small items', (rig) => checkMatmul(rig, normals([600, 11, 13]), normals([100, 13, 17]))],
   ['matmul along 50,000', (rig) => checkMatmul(rig, normals([1, 5, 50_000]), normals([1, 50_000, 7]), TRANSPOSES[1])],
-  ['gather', (rig) => checkGather(rig, normals([2, 9, 50_000]), { columns: randomPicks(6, 5003, 50_000) })],
+  ['gather', (rig) => checkGather(rig, normals([2, 9, 50_000]), { columns: randomIndexLists(6, 5003, 50_000) })],
   ['lookup', (rig) => checkLookup(rig, normals([1, 1, 100_000]), [3, 5, 20_011])],
   ['map', (rig) => checkMap(rig, 'tanh', normals([3, 5, 20_011]))],
   ['zip', (rig) => checkZip(rig, 'divide', normals([3, 5, 20_011]), normals([6, 5, 1]))],

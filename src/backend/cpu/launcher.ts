@@ -1,4 +1,4 @@
-import { type HostTensor, cellCount, itemCount, type Picks, type Shape, type Tensor } from '../contract.js';
+import { type HostTensor, cellCount, itemCount, type IndexLists, type Shape, type Tensor } from '../contract.js';
 import type { Span } from './heap.js';
 import { type Job, sharedPool } from './pool.js';
 
@@ -10,7 +10,7 @@ export function addressOf(tensor: Tensor): number {
 }
 
 /** How many consecutive results share each item of an operand. */
-export function share(batch: number, operand: Tensor | Picks | undefined): number {
+export function share(batch: number, operand: Tensor | IndexLists | undefined): number {
   return batch / itemCount(operand);
 }
 

@@ -1,5 +1,5 @@
 /** The rows that an ensemble's members draw from and are calibrated on. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Frame } from '../../core/frame.js';
 import { takeRows } from '../../core/matrix.js';
@@ -19,5 +19,5 @@ export async function loadPool(ops: Ops, sample: Sample, frame: Frame, size: num
   const rows = random.sample(n, size);
   if (size < n && n * p > ops.tileCells) return { pool: await loadRows(ops, takeRows(sample.matrix, rows), frame) };
   const resident = await loadRows(ops, sample.matrix, frame);
-  return { pool: size < n ? await ops.gather(resident, { columns: samePicks(rows) }) : resident, resident };
+  return { pool: size < n ? await ops.gather(resident, { columns: sameIndices(rows) }) : resident, resident };
 }

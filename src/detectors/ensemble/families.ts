@@ -2,14 +2,14 @@
  * The core of the default method: many small MRCD fits, each on a subsample of the rows and a subspace of the columns.
  * A row's score is a weighted mean of log(1 + d²) over the members. docs/methods.md gives the reasons.
  */
-import { type HostTensor, type Picks, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, type IndexLists, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
 import { type Random, randomStream } from '../../core/random.js';
 import { subsetSize } from '../../estimators/scatter/fit.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
-import { marked, picksOf, quartiles, sumOf } from '../../estimators/common/tensors.js';
+import { marked, indexListsOf, quartiles, sumOf } from '../../estimators/common/tensors.js';
 import { fitMembers, type MemberSettings, SCALE_FLOOR } from './members.js';
 import { DEFAULTS, type EnsembleOptions, WIDE_CELLS } from './options.js';
 import { drawSketch, sketchMatrix, softened } from './sketches.js';
@@ -22,8 +22,8 @@ const MEMBERS_PER_CELL = 3;
 /** Members that share a view and a dimension: softened columns, sketches, or the columns as they are. */
 interface Space {
   readonly soft: boolean;
-  readonly sketches?: Picks;
-  readonly variables: Picks;
+  readonly sketches?: IndexLists;
+  readonly variables: IndexLists;
 }
 
 export interface Family extends Space {
@@ -47,11 +47,11 @@ function drawSpaces(
   const lanesOf = (member: number): Int32Array => range((member % count) * d, ((member % count) + 1) * d);
   const wholeSpace = {
     soft: false,
-    variables: picksOf(whole.map((_, member) => lanesOf(member))),
-    ...(p > d && { sketches: picksOf(whole.slice(0, count).map((random) => drawSketch(p, d, random))) }),
+    variables: indexListsOf(whole.map((_, member) => lanesOf(member))),
+    ...(p > d && { sketches: indexListsOf(whole.slice(0, count).map((random) => drawSketch(p, d, random))) }),
   };
   if (partial.length === 0) return [{ space: wholeSpace, streams: whole }];
-  const variables = picksOf(partial.map((random) => random.sample(p, Math.min(d, Math.ceil((2 * p) / 3)))));
+  const variables = indexListsOf(partial.map((random) => random.sample(p, Math.min(d, Math.ceil((2 * p) / 3)))));
   return [
     { space: wholeSpace, streams: whole },
     { space: { soft: true, variables }, streams: partial },
@@ -72,8 +72,8 @@ async function fitFamily(
   settings: MemberSettings,
 ): Promise<{ family: Family; sums: Tensor } | undefined> {
   const { variables } = space;
-  const rows = picksOf(streams.map((random) => random.sample(pool.shape[2], m)));
-  const directions = picksOf(streams.map((random) => random.sample(m, Math.min(m, DIRECTIONS))));
+  const rows = indexListsOf(streams.map((random) => random.sample(pool.shape[2], m)));
+  const directions = indexListsOf(streams.map((random) => random.sample(m, Math.min(m, DIRECTIONS))));
   const fit = await fitMembers(ops, await viewer(ops, space)(ops, pool), { variables, rows, directions }, settings);
 
   const { spread, deficiency } = await ops.read({ spread: await quartiles(ops, fit.logs), deficiency: fit.deficiency });
@@ -88,14 +88,14 @@ async function fitFamily(
   );
   const family = await ops.read({
     ...space,
-    variables: picksOf(
+    variables: indexListsOf(
       Array.from(items, (i) => variables.indices.subarray(i * variables.count, (i + 1) * variables.count)),
     ),
     center: await ops.gather(fit.center, { items }),
     whitener: await ops.gather(fit.whitener, { items }),
     weights,
   });
-  return { family, sums: await ops.matmul(weights, ops.gather(fit.logs, { rows: samePicks(items) })) };
+  return { family, sums: await ops.matmul(weights, ops.gather(fit.logs, { rows: sameIndices(items) })) };
 }
 
 /** Fits the members on a pool [1, p, size]. `heldOut` [1, 1, size] has the scores that its rows would get as new rows. */

@@ -2,7 +2,7 @@
  * Fills a row's missing cells from its other cells, by probabilistic principal components (Tipping and Bishop, 1999).
  * A median in place of a missing cell would break the row's correlations, and the row would be flagged for that alone.
  */
-import { type HostTensor, reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Random, someOf } from '../../core/random.js';
@@ -39,7 +39,7 @@ export function fitFilling(
     const k = Math.min(MAX_COMPONENTS, p - 1, Math.floor(rows.length / 3));
     if (k < 1) return undefined;
 
-    const y = await host.clamp(host.gather(x, { columns: samePicks(rows) }), -FIT_LIMIT, FIT_LIMIT);
+    const y = await host.clamp(host.gather(x, { columns: sameIndices(rows) }), -FIT_LIMIT, FIT_LIMIT);
     const axes = await principalAxes(host, y, k);
     const variances = await host.div(host.sumSquares(host.matmul(axes, y), 'columns'), rows.length);
     const total = sumOf(await valuesOf(host, await host.sumSquares(y, 'columns'))) / rows.length;
@@ -57,8 +57,8 @@ export function fillMissing(ops: Ops, loadings: Tensor, x: Tensor, observed: Ten
   const [, k] = loadings.shape;
   const n = x.shape[2];
   return ops.scope(async (ops) => {
-    const first = ops.gather(loadings, { rows: samePicks(range(0, k * k).map((pair) => Math.floor(pair / k))) });
-    const second = ops.gather(loadings, { rows: samePicks(range(0, k * k).map((pair) => pair % k)) });
+    const first = ops.gather(loadings, { rows: sameIndices(range(0, k * k).map((pair) => Math.floor(pair / k))) });
+    const second = ops.gather(loadings, { rows: sameIndices(range(0, k * k).map((pair) => pair % k)) });
     const transposed = { transposeA: true, transposeB: true };
     const products = reshape(await ops.matmul(observed, ops.mul(first, second), transposed), [n, k, k]);
     const projections = reshape(await ops.matmul(x, loadings, transposed), [n, k, 1]);

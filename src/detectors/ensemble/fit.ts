@@ -1,5 +1,5 @@
 /** Fits the default method: the transforms, the members, the checks and the cutoff. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { type Matrix, range, takeColumns, takeRows } from '../../core/matrix.js';
 import { type Random, randomStream, someOf } from '../../core/random.js';
@@ -76,7 +76,7 @@ async function smoothedPool(
     noise[cell] = steps[Math.floor(cell / rows.length)] * (random.uniform() - 0.5);
   }
   return {
-    x: await host.add(host.gather(pool.x, { columns: samePicks(rows) }), host.upload([1, width, rows.length], noise)),
+    x: await host.add(host.gather(pool.x, { columns: sameIndices(rows) }), host.upload([1, width, rows.length], noise)),
     observed: pool.observed && takeRows(pool.observed, rows),
   };
 }

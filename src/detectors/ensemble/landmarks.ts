@@ -1,5 +1,5 @@
 /** Places the cutoff on the pool's scores, and decides whether a separate group of rows is outliers or a cluster. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
@@ -42,7 +42,7 @@ export interface PoolScores {
 function isCompact(host: HostOps, x: Tensor, isInGroup: (row: number) => boolean): Promise<boolean> {
   return host.scope(async (host) => {
     const rowsWhere = (wanted: boolean): Promise<Tensor> =>
-      host.gather(x, { columns: samePicks(range(0, x.shape[2]).filter((row) => isInGroup(row) === wanted)) });
+      host.gather(x, { columns: sameIndices(range(0, x.shape[2]).filter((row) => isInGroup(row) === wanted)) });
     const group = await rowsWhere(true);
     const center = await host.quantile(group, 0.5);
     const spread = host.quantile(await host.sumSquares(host.sub(group, center), 'rows'), 0.5);

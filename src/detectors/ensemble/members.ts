@@ -1,5 +1,5 @@
 /** Fits a batch of small MRCD members, and measures how their distances spread on the pool. */
-import { type Picks, reshape, type Tensor } from '../../backend/contract.js';
+import { type IndexLists, reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { searchMrcd } from '../../estimators/mrcd/search.js';
 import { fitSubsets, type SubsetFit } from '../../estimators/scatter/concentration.js';
@@ -7,9 +7,9 @@ import { perItem } from '../../estimators/common/tensors.js';
 
 /** What was drawn for each member: lanes of the view, rows of the pool, and which of its rows give directions. */
 export interface Draws {
-  readonly variables: Picks;
-  readonly rows: Picks;
-  readonly directions: Picks;
+  readonly variables: IndexLists;
+  readonly rows: IndexLists;
+  readonly directions: IndexLists;
 }
 
 export interface MemberSettings {
@@ -48,7 +48,7 @@ async function fitFrom(
  * Projection outlyingness [B, 1, m] along directions through rows, after whitening by the rows nearest the median.
  * A tight cluster of outliers can capture that pilot fit, but not the direction that points at the cluster.
  */
-async function depthStart(ops: Ops, y: Tensor, directions: Picks, settings: MemberSettings): Promise<Tensor> {
+async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings: MemberSettings): Promise<Tensor> {
   const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), settings, 0);
   const white = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
   const through = await ops.gather(white, { columns: directions });
@@ -60,7 +60,7 @@ async function depthStart(ops: Ops, y: Tensor, directions: Picks, settings: Memb
 }
 
 /** The members' subsets as masks over the pool's `size` rows. */
-async function subsetsInPool(ops: Ops, subsets: Tensor, { count: m, indices }: Picks, size: number): Promise<Tensor> {
+async function subsetsInPool(ops: Ops, subsets: Tensor, { count: m, indices }: IndexLists, size: number): Promise<Tensor> {
   const batch = subsets.shape[0];
   const places = new Int32Array(batch * size).fill(m);
   indices.forEach((row, cell) => (places[Math.floor(cell / m) * size + row] = cell % m));

@@ -1,5 +1,5 @@
 /** The forms in which the default method looks at a tile of rows. */
-import { type HostTensor, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { type Matrix, range } from '../../core/matrix.js';
 import { type Bend, UNKNOWN_LEVEL } from '../../profile/types.js';
@@ -50,7 +50,7 @@ export type RowReader = (ops: Ops, x: Tensor, observed?: Matrix) => Promise<Rows
 const FLAG_TOLERANCE = 1e-3;
 
 export function takeVariables(ops: Ops, x: Tensor, variables: Int32Array): Promise<Tensor> {
-  return ops.gather(x, { rows: samePicks(variables) });
+  return ops.gather(x, { rows: sameIndices(variables) });
 }
 
 async function sliceVariables(ops: Ops, x: Tensor, start: number, count: number): Promise<Tensor> {

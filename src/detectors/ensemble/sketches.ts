@@ -1,5 +1,5 @@
 /** The two views of the data from which the ensemble's members take their variables. */
-import type { Picks, Tensor } from '../../backend/contract.js';
+import type { IndexLists, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
 
@@ -26,7 +26,7 @@ export function drawSketch(p: number, d: number, random: Random): Int32Array {
 }
 
 /** The orthonormal rows [1, S · d, p] of S sketches. */
-export function sketchMatrix(ops: Ops, { count: p, indices: codes }: Picks, d: number): Tensor {
+export function sketchMatrix(ops: Ops, { count: p, indices: codes }: IndexLists, d: number): Tensor {
   const weights = new Float64Array(codes.length * d);
   codes.forEach((code, cell) => {
     const sum = Math.abs(code) - 1;

@@ -2,7 +2,7 @@
  * One more member, which sees all columns at once. In a tall table it is the distance to the nearest prototype after
  * whitening. In a wide one it is a Mahalanobis distance with a ridge, from reference rows.
  */
-import { type HostTensor, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { type Random, someOf } from '../../core/random.js';
 import { lengthOf } from '../../core/vectors.js';
@@ -149,7 +149,7 @@ export function fitWholeRow(
     if (!isTall && p <= dimension) return undefined;
     const ordinary = leastOf(others, Math.ceil(FITTED_SHARE[shape] * n)).filter((row) => others[row] <= fence);
     const chosen = someOf(ordinary, MAX_FITTED_ROWS[shape], random);
-    const y = await host.gather(x, { columns: samePicks(chosen) });
+    const y = await host.gather(x, { columns: sameIndices(chosen) });
     const fit = isTall ? await fitWhitened(host, y, random) : await fitWide(host, y, summaries);
 
     const optimism = 'prototypes' in fit ? optimismOf(fit, chosen.length) : 0;

@@ -1,5 +1,5 @@
 /** One MRCD for each neighbourhood, all in one batch (Ernst and Haesbroeck, 2017). The score is the squared distance to the most alike neighbour. */
-import { type HostTensor, samePicks } from '../../backend/contract.js';
+import { type HostTensor, sameIndices } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { joined, range, takeRows } from '../../core/matrix.js';
 import { fitMrcd } from '../../estimators/mrcd/mrcd.js';
@@ -55,12 +55,12 @@ async function nextDistances(
   );
   const metric = {
     ...Object.fromEntries(stacked),
-    center: await host.gather(u, { columns: samePicks(range(0, 1)) }),
+    center: await host.gather(u, { columns: sameIndices(range(0, 1)) }),
   } as Metric;
   return nthOfEach(
     await valuesOf(
       host,
-      await squaredDistances(host, metric, await host.gather(u, { columns: samePicks(range(1, k + 1)) })),
+      await squaredDistances(host, metric, await host.gather(u, { columns: sameIndices(range(1, k + 1)) })),
     ),
     k,
     1,

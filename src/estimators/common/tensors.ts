@@ -1,5 +1,5 @@
 /** Small compositions of kernels that many estimators share. */
-import { type HostTensor, type Picks, reshape, samePicks, type ScaleEstimator, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, type IndexLists, reshape, sameIndices, type ScaleEstimator, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { type Matrix, range } from '../../core/matrix.js';
 
@@ -89,7 +89,7 @@ export function identity(ops: Ops, p: number): Tensor {
 
 /** Observations `start` up to `end`. */
 export async function sliceColumns(ops: Ops, x: Tensor, start: number, end: number): Promise<Tensor> {
-  return end - start === x.shape[2] ? x : ops.gather(x, { columns: samePicks(range(start, end)) });
+  return end - start === x.shape[2] ? x : ops.gather(x, { columns: sameIndices(range(start, end)) });
 }
 
 /** Lanes whose products are correlations. */
@@ -104,7 +104,7 @@ export function doubledRanks(ops: Ops, x: Tensor): Promise<Tensor> {
 }
 
 /** One list of indices per item. */
-export function picksOf(lists: readonly Int32Array[]): Picks {
+export function indexListsOf(lists: readonly Int32Array[]): IndexLists {
   const count = lists[0].length;
   const indices = new Int32Array(lists.length * count);
   lists.forEach((list, item) => indices.set(list, item * count));

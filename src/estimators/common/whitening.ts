@@ -1,5 +1,5 @@
 /** Prepares data for the methods that whiten by the classical covariance. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import type { Frame } from '../../core/frame.js';
 import { range } from '../../core/matrix.js';
@@ -27,7 +27,7 @@ export function whiten(host: HostOps, x: Tensor): Promise<Whitened> {
     const found = marked(await valuesOf(host, await host.sumSquares(whole, 'columns')));
     // Equal rows have no such variable, and whiten to 0.
     const independent = found.length > 0 ? found : Int32Array.of(0);
-    const whitener = await host.gather(whole, { rows: samePicks(independent) });
+    const whitener = await host.gather(whole, { rows: sameIndices(independent) });
     return { y: await host.matmul(whitener, host.sub(x, mean)), whitener, mean, independent };
   });
 }

@@ -1,5 +1,5 @@
 /** Projection outlyingness (Stahel, 1981; Donoho, 1982): the largest robust z-score over a set of directions. */
-import { type HostTensor, samePicks, type Tensor } from '../../backend/contract.js';
+import { type HostTensor, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 
@@ -34,7 +34,7 @@ export function measureProjections(
       await ops.progress('projecting')(first, count);
       const before = outlyingness;
       const { most, ...spread } = await ops.scope(async (ops) => {
-        const slice = await ops.gather(all, { rows: samePicks(range(first, Math.min(count, first + step))) });
+        const slice = await ops.gather(all, { rows: sameIndices(range(first, Math.min(count, first + step))) });
         const parts: Tensor[] = [];
         for (const tile of tiles) parts.push(await ops.matmul(slice, tile));
         const along = parts.length > 1 ? await ops.concat(parts, 'columns') : parts[0];

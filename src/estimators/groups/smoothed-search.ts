@@ -1,5 +1,5 @@
 /** The C-steps of ssMRCD, for all groups and starts in one batch. Here the target is the identity. */
-import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
@@ -29,7 +29,7 @@ export function prepareGroup(
   const [p, n] = [z.shape[1], rows.length];
   const factor = (consistencyFactor(h / n, p) * h) / (h - 1);
   return host.scope(async (host) => {
-    const own = await host.gather(z, { columns: samePicks(rows) });
+    const own = await host.gather(z, { columns: sameIndices(rows) });
     const { mask } = await host.select(await startDistances(host, await standardiseLanes(host, own, 'qn'), 'qn'), h);
     const [masks, values] = [
       await valuesOf(host, mask),

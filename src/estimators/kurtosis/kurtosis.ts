@@ -1,5 +1,5 @@
 /** Peña and Prieto's (2001) estimator: peel the rows that stand out along directions of extreme kurtosis. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { range } from '../../core/matrix.js';
@@ -100,7 +100,7 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
       const rounds: Round[] = [];
       let rows = range(0, n);
       for (let peeling = true; peeling;) {
-        const columns = samePicks(rows);
+        const columns = sameIndices(rows);
         const { outlyingness, ...round } = await host.scope(async (host) =>
           roundOn(host, await host.gather(u, { columns }), extremes === 'max' ? [1] : [1, -1], graded),
         );

@@ -1,5 +1,5 @@
 /** Directions of extreme kurtosis in whitened data, by Newton's method on the sphere, for a batch of chains. */
-import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { identity, laneMeans, perItem, valuesOf } from '../common/tensors.js';
@@ -106,7 +106,7 @@ async function complementOf(host: HostOps, d: Tensor): Promise<Tensor> {
     ),
   );
   const reflection = await host.sub(identity(host, q), host.mul(host.matmul(v, v, { transposeA: true }), 2));
-  return host.gather(reflection, { rows: samePicks(range(1, q)) });
+  return host.gather(reflection, { rows: sameIndices(range(1, q)) });
 }
 
 /** `count` orthonormal rows [B, count, p] for y [1, p, n]: `find` gives each in the complement of those before. */

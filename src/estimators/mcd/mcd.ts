@@ -1,5 +1,5 @@
 /** FAST-MCD (Rousseeuw and Van Driessen, 1999). All starts advance together. */
-import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { type Random, randomStream, shuffle } from '../../core/random.js';
@@ -87,10 +87,10 @@ async function exploreBlocks(
   const blocks = Math.min(MOST_BLOCKS, Math.floor(n / size));
   const rows = shuffle(random.sample(n, blocks * size), random);
   const share = (count: number): number => Math.max(p + 1, Math.floor((count * h) / n));
-  const union = await ops.gather(x, { columns: samePicks(rows) });
+  const union = await ops.gather(x, { columns: sameIndices(rows) });
   const candidates: Tensor[] = [];
   for (let block = 0; block < blocks; block++) {
-    const part = await ops.gather(x, { columns: samePicks(rows.subarray(block * size, (block + 1) * size)) });
+    const part = await ops.gather(x, { columns: sameIndices(rows.subarray(block * size, (block + 1) * size)) });
     const best = await explore(ops, part, share(size), Math.ceil(starts / blocks), KEPT, random);
     candidates.push(await carry(ops, part, best, union, share(rows.length)));
   }

@@ -1,5 +1,5 @@
 /** From a raw estimate to the final one: consistency, reweighting, and exact fits. All in float64. */
-import { type Precision, samePicks, type Tensor } from '../../backend/contract.js';
+import { type Precision, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import {
   chiSquareProbability,
@@ -96,7 +96,7 @@ async function exactFitOf(
 ): Promise<ScatterFit['exactFit']> {
   const [, p, n] = u.shape;
   const { vectors } = await host.eigen(host.upload(scatter.shape, scatter.data));
-  const normals = await host.gather(vectors, { rows: samePicks(range(p - deficiency, p)) });
+  const normals = await host.gather(vectors, { rows: sameIndices(range(p - deficiency, p)) });
   const offsets = await host.matmul(normals, host.sub(u, host.uploadAll(metric).center));
   const rows = (await valuesOf(host, await host.sumSquares(offsets, 'rows'))).filter(
     (square) => square <= RIDGE.float64,

@@ -1,5 +1,5 @@
 /** Principal axes that maximise a robust scale over the directions through rows (Croux and Ruiz-Gazen, 2005). */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { laneMeans, valuesOf } from '../common/tensors.js';
@@ -48,7 +48,7 @@ export async function* pursuitAxes(
         await ops.progress('axes')(start, usable.length);
         const rows = usable.subarray(start, start + step);
         const found = await ops.scope(async (ops) => {
-          const through = await ops.gather(x, { columns: samePicks(rows) });
+          const through = await ops.gather(x, { columns: sameIndices(rows) });
           const unit = await ops.div(through, ops.sqrt(ops.sumSquares(through, 'rows')));
           return scalesOf(ops, await ops.matmul(unit, x, { transposeA: true }), scale, p);
         });
@@ -56,7 +56,7 @@ export async function* pursuitAxes(
       }
     });
     if (best.row < 0) return;
-    const cells = await valuesOf(host, await host.gather(rest, { columns: samePicks(Int32Array.of(best.row)) }));
+    const cells = await valuesOf(host, await host.gather(rest, { columns: sameIndices(Int32Array.of(best.row)) }));
     const axis = host.upload(
       [1, 1, p],
       cells.map((cell) => cell / Math.sqrt(squares[best.row])),

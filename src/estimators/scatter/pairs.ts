@@ -1,5 +1,5 @@
 /** Scatters of the differences between all pairs of rows, which need no centre. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import type { NoOptions } from '../../core/parameters.js';
@@ -69,7 +69,7 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
         await host.scope(async (host) => {
           const differences = await host.sub(
             sliceColumns(host, x, i + 1, n),
-            host.gather(x, { columns: samePicks(range(i, i + 1)) }),
+            host.gather(x, { columns: sameIndices(range(i, i + 1)) }),
           );
           const squares = await host.distances(differences, origin, whitener);
           const apart = await host.greater(squares, LEAST_GAP);

@@ -1,5 +1,5 @@
 /** Scatters from the axes of rank vectors or spatial signs, with robust variances along those axes. */
-import { reshape, samePicks, type Tensor } from '../../backend/contract.js';
+import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { range } from '../../core/matrix.js';
@@ -32,7 +32,7 @@ async function groupScales(host: HostOps, scores: Tensor, seed: number): Promise
   const size = Math.floor(n / groups);
   const dealt = reshape(
     await host.gather(scores, {
-      columns: samePicks(shuffle(range(0, n), randomStream(seed, 13)).slice(0, groups * size)),
+      columns: sameIndices(shuffle(range(0, n), randomStream(seed, 13)).slice(0, groups * size)),
     }),
     [p, groups, size],
   );

@@ -1,5 +1,5 @@
 /** Iterative robust model-based imputation (Templ, Kowarik and Filzmoser, 2011): each column is regressed on the others. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { joined, range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
@@ -96,7 +96,7 @@ export async function fillByRegression(
       x,
       values.map((value, i) => value - (offset?.[i] ?? 0)),
     );
-    const fit = await bisquareFit(host, await host.gather(z, { columns: samePicks(rows) }), random, fits.get(target));
+    const fit = await bisquareFit(host, await host.gather(z, { columns: sameIndices(rows) }), random, fits.get(target));
     fits.set(target, fit);
     const zeroOdds = zero === undefined ? undefined : await logOdds(host, x, indicator(values, zero), seen);
     return (await predictions(host, x, fit)).map((value, i) =>

@@ -1,5 +1,5 @@
 /** Weighted least squares for a batch of weights. Data is z [1, q + 1, n]: q predictors, then the response. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
@@ -16,7 +16,7 @@ export interface LineFit extends Line {
 /** Σₓₓ⁻¹ Σₓᵧ as [B, 1, q]. A predictor that depends on those before it gets 0. */
 export async function slopesOf(ops: Ops, scatter: Tensor): Promise<Tensor> {
   const q = scatter.shape[1] - 1;
-  const [first, last] = [samePicks(range(0, q)), samePicks(Int32Array.of(q))];
+  const [first, last] = [sameIndices(range(0, q)), sameIndices(Int32Array.of(q))];
   const { whitener } = await ops.cholesky(await ops.gather(scatter, { rows: first, columns: first }));
   const across = await ops.gather(scatter, { rows: last, columns: first });
   return ops.matmul(ops.matmul(across, whitener, { transposeB: true }), whitener);

@@ -1,5 +1,5 @@
 /** Penalized trimmed squares (Zioutas, Avramidis and Pitsoulis, 2007): a row is dropped if that saves more than its penalty. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
@@ -27,7 +27,7 @@ async function penaltiesOf(ops: Ops, x: Tensor, scale: number, seed: number): Pr
 export async function penalizedFit(ops: Ops, z: Tensor, seed: number): Promise<LineFit & { outliers: Int32Array }> {
   const { host } = ops;
   const p = z.shape[1];
-  const x = await host.gather(z, { rows: samePicks(range(0, p - 1)) });
+  const x = await host.gather(z, { rows: sameIndices(range(0, p - 1)) });
   const scale = trimmedScale((await trimmedFit(host, z, randomStream(seed, 30))).residuals, p);
   const penalties = await penaltiesOf(ops, x, scale, seed);
   const rule: Rule = async (ops, squares, rows) => {

@@ -1,5 +1,5 @@
 /** Least trimmed squares (Rousseeuw, 1984), and the bisquare fit that starts from it. */
-import { samePicks, type Tensor } from '../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
@@ -37,7 +37,7 @@ export function search(ops: Ops, z: Tensor, rule: Rule, random: Random): Promise
     const rows = random.sample(n, m);
     const starts = new Float64Array(STARTS * m);
     for (let start = 0; start < STARTS; start++) for (const row of random.sample(m, p)) starts[start * m + row] = 1;
-    const part = await ops.gather(z, { columns: samePicks(rows) });
+    const part = await ops.gather(z, { columns: sameIndices(rows) });
     const best = await concentrate(ops, part, rows, ops.upload([STARTS, 1, m], starts), rule);
     if (m === n) return best;
     const kept = rows.filter((_, i) => best[i] > 0);

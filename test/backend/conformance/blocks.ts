@@ -1,6 +1,6 @@
 /** Building and indexing host blocks. Generated values are exact in float32, so every backend sees the same ties. */
 import fc from 'fast-check';
-import { cellCount, type HostTensor, type Picks, type Shape } from '../../../src/backend/contract.js';
+import { cellCount, type HostTensor, type IndexLists, type Shape } from '../../../src/backend/contract.js';
 import { randomStream } from '../../../src/core/random.js';
 
 export const sequence = (length: number) => Array.from({ length }, (_, i) => i);
@@ -47,7 +47,7 @@ export function integers(shape: Shape, count: number, seed = 1) {
   return tabulate(shape, () => random.integer(count));
 }
 
-export function randomPicks(lists: number, count: number, population: number, seed = 1): Picks {
+export function randomIndexLists(lists: number, count: number, population: number, seed = 1): IndexLists {
   return { count, indices: Int32Array.from(integers([lists, 1, count], population, seed).data) };
 }
 
@@ -70,10 +70,10 @@ export const source = (items: number, batch: number, b: number) => Math.floor(b 
 export const widen = (x: HostTensor, batch: number) =>
   tabulate([batch, x.shape[1], x.shape[2]], (b, i, j) => cell(x, source(x.shape[0], batch, b), i, j));
 
-export const listCount = (picks?: Picks) => (picks ? picks.indices.length / picks.count : 1);
+export const listCount = (picks?: IndexLists) => (picks ? picks.indices.length / picks.count : 1);
 
 /** Index k of result b's list; k itself for an axis taken whole. */
-export const picked = (picks: Picks | undefined, batch: number, b: number, k: number) =>
+export const picked = (picks: IndexLists | undefined, batch: number, b: number, k: number) =>
   picks ? picks.indices[source(listCount(picks), batch, b) * picks.count + k] : k;
 
 /** The batch of a result, from its operands. */

@@ -1,5 +1,5 @@
 import { it } from 'vitest';
-import type { HostTensor, Picks } from '../../../src/backend/contract.js';
+import type { HostTensor, IndexLists } from '../../../src/backend/contract.js';
 import {
   cell,
   listCount,
@@ -7,7 +7,7 @@ import {
   normals,
   perItem,
   picked,
-  randomPicks,
+  randomIndexLists,
   sumOver,
   tabulate,
   widen,
@@ -22,7 +22,7 @@ export function lowerTriangular(batch: number, d: number) {
 }
 
 interface Setting {
-  variables?: Picks;
+  variables?: IndexLists;
   active?: HostTensor;
 }
 
@@ -82,7 +82,7 @@ export function distancesCases(rig: Rig) {
     [1, 2, 6, 4],
     [2, 2, 2, 11],
   ])('picks variables for %i data sets and %i fits from %i lists of %i', async (data, fits, lists, d) => {
-    await check(normals([data, 11, 19]), fits, d, { variables: randomPicks(lists, d, 11) });
+    await check(normals([data, 11, 19]), fits, d, { variables: randomIndexLists(lists, d, 11) });
   });
 
   it('subtracts the centre first, so that the centre itself is at 0', async () => {
@@ -128,7 +128,7 @@ export function ensembleScoresCases(rig: Rig) {
     const [, p, n] = x.shape;
     const center = normals([members, d, 1], 2);
     const whitener = lowerTriangular(members, d);
-    const variables = randomPicks(members, d, p);
+    const variables = randomIndexLists(members, d, p);
     const weights = mapCells(normals([1, 1, members], 4), Math.abs);
     const centred = (b: number, j: number, k: number) =>
       cell(x, 0, picked(variables, members, b, j), k) - cell(center, b, j, 0);

@@ -8,7 +8,7 @@ import {
   listCount,
   normals,
   picked,
-  randomPicks,
+  randomIndexLists,
   source,
   tabulate,
   transposed,
@@ -28,8 +28,8 @@ export async function checkGather(rig: Rig, x: HostTensor, picks: Parameters<Ker
 
 export function gatherCases(rig: Rig) {
   const x = normals([3, 5, 17]);
-  const rows = (lists: number, count = 4) => randomPicks(lists, count, 5);
-  const columns = (lists: number, count = 7) => randomPicks(lists, count, 17);
+  const rows = (lists: number, count = 4) => randomIndexLists(lists, count, 5);
+  const columns = (lists: number, count = 7) => randomIndexLists(lists, count, 17);
 
   it.each(
     Object.entries({
@@ -48,9 +48,9 @@ export function gatherCases(rig: Rig) {
     }),
   )('takes %s', (_, picks) => checkGather(rig, x, picks));
 
-  it('takes from a single cell', () => checkGather(rig, normals([1, 1, 1]), { columns: randomPicks(2, 3, 1) }));
+  it('takes from a single cell', () => checkGather(rig, normals([1, 1, 1]), { columns: randomIndexLists(2, 3, 1) }));
 
-  it('takes from long lanes', () => checkGather(rig, normals([1, 2, 4099]), { columns: randomPicks(3, 257, 4099) }));
+  it('takes from long lanes', () => checkGather(rig, normals([1, 2, 4099]), { columns: randomIndexLists(3, 257, 4099) }));
 }
 
 export function concatCases(rig: Rig) {

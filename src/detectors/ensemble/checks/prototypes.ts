@@ -2,7 +2,7 @@
  * The distance to the nearest of a few dozen prototypes, the centres of small groups of rows found by k-means. It finds
  * a row that lies between clusters. Only the columns that show clusters take part, as the others would add only noise.
  */
-import { type HostTensor, samePicks, type Tensor } from '../../../backend/contract.js';
+import { type HostTensor, sameIndices, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import type { Random } from '../../../core/random.js';
 import { marked, perVariable } from '../../../estimators/common/tensors.js';
@@ -66,7 +66,7 @@ export function fitPrototypes(
       Array.from(variables, (j) => summaries[j].modeSpread ?? 1),
     );
     const x = await host.div(
-      host.gather(rows.values, { rows: samePicks(variables), columns: samePicks(eligible) }),
+      host.gather(rows.values, { rows: sameIndices(variables), columns: sameIndices(eligible) }),
       spreads,
     );
     const fit = { variables, spreads, centers: await findPrototypes(host, x, count, random) };

@@ -2,7 +2,7 @@
  * Each cell against what the rest of its row predicts, by trimmed least squares with no shrinkage, in the columns' own
  * units or in logarithms. It finds a broken sum, ratio or product, which the members' ridge would hide.
  */
-import { type HostTensor, samePicks, type Tensor } from '../../../backend/contract.js';
+import { type HostTensor, sameIndices, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
 import { range, takeRows } from '../../../core/matrix.js';
 import { maskOf } from '../../../estimators/common/tensors.js';
@@ -73,7 +73,7 @@ export function fitRelations(
   return host.scope(async (host) => {
     if (q < 2) return undefined;
     const x = await designer(host, { logarithms, levels })(host, rows);
-    const ofEligible = (all: Tensor): Promise<Tensor> => host.gather(all, { columns: samePicks(eligible) });
+    const ofEligible = (all: Tensor): Promise<Tensor> => host.gather(all, { columns: sameIndices(eligible) });
     const found = await fitTrimmed(host, await ofEligible(x), p, rows.observed && (await ofEligible(rows.observed)));
     if (!found) return undefined;
 

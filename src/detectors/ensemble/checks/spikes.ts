@@ -1,5 +1,5 @@
 /** For wide data, each cell against what the reference rows can express of its row. It finds a spike in a spectrum. */
-import { samePicks, type Tensor } from '../../../backend/contract.js';
+import { sameIndices, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { sortedQuantile } from '../../../core/sorted.js';
 import { medianOf } from '../../../core/weighted.js';
@@ -45,7 +45,7 @@ async function fitOn(
 ): Promise<SpikeCheck | undefined> {
   const [, p, n] = rows.linear.shape;
   if (chosen.length < MIN_REFERENCES) return undefined;
-  const references = await fitReferences(host, await host.gather(rows.linear, { columns: samePicks(chosen) }));
+  const references = await fitReferences(host, await host.gather(rows.linear, { columns: sameIndices(chosen) }));
   const { residuals } = await heldOutFit(host, host.uploadAll(references), rows.linear);
   const sorted = await sortedVariables(host, residuals, rows.observed);
   const spreads = sorted.map((values) => (sortedQuantile(values, 0.75) - sortedQuantile(values, 0.25)) / NORMAL_IQR);
