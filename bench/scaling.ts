@@ -3,7 +3,7 @@ import { withDatasets } from './harness/data.js';
 import { runFarout } from './harness/launch.js';
 import type { Case, Check } from './harness/row.js';
 
-const [ROWS, COLUMNS, MOST] = [20_000, 10, 12];
+const [ROWS, COLUMNS, MAX] = [20_000, 10, 12];
 /** The first two have a limit on the rows instead. The last compares each row with a sample, which takes a minute. */
 const LIMITED = ['rotation', 'scale-ratio', 'epidemic'];
 
@@ -22,8 +22,8 @@ export const scalingCase: Case = {
       ];
       return {
         figure: `${method}: ${large[i].seconds.toFixed(2)} s, time ${time.toFixed(1)}×, memory ${memory.toFixed(1)}×`,
-        target: `at most ${MOST}×`,
-        met: Math.max(time, memory) <= MOST,
+        target: `at most ${MAX}×`,
+        met: Math.max(time, memory) <= MAX,
       };
     });
     return { sides: {}, checks, notes: [] };

@@ -5,7 +5,7 @@ import { median } from './harness/statistics.js';
 const COMMAND = ['dist/cli.js', 'detect', 'examples/octane.csv'];
 const EMPTY = ['-e', '0'];
 const RUNS = 15;
-const MOST_TIMES = 8;
+const MAX_TIMES = 8;
 
 function run(): Row {
   // The two take turns, so that a change in the machine's load falls on both.
@@ -17,7 +17,7 @@ function run(): Row {
   const ratio = ours.seconds / empty.seconds;
   return {
     sides: { farout: ours, 'node -e 0': empty },
-    checks: [{ figure: `time ratio ${ratio.toFixed(2)}×`, target: `at most ${MOST_TIMES}×`, met: ratio <= MOST_TIMES }],
+    checks: [{ figure: `time ratio ${ratio.toFixed(2)}×`, target: `at most ${MAX_TIMES}×`, met: ratio <= MAX_TIMES }],
     notes: [`medians of ${RUNS} runs`],
   };
 }

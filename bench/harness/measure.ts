@@ -1,7 +1,7 @@
 /** Timing and memory inside a measured process. peers/measure.py and peers/mrcd.R follow the same rules. */
 import { existsSync, readFileSync } from 'node:fs';
 
-const MOST_RUNS = 5;
+const MAX_RUNS = 5;
 const BUDGET_SECONDS = 3;
 
 /** The best time of up to five runs, and the last result. No run starts once three seconds have been spent. */
@@ -12,7 +12,7 @@ export async function bestTime<Result>(work: () => Promise<Result>): Promise<{ s
     const elapsed = (performance.now() - start) / 1000;
     seconds = Math.min(seconds, elapsed);
     spent += elapsed;
-    if (runs === MOST_RUNS || spent >= BUDGET_SECONDS) return { seconds, result };
+    if (runs === MAX_RUNS || spent >= BUDGET_SECONDS) return { seconds, result };
   }
 }
 

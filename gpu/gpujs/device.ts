@@ -13,11 +13,11 @@ import { FaroutError } from '../../src/core/errors.js';
 import { PROGRAMS } from './programs.js';
 
 /** gpu.js indexes with float32, which is exact up to here. */
-const MOST_CELLS = 1 << 24;
+const MAX_CELLS = 1 << 24;
 /** OpenGL needs a bound on loops when a kernel is compiled. */
-const MOST_STEPS = 1 << 16;
+const MAX_STEPS = 1 << 16;
 /** A kernel is compiled for one shape. This many are kept. */
-const MOST_KERNELS = 64;
+const MAX_KERNELS = 64;
 
 async function loadLibrary(): Promise<typeof GpuJs.GPU> {
   try {
@@ -49,12 +49,12 @@ export async function open(chosenMode?: string): Promise<Accelerator> {
     lengths: number[],
   ): GpuJs.IKernelRunShortcut {
     const key = [program, batch, rows, columns, lengths].join();
-    const settings = { output: [columns, rows, batch], precision: 'single', loopMaxIterations: MOST_STEPS } as const;
+    const settings = { output: [columns, rows, batch], precision: 'single', loopMaxIterations: MAX_STEPS } as const;
     const kernel = compiled.get(key) ?? gpu.createKernel(PROGRAMS[program] as never, settings as never);
     compiled.delete(key);
     compiled.set(key, kernel);
     for (const [oldest, stale] of compiled) {
-      if (compiled.size <= MOST_KERNELS) break;
+      if (compiled.size <= MAX_KERNELS) break;
       compiled.delete(oldest);
       stale.destroy();
     }
@@ -70,7 +70,7 @@ export async function open(chosenMode?: string): Promise<Accelerator> {
     steps: number,
   ): Promise<Tensor> {
     const [batch, rows, columns] = shape;
-    if (steps > MOST_STEPS || [shape, ...operands.map((x) => x.shape)].some((size) => cellCount(size) > MOST_CELLS))
+    if (steps > MAX_STEPS || [shape, ...operands.map((x) => x.shape)].some((size) => cellCount(size) > MAX_CELLS))
       throw new Declined();
     const starts = new Float32Array(4 * batch).map((_, i) => {
       const [items, ...size] = operands[i % 4]?.shape ?? [1, 0, 0];

@@ -6,7 +6,7 @@ import { loose, mark, type Native, type NativeKernels, pick, quotient, repeated,
 /** `gaps` forms all differences, this many cells at a time. */
 const SLICE_CELLS = 1 << 24;
 /** Indices are exact in float32 up to here. */
-const MOST_LOOKUP_CELLS = 1 << 24;
+const MAX_LOOKUP_CELLS = 1 << 24;
 
 type Names =
   | 'matmul'
@@ -72,7 +72,7 @@ export function algebraKernels(tf: Tf): NativeKernels<Names> {
     },
 
     lookup(table, index) {
-      if (whole(tf, table).size > MOST_LOOKUP_CELLS) throw new Declined();
+      if (whole(tf, table).size > MAX_LOOKUP_CELLS) throw new Declined();
       const indices = tf.reshape(tf.cast(whole(tf, index), 'int32'), [-1]);
       return tf.reshape(tf.gather(tf.reshape(whole(tf, table), [-1]), indices), [...index.shape]);
     },

@@ -4,8 +4,8 @@ import { Declined } from '../../src/backend/contract.js';
 export const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, storage: 128 } as const;
 
 /** WebGPU's default limit on a storage binding. */
-const MOST_BYTES = 2 ** 27;
-const MOST_IDLE_BYTES = 2 ** 29;
+const MAX_BYTES = 2 ** 27;
+const MAX_IDLE_BYTES = 2 ** 29;
 
 /** Sizes rise in steps of a quarter, which wastes little and lets near sizes share buffers. */
 function sizeClass(bytes: number): number {
@@ -28,7 +28,7 @@ export class BufferPool {
   }
 
   take(cells: number, purpose: 'result' | 'upload'): GPUBuffer {
-    if (4 * cells > MOST_BYTES) throw new Declined();
+    if (4 * cells > MAX_BYTES) throw new Declined();
     const size = sizeClass(4 * Math.max(1, cells));
     this.live++;
     const index = purpose === 'result' ? this.recent.findLastIndex((buffer) => buffer.size === size) : -1;
@@ -46,7 +46,7 @@ export class BufferPool {
   afterSubmission(): void {
     for (const buffer of this.recent.splice(0)) {
       const { size } = buffer;
-      if (this.idleBytes + size > MOST_IDLE_BYTES) buffer.destroy();
+      if (this.idleBytes + size > MAX_IDLE_BYTES) buffer.destroy();
       else {
         this.idleBytes += size;
         if (!this.idle.get(size)?.push(buffer)) this.idle.set(size, [buffer]);

@@ -5,7 +5,7 @@
  */
 import { cellCount, itemCount, type IndexLists, type Shape, type Tensor } from '../../src/backend/contract.js';
 import { Usage } from './buffers.js';
-import { MOST_WORK, type Program, type Queue } from './queue.js';
+import { MAX_WORK, type Program, type Queue } from './queue.js';
 
 export interface Launch {
   /** The batch that the operands broadcast to. */
@@ -22,7 +22,7 @@ export interface Launch {
   readonly work: number;
 }
 
-const MOST_GROUPS = 65_535;
+const MAX_GROUPS = 65_535;
 const COMPUTE_STAGE = 4;
 export const bufferOf = (tensor: Tensor): GPUBuffer => tensor.storage as GPUBuffer;
 
@@ -92,7 +92,7 @@ export class Launcher {
 
     const program = this.program(declarations(launch) + code, operands.length, Object.keys(results).length);
     const bound = [...buffers, ...Object.values(results).map(bufferOf)];
-    const step = Math.max(1, Math.min(MOST_GROUPS, Math.floor(MOST_WORK / work)));
+    const step = Math.max(1, Math.min(MAX_GROUPS, Math.floor(MAX_WORK / work)));
     for (; words[0] < groups; words[0] += step) {
       const count = Math.min(step, groups - words[0]);
       this.queue.dispatch(program, new Uint8Array(words.buffer), bound, count, count * work);

@@ -5,9 +5,9 @@ import { BufferPool, Usage } from './buffers.js';
 const SLOT_BYTES = 256;
 const SLOTS = 512;
 /** The arithmetic in one dispatch or submission: under 0.1 s on a weak GPU, where watchdogs allow 2 s. */
-export const MOST_WORK = 2 ** 32;
+export const MAX_WORK = 2 ** 32;
 /** WebGPU's default limit on a buffer. */
-const MOST_STAGING_BYTES = 2 ** 28;
+const MAX_STAGING_BYTES = 2 ** 28;
 const FILTERS = ['validation', 'internal', 'out-of-memory'] as const;
 
 export interface Program {
@@ -49,7 +49,7 @@ export class Queue {
     work: number,
   ): void {
     if (this.failure) throw this.failure;
-    if (this.used === SLOTS || this.work + work > MOST_WORK) this.submit();
+    if (this.used === SLOTS || this.work + work > MAX_WORK) this.submit();
     const offset = SLOT_BYTES * this.used++;
     this.slots.set(parameters, offset);
     const resources = [{ buffer: this.uniforms, offset, size: SLOT_BYTES }, ...buffers.map((buffer) => ({ buffer }))];
@@ -71,7 +71,7 @@ export class Queue {
     if (this.failure) throw this.failure;
     const sizes = [4];
     const places = parts.map(({ cells }) => {
-      if (sizes[sizes.length - 1] + 4 * cells > MOST_STAGING_BYTES) sizes.push(0);
+      if (sizes[sizes.length - 1] + 4 * cells > MAX_STAGING_BYTES) sizes.push(0);
       return { stage: sizes.length - 1, offset: (sizes[sizes.length - 1] += 4 * cells) - 4 * cells, cells };
     });
     const stages = sizes.map((size) => this.device.createBuffer({ size, usage: Usage.mapRead | Usage.copyTarget }));

@@ -1,4 +1,4 @@
-import { BACKEND_NAMES, type Choice, chooseGpu, MOST_THREADS, openCpu, openGpu } from '../devices/choice.js';
+import { BACKEND_NAMES, type Choice, chooseGpu, MAX_THREADS, openCpu, openGpu } from '../devices/choice.js';
 import type { Meter } from '../devices/meter.js';
 import { checkOptions, checkValue, type Domain, oneOf, wholeNumber } from '../core/parameters.js';
 import type { Backend, BackendName } from './types.js';
@@ -8,7 +8,7 @@ export interface BackendOptions {
   readonly threads?: number;
 }
 
-export const THREADS: Domain = wholeNumber(1, MOST_THREADS);
+export const THREADS: Domain = wholeNumber(1, MAX_THREADS);
 
 /** Where calls run. */
 export interface Route extends BackendOptions {

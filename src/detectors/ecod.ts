@@ -7,7 +7,7 @@ import type { Detector } from './detector.js';
 import { withFarCells } from './common/far-cells.js';
 
 /** The distributions are frozen at fit time, from a seeded sample where the rows are more than this. */
-const MOST_ROWS = 100_000;
+const MAX_ROWS = 100_000;
 
 export const ecod: Detector<NoOptions, { readonly sorted: HostTensor }> = {
   summary: 'Empirical tail probabilities, column by column: a baseline',
@@ -16,7 +16,7 @@ export const ecod: Detector<NoOptions, { readonly sorted: HostTensor }> = {
   async fit(ops, sample, _options, seed) {
     const { host } = ops;
     const frame = await madFrame(ops, sample);
-    const { shape, data } = await referenceRows(ops, sample, frame, MOST_ROWS, seed);
+    const { shape, data } = await referenceRows(ops, sample, frame, MAX_ROWS, seed);
     const state = await host.scope(async (host) => host.read({ sorted: await host.sort(host.upload(shape, data)) }));
     return { frame, state, cutoff: async (scores) => logNormalCutoff(scores) };
   },

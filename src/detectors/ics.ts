@@ -21,7 +21,7 @@ export interface IcsDetectOptions extends ScatterPair {
 
 const DEFAULTS = { simulations: 19, alpha: 0.025 } as const;
 /** A longer table is compared with samples of this length, which errs towards fewer coordinates. */
-const MOST_SIMULATED_ROWS = 5000;
+const MAX_SIMULATED_ROWS = 5000;
 
 const leading = (ops: Ops, rows: Tensor, count: number): Promise<Tensor> =>
   ops.gather(rows, { rows: sameIndices(range(0, count)) });
@@ -42,7 +42,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
   async fit(ops, sample, { simulations = DEFAULTS.simulations, alpha = DEFAULTS.alpha, components, ...pair }, seed) {
     const { host } = ops;
     const { frame, u } = await regularData(ops, sample, ICS_DOMAIN);
-    const [p, n] = [u.shape[1], Math.min(u.shape[2], MOST_SIMULATED_ROWS)];
+    const [p, n] = [u.shape[1], Math.min(u.shape[2], MAX_SIMULATED_ROWS)];
     if ((components ?? 0) > p)
       throw new FaroutError('INVALID_OPTION', `This data has ${p} coordinates, not ${components}.`);
     const { eigenvalues, center, filters } = await invariantsOf(ops, u, pair, seed);

@@ -17,7 +17,7 @@ export interface KnnOptions {
 
 const DEFAULTS = { neighbors: 5, subsample: 20_000 } as const;
 /** Rows × references × (columns + 10): some minutes on two cores. */
-const MOST_WORK = 5e12;
+const MAX_WORK = 5e12;
 
 export const knn: Detector<KnnOptions, { readonly references: HostTensor; readonly neighbors: number }> = {
   summary: 'Distance to the k-th nearest row: a baseline, and the choice for several clusters',
@@ -31,10 +31,10 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
     const { n, p } = sizeOf(sample);
     const m = Math.min(n, subsample);
     requireShape(m > neighbors, sample, 'knn', `more rows to search than its ${neighbors} neighbors`, 'ensemble');
-    if (n * m * (p + 10) > MOST_WORK) {
+    if (n * m * (p + 10) > MAX_WORK) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `For this data, knn can search at most ${Math.floor(MOST_WORK / n / (p + 10))} rows. Lower subsample.`,
+        `For this data, knn can search at most ${Math.floor(MAX_WORK / n / (p + 10))} rows. Lower subsample.`,
       );
     }
     if (m < n) ops.warn(`Neighbours are searched in a seeded sample of ${m} of the ${n} rows.`);

@@ -21,7 +21,7 @@ export interface RmdpOptions {
 
 const DEFAULTS = { starts: 100, alpha: 0.05 } as const;
 /** tr(R²) / p^1.5 stays near 0.5 for the paper's moving averages, and passes this where one factor dominates. */
-const MOST_DEPENDENCE = 0.9;
+const MAX_DEPENDENCE = 0.9;
 
 /** Leaves out the columns in which h rows tie, since their variance in the subset would be 0. */
 async function untiedFrame(ops: Ops, sample: Sample, h: number): Promise<Frame> {
@@ -62,7 +62,7 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     const y = ops.host.load([sample.matrix], [frame]);
     const resident = ops.adopt(y);
     const state = await refineDiagonal(ops.host, y, await searchDiagonal(ops, resident, h, starts, seed), alpha);
-    if ((await dependenceOf(ops.host, y)) > MOST_DEPENDENCE * p ** 1.5)
+    if ((await dependenceOf(ops.host, y)) > MAX_DEPENDENCE * p ** 1.5)
       ops.warn(
         'The columns are strongly correlated, so rmdp flags too many rows. The methods mrcd and rotation allow for that.',
       );

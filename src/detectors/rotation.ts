@@ -32,7 +32,7 @@ export interface RotationState extends OnHost<Hyperplane> {
 
 const DEFAULTS = { suspects: 0.3, rotations: 500, alpha: 0.05 } as const;
 /** Time grows with the fourth power of the rows. */
-const MOST_ROWS = 1000;
+const MAX_ROWS = 1000;
 
 const pValue = (score: number, draws: Float64Array): number =>
   (draws.length - draws.findLastIndex((draw) => draw < score)) / (draws.length + 1);
@@ -57,7 +57,7 @@ export const rotation: Detector<RotationOptions, RotationState> = {
   ) {
     const { host } = ops;
     const { n: all, p } = sizeOf(sample);
-    requireShape(all <= MOST_ROWS, sample, 'rotation', `at most ${MOST_ROWS} rows`, 'ensemble');
+    requireShape(all <= MAX_ROWS, sample, 'rotation', `at most ${MAX_ROWS} rows`, 'ensemble');
     const frame = await madFrame(ops, sample, false);
     const resident = host.load([sample.matrix], [frame]);
     const firsts = await firstEquals(host, resident);

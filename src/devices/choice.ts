@@ -7,7 +7,7 @@ import { type CpuDevice, createCpuDevice } from '../backend/cpu/device.js';
 export const GPU_NAMES = ['webgpu', 'tfjs', 'gpujs'] as const;
 export const BACKEND_NAMES = ['auto', 'cpu', ...GPU_NAMES] as const;
 export type GpuName = (typeof GPU_NAMES)[number];
-export const MOST_THREADS = 256;
+export const MAX_THREADS = 256;
 
 /** Here the default method takes about half a second on two cores, which is roughly what starting a GPU costs. */
 export const GPU_FROM_CELLS = 10_000_000;
@@ -18,7 +18,7 @@ const MODULES: Record<GpuName, () => Promise<{ open(): Promise<Accelerator> }>> 
   gpujs: () => import('../../gpu/gpujs/device.js'),
 };
 
-export function openCpu(threads: number = Math.min(availableParallelism(), MOST_THREADS)): CpuDevice {
+export function openCpu(threads: number = Math.min(availableParallelism(), MAX_THREADS)): CpuDevice {
   return createCpuDevice(threads);
 }
 

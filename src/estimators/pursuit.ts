@@ -8,7 +8,7 @@ import { climb, fourthMoments, successiveDirections, unitRows } from './kurtosis
 export const INDICES = ['kurtosis', 't2', 'shorth'] as const;
 export type Index = (typeof INDICES)[number];
 
-const [ANGLES, RANDOM_STARTS, CANDIDATES, MOST_ROUNDS, T2_STEPS] = [360, 20, 48, 300, 40];
+const [ANGLES, RANDOM_STARTS, CANDIDATES, MAX_ROUNDS, T2_STEPS] = [360, 20, 48, 300, 40];
 
 /** The index along each of the unit directions [1, k, q]. Every projection has variance 1. */
 export async function indexAlong(host: HostOps, index: Index, directions: Tensor, y: Tensor): Promise<Float64Array> {
@@ -53,7 +53,7 @@ async function search(host: HostOps, y: Tensor, index: Index, sign: 1 | -1, rand
   let best = await host.scope(async (host) => bestOf(host, await startsFor(host, y, random)));
   if (index === 'kurtosis') return climb(host, best.d, y, [sign]);
   // The robust indices have no useful gradient, so a cloud of candidates shrinks around the best.
-  for (let round = 0, radius = q === 2 ? 0.01 : 0.3; round < MOST_ROUNDS && radius > 1e-4; round++) {
+  for (let round = 0, radius = q === 2 ? 0.01 : 0.3; round < MAX_ROUNDS && radius > 1e-4; round++) {
     const noise = new Float64Array(CANDIDATES * q).map(() => (radius * random.normal()) / Math.sqrt(q));
     const next = await host.scope(async (host) =>
       bestOf(host, await unitRows(host, await host.add(best.d, host.upload([1, CANDIDATES, q], noise)))),

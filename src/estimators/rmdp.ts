@@ -6,8 +6,8 @@ import { randomStream } from '../core/random.js';
 import { laneMeans, leastOf, marked, quantileOf, valuesOf } from './common/tensors.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
-const LEAST_VARIANCE = 1e-4;
-const MOST_STEPS = 50;
+const MIN_VARIANCE = 1e-4;
+const MAX_STEPS = 50;
 const FINALISTS = 3;
 
 /** The score of a row is (Σⱼ ((xⱼ − centerⱼ) / unitⱼ)² − p) / spread. */
@@ -37,7 +37,7 @@ async function diagonalMoments(
   );
   return {
     mean,
-    variance: await ops.max(ops.sub(square, ops.square(mean)), LEAST_VARIANCE),
+    variance: await ops.max(ops.sub(square, ops.square(mean)), MIN_VARIANCE),
   };
 }
 
@@ -50,8 +50,8 @@ export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, s
     const pairs = new Float64Array(starts * n);
     for (let start = 0; start < starts; start++) for (const row of random.sample(n, 2)) pairs[start * n + row] = 1;
     let subsets = ops.upload([starts, 1, n], pairs);
-    for (let step = 0, moving = true; moving && step <= MOST_STEPS; step++) {
-      await ops.progress('concentration')(step, MOST_STEPS);
+    for (let step = 0, moving = true; moving && step <= MAX_STEPS; step++) {
+      await ops.progress('concentration')(step, MAX_STEPS);
       const previous = subsets;
       const { mask, changed } = await ops.scope(async (ops) => {
         const { mean, variance } = await diagonalMoments(ops, powers, previous, step === 0 ? 2 : h);
@@ -92,7 +92,7 @@ function summarise(host: HostOps, y: Tensor, mask: Float64Array): Promise<Summar
     const center = await laneMeans(host, await host.gather(y, { columns: sameIndices(rows) }));
     const centred = await host.sub(y, center);
     const squares = await host.sumSquares(host.gather(centred, { columns: sameIndices(rows) }), 'columns');
-    const unit = await host.sqrt(host.max(host.div(squares, count - 1), LEAST_VARIANCE));
+    const unit = await host.sqrt(host.max(host.div(squares, count - 1), MIN_VARIANCE));
     const z = await host.div(centred, unit);
     const own = await host.gather(z, { columns: sameIndices(rows) });
     // Either Gram matrix has the same sum of squares, so the smaller one is formed.

@@ -9,8 +9,8 @@ import type { View } from '../estimators/common/scorer.js';
 import { identity, laneMeans, perItem, valuesOf } from '../estimators/common/tensors.js';
 
 /** Up to this many columns the model is a p × p matrix; beyond, it has the rank of its few rows. */
-const MOST_DENSE_COLUMNS = 256;
-const MOST = { dense: 2048, lowRank: 128, cells: 1 << 19 };
+const MAX_DENSE_COLUMNS = 256;
+const MAX = { dense: 2048, lowRank: 128, cells: 1 << 19 };
 /** An outlier that was not flagged weighs no more than a cell this many scales out. */
 const BULK_LIMIT = 1e3;
 /** Beyond this many scales, taking a cell out again would leave only rounding noise in the others. */
@@ -25,7 +25,7 @@ export async function bulkRows(
   view?: View,
 ): Promise<Tensor> {
   const p = frame.columns.length;
-  const most = p <= MOST_DENSE_COLUMNS ? MOST.dense : Math.max(16, Math.min(MOST.lowRank, Math.floor(MOST.cells / p)));
+  const most = p <= MAX_DENSE_COLUMNS ? MAX.dense : Math.max(16, Math.min(MAX.lowRank, Math.floor(MAX.cells / p)));
   const chosen =
     rows.length > most
       ? randomStream(0, 11)
@@ -46,7 +46,7 @@ export function fitBulk(host: HostOps, y: Tensor): Promise<StoredMetric> {
     const center = await laneMeans(host, y);
     const spread = await host.mul(host.sub(y, center), Math.sqrt((1 - rho) / m));
     const ridge = perItem(host, [rho]);
-    const dense = p <= MOST_DENSE_COLUMNS;
+    const dense = p <= MAX_DENSE_COLUMNS;
     const { whitener } = await host.cholesky(
       await host.matmul(spread, spread, dense ? { transposeB: true } : { transposeA: true }),
       { ridge },

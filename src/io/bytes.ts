@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { open } from 'node:fs/promises';
 import { checkSignal, readFailure } from './failures.js';
-import { checkUnpacked, MOST_UNPACKED_BYTES } from './limits.js';
+import { checkUnpacked, MAX_UNPACKED_BYTES } from './limits.js';
 import type { ReadOptions } from './options.js';
 
 export const CHUNK_BYTES = 1 << 20;
@@ -39,7 +39,7 @@ export class Bytes {
   }
 
   async whole(): Promise<Buffer> {
-    const all = await this.take(MOST_UNPACKED_BYTES + 1);
+    const all = await this.take(MAX_UNPACKED_BYTES + 1);
     checkUnpacked(all.length);
     return all;
   }

@@ -2,12 +2,12 @@
 import { FaroutError } from '../core/errors.js';
 import type { Table } from '../core/matrix.js';
 
-export const MOST_COLUMNS = 1_000_000;
-export const MOST_LINE_BYTES = 32 * 2 ** 20;
+export const MAX_COLUMNS = 1_000_000;
+export const MAX_LINE_BYTES = 32 * 2 ** 20;
 /** For formats that are unpacked whole. */
-export const MOST_UNPACKED_BYTES = 2 ** 30;
+export const MAX_UNPACKED_BYTES = 2 ** 30;
 /** For a table held in memory: 1 GiB of float64. */
-export const MOST_CELLS = 2 ** 27;
+export const MAX_CELLS = 2 ** 27;
 
 const textCells = (texts: readonly string[]): number => texts.reduce((sum, text) => sum + 8 + text.length / 4, 0);
 
@@ -18,19 +18,19 @@ export function heldCells({ rows, columns, ids = [], categories = [] }: Table): 
 }
 
 export function checkLine(bytes: number): void {
-  if (bytes <= MOST_LINE_BYTES) return;
+  if (bytes <= MAX_LINE_BYTES) return;
   throw new FaroutError(
     'LIMIT_EXCEEDED',
-    `A line is longer than the limit of ${MOST_LINE_BYTES / 2 ** 20} MiB. Is a quote left open?`,
+    `A line is longer than the limit of ${MAX_LINE_BYTES / 2 ** 20} MiB. Is a quote left open?`,
   );
 }
 
 export function checkColumns(count: number): void {
-  if (count <= MOST_COLUMNS) return;
-  throw new FaroutError('LIMIT_EXCEEDED', `The table has over ${MOST_COLUMNS} columns, which is the limit.`);
+  if (count <= MAX_COLUMNS) return;
+  throw new FaroutError('LIMIT_EXCEEDED', `The table has over ${MAX_COLUMNS} columns, which is the limit.`);
 }
 
-export function checkUnpacked(bytes: number, most: number = MOST_UNPACKED_BYTES): void {
+export function checkUnpacked(bytes: number, most: number = MAX_UNPACKED_BYTES): void {
   if (bytes <= most) return;
   throw new FaroutError(
     'LIMIT_EXCEEDED',

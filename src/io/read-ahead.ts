@@ -10,7 +10,7 @@ import { programPath } from './programs.js';
 import { readChosenBlocks } from './read-table.js';
 
 /** A smaller file is read before a thread has started. */
-const LEAST_BYTES = 1 << 24;
+const MIN_BYTES = 1 << 24;
 
 export interface Order {
   readonly path: string;
@@ -32,7 +32,7 @@ export async function* readAhead(
   threads: number = availableParallelism(),
 ): AsyncGenerator<Table> {
   const size = path === '-' ? 0 : ((await stat(path).catch(() => undefined))?.size ?? 0);
-  if (threads < 2 || size < LEAST_BYTES)
+  if (threads < 2 || size < MIN_BYTES)
     return yield* readChosenBlocks(path, { ...options, signal, onProgress }, wanted);
   const workerData: Order = { path, options, wanted };
   const worker = new Worker(programPath('reader'), { workerData, execArgv: [] });

@@ -1,7 +1,7 @@
 /** Reading a file for a fit: whole if it fits in memory, otherwise a seeded sample of its rows. */
 import { range, type Table, takeTableRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
-import { heldCells, MOST_CELLS } from './limits.js';
+import { heldCells, MAX_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
 import { joinBlocks, readBlocks } from './read-table.js';
 import { withoutRepeatedIds } from './row-ids.js';
@@ -11,7 +11,7 @@ export async function readSample(
   path: string,
   options: ReadOptions,
   seed: number,
-  most: number = MOST_CELLS,
+  most: number = MAX_CELLS,
 ): Promise<{ table: Table; rows: number }> {
   const random = randomStream(seed, 10);
   const thin = (block: Table, share: number): Table =>

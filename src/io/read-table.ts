@@ -7,7 +7,7 @@ import { BlockBuilder } from './blocks.js';
 import { Bytes, fileChunks } from './bytes.js';
 import { invalidFile, quoted } from './failures.js';
 import { openSheet } from './formats.js';
-import { heldCells, MOST_CELLS } from './limits.js';
+import { heldCells, MAX_CELLS } from './limits.js';
 import { READ_OPTIONS, type ReadOptions, type Wanted } from './options.js';
 import { assignRoles, type Roles, rolesBeforeTransposing } from './roles.js';
 import { withoutRepeatedIds } from './row-ids.js';
@@ -131,10 +131,10 @@ async function collect(stream: AsyncIterable<Table>): Promise<Table> {
   const blocks: Table[] = [];
   let cells = 0;
   for await (const block of stream) {
-    if ((cells += heldCells(block)) > MOST_CELLS) {
+    if ((cells += heldCells(block)) > MAX_CELLS) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `The table passes the limit of ${MOST_CELLS} cells in memory. readBlocks and "farout detect" take any number of rows.`,
+        `The table passes the limit of ${MAX_CELLS} cells in memory. readBlocks and "farout detect" take any number of rows.`,
       );
     }
     blocks.push(block);

@@ -16,7 +16,7 @@ export interface Problem {
   readonly sparsest: Float64Array;
 }
 
-const [TOLERANCE, MOST_STEPS, MOST_TRIES] = [1e-10, 1000, 10];
+const [TOLERANCE, MAX_STEPS, MAX_TRIES] = [1e-10, 1000, 10];
 
 /** The unit vector with these coordinates, written to `out`. */
 function compose({ basis }: Source, coordinates: Float64Array, out: Float64Array): void {
@@ -64,7 +64,7 @@ export function solveLoadings(
     sources.forEach((source, i) => compose(source, coordinatesOf(source, nexts[i], scratch), nexts[i]));
   const spread = sources.reduce((sum, { values }) => sum + values.reduce((a, b) => a + b), 0) / (2 * count);
 
-  for (let tries = 0; tries < MOST_TRIES; tries++) {
+  for (let tries = 0; tries < MAX_TRIES; tries++) {
     const rho = sparsity + spread + tries;
     const [each, whole] = [(sparsity * (1 - shared)) / rho, (sparsity * shared * Math.sqrt(count)) / rho];
     next.set(dense);
@@ -72,7 +72,7 @@ export function solveLoadings(
     project();
     v.set(next);
     for (const dual of duals) dual.fill(0);
-    for (let step = 0; step < MOST_STEPS; step++) {
+    for (let step = 0; step < MAX_STEPS; step++) {
       rowSquares.fill(0);
       for (let c = 0; c < size; c++) {
         const cell = v[c] - duals[1][c];

@@ -15,7 +15,7 @@ export interface SparseSettings {
   readonly shared?: number;
 }
 
-const [LEAST_LOADING, ENOUGH] = [0.005, 0.8];
+const [MIN_LOADING, ENOUGH] = [0.005, 0.8];
 
 async function problemOf(
   host: HostOps,
@@ -56,7 +56,7 @@ async function problemOf(
 
 function rounded(loadings: Float64Array, p: number): Float64Array {
   const parts = partsOf(
-    loadings.map((cell) => (Math.abs(cell) < LEAST_LOADING ? 0 : cell)),
+    loadings.map((cell) => (Math.abs(cell) < MIN_LOADING ? 0 : cell)),
     p,
   );
   return joined(

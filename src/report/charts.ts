@@ -34,7 +34,7 @@ export interface Axis {
 
 /** Points nearer than one cell of this grid are drawn once, which bounds a chart's size whatever the rows. */
 const GRID = 90;
-const MOST_LABELS = 8;
+const MAX_LABELS = 8;
 
 /** An axis turns logarithmic when a few values would squeeze the others into a line. */
 function scaleOf({ values, label, rule }: Axis): { options: Plot.ScaleOptions; cell(value: number): number } {
@@ -94,7 +94,7 @@ export function scatterChart(label: string, x: Axis, y: Axis, flags: Flags, size
     marks: [
       Plot.dot(few ? [...others] : thinned(others), { ...at, fill: COLORS.bulk, r: 2.2, fillOpacity: 0.7 }),
       Plot.dot(few ? flags.rows : thinned(flags.rows), { ...at, fill: COLORS.flagged, r: 3 }),
-      Plot.text(thinned(flags.rows.slice(0, MOST_LABELS), 7), {
+      Plot.text(thinned(flags.rows.slice(0, MAX_LABELS), 7), {
         ...at,
         text: (row) => printable(flags.nameOf(row)).slice(0, 16),
         dy: -10,

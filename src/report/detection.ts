@@ -12,9 +12,9 @@ import { explainRows, inWords, NO_REASON } from './reasons.js';
 import { subspaceMap } from './subspace.js';
 import { curvesOf, viewsOf } from './views.js';
 
-const [MOST_ROWS, MOST_CURVES, CURVES_FROM_COLUMNS, MOST_MAPPED] = [100, 15, 25, 40];
+const [MAX_ROWS, MAX_CURVES, CURVES_FROM_COLUMNS, MAX_MAPPED] = [100, 15, 25, 40];
 /** Borderline rows matter less, so fewer are listed. */
-const MOST_BORDERLINE = 20;
+const MAX_BORDERLINE = 20;
 const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);
 
 function describe(reasons: readonly Reason[]): Content {
@@ -28,7 +28,7 @@ async function flaggedRows(
   { scores, model, farOut = [] }: Detection,
   rows: readonly number[],
 ): Promise<Content> {
-  const shown = rows.slice(0, MOST_ROWS);
+  const shown = rows.slice(0, MAX_ROWS);
   const reasons = await explainRows(model, data, shown);
   const header = ['row', ...(data.ids ? ['id'] : []), 'score', 'why'];
   const lines = shown.map((row, i) => [
@@ -47,7 +47,7 @@ async function flaggedRows(
       ]
     );
   }
-  const borderline = lines.slice(farOut.length, farOut.length + MOST_BORDERLINE);
+  const borderline = lines.slice(farOut.length, farOut.length + MAX_BORDERLINE);
   return [
     section('Far out', farOut.length, lines.slice(0, farOut.length)),
     section('Borderline', rows.length - farOut.length, borderline),
@@ -57,8 +57,8 @@ async function flaggedRows(
 /** In a wide table, only the columns that were not simply taken as they are. */
 function profileTable({ profile }: Detection): Content {
   const notable =
-    profile.length > MOST_MAPPED ? profile.filter(({ use, within }) => use !== 'as it is' || within) : profile;
-  const listed = notable.slice(0, MOST_ROWS);
+    profile.length > MAX_MAPPED ? profile.filter(({ use, within }) => use !== 'as it is' || within) : profile;
+  const listed = notable.slice(0, MAX_ROWS);
   const useOf = ({ use, within }: ColumnProfile): string => (within ? `${use}, within ${cut(within)}` : use);
   const plain = profile.length - notable.length;
   return [
@@ -97,8 +97,8 @@ async function overviews(model: ModelData, data: Table, flags: Flags, unflagged:
     data.columns >= CURVES_FROM_COLUMNS &&
       figure(
         'Flagged rows as curves',
-        `Up to ${MOST_CURVES} flagged rows, over the median and the middle 90% of the others.`,
-        curvesChart(curvesOf(data, unflagged, flags.rows.slice(0, MOST_CURVES))),
+        `Up to ${MAX_CURVES} flagged rows, over the median and the middle 90% of the others.`,
+        curvesChart(curvesOf(data, unflagged, flags.rows.slice(0, MAX_CURVES))),
       ),
   ];
 }
@@ -117,10 +117,10 @@ function placeMap({ coordinates }: Table, flags: Flags): Content {
 }
 
 function cellMap({ cells = [], columns }: Detection, flags: Flags): Content {
-  const rows = flags.rows.slice(0, MOST_MAPPED);
+  const rows = flags.rows.slice(0, MAX_MAPPED);
   const shown = cells.filter(({ row }) => rows.includes(row));
-  const used = columns.filter((name) => columns.length <= MOST_MAPPED || shown.some(({ column }) => column === name));
-  const caption = `The cells of up to ${MOST_MAPPED} flagged rows: red is too high for the rest of its row, and blue too low.`;
+  const used = columns.filter((name) => columns.length <= MAX_MAPPED || shown.some(({ column }) => column === name));
+  const caption = `The cells of up to ${MAX_MAPPED} flagged rows: red is too high for the rest of its row, and blue too low.`;
   return shown.length > 0 && figure('Cell map', caption, cellChart(shown, rows, used, flags));
 }
 

@@ -66,11 +66,11 @@ export async function viewsOf(
   return value;
 }
 
-const [MOST_POINTS, BAND_ROWS] = [500, 500];
+const [MAX_POINTS, BAND_ROWS] = [500, 500];
 
 /** Columns named by numbers, such as wavelengths, keep those as their positions. */
 export function curvesOf({ data, columns, names }: Table, unflagged: Int32Array, shown: readonly number[]): Curves {
-  const step = Math.ceil(columns / MOST_POINTS);
+  const step = Math.ceil(columns / MAX_POINTS);
   const picked = [...range(0, Math.ceil(columns / step))].map((k) => k * step);
   const sample = unflagged.filter((_, i) => i % Math.ceil(unflagged.length / BAND_ROWS) === 0);
   const numbered = names.every((name) => /^\d+(\.\d+)?$/.test(name));

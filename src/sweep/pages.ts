@@ -8,7 +8,7 @@ import type { SummaryRow, SweepResult } from './types.js';
 
 const NOTE =
   'Each figure is a mean ± its standard error: over the seeds for one data set, and otherwise over the data sets. Rank 1 is best, by ROC AUC or KL divergence.';
-const MOST_ROWS = 5000;
+const MAX_ROWS = 5000;
 const headline = ({ runs, failures, pending }: SweepResult): string =>
   `${runs} runs, of which ${failures} failed and ${pending} are not done.`;
 
@@ -85,16 +85,16 @@ function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
 }
 
 export function summaryPage(result: SweepResult): string {
-  const [overall, each] = [result.summary, result.byData.slice(0, MOST_ROWS)].map((rows) => summaryTable(rows));
+  const [overall, each] = [result.summary, result.byData.slice(0, MAX_ROWS)].map((rows) => summaryTable(rows));
   return page('Sweep', [
     markup`<p>${headline(result)}</p>`,
     result.warnings.map((warning) => markup`<p class="warning">${warning}</p>`),
     markup`<p class="aside">${NOTE}</p><div class="dense">${table(overall.header, overall.cells)}</div>`,
     against(result.summary, 'rocAuc', 'ROC AUC'),
     against(result.summary, 'kl', 'KL divergence'),
-    cpuAgainstGpu(result.byData.slice(0, MOST_ROWS)),
+    cpuAgainstGpu(result.byData.slice(0, MAX_ROWS)),
     markup`<h2>By data set</h2><div class="dense">${table(each.header, each.cells)}</div>`,
-    result.byData.length > MOST_ROWS &&
-      markup`<p class="aside">These are the first ${MOST_ROWS} rows; summary.md has all.</p>`,
+    result.byData.length > MAX_ROWS &&
+      markup`<p class="aside">These are the first ${MAX_ROWS} rows; summary.md has all.</p>`,
   ]);
 }

@@ -29,8 +29,8 @@ import { readBlocks } from '../io/read-table.js';
 import { canonical, countRuns, type Plan, type Source } from './plan.js';
 import type { SweepSpec, Task } from './types.js';
 
-const MOST_RUNS = 1_000_000;
-const MOST_SPEC_BYTES = 1 << 22;
+const MAX_RUNS = 1_000_000;
+const MAX_SPEC_BYTES = 1 << 22;
 type Fields = Record<string, unknown>;
 
 const ENTRY: Domain = {
@@ -41,7 +41,7 @@ const SPEC: Record<keyof SweepSpec, Domain> = {
   data: listOf(ENTRY, 'a list of file globs or designs'),
   methods: listOf(ENTRY, 'a list of methods'),
   backends: listOf(oneOf(BACKEND_NAMES), `a list from ${BACKEND_NAMES.join(', ')}`),
-  seeds: either(wholeNumber(1, MOST_RUNS), listOf(RUN_OPTIONS.seed, 'a list of seeds')),
+  seeds: either(wholeNumber(1, MAX_RUNS), listOf(RUN_OPTIONS.seed, 'a list of seeds')),
   timeout: numberWhere('seconds, above 0 and up to 2,000,000', (x) => x > 0 && x <= 2e6),
   missing: DATA_OPTIONS.missing,
 };
@@ -49,8 +49,8 @@ const SPEC: Record<keyof SweepSpec, Domain> = {
 const refuse = (message: string): FaroutError => new FaroutError('INVALID_OPTION', message);
 
 function checkCount(count: number): void {
-  if (count > MOST_RUNS)
-    throw new FaroutError('LIMIT_EXCEEDED', `The spec has over ${MOST_RUNS} runs, which is the limit. Split it.`);
+  if (count > MAX_RUNS)
+    throw new FaroutError('LIMIT_EXCEEDED', `The spec has over ${MAX_RUNS} runs, which is the limit. Split it.`);
 }
 
 /** Every combination of the fields that are lists. */
@@ -160,7 +160,7 @@ async function expand<Item extends { name: string }>(
 function readSpec(path: string): unknown {
   let text: string;
   try {
-    if (statSync(path).size > MOST_SPEC_BYTES) throw invalidFile(`${path} is too large to be a spec.`);
+    if (statSync(path).size > MAX_SPEC_BYTES) throw invalidFile(`${path} is too large to be a spec.`);
     text = readFileSync(path, 'utf8');
   } catch (error) {
     throw readFailure(path, error);

@@ -4,7 +4,7 @@ import type { Launcher } from '../launcher.js';
 import * as shaders from '../shaders/factors.js';
 import { declineOver, type Recorded } from './shared.js';
 
-const MOST_CHOLESKY_ORDER = 256;
+const MAX_CHOLESKY_ORDER = 256;
 /** Workgroup memory comes in two sizes, so that small matrices leave room for more workgroups. */
 const ROOMS = [512, 3528];
 
@@ -16,7 +16,7 @@ export function factorKernels(gpu: Launcher): Recorded<'cholesky' | 'eigen' | 'e
 
   function solve(a: Tensor, withVectors: boolean): { values: Tensor; vectors: Tensor } {
     const [batch, p] = a.shape;
-    declineOver(p, shaders.MOST_EIGEN_ORDER);
+    declineOver(p, shaders.MAX_EIGEN_ORDER);
     const { room, scratch, threads } = workspace(batch, 2 * (p + (p % 2)) ** 2);
     const results = { values: gpu.tensor([batch, p, 1]), vectors: gpu.tensor(withVectors ? a.shape : [1, 1, 1]) };
     gpu.launch(shaders.eigen(room), {
@@ -34,7 +34,7 @@ export function factorKernels(gpu: Launcher): Recorded<'cholesky' | 'eigen' | 'e
     cholesky(a, { scale, ridge, active: live } = {}) {
       const batch = batchOf(a, scale, ridge);
       const p = a.shape[1];
-      declineOver(p, MOST_CHOLESKY_ORDER);
+      declineOver(p, MAX_CHOLESKY_ORDER);
       const { room, scratch, threads } = workspace(batch, p * p);
       const results = {
         whitener: gpu.tensor([batch, p, p]),

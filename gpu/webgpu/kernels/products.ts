@@ -9,7 +9,7 @@ import { declineOver, type Recorded, threadsFor } from './shared.js';
 /** The observations that one workgroup adds to a covariance. */
 const CHUNK = 2048;
 /** The most steps that one workgroup takes along the inner axis. */
-const MOST_STEPS = 2 ** 22;
+const MAX_STEPS = 2 ** 22;
 
 function tilingFor(m: number, n: number): shaders.Tiling {
   const least = Math.min(m, n);
@@ -29,7 +29,7 @@ export function productKernels(gpu: Launcher): Recorded<'matmul' | 'gaps' | 'mom
     const tiling = tilingFor(m, n);
     const tile = tiling.side * tiling.each;
     const steps = k * (rows < m ? Math.ceil(m / tile) : 1);
-    declineOver(steps, MOST_STEPS);
+    declineOver(steps, MAX_STEPS);
     const out = gpu.tensor(shape);
     gpu.launch(code(tiling), {
       batch: items,

@@ -62,15 +62,15 @@ export const cholesky = (cells: number): string => /* wgsl */ `${IS_LIVE}${works
     }
   }`;
 
-export const MOST_EIGEN_ORDER = 128;
+export const MAX_EIGEN_ORDER = 128;
 
 /**
  * Jacobi's method in round-robin order: q/2 disjoint rotations at once, and a thread per 2 × 2 block.
  * The order is padded to an even q. The matrix comes first in the workspace, then the vectors as rows.
  */
 export const eigen = (cells: number): string => /* wgsl */ `${workspace(cells)}${folding('max')}${FOLD_ALL}
-  var<workgroup> turns: array<vec2f, ${MOST_EIGEN_ORDER / 2}>;
-  var<workgroup> places: array<u32, ${MOST_EIGEN_ORDER}>;
+  var<workgroup> turns: array<vec2f, ${MAX_EIGEN_ORDER / 2}>;
+  var<workgroup> places: array<u32, ${MAX_EIGEN_ORDER}>;
   var<workgroup> turned: atomic<u32>;
   var<workgroup> going: u32;
 

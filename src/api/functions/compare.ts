@@ -25,7 +25,7 @@ export interface BackendRun
   readonly profile: KernelUsage[];
 }
 
-const [MOST_WARM_RUNS, BUDGET_SECONDS] = [3, 2];
+const [MAX_WARM_RUNS, BUDGET_SECONDS] = [3, 2];
 
 export async function measureBackend(
   name: GpuName | 'cpu',
@@ -45,7 +45,7 @@ export async function measureBackend(
     const { scores, cutoff, seconds: firstSeconds } = await timed(backend);
     const dispatches = gpu?.dispatches ?? 0;
     const times: number[] = [];
-    while (times.length < MOST_WARM_RUNS && times.reduce((a, b) => a + b, 0) < BUDGET_SECONDS)
+    while (times.length < MAX_WARM_RUNS && times.reduce((a, b) => a + b, 0) < BUDGET_SECONDS)
       times.push((await timed(backend)).seconds);
     await timed(await handleOf({ ...route, meter }));
 

@@ -13,7 +13,7 @@ import type { Training } from '../input/training.js';
 import type { Estimate, Hyperplane } from '../types.js';
 
 /** At this size a p × p matrix takes 800 MB. */
-const MOST_COLUMNS = 10_000;
+const MAX_COLUMNS = 10_000;
 
 function inverseOf(metric: StoredMetric): StructuredMatrix {
   if ('whitener' in metric) return { diagonal: 0, common: 0, weight: 1, factor: metric.whitener };
@@ -35,8 +35,8 @@ function toDataUnits(
   units: Float64Array,
   width: number,
 ): number[][] {
-  if (width > MOST_COLUMNS) {
-    const message = `A ${width} × ${width} matrix is past the limit of ${MOST_COLUMNS} columns. The location, subset and distances do not need it.`;
+  if (width > MAX_COLUMNS) {
+    const message = `A ${width} × ${width} matrix is past the limit of ${MAX_COLUMNS} columns. The location, subset and distances do not need it.`;
     throw new FaroutError('LIMIT_EXCEEDED', message);
   }
   const p = columns.length;

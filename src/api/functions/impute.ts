@@ -10,7 +10,7 @@ import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
 import { prepareTraining } from '../input/training.js';
 import type { Data, RunFacts, RunOptions, SideOptions } from '../types.js';
 
-const MOST_ROWS = 20_000;
+const MAX_ROWS = 20_000;
 
 export type ImputeOptions = RunOptions & Pick<SideOptions, 'weights'> & FillOptions;
 
@@ -74,7 +74,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
     weights: side.weights,
     ...(method === 'compositional' && { columns: range(0, width) }),
   };
-  requireShape(method === 'gaussian' || rows <= MOST_ROWS, sample, method, `at most ${MOST_ROWS} rows`, 'gaussian');
+  requireShape(method === 'gaussian' || rows <= MAX_ROWS, sample, method, `at most ${MAX_ROWS} rows`, 'gaussian');
 
   const { value, ...outcome } = await run(options, 0, async (ops): Promise<Filled> =>
     sample.columns.length > 0 ? fill(ops, sample, options, options.seed ?? DEFAULT_SEED) : { valueAt: () => undefined },

@@ -46,7 +46,7 @@ const PARAMETERS = {
   ),
   refit: BOOLEAN,
 };
-const MOST_CLASSES = 1000;
+const MAX_CLASSES = 1000;
 
 /** Linear discriminant analysis on a robust pooled scatter. */
 export async function lda<Label extends string | number | boolean>(
@@ -67,7 +67,7 @@ export async function lda<Label extends string | number | boolean>(
       const { host } = ops;
       const { sample } = training;
       const { pooling = 'residuals' } = options;
-      const grouping = groupingOf(sample.groups, sample.matrix.rows, 3, MOST_CLASSES);
+      const grouping = groupingOf(sample.groups, sample.matrix.rows, 3, MAX_CLASSES);
       const [count, p] = [grouping.names.length, sample.columns.length];
       if (count < 2) throw new FaroutError('INVALID_DATA', 'lda needs at least two classes.');
       const sizes =

@@ -41,12 +41,12 @@ export interface Simulation extends Table {
   readonly cells?: Uint8Array;
 }
 
-const MOST_CELLS = 2 ** 27;
+const MAX_CELLS = 2 ** 27;
 /** For the designs that solve an eigenproblem of all columns. */
-const MOST_DENSE_COLUMNS = 2000;
+const MAX_DENSE_COLUMNS = 2000;
 
 const OPTIONS = {
-  rows: wholeNumber(1, MOST_CELLS),
+  rows: wholeNumber(1, MAX_CELLS),
   columns: wholeNumber(1, 1_000_000),
   correlation: oneOf(CORRELATIONS),
   rho: numberWhere('a number from 0, below 1', (x) => x >= 0 && x < 1),
@@ -66,10 +66,10 @@ export function checkDesign(design: Design): void {
   if (correlation !== 'alyz') refuseUnused(design, ['condition'], context);
   if (!outliers) refuseUnused(design, ['share', 'distance'], 'without "outliers"');
   const dense = correlation === 'alyz' || outliers === 'flattest' || outliers === 'cellwise';
-  if (rows * columns > MOST_CELLS || (dense && columns > MOST_DENSE_COLUMNS)) {
+  if (rows * columns > MAX_CELLS || (dense && columns > MAX_DENSE_COLUMNS)) {
     throw new FaroutError(
       'LIMIT_EXCEEDED',
-      `A design may have ${MOST_CELLS} cells; with alyz, flattest or cellwise, ${MOST_DENSE_COLUMNS} columns.`,
+      `A design may have ${MAX_CELLS} cells; with alyz, flattest or cellwise, ${MAX_DENSE_COLUMNS} columns.`,
     );
   }
 }

@@ -86,18 +86,18 @@ export function completeTraining(
 }
 
 /** A fit holds several copies of its rows, in a memory that ends at 4 GB. */
-const MOST_FITTED = { rows: 1_000_000, cells: 2 ** 25 };
-const LEAST_SAMPLE = 1000;
+const MAX_FITTED = { rows: 1_000_000, cells: 2 ** 25 };
+const MIN_SAMPLE = 1000;
 
 /** The sample itself, or a seeded part of it that a fit can hold, with the rows that were taken. */
 export function withinLimit(
   sample: Sample,
   seed: number,
   warn: (message: string) => void,
-  mostRows: number = MOST_FITTED.rows,
+  mostRows: number = MAX_FITTED.rows,
 ): { sample: Sample; rows?: Int32Array } {
   const { matrix } = sample;
-  const most = Math.min(mostRows, Math.max(LEAST_SAMPLE, Math.floor(MOST_FITTED.cells / sample.columns.length)));
+  const most = Math.min(mostRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
   if (matrix.rows <= most) return { sample };
   warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
   const rows = randomStream(seed, 12).sample(matrix.rows, most);

@@ -9,8 +9,8 @@ const FORMAT = 'farout-model';
 /** Version 2 added the profile of the columns, the far cutoff, and the default method's transforms and checks. */
 const VERSION = 2;
 /** Its text must fit in one string. */
-export const MOST_MODEL_BYTES = 500_000_000;
-const MOST_DEPTH = 8;
+export const MAX_MODEL_BYTES = 500_000_000;
+const MAX_DEPTH = 8;
 
 const isRecord = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
 const mapFields = (record: object, change: (value: unknown) => unknown): object =>
@@ -26,12 +26,12 @@ export const damaged = (what: string, cause?: unknown): FaroutError =>
 
 /** Typed arrays become base64 of their little-endian bytes, and fields are sorted. */
 function encode(value: unknown, budget: { bytes: number }, depth: number = 0): unknown {
-  if (depth > MOST_DEPTH) throw damaged('it is nested too deeply');
+  if (depth > MAX_DEPTH) throw damaged('it is nested too deeply');
   if (value instanceof Float64Array || value instanceof Int32Array) {
     if ((budget.bytes -= (4 * value.byteLength) / 3) < 0) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `A saved model may take ${MOST_MODEL_BYTES / 1e6} MB. Use fewer members, directions or rows.`,
+        `A saved model may take ${MAX_MODEL_BYTES / 1e6} MB. Use fewer members, directions or rows.`,
       );
     }
     const text = Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString('base64');
@@ -67,7 +67,7 @@ const checksumOf = (encoded: unknown): string => createHash('sha256').update(JSO
 
 /** A model that was loaded from version 1 has no profile, and is saved as it was. */
 export function toSaved(model: ModelData): SavedModel {
-  const content = encode(model, { bytes: MOST_MODEL_BYTES }) as object;
+  const content = encode(model, { bytes: MAX_MODEL_BYTES }) as object;
   return { format: FORMAT, version: model.profile ? VERSION : 1, checksum: checksumOf(content), ...content };
 }
 
@@ -105,7 +105,7 @@ export function fromSaved(saved: unknown): ModelData {
   if (version !== 1 && version !== VERSION) throw damaged('it has no known version');
   const content = encode(
     { ...saved, format: undefined, version: undefined, checksum: undefined },
-    { bytes: MOST_MODEL_BYTES },
+    { bytes: MAX_MODEL_BYTES },
   );
   if (checksumOf(content) !== checksum) throw damaged('its content does not match its checksum');
   const model = decode(content) as ModelData;

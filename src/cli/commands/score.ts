@@ -1,6 +1,6 @@
 import { readFileSync, statSync } from 'node:fs';
 import { type ModelData, wantedColumns } from '../../api/model/data.js';
-import { MOST_MODEL_BYTES } from '../../api/model/file.js';
+import { MAX_MODEL_BYTES } from '../../api/model/file.js';
 import { loadModel, MODEL_DATA } from '../../api/model/model.js';
 import type { Model } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
@@ -14,7 +14,7 @@ import { READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.
 
 function readModel(path: string): Model {
   try {
-    if (statSync(path).size > MOST_MODEL_BYTES)
+    if (statSync(path).size > MAX_MODEL_BYTES)
       throw new FaroutError(
         'INVALID_MODEL',
         `${path} is too large to be a model. The model comes first, then the data.`,

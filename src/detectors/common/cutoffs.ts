@@ -6,11 +6,11 @@ const CUTOFF_SCALES = 2.576;
 /** Keeps the logarithm of a score near 0 from dominating the scale. */
 const OFFSET = 0.1;
 /** A longer list is thinned evenly, which spares sorting it. */
-const MOST_SCORES = 100_000;
+const MAX_SCORES = 100_000;
 
 /** Takes the logarithms of the scores as roughly normal, and fits them by the univariate MCD of `h` of them. */
 export function logNormalCutoff(scores: Float64Array, h: number = Math.ceil(0.75 * scores.length)): number {
-  const count = Math.min(scores.length, MOST_SCORES);
+  const count = Math.min(scores.length, MAX_SCORES);
   const logs = new Float64Array(count).map((_, i) =>
     Math.log(OFFSET + scores[Math.floor((i * scores.length) / count)]),
   );

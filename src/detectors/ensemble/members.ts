@@ -20,7 +20,7 @@ export interface MemberSettings {
 /** Added to every robust scale that divides, so that ties and rounding noise decide nothing. */
 export const SCALE_FLOOR = 0.05;
 /** Keeps tied columns, which have no variance within a subset, from swamping the others. */
-const LEAST_RHO = 0.05;
+const MIN_RHO = 0.05;
 /** More steps change no figure on the benchmarks. */
 const STEPS = 2;
 
@@ -35,7 +35,7 @@ async function fitFrom(
     ...settings,
     p: y.shape[1],
     maxSteps,
-    leastRho: LEAST_RHO,
+    leastRho: MIN_RHO,
   });
   return {
     subsets,

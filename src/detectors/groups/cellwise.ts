@@ -24,7 +24,7 @@ export interface CellwiseOptions {
 }
 
 const SHARE = numberWhere('a share from 0.5 to 1', (x) => x >= 0.5 && x <= 1);
-const [MOST_COLUMNS, MOST_GROUPS, PASSES] = [60, 30, 3];
+const [MAX_COLUMNS, MAX_GROUPS, PASSES] = [60, 30, 3];
 
 export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names: readonly string[] }> = {
   summary: 'Flags single cells, within groups if there are any, and tells them from mislabelled rows',
@@ -38,14 +38,14 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
   async fit({ host }, sample, options) {
     const { n, p } = sizeOf(sample);
     requireShape(
-      n >= 3 && p <= MOST_COLUMNS,
+      n >= 3 && p <= MAX_COLUMNS,
       sample,
       'cellwise',
-      `at least 3 rows, and at most ${MOST_COLUMNS} columns`,
+      `at least 3 rows, and at most ${MAX_COLUMNS} columns`,
       'ensemble',
     );
     if (!sample.groups) refuseUnused(options, ['loyalty'], 'without groups');
-    const { names, members } = groupingOf(sample.groups, n, 3, MOST_GROUPS);
+    const { names, members } = groupingOf(sample.groups, n, 3, MAX_GROUPS);
     const { frame, rows } = await standardiseGappy(host, sample);
     const { kept, residuals, ...mixture } = await fitCellMixture(
       host,

@@ -130,7 +130,7 @@ export function nthOfEach(values: Float64Array, k: number, rank: number): Float6
 }
 
 /** The medcouple compares all pairs across the median, so a longer list is thinned evenly to this. */
-const MOST_FOR_MEDCOUPLE = 3000;
+const MAX_FOR_MEDCOUPLE = 3000;
 
 /** The upper fence of the adjusted boxplot (Hubert and Vandervieren, 2008). */
 export function adjustedFence(scores: Float64Array, warn: (message: string) => void): number {
@@ -138,7 +138,7 @@ export function adjustedFence(scores: Float64Array, warn: (message: string) => v
   const half = Math.ceil(all.length / 2);
   const [lower, median, upper] = [all.subarray(0, half), all, all.subarray(-half)].map(medianOf);
   if (lower === upper) warn('Half of the scores are equal, so the fence has no width.');
-  const count = Math.min(all.length, MOST_FOR_MEDCOUPLE);
+  const count = Math.min(all.length, MAX_FOR_MEDCOUPLE);
   const some = new Float64Array(count).map((_, i) => all[Math.floor(((i + 0.5) * all.length) / count)]);
   const [below, above] = [some.filter((a) => a <= median), some.filter((b) => b >= median)];
   const couples = new Float64Array(below.length * above.length).map((_, cell) => {

@@ -19,10 +19,10 @@ export interface LofState extends Atlas {
 }
 
 /** Lets equal rows score 1. */
-const LEAST_REACH = 1e-12;
+const MIN_REACH = 1e-12;
 
 function densitiesOf(distances: Float64Array, neighbours: Int32Array, radii: Float64Array, k: number): Float64Array {
-  const reaches = distances.map((distance, i) => Math.max(distance, radii[neighbours[i]], LEAST_REACH));
+  const reaches = distances.map((distance, i) => Math.max(distance, radii[neighbours[i]], MIN_REACH));
   return new Float64Array(distances.length / k).map((_, i) => k / sumOf(reaches.subarray(i * k, (i + 1) * k)));
 }
 

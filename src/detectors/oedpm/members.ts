@@ -33,7 +33,7 @@ export interface Family {
 }
 
 /** Keeps a member whose rows mostly tie from deciding the soft score alone. */
-const LEAST_SPREAD = 0.05;
+const MIN_SPREAD = 0.05;
 
 /** The mixtures of the components with a weight of at least 1 / (the number that own a row), and the heaviest. */
 function inlierCoefficients(mixtures: Mixtures, owned: Float64Array): HostTensor {
@@ -122,6 +122,6 @@ export async function fitFamily(
     // A row that ties with the threshold is not below it, however the two are rounded.
     thresholds: each((at) => (threshold === 'iqr' ? 2.5 * at(0.25) - 1.5 * at(0.75) : at(threshold)) - 1e-3),
     medians: each((at) => at(0.5)),
-    spreads: each((at) => Math.max(LEAST_SPREAD, at(0.75) - at(0.25))),
+    spreads: each((at) => Math.max(MIN_SPREAD, at(0.75) - at(0.25))),
   });
 }

@@ -48,10 +48,10 @@ const DEFAULTS = {
   maxSteps: 100,
 } as const;
 /** A member has about √p variables, so the projections grow with p^1.5 and a full covariance with p. */
-const MOST_COLUMNS = { diagonal: 5000, full: 1000 } as const;
+const MAX_COLUMNS = { diagonal: 5000, full: 1000 } as const;
 
 /** With a component for nearly every row, each row would be its own mode. */
-const LEAST_ROWS_EACH = 4;
+const MIN_ROWS_EACH = 4;
 /** The soft score breaks the votes' many ties, with at most this share of one vote. */
 const TIE_BREAK = 0.1;
 
@@ -154,10 +154,10 @@ export const oedpm: Detector<OedpmOptions, OedpmState> = {
     if (minSubsample > subsample)
       throw new FaroutError('INVALID_OPTION', `minSubsample must not exceed subsample, which is ${subsample}.`);
     requireShape(
-      p <= MOST_COLUMNS[covariance],
+      p <= MAX_COLUMNS[covariance],
       sample,
       `oedpm with ${covariance} covariances`,
-      `at most ${MOST_COLUMNS[covariance]} columns`,
+      `at most ${MAX_COLUMNS[covariance]} columns`,
       'ensemble',
     );
     const frame = await deviationFrame(ops, sample);
@@ -170,7 +170,7 @@ export const oedpm: Detector<OedpmOptions, OedpmState> = {
     );
 
     const settings = {
-      components: Math.min(components, Math.ceil(n / LEAST_ROWS_EACH)),
+      components: Math.min(components, Math.ceil(n / MIN_ROWS_EACH)),
       full: covariance === 'full',
       maxSteps,
       threshold,

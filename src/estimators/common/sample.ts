@@ -34,7 +34,7 @@ export function requireShape(holds: boolean, sample: Sample, method: string, nee
 
 /** Raw cells are clamped only so far that their differences stay finite. */
 const RAW_LIMIT = 1e306;
-const LEAST_SCALE = 1e-300;
+const MIN_SCALE = 1e-300;
 /** Long tables are scaled a group of columns at a time, to bound the copy at 256 MB. */
 const GROUP_CELLS = 1 << 25;
 
@@ -59,7 +59,7 @@ export async function robustFrames(
     frames.forEach((frame, item) => {
       for (let j = 0; j < count; j++) {
         frame.center[first + j] = center.data[item * count + j];
-        frame.scale[first + j] = Math.max(scale.data[item * count + j], LEAST_SCALE);
+        frame.scale[first + j] = Math.max(scale.data[item * count + j], MIN_SCALE);
       }
     });
   }

@@ -7,11 +7,11 @@ import { randomStream } from '../../core/random.js';
 export const SAMPLINGS = ['random', 'rows', 'mixed'] as const;
 export type Sampling = (typeof SAMPLINGS)[number];
 
-const MOST_DEFAULT_CELLS = 1 << 23;
+const MAX_DEFAULT_CELLS = 1 << 23;
 
 /** max(1000, 10p) as in Zhang, Song and Dai (2023), but at most 5000, and fewer for very wide data. */
 export function defaultDirections(p: number): number {
-  return Math.max(16, Math.min(Math.max(1000, 10 * p), 5000, Math.floor(MOST_DEFAULT_CELLS / p)));
+  return Math.max(16, Math.min(Math.max(1000, 10 * p), 5000, Math.floor(MAX_DEFAULT_CELLS / p)));
 }
 
 /** Unit directions [1, count, p] in the frame's variables: uniform, or along the line through two random rows. */

@@ -47,9 +47,9 @@ export interface DepthFit<State = GeometricState> {
 }
 
 /** Beyond this many rows, a seeded sample of them serves as references, which keeps time linear. */
-const MOST_REFERENCES = 10_000;
+const MAX_REFERENCES = 10_000;
 /** For the directions, and for the references' projections on them. */
-const MOST_CELLS = 1 << 26;
+const MAX_CELLS = 1 << 26;
 
 export async function fitGeometricDepth(
   ops: Ops,
@@ -63,14 +63,14 @@ export async function fitGeometricDepth(
   refuseUnused(options, byDistance ? ['directions', 'sampling'] : ['standardize'], `on ${notion} depth`);
   const frame = await madFrame(ops, sample, options.standardize);
   const references = (): Promise<HostTensor> => {
-    if (n > MOST_REFERENCES)
-      ops.warn(`The depth is measured against a seeded sample of ${MOST_REFERENCES} of the ${n} rows.`);
-    return referenceRows(ops, sample, frame, MOST_REFERENCES, seed);
+    if (n > MAX_REFERENCES)
+      ops.warn(`The depth is measured against a seeded sample of ${MAX_REFERENCES} of the ${n} rows.`);
+    return referenceRows(ops, sample, frame, MAX_REFERENCES, seed);
   };
   if (byDistance) return { frame, state: { notion, references: await references() } };
 
   const count = options.directions ?? defaultDirections(p);
-  const most = Math.floor(MOST_CELLS / Math.max(p, notion === 'halfspace' ? Math.min(n, MOST_REFERENCES) : 0));
+  const most = Math.floor(MAX_CELLS / Math.max(p, notion === 'halfspace' ? Math.min(n, MAX_REFERENCES) : 0));
   if (count > most)
     throw new FaroutError('LIMIT_EXCEEDED', `For this data the limit is ${most} directions, not ${count}.`);
   const directions = drawDirections(sample.matrix, frame, count, sampling, seed);

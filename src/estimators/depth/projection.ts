@@ -12,7 +12,7 @@ export interface Projections {
 }
 
 /** A product with fewer rows than this wastes its time in packing. */
-const LEAST_DIRECTIONS = 8;
+const MIN_DIRECTIONS = 8;
 
 /**
  * Measures the directions on rows given as tiles [1, p, nᵢ], and finds those rows' outlyingness from the same
@@ -25,7 +25,7 @@ export function measureProjections(
 ): Promise<Projections & { outlyingness: HostTensor }> {
   const count = directions.shape[1];
   const n = tiles.reduce((sum, tile) => sum + tile.shape[2], 0);
-  const step = Math.max(LEAST_DIRECTIONS, Math.floor(ops.tileCells / n / 8) * 8);
+  const step = Math.max(MIN_DIRECTIONS, Math.floor(ops.tileCells / n / 8) * 8);
   return ops.scope(async (ops) => {
     const all = ops.upload(directions.shape, directions.data);
     const slices: { center: Tensor; scale: Tensor }[] = [];

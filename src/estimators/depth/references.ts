@@ -3,9 +3,9 @@ import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 
 /** Nearer rows count as equal: their direction would be rounding noise. */
-const LEAST_GAP = { float64: 1e-18, float32: 1e-8 } as const;
+const MIN_GAP = { float64: 1e-18, float32: 1e-8 } as const;
 /** A depth of 0 would give no finite score. */
-const LEAST_SPATIAL_DEPTH = 1e-12;
+const MIN_SPATIAL_DEPTH = 1e-12;
 
 /** L2 depth (Zuo and Serfling, 2000): the mean distance to the references. */
 export async function meanDistance(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
@@ -20,14 +20,14 @@ async function oddsAgainst(ops: Ops, depths: Tensor, least: number): Promise<Ten
 /** The length of the mean unit vector from the references. */
 export async function meanSignLength(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
   const gaps = await ops.gaps(references, x);
-  const weights = await ops.div(ops.greater(gaps, LEAST_GAP[ops.precision]), ops.sqrt(gaps));
+  const weights = await ops.div(ops.greater(gaps, MIN_GAP[ops.precision]), ops.sqrt(gaps));
   const pull = await ops.sub(ops.mul(x, ops.sum(weights, 'rows')), ops.matmul(references, weights));
   return ops.div(ops.sqrt(ops.sumSquares(pull, 'rows')), references.shape[2]);
 }
 
 /** Spatial depth (Vardi and Zhang, 2000) is 1 less that length. */
 export async function spatialOutlyingness(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
-  return oddsAgainst(ops, await ops.sub(1, meanSignLength(ops, references, x)), LEAST_SPATIAL_DEPTH);
+  return oddsAgainst(ops, await ops.sub(1, meanSignLength(ops, references, x)), MIN_SPATIAL_DEPTH);
 }
 
 /** A point outside all references has halfspace depth 0, and counts as half a row deep. */

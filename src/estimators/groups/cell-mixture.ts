@@ -29,7 +29,7 @@ export interface Cells extends Gappy {
 const PENALTY = 6.634897;
 /** A cell this far out starts flagged, or it would drown its row's other cells in the first pass. */
 const GROSS = 100;
-const [TOLERANCE, MOST_STEPS] = [1e-4, 100];
+const [TOLERANCE, MAX_STEPS] = [1e-4, 100];
 
 async function posterior(
   host: HostOps,
@@ -184,7 +184,7 @@ export async function fitCellMixture(
   };
   const [penalties, kept] = [await penaltiesOf(host, rows, model), firstMask(rows)];
   for (let step = 1; ; step++) {
-    await host.progress('fitting')(step, MOST_STEPS);
+    await host.progress('fitting')(step, MAX_STEPS);
     const residuals = await flagCells(
       host,
       rows,
@@ -215,6 +215,6 @@ export async function fitCellMixture(
         members.map((_, k) => sumOf(Float64Array.from(members[g], (i) => shares[i][k])) / members[g].length),
       ),
     };
-    if (change < TOLERANCE || step === MOST_STEPS) return { ...model, kept, residuals };
+    if (change < TOLERANCE || step === MAX_STEPS) return { ...model, kept, residuals };
   }
 }

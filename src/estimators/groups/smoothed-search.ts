@@ -17,7 +17,7 @@ export interface Group {
   readonly starts: readonly Float64Array[];
 }
 
-const MOST_SWEEPS = 200;
+const MAX_SWEEPS = 200;
 
 export function prepareGroup(
   host: HostOps,
@@ -140,7 +140,7 @@ export async function searchGroups(
       let subsets = ops.upload([N * S, 1, width], masks);
       const seen = chosen.map(() => new Set<number>());
       const moving = chosen.map(() => true);
-      for (let sweep = 0; sweep < MOST_SWEEPS && moving.includes(true); sweep++) {
+      for (let sweep = 0; sweep < MAX_SWEEPS && moving.includes(true); sweep++) {
         const before = subsets;
         subsets = await ops.scope(async (ops) => {
           const active = perItem(

@@ -41,7 +41,7 @@ export interface SsmrcdSettings {
   readonly maxCondition?: number;
 }
 
-const [MOST_GROUPS, MOST_COLUMNS, LEAST_AREA] = [300, 100, 5];
+const [MAX_GROUPS, MAX_COLUMNS, MIN_AREA] = [300, 100, 5];
 
 export const SSMRCD_PARAMETERS: ParameterTable<SsmrcdSettings> = {
   h: parameter(
@@ -72,7 +72,7 @@ export const SSMRCD_PARAMETERS: ParameterTable<SsmrcdSettings> = {
     'distance with coordinates, otherwise equal',
   ),
   areas: parameter(
-    wholeNumber(1, MOST_GROUPS),
+    wholeNumber(1, MAX_GROUPS),
     'With coordinates and no groups: areas to form by k-means',
     'one per 50 rows',
   ),
@@ -99,10 +99,10 @@ function chooseGroups(sample: Sample, options: SsmrcdSettings, seed: number): Gr
   if (groups || !coordinates) {
     refuseUnused(options, ['areas'], 'with groups, or without coordinates');
     if (!groups) refuseUnused(options, ['smoothing', 'links'], 'without groups or coordinates');
-    return groupingOf(groups, matrix.rows, 3, MOST_GROUPS);
+    return groupingOf(groups, matrix.rows, 3, MAX_GROUPS);
   }
   const count = Math.min(matrix.rows, options.areas ?? Math.min(100, Math.ceil(matrix.rows / 50)));
-  const { centroids, members } = findAreas(coordinates, count, LEAST_AREA, randomStream(seed, 22));
+  const { centroids, members } = findAreas(coordinates, count, MIN_AREA, randomStream(seed, 22));
   return { names: members.map((_, k) => String(k + 1)), members, areas: centroids };
 }
 
@@ -110,10 +110,10 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
   const { h = 0.75, smoothing = 0.5, maxCondition = 50 } = options;
   const { n, p } = sizeOf(sample);
   requireShape(
-    n >= 3 && p <= MOST_COLUMNS,
+    n >= 3 && p <= MAX_COLUMNS,
     sample,
     'ssmrcd',
-    `at least 3 rows, and at most ${MOST_COLUMNS} columns`,
+    `at least 3 rows, and at most ${MAX_COLUMNS} columns`,
     'ensemble',
   );
   const grouping = chooseGroups(sample, options, seed);

@@ -7,7 +7,7 @@ import { identity, laneMeans, perItem, valuesOf } from '../common/tensors.js';
 /** 1 to maximise, −1 to minimise: one for each chain. */
 export type Signs = readonly (1 | -1)[];
 
-const [MOST_STEPS, HALVINGS, ARMIJO, LEAST_CURVATURE, TOLERANCE] = [50, 24, 1e-4, 1e-4, 1e-6];
+const [MAX_STEPS, HALVINGS, ARMIJO, MIN_CURVATURE, TOLERANCE] = [50, 24, 1e-4, 1e-4, 1e-6];
 
 export async function unitRows(host: HostOps, rows: Tensor): Promise<Tensor> {
   return host.div(rows, host.sqrt(host.sumSquares(rows, 'columns')));
@@ -69,7 +69,7 @@ async function step(host: HostOps, d: Tensor, y: Tensor, signs: Signs): Promise<
   const inner = await host.mul(host.sub(host.mul(gram, 3), host.mul(unit, f)), 4);
   const { values, vectors } = await host.eigen(await host.add(host.matmul(host.matmul(across, inner), across), along));
   const turned = await host.matmul(vectors, gradient, { transposeB: true });
-  const solved = await host.div(turned, host.max(host.abs(values), LEAST_CURVATURE));
+  const solved = await host.div(turned, host.max(host.abs(values), MIN_CURVATURE));
   const move = await host.mul(host.matmul(solved, vectors, { transposeA: true }), perItem(host, signs));
   const [rises, before] = [
     await valuesOf(host, await host.sum(host.mul(solved, turned), 'rows')),
@@ -90,7 +90,7 @@ async function step(host: HostOps, d: Tensor, y: Tensor, signs: Signs): Promise<
 
 export async function climb(host: HostOps, start: Tensor, y: Tensor, signs: Signs): Promise<Tensor> {
   let d = start;
-  for (let count = 0, next; count < MOST_STEPS && (next = await host.scope((host) => step(host, d, y, signs))); count++)
+  for (let count = 0, next; count < MAX_STEPS && (next = await host.scope((host) => step(host, d, y, signs))); count++)
     d = next;
   return d;
 }

@@ -15,7 +15,7 @@ export interface McdOptions extends SubsetOptions {
   readonly starts?: number;
 }
 
-const [STARTS, BLOCK_ROWS, MOST_BLOCKS, KEPT] = [500, 300, 5, 10];
+const [STARTS, BLOCK_ROWS, MAX_BLOCKS, KEPT] = [500, 300, 5, 10];
 /** Above this many rows, only a few candidates take a step on all of them, and the best runs to convergence. */
 const [MANY_ROWS, KEPT_OF_MANY] = [5000, 3];
 /** Below this many cells in a step, convergence is so cheap that there are more starts, and more of them get it. */
@@ -84,7 +84,7 @@ async function exploreBlocks(
   random: Random,
 ): Promise<Tensor> {
   const [, p, n] = x.shape;
-  const blocks = Math.min(MOST_BLOCKS, Math.floor(n / size));
+  const blocks = Math.min(MAX_BLOCKS, Math.floor(n / size));
   const rows = shuffle(random.sample(n, blocks * size), random);
   const share = (count: number): number => Math.max(p + 1, Math.floor((count * h) / n));
   const union = await ops.gather(x, { columns: sameIndices(rows) });

@@ -19,7 +19,7 @@ export interface OgkOptions extends ReweightOptions {
 /** The paper's β. */
 const LEVEL = 0.9;
 /** A direction without spread keeps this scale, so that rounding noise is not blown up. */
-const LEAST_SCALE = 1e-5;
+const MIN_SCALE = 1e-5;
 
 /** The raw centre [1, p, 1] and scatter [1, p, p] of x, whose lanes have scale 1. */
 export function rawOgk(
@@ -35,7 +35,7 @@ export function rawOgk(
       const { vectors } = await ops.eigen(await ops.pairwiseCovariance(z, estimator, ops.progress('pairwise scales')));
       const along = await ops.matmul(vectors, z);
       const { center, scale } = await ops.scale(along, estimator);
-      const units = await ops.max(scale, LEAST_SCALE);
+      const units = await ops.max(scale, MIN_SCALE);
       basis = await ops.matmul(basis, ops.mul(vectors, units), { transposeB: true });
       if (round === rounds) {
         return {

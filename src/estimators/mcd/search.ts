@@ -19,13 +19,13 @@ export const subsetParameters = (fallback: string | number): ParameterTable<Subs
 });
 
 /** The time of a step grows with the cube of this. */
-const MOST_COLUMNS = 1000;
+const MAX_COLUMNS = 1000;
 const TO_CONVERGENCE = 200;
 
 export function checkTall(ops: Ops, sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
   requireShape(n > p + 1, sample, method, 'at least 2 more rows than columns', n < 3 ? 'ensemble' : 'mrcd');
-  requireShape(p <= MOST_COLUMNS, sample, method, `at most ${MOST_COLUMNS} columns`, 'ensemble');
+  requireShape(p <= MAX_COLUMNS, sample, method, `at most ${MAX_COLUMNS} columns`, 'ensemble');
   if (n < 2 * p)
     ops.warn(`With under 2 rows per column, ${method} has little power. The method mrcd suits such data better.`);
 }

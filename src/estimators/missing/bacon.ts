@@ -14,7 +14,7 @@ import {
   gapFit,
   type GapOptions,
   gapParameters,
-  MOST_GAP_COLUMNS,
+  MAX_GAP_COLUMNS,
 } from './fit.js';
 import { diagonalMatrix, emStep, type Normal } from './normal.js';
 import { type Gappy, observedCounts, standardiseGappy } from './rows.js';
@@ -24,7 +24,7 @@ export interface BaconOptions extends GapOptions {
   readonly start?: number;
 }
 
-const [ALPHA, EM_STEPS, MOST_ROUNDS] = [0.01, 5, 100];
+const [ALPHA, EM_STEPS, MAX_ROUNDS] = [0.01, 5, 100];
 
 /** Each column's own weighted mean and variance; nothing unless each has two observed cells. */
 function marginalNormal(rows: Gappy, weights: Float64Array): Normal | undefined {
@@ -77,10 +77,10 @@ export const baconEstimator: ScatterEstimator<BaconOptions, GapFit> = {
     host.scope(async (host) => {
       const [n, p] = [sample.matrix.rows, sample.columns.length];
       requireShape(
-        n > 3 * p + 1 && p <= MOST_GAP_COLUMNS,
+        n > 3 * p + 1 && p <= MAX_GAP_COLUMNS,
         sample,
         'bacon',
-        `over 3 rows per column, and at most ${MOST_GAP_COLUMNS} columns`,
+        `over 3 rows per column, and at most ${MAX_GAP_COLUMNS} columns`,
         'ensemble',
       );
       const { frame, rows, weights } = await standardiseGappy(host, sample);
@@ -103,8 +103,8 @@ export const baconEstimator: ScatterEstimator<BaconOptions, GapFit> = {
           1 + (p + 1) / (total - p) + 2 / (total - 1 - 3 * p) + Math.max(0, (h - sumOf(own)) / (h + sumOf(own)));
         const [model, cutoff] = [{ ...normal, factors }, allowance ** 2 * chiSquareQuantile(1 - alpha, p)];
         const next = (await gapDistances(host, rows, model)).map((square) => Number(square <= cutoff));
-        if (round === MOST_ROUNDS) host.warn(`The good set still changed after ${MOST_ROUNDS} rounds.`);
-        if (round === MOST_ROUNDS || next.every((mark, i) => mark === good[i]))
+        if (round === MAX_ROUNDS) host.warn(`The good set still changed after ${MAX_ROUNDS} rounds.`);
+        if (round === MAX_ROUNDS || next.every((mark, i) => mark === good[i]))
           return { ...(await gapFit(host, frame, rows, model, () => cutoff)), weights: own };
         good = next;
       }

@@ -38,15 +38,15 @@ export interface GapFit extends ScatterFit {
   readonly cutoff: number;
 }
 
-export const MOST_GAP_COLUMNS = 200;
+export const MAX_GAP_COLUMNS = 200;
 
 export function requireGapShape(sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
   requireShape(
-    n > p + 1 && p <= MOST_GAP_COLUMNS,
+    n > p + 1 && p <= MAX_GAP_COLUMNS,
     sample,
     method,
-    `more rows than columns, and at most ${MOST_GAP_COLUMNS} columns`,
+    `more rows than columns, and at most ${MAX_GAP_COLUMNS} columns`,
     'ensemble',
   );
 }

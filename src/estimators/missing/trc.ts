@@ -18,7 +18,7 @@ import { type Gappy, standardiseGappy } from './rows.js';
 
 const ALPHA = 0.025;
 /** A column fills another's gaps only if they share more than this part of the rows. */
-const LEAST_OVERLAP = 0.5;
+const MIN_OVERLAP = 0.5;
 
 /** Each row's weight below it, plus half the weight tied with it, less half of all. */
 function centredRanks(values: Float64Array, order: Int32Array, weights: Float64Array, total: number): Float64Array {
@@ -70,7 +70,7 @@ export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
         leastOf(
           correlations.subarray(j * p, (j + 1) * p).map((r) => -Math.abs(r)),
           p,
-        ).filter((k) => overlaps[j * p + k] > LEAST_OVERLAP * n),
+        ).filter((k) => overlaps[j * p + k] > MIN_OVERLAP * n),
       );
       // The axes are those of the scatter in the data's own units.
       const largest = Math.max(...frame.scale);

@@ -70,12 +70,12 @@ export interface MrcdFit extends ScatterFit {
 }
 
 /** The starts solve eigenproblems of the smaller side, whose time grows with its cube. */
-const MOST_RANK = 4000;
+const MAX_RANK = 4000;
 
 export function checkMrcdShape(sample: Sample): void {
   const { n, p } = sizeOf(sample);
   requireShape(n >= 3, sample, 'mrcd', 'at least 3 rows', 'ensemble');
-  requireShape(Math.min(n, p) <= MOST_RANK, sample, 'mrcd', `at most ${MOST_RANK} rows or columns`, 'ensemble');
+  requireShape(Math.min(n, p) <= MAX_RANK, sample, 'mrcd', `at most ${MAX_RANK} rows or columns`, 'ensemble');
 }
 
 /** Fits samples of one size together. */

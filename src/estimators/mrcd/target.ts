@@ -17,7 +17,7 @@ export interface Target {
 }
 
 /** Beyond this many columns the correlations are averaged before the sine, which needs no p × p matrix. */
-const MOST_COLUMNS = 2000;
+const MAX_COLUMNS = 2000;
 
 const sineOf = (correlation: number): number => Math.sin((Math.PI / 2) * correlation);
 
@@ -26,7 +26,7 @@ async function meanCorrelations(host: HostOps, u: Tensor): Promise<Float64Array>
   const [batch, p] = u.shape;
   const pairs = p * (p - 1);
   const ranks = await unitLanes(host, await doubledRanks(host, u));
-  if (p > MOST_COLUMNS) {
+  if (p > MAX_COLUMNS) {
     const sums = await host.sumSquares(host.sum(ranks, 'rows'), 'columns');
     return (await host.read({ sums })).sums.data.map((sum) => sineOf((sum - p) / pairs));
   }
@@ -105,7 +105,7 @@ export async function sphereByTarget(host: HostOps, { correlation, matrix }: Tar
   return host.scope(async (host) => {
     if (correlation) {
       const sphered = await equicorrelationPower(host, correlation, -0.5, u);
-      return p > MOST_COLUMNS ? sphered : host.matmul(helmert(host, p), sphered);
+      return p > MAX_COLUMNS ? sphered : host.matmul(helmert(host, p), sphered);
     }
     if (!matrix) return u;
     const { values, vectors } = await host.eigen(matrix);

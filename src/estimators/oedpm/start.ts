@@ -7,7 +7,7 @@ import { featureCount } from './gaussians.js';
 import { hardSums, type MixtureProblem } from './variational.js';
 
 /** Keeps a variable or direction without spread from having a prior scale of 0. */
-const LEAST_VARIANCE = 1e-6;
+const MIN_VARIANCE = 1e-6;
 
 /** Arthur and Vassilvitskii's (2007) seeds [B, d, K], and how many each item has: equal rows give only one. */
 async function drawSeeds(
@@ -59,7 +59,7 @@ export function startMixtures(
         sizes.map((size) => size / Math.max(1, size - 1)),
       ),
     );
-    const scale = await host.add(unbiased, host.mul(identity(host, d), LEAST_VARIANCE));
+    const scale = await host.add(unbiased, host.mul(identity(host, d), MIN_VARIANCE));
     const unit = await host.sqrt(host.sum(host.mul(scale, identity(host, d)), 'columns'));
     const x = await host.div(host.sub(y, center), unit);
     const correlation = await host.div(scale, host.matmul(unit, unit, { transposeB: true }));

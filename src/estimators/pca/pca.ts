@@ -76,7 +76,7 @@ export interface Subspace {
   readonly orthogonalCutoff: number;
 }
 
-const [SHARE, MOST_BY_DEFAULT, CANDIDATES, MOST_RANK] = [0.8, 10, 2000, 4000];
+const [SHARE, MAX_BY_DEFAULT, CANDIDATES, MAX_RANK] = [0.8, 10, 2000, 4000];
 /** In standardised units. Below it, a scale or an orthogonal distance is rounding noise. */
 const NOISE = 1e-6;
 
@@ -168,10 +168,10 @@ export async function fitPca(
   if (splines) refuseUnused(options, ['standardize'], 'with splines, which keep the units of the curves');
   requireShape(n >= 3, sample, 'pca', 'at least 3 rows', 'ensemble');
   requireShape(
-    source === 'pursuit' || Math.min(n, p) <= MOST_RANK,
+    source === 'pursuit' || Math.min(n, p) <= MAX_RANK,
     sample,
     'pca',
-    `at most ${MOST_RANK} rows or columns, or axes by pursuit`,
+    `at most ${MAX_RANK} rows or columns, or axes by pursuit`,
     'ensemble',
   );
   const rank = Math.min(splines ?? p, n - 1);
@@ -185,7 +185,7 @@ export async function fitPca(
     ? await splineBasis(host, frame.columns, splines)
     : { analysis: undefined, synthesis: undefined };
   const x = analysis ? await host.matmul(analysis, u) : u;
-  const most = components ?? Math.max(1, Math.min(MOST_BY_DEFAULT, rank, Math.floor(n / 4)));
+  const most = components ?? Math.max(1, Math.min(MAX_BY_DEFAULT, rank, Math.floor(n / 4)));
   const { center, axes: found, scaleAlong, total } = await candidateAxes(ops, x, most, options, seed);
   const [axes, units]: [Tensor[], number[]] = [[], []];
   for await (const axis of found) {

@@ -11,7 +11,7 @@ import { identity, quantileOf, sumOf } from '../common/tensors.js';
 import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 
-const [TOLERANCE, MOST_STEPS, MOST_COLUMNS] = [1e-8, 500, 500];
+const [TOLERANCE, MAX_STEPS, MAX_COLUMNS] = [1e-8, 500, 500];
 
 /** Σ wᵢ (xᵢ − center)(xᵢ − center)' */
 export async function weightedScatter(
@@ -32,8 +32,8 @@ export type Weigh = (
 /** Repeats until the distances settle. */
 export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, weigh: Weigh): Promise<DenseFit> {
   let fit = start;
-  for (let step = 0; step < MOST_STEPS; step++) {
-    await host.progress('iterating')(step, MOST_STEPS);
+  for (let step = 0; step < MAX_STEPS; step++) {
+    await host.progress('iterating')(step, MAX_STEPS);
     const before = fit.squaredDistances;
     const [pulls, weights] = await weigh(before);
     fit = await host.scope(async (host) => {
@@ -46,7 +46,7 @@ export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, 
     )
       return fit;
   }
-  host.warn(`The scatter had not settled after ${MOST_STEPS} steps.`);
+  host.warn(`The scatter had not settled after ${MAX_STEPS} steps.`);
   return fit;
 }
 
@@ -57,7 +57,7 @@ function iterated(
   method: string,
   weigh: (host: HostOps, p: number) => Weigh | Promise<Weigh>,
 ): Promise<ScatterFit> {
-  requireTall(sample, { method, mostColumns: MOST_COLUMNS });
+  requireTall(sample, { method, mostColumns: MAX_COLUMNS });
   return ops.scope(async (ops) => {
     const { host } = ops;
     const frame = await madFrame(ops, sample);

@@ -8,7 +8,7 @@ import { identity } from '../common/tensors.js';
 import type { ScatterFit, StructuredMatrix } from './fit.js';
 
 /** At this size a p × p matrix takes 200 MB. */
-const MOST_COLUMNS = 5000;
+const MAX_COLUMNS = 5000;
 
 async function formed(host: HostOps, scatter: HostTensor | StructuredMatrix): Promise<Tensor> {
   if (!('factor' in scatter)) return host.upload(scatter.shape, scatter.data);
@@ -26,10 +26,10 @@ export function momentsOf(
   options: object = {},
 ): Promise<{ center: Tensor; scatter: Tensor; fit: ScatterFit }> {
   const p = sample.columns.length;
-  if (p > MOST_COLUMNS)
+  if (p > MAX_COLUMNS)
     throw new FaroutError(
       'LIMIT_EXCEEDED',
-      `This needs a whole scatter matrix, for which the limit is ${MOST_COLUMNS} columns.`,
+      `This needs a whole scatter matrix, for which the limit is ${MAX_COLUMNS} columns.`,
     );
   return ops.scope(async (ops) => {
     const { host } = ops;

@@ -10,7 +10,7 @@ import { identity, sliceColumns, sumOf, valuesOf } from '../common/tensors.js';
 import { denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 
-const LEAST_GAP = 1e-24;
+const MIN_GAP = 1e-24;
 
 /** Dümbgen's (1998) shape, Tyler's on the differences, as the matrix [1, p, p] that whitens by it. */
 export function pairwiseTylerWhitener(host: HostOps, x: Tensor): Promise<Tensor> {
@@ -72,7 +72,7 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
             host.gather(x, { columns: sameIndices(range(i, i + 1)) }),
           );
           const squares = await host.distances(differences, origin, whitener);
-          const apart = await host.greater(squares, LEAST_GAP);
+          const apart = await host.greater(squares, MIN_GAP);
           const scaled = await host.mul(differences, host.div(apart, squares));
           (await valuesOf(host, await host.matmul(scaled, scaled, { transposeB: true }))).forEach(
             (cell, k) => (sum[k] += cell),

@@ -12,7 +12,7 @@ import { biweightScale } from './biweight.js';
 import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 
-const MOST_ROUNDS = 30;
+const MAX_ROUNDS = 30;
 
 /** The rows of 10p random orthonormal bases, [1, 10p², p]. */
 export async function randomBases(ops: Ops, p: number, seed: number): Promise<Tensor> {
@@ -52,7 +52,7 @@ export function stahelDonoho(
       const next = await ops.min(weights, ops.max(core, passing));
       const fallen = await valuesOf(ops, await ops.largest(ops.sub(weights, next), 'columns'));
       weights = next;
-      if (fallen.includes(1) && round < MOST_ROUNDS) continue;
+      if (fallen.includes(1) && round < MAX_ROUNDS) continue;
       const squares = await ops.distances(
         x,
         center,

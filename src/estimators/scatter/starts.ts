@@ -11,9 +11,9 @@ interface Cloud {
 }
 
 /** Scales below this, in standardised units, are rounding noise in float32. One floor keeps backends in step. */
-const LEAST_SCALE = 1e-5;
+const MIN_SCALE = 1e-5;
 /** Eigenvalues below this share of the largest belong to the null space, for the same reason. */
-const LEAST_EIGENVALUE = 1e-5;
+const MIN_EIGENVALUE = 1e-5;
 /** With p > n, the pairwise start is dropped beyond this many columns: it alone needs a p × p matrix. */
 const PAIRWISE_COLUMN_LIMIT = 1000;
 
@@ -51,7 +51,7 @@ async function clouds(ops: Ops, z: Tensor): Promise<Cloud[]> {
 
 /** E' diag(1/s) E z, for orthonormal axes E (rows) and the robust scales s of the data along them. */
 async function sphere(ops: Ops, axes: Tensor, along: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
-  const scales = await ops.max((await ops.scale(along, estimator)).scale, LEAST_SCALE);
+  const scales = await ops.max((await ops.scale(along, estimator)).scale, MIN_SCALE);
   return ops.matmul(ops.div(axes, scales), along, { transposeA: true });
 }
 
@@ -66,7 +66,7 @@ async function sphereWide(
   { values, vectors }: { values: Tensor; vectors: Tensor },
   estimator: ScaleEstimator,
 ): Promise<Tensor> {
-  const least = await ops.mul(ops.largest(values, 'rows'), LEAST_EIGENVALUE);
+  const least = await ops.mul(ops.largest(values, 'rows'), MIN_EIGENVALUE);
   const kept = await ops.greater(values, least);
   const weights = await ops.div(kept, ops.sqrt(ops.max(values, least)));
   const axes = await ops.matmul(ops.mul(vectors, weights), cloud, { transposeB: true });
@@ -75,7 +75,7 @@ async function sphereWide(
 
   const nullity = await ops.sub(z.shape[1], ops.sum(kept, 'rows'));
   const variance = await ops.sumSquares((await ops.scale(rest, estimator)).scale, 'rows');
-  const pooled = await ops.max(ops.sqrt(ops.div(variance, nullity)), LEAST_SCALE);
+  const pooled = await ops.max(ops.sqrt(ops.div(variance, nullity)), MIN_SCALE);
   return ops.add(sphere(ops, axes, along, estimator), ops.div(rest, pooled));
 }
 

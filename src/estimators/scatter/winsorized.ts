@@ -10,7 +10,7 @@ import type { ScatterEstimator } from './fit.js';
 
 /** χ² with two degrees at 95%, and the normal's 97.5% point. */
 const [REACH, CLIP] = [5.99, 1.96];
-const [MOST_STEPS, TOLERANCE] = [200, 1e-8];
+const [MAX_STEPS, TOLERANCE] = [200, 1e-8];
 
 const onesFor = (ops: Ops, pairs: Tensor): Tensor =>
   ops.upload([1, 1, pairs.shape[2]], new Float64Array(pairs.shape[2]).fill(1));
@@ -42,7 +42,7 @@ export async function shrunkenMoments(ops: Ops, pairs: Tensor, scatter: Tensor):
 
 export async function iteratedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
   let fit = { center: ops.upload([1, 2, 1], [0, 0]), scatter: identity(ops, 2), change: Infinity };
-  for (let step = 0; step < MOST_STEPS && fit.change > (ops.precision === 'float64' ? TOLERANCE : 1e-5); step++) {
+  for (let step = 0; step < MAX_STEPS && fit.change > (ops.precision === 'float64' ? TOLERANCE : 1e-5); step++) {
     fit = await ops.scope(async (ops) => {
       const z = await pullIn(ops, pairs, fit.center, fit.scatter);
       const center = (await ops.moments(pairs, z)).mean;

@@ -3,14 +3,14 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { quantileOf, sumOf, valuesOf } from '../common/tensors.js';
 
-const [TOLERANCE, MOST_STEPS] = [1e-10, 500];
+const [TOLERANCE, MAX_STEPS] = [1e-10, 500];
 
 /** Of x [1, p, n], as [1, p, 1]. */
 export function spatialMedianOf(host: HostOps, x: Tensor, weights?: Float64Array): Promise<Tensor> {
   const [, p, n] = x.shape;
   return host.scope(async (host) => {
     let center = await valuesOf(host, await host.quantile(x, 0.5));
-    for (let step = 0, typical = NaN, moved = Infinity; step < MOST_STEPS && !(moved <= TOLERANCE * typical); step++) {
+    for (let step = 0, typical = NaN, moved = Infinity; step < MAX_STEPS && !(moved <= TOLERANCE * typical); step++) {
       await host.scope(async (host) => {
         const lengths = await valuesOf(host, await host.sqrt(host.gaps(host.upload([1, p, 1], center), x)));
         if (step === 0) typical = await quantileOf(host, lengths, 0.5);

@@ -1,7 +1,7 @@
 /** MATLAB's level 5 MAT format, which its versions 5 to 7 and SciPy write. */
 import { inflateSync } from 'node:zlib';
 import { invalidFile, quoted } from '../failures.js';
-import { checkUnpacked, MOST_UNPACKED_BYTES } from '../limits.js';
+import { checkUnpacked, MAX_UNPACKED_BYTES } from '../limits.js';
 import type { NumericArray } from './array-sheet.js';
 import { numbersIn, type NumberType } from './numbers.js';
 
@@ -51,7 +51,7 @@ export function matArrays(file: Buffer): Map<string, () => NumericArray> {
   let unpacked = 0;
   function unpack({ body }: Element): Element {
     try {
-      const inner = inflateSync(body, { maxOutputLength: Math.max(1, MOST_UNPACKED_BYTES - unpacked) });
+      const inner = inflateSync(body, { maxOutputLength: Math.max(1, MAX_UNPACKED_BYTES - unpacked) });
       unpacked += inner.length;
       return elements(inner, little).next().value;
     } catch (error) {

@@ -15,12 +15,12 @@ interface Header {
   readonly length: number;
 }
 
-const MOST_HEADER_BYTES = 1 << 16;
+const MAX_HEADER_BYTES = 1 << 16;
 
 function parseHeader(head: Buffer): Header {
   if (head.length < 12 || head.toString('latin1', 1, 6) !== 'NUMPY') throw invalidFile('The .npy header is damaged.');
   const length = head[6] === 1 ? 10 + head.readUInt16LE(8) : 12 + head.readUInt32LE(8);
-  const text = head.toString('latin1', 10, Math.min(length, MOST_HEADER_BYTES));
+  const text = head.toString('latin1', 10, Math.min(length, MAX_HEADER_BYTES));
   const [descr, order, shape] = [
     /'descr': *('[^']*'|\[)/,
     /'fortran_order': *(True|False)/,
@@ -54,7 +54,7 @@ export function parseNpy(file: Buffer): NumericArray {
 
 /** An array in row order streams; one in column order is read whole. */
 export async function openNpy(bytes: Bytes, options: ReadOptions): Promise<Sheet> {
-  const header = parseHeader(await bytes.peek(MOST_HEADER_BYTES + 12));
+  const header = parseHeader(await bytes.peek(MAX_HEADER_BYTES + 12));
   const rowBytes = header.columns * header.type.bytes;
   if (header.byColumn) checkUnpacked(header.rows * rowBytes);
   bytes.skip(header.length);

@@ -5,7 +5,7 @@ import { type Bytes, CHUNK_BYTES } from '../bytes.js';
 import { isBlank, numberStyle } from '../cells.js';
 import { invalidFile, quoted } from '../failures.js';
 import { findLayout } from '../layout.js';
-import { checkLine, MOST_LINE_BYTES } from '../limits.js';
+import { checkLine, MAX_LINE_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
 import { findDecimal, findDelimiter } from './dialect.js';
@@ -47,7 +47,7 @@ async function readHead(bytes: Bytes): Promise<{ head: Buffer; whole: boolean }>
     const ending = head.includes(LF) ? LF : CR;
     while (lines < 6 && (at = head.indexOf(ending, at) + 1) > 0) lines++;
     if (lines === 0) checkLine(head.length);
-    if (head.length < size || lines === 6 || size > 2 * MOST_LINE_BYTES) return { head, whole: head.length < size };
+    if (head.length < size || lines === 6 || size > 2 * MAX_LINE_BYTES) return { head, whole: head.length < size };
   }
 }
 

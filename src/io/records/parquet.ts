@@ -16,7 +16,7 @@ import { type BlockBuilder, IGNORED } from '../blocks.js';
 import type { Bytes } from '../bytes.js';
 import { type Cell, NESTED, numberStyle } from '../cells.js';
 import { checkSignal, decoding, invalidFile } from '../failures.js';
-import { checkColumns, checkUnpacked, MOST_UNPACKED_BYTES } from '../limits.js';
+import { checkColumns, checkUnpacked, MAX_UNPACKED_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { type ColumnKind, MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
 import { toCell } from './record-sheet.js';
@@ -64,7 +64,7 @@ async function readHead(file: AsyncBuffer, metadata: FileMetaData, columns: stri
     if (rowEnd === MAX_JUDGED_ROWS) break;
     const count = Number(group.num_rows);
     unpackedBytes += Math.max(Number(group.total_byte_size), 8 * count * columns.length);
-    if (rowEnd > 0 && unpackedBytes > MOST_UNPACKED_BYTES) break;
+    if (rowEnd > 0 && unpackedBytes > MAX_UNPACKED_BYTES) break;
     checkUnpacked(unpackedBytes);
     rowEnd = Math.min(MAX_JUDGED_ROWS, rowEnd + count);
   }

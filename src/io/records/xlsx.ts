@@ -13,14 +13,14 @@ import type { ZipEntry } from '../zip.js';
 import { recordSheet, toCell } from './record-sheet.js';
 
 /** The parser holds several times this. */
-const MOST_BYTES = 2 ** 28;
-const MOST_CELLS = 20_000_000;
+const MAX_BYTES = 2 ** 28;
+const MAX_CELLS = 20_000_000;
 
 /** A few bytes can address a cell a million rows down and 16,000 columns across, and the parser fills that grid. */
 async function checkExtent(entries: ReadonlyMap<string, ZipEntry>): Promise<void> {
   checkUnpacked(
     [...entries.values()].reduce((sum, { size }) => sum + size, 0),
-    MOST_BYTES,
+    MAX_BYTES,
   );
   for (const entry of entries.values()) {
     let [rows, columns] = [0, 1];
@@ -31,10 +31,10 @@ async function checkExtent(entries: ReadonlyMap<string, ZipEntry>): Promise<void
         [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
       );
     }
-    if (rows * columns > MOST_CELLS) {
+    if (rows * columns > MAX_CELLS) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `A sheet spans ${rows} × ${columns} cells; the limit is ${MOST_CELLS}. Delete stray cells, or save it as CSV.`,
+        `A sheet spans ${rows} × ${columns} cells; the limit is ${MAX_CELLS}. Delete stray cells, or save it as CSV.`,
       );
     }
   }

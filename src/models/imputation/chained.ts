@@ -20,7 +20,7 @@ export interface Variable {
 /** The lanes that predict a variable, and the part of its value that is known without them. */
 export type Design = (target: Variable) => { lanes: Float64Array[]; offset?: Float64Array };
 
-const [MOST_SWEEPS, TOLERANCE, LOGISTIC_STEPS] = [100, 1e-4, 8];
+const [MAX_SWEEPS, TOLERANCE, LOGISTIC_STEPS] = [100, 1e-4, 8];
 const indicator = (values: Float64Array, level: number): Float64Array => values.map((value) => Number(value === level));
 
 export const mixedDesign =
@@ -105,11 +105,11 @@ export async function fillByRegression(
   }
 
   for (let sweep = 0, change = Infinity; change > TOLERANCE; sweep++) {
-    if (sweep === MOST_SWEEPS) {
-      host.warn(`The imputed values still moved after ${MOST_SWEEPS} rounds.`);
+    if (sweep === MAX_SWEEPS) {
+      host.warn(`The imputed values still moved after ${MAX_SWEEPS} rounds.`);
       break;
     }
-    await host.progress('imputing')(sweep, MOST_SWEEPS);
+    await host.progress('imputing')(sweep, MAX_SWEEPS);
     change = 0;
     for (const target of targets) {
       const predicted = await host.scope((host) => predict(host, target));

@@ -17,7 +17,7 @@ import { epidemicDonors, shrunk } from './outliers.js';
 
 export const METHODS = ['gaussian', 'knn', 'epidemic', 'regression', 'compositional'] as const;
 export const SCATTERS = { bacon: baconEstimator, trc: trcEstimator, gimcd: gimcdEstimator };
-const MOST_LEVELS = 50;
+const MAX_LEVELS = 50;
 
 export interface FillOptions {
   /** Default `gaussian`. */
@@ -92,10 +92,10 @@ async function byRegression(host: HostOps, sample: Sample, options: FillOptions,
     meanings.push(meaning);
     const name = sample.names?.[column] ?? '';
     const isCategorical = meaning.size <= 2 || options.categorical?.includes(name);
-    if (isCategorical && meaning.size > MOST_LEVELS)
+    if (isCategorical && meaning.size > MAX_LEVELS)
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `The column ${name} has ${meaning.size} categories, past the limit of ${MOST_LEVELS}.`,
+        `The column ${name} has ${meaning.size} categories, past the limit of ${MAX_LEVELS}.`,
       );
     const variable = {
       values,

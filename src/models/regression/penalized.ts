@@ -11,7 +11,7 @@ import { coverage, type Rule, search, trimmedFit, trimmedScale } from './trimmed
 
 /** In residual scales. */
 export const REACH = 3;
-const MOST_FLIPS = 200;
+const MAX_FLIPS = 200;
 
 /** Rows that are remote from the MCD's subset are cheaper to drop. */
 async function penaltiesOf(ops: Ops, x: Tensor, scale: number, seed: number): Promise<Float64Array> {
@@ -45,7 +45,7 @@ export async function penalizedFit(ops: Ops, z: Tensor, seed: number): Promise<L
       kept[i] ? r ** 2 / Math.max(1e-9, 1 - levers[i]) - penalties[i] : penalties[i] - r ** 2 / (1 + levers[i]),
     );
     const best = gains.reduce((leader, gain, i) => (gain > gains[leader] ? i : leader), 0);
-    if (gains[best] > 1e-9 * scale ** 2 && flips < MOST_FLIPS) {
+    if (gains[best] > 1e-9 * scale ** 2 && flips < MAX_FLIPS) {
       kept[best] = 1 - kept[best];
       continue;
     }

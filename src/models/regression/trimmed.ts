@@ -6,9 +6,9 @@ import type { Random } from '../../core/random.js';
 import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { fitLine, leastSquares, type LineFit } from './least-squares.js';
 
-const [STARTS, SEARCH_ROWS, MOST_STEPS] = [500, 1000, 50];
+const [STARTS, SEARCH_ROWS, MAX_STEPS] = [500, 1000, 50];
 /** In standardised units. Below it, a fit is exact. */
-export const LEAST_SCALE = 1e-9;
+export const MIN_SCALE = 1e-9;
 const BISQUARE = 4.685;
 
 /** Which rows a fit keeps, given its squared residuals [B, 1, m] on these rows, and what each row then costs. */
@@ -17,7 +17,7 @@ export type Rule = (ops: Ops, squares: Tensor, rows: Int32Array) => Promise<{ ma
 /** Alternates a rule and least squares from all starts at once. Returns the best start's mask. */
 async function concentrate(ops: Ops, z: Tensor, rows: Int32Array, starts: Tensor, rule: Rule): Promise<Float64Array> {
   let [mask, totals]: [Tensor, Float64Array] = [starts, new Float64Array(starts.shape[0]).fill(Infinity)];
-  for (let step = 0, moving = true; moving && step < MOST_STEPS; step++) {
+  for (let step = 0, moving = true; moving && step < MAX_STEPS; step++) {
     const [previous, before] = [mask, totals];
     ({ mask, totals } = await ops.scope(async (ops) => {
       const next = await rule(ops, await ops.square((await leastSquares(ops, z, previous)).residuals), rows);
@@ -53,7 +53,7 @@ export function trimmedScale(residuals: Float64Array, p: number): number {
   const k = coverage(residuals.length, p);
   const squares = residuals.map((residual) => residual ** 2).sort();
   return Math.max(
-    LEAST_SCALE,
+    MIN_SCALE,
     Math.sqrt((sumOf(squares.subarray(0, k)) / k) * consistencyFactor(k / squares.length, 1)),
   );
 }
@@ -79,6 +79,6 @@ export async function bisquareFit(ops: Ops, z: Tensor, random: Random, start?: R
     const settled = fit.residuals.every(
       (value, i) => weights[i] === 0 || Math.abs(value - residuals[i]) < 1e-6 * scale,
     );
-    if (settled || step === MOST_STEPS) return { ...fit, scale, weights };
+    if (settled || step === MAX_STEPS) return { ...fit, scale, weights };
   }
 }
