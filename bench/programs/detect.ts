@@ -8,9 +8,9 @@ const args = process.argv.slice(2);
 const [data] = readDatasets(args);
 
 const method = (args[4] ?? 'ensemble') as keyof typeof DETECTORS;
-const takes: readonly string[] = DETECTORS[method].takes ?? [];
+const supports: readonly string[] = DETECTORS[method].supports ?? [];
 const places = (): number[][] => Array.from({ length: data.rows }, (_, i) => [(i * 0.618034) % 1, (i * 0.754878) % 1]);
-const options = { method, coordinates: takes.includes('coordinates') ? places() : undefined };
+const options = { method, coordinates: supports.includes('coordinates') ? places() : undefined };
 
 const start = performance.now();
 const { outliers } = await detect(data, options as Parameters<typeof detect>[1]);

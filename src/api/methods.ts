@@ -62,6 +62,6 @@ export function describeMethods(): MethodDescription[] {
   });
 }
 
-export function takesGaps(method: string | undefined): boolean {
-  return Object.entries(DETECTORS).some(([name, { takes }]) => name === method && takes?.includes('gaps'));
+export function supportsMissing(method: string | undefined): boolean {
+  return Object.entries(DETECTORS).some(([name, { supports }]) => name === method && supports?.includes('gaps'));
 }

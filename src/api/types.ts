@@ -68,7 +68,7 @@ export interface DataOptions extends RunOptions {
 }
 
 /** What is known about the rows besides their cells. A table from `readTable` may bring these itself. */
-export interface SideOptions {
+export interface RowMetadataOptions {
   readonly groups?: ArrayLike<string | number>;
   /** One to three for each row. */
   readonly coordinates?: Data;
@@ -127,7 +127,7 @@ export interface Model {
   /** What each training column was taken for, and how it is used. Empty for a model of format version 1. */
   readonly profile: readonly ColumnProfile[];
   readonly cutoff: number;
-  score(data: Data, options?: DataOptions & SideOptions): Promise<Scores>;
+  score(data: Data, options?: DataOptions & RowMetadataOptions): Promise<Scores>;
   /** One result per block, in constant memory. Missing cells are counted in one warning, on a last result of no rows. */
   scoreStream(blocks: AsyncIterable<Data> | Iterable<Data>, options?: DataOptions): AsyncIterable<BlockScores>;
   /** For each row, the columns that depart most, largest first. */

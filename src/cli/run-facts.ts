@@ -1,6 +1,6 @@
 import { basename } from 'node:path';
 import manifest from '../../package.json' with { type: 'json' };
-import { takesGaps } from '../api/methods.js';
+import { supportsMissing } from '../api/methods.js';
 import { DEFAULT_SEED } from '../core/random.js';
 import { shellWord } from '../io/write-text.js';
 import type { Repeatable } from '../report/html.js';
@@ -16,7 +16,7 @@ export function runFacts(command: string, given: Given, backend: string, setting
       ...settings,
       ['seed', given.text('seed') ?? String(DEFAULT_SEED)],
       ['backend', backend],
-      ['missing', given.text('missing') ?? (takesGaps(given.text('method')) ? 'kept as gaps' : 'median')],
+      ['missing', given.text('missing') ?? (supportsMissing(given.text('method')) ? 'kept as gaps' : 'median')],
     ],
   };
 }

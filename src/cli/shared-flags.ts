@@ -1,5 +1,5 @@
 /** The flags that commands share, and the library options they stand for. */
-import { takesGaps } from '../api/methods.js';
+import { supportsMissing } from '../api/methods.js';
 import type { DataOptions } from '../api/types.js';
 import type { ReadOptions } from '../io/options.js';
 import { type FlagTable, type Given, usageError } from './flags.js';
@@ -82,7 +82,7 @@ export function runOptions(given: Given, method: string | undefined = given.text
   const options = {
     backend: given.text('backend'),
     threads: given.number('threads'),
-    missing: given.text('missing') ?? (takesGaps(method) ? undefined : 'median'),
+    missing: given.text('missing') ?? (supportsMissing(method) ? undefined : 'median'),
     onProgress: showProgress,
   };
   return options as DataOptions;

@@ -1,7 +1,7 @@
 /** What may be known about rows besides their cells. */
 import { type Matrix, takeRows } from './matrix.js';
 
-export interface Side {
+export interface RowMetadata {
   readonly groups?: readonly string[];
   readonly coordinates?: Matrix;
   readonly weights?: Float64Array;
@@ -10,9 +10,9 @@ export interface Side {
 }
 
 /** What a method can use. With `gaps` it takes missing cells as they are; with `zeros`, a 0 is a gap too. */
-export type Extra = 'groups' | 'coordinates' | 'weights' | 'gaps' | 'zeros';
+export type Support = 'groups' | 'coordinates' | 'weights' | 'gaps' | 'zeros';
 
-export function takeSide({ groups, coordinates, weights, observed }: Side, rows: Int32Array): Side {
+export function takeMetadata({ groups, coordinates, weights, observed }: RowMetadata, rows: Int32Array): RowMetadata {
   return {
     groups: groups && Array.from(rows, (row) => groups[row]),
     coordinates: coordinates && takeRows(coordinates, rows),
@@ -21,5 +21,5 @@ export function takeSide({ groups, coordinates, weights, observed }: Side, rows:
   };
 }
 
-export const hasSide = ({ groups, coordinates, weights, observed }: Side): boolean =>
+export const hasMetadata = ({ groups, coordinates, weights, observed }: RowMetadata): boolean =>
   Boolean(groups ?? coordinates ?? weights ?? observed);

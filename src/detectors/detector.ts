@@ -7,7 +7,7 @@ import type { Reason } from '../core/reason.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { ParameterTable } from '../core/parameters.js';
 import type { Sample } from '../estimators/common/sample.js';
-import type { Extra } from '../core/row-metadata.js';
+import type { Support } from '../core/row-metadata.js';
 import type { Scorer, View } from '../estimators/common/scorer.js';
 
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */
@@ -81,9 +81,9 @@ export interface Fit<State> extends Frozen<State>, Findings {
 export interface Detector<Options, State> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
-  readonly takes?: readonly Extra[];
+  readonly supports?: readonly Support[];
   /** Where the fit can hold fewer rows than most. */
-  readonly mostRows?: number;
+  readonly maxRows?: number;
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
   /** Puts the state on the device. */
   scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;

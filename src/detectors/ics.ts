@@ -31,7 +31,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
   parameters: {
     ...PAIR_PARAMETERS,
     components: parameter(
-      wholeNumber(1, ICS_DOMAIN.mostColumns),
+      wholeNumber(1, ICS_DOMAIN.maxColumns),
       'Number of leading coordinates',
       'those that stand out from normal samples',
     ),

@@ -13,7 +13,7 @@ export interface KurtosisState {
 export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
   summary: kurtosisEstimator.summary,
   parameters: kurtosisEstimator.parameters,
-  mostRows: 10_000,
+  maxRows: 10_000,
 
   async fit(ops, sample, options, seed) {
     const { frame, projections, metric, reach } = await kurtosisEstimator.estimate(ops, sample, options, seed);

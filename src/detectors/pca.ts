@@ -18,7 +18,7 @@ function subspaceScorer(ops: Ops, state: Subspace): Scorer {
 export const pca: Detector<PcaSettings, Subspace> = {
   summary: 'Robust principal components: for spectra, curves and other data near a few dimensions',
   parameters: PCA_PARAMETERS,
-  mostRows: 100_000,
+  maxRows: 100_000,
   async fit(ops, sample, options, seed) {
     const { frame, state } = await fitPca(ops, sample, options, true, seed);
     return { frame, state, cutoff: 1 };

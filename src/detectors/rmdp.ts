@@ -42,7 +42,7 @@ async function untiedFrame(ops: Ops, sample: Sample, h: number): Promise<Frame> 
 
 export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
   summary: 'Refined minimum diagonal product: a test for many weakly correlated columns',
-  mostRows: 50_000,
+  maxRows: 50_000,
   parameters: {
     h: parameter(SUBSET_SIZE, 'Rows the raw estimate rests on', 'n / 2 + 1'),
     starts: parameter(wholeNumber(1, 1000), 'Number of random starts', DEFAULTS.starts),

@@ -41,11 +41,11 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
     shape: parameter(oneOf(['tyler', 'mcd']), 'The shape under which the inner rows are chosen', 'tyler'),
     h: parameter(SUBSET_SIZE, 'Number or share of inner rows', 'those with an outlyingness up to p / (p + 2)'),
   },
-  mostRows: 2000,
+  maxRows: 2000,
 
   async fit(ops, sample, { score, shape, h }, seed) {
     const { host } = ops;
-    const { frame, u } = await regularData(ops, sample, { method: 'rtrp', mostColumns: 60 });
+    const { frame, u } = await regularData(ops, sample, { method: 'rtrp', maxColumns: 60 });
     const n = u.shape[2];
     const first =
       shape === 'mcd'

@@ -97,7 +97,7 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
 
   async fit(ops, sample, { statistic: kind, simulations, alpha = 0.05 }, seed) {
     const { host } = ops;
-    const { frame, u } = await regularData(ops, sample, { method: 'scale-ratio', mostColumns: 12, mostRows: 2000 });
+    const { frame, u } = await regularData(ops, sample, { method: 'scale-ratio', maxColumns: 12, maxRows: 2000 });
     const [, p, n] = u.shape;
     const directions = await randomBases(host, p, seed);
     const steps: TestStep[] = [];

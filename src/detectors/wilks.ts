@@ -24,7 +24,7 @@ export const wilks: Detector<WilksOptions, StoredMetric> = {
   },
 
   async fit(ops, sample, { maxOutliers, alpha = 0.05 }) {
-    const { frame, u } = await regularData(ops, sample, { method: 'wilks', mostColumns: 200 });
+    const { frame, u } = await regularData(ops, sample, { method: 'wilks', maxColumns: 200 });
     const [, p, n] = u.shape;
     const count = Math.min(n - p - 2, maxOutliers ?? Math.min(200, Math.ceil(n / 4)));
     const kept = new Float64Array(n).fill(1);

@@ -20,7 +20,7 @@ export const PAIR_PARAMETERS: ParameterTable<ScatterPair> = {
   denominator: parameter(SCATTER, 'The more robust scatter', 'classical'),
 };
 
-export const ICS_DOMAIN = { method: 'ics', mostColumns: 200 } as const;
+export const ICS_DOMAIN = { method: 'ics', maxColumns: 200 } as const;
 
 export interface Invariants {
   /** Descending. */

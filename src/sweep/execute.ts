@@ -3,7 +3,7 @@ import { createBackend } from '../api/backend.js';
 import { detect } from '../api/functions/detect.js';
 import { estimateErrors } from '../api/functions/estimate-errors.js';
 import { estimate } from '../api/functions/estimate.js';
-import { takesGaps } from '../api/methods.js';
+import { supportsMissing } from '../api/methods.js';
 import { simulate, type Simulation } from '../api/functions/simulate.js';
 import type { Backend } from '../api/types.js';
 import { sharedPool } from '../backend/cpu/pool.js';
@@ -34,7 +34,7 @@ async function measure(run: Run, table: Table | Simulation, backend: Backend): P
     ...run.parameters,
     method: run.method,
     seed: run.seed,
-    missing: run.missing === 'median' && takesGaps(run.method) ? undefined : run.missing,
+    missing: run.missing === 'median' && supportsMissing(run.method) ? undefined : run.missing,
     backend,
   } as never;
   const { heap } = sharedPool();

@@ -22,10 +22,10 @@ const topRows = (scores: Float64Array, count: number) =>
     .sort((a, b) => a - b);
 
 export function describeContract(method: Method, { backend, light }: ContractOptions = {}) {
-  const takes: readonly string[] = DETECTORS[method].takes ?? [];
+  const supports: readonly string[] = DETECTORS[method].supports ?? [];
   /** Places and groups for rows, by their positions. Rows 80 apart share both. */
-  const sideOf = (rows: number[], total: number) => ({
-    ...(takes.includes('coordinates') && {
+  const readMetadata = (rows: number[], total: number) => ({
+    ...(supports.includes('coordinates') && {
       coordinates: rows.map((i) => [
         ((i % (total === 101 ? 80 : total)) * 0.618034) % 1,
         ((i % (total === 101 ? 80 : total)) * 0.754878) % 1,
@@ -37,7 +37,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     detect(rows, {
       method,
       backend: backend?.() ?? 'cpu',
-      ...sideOf(upTo(0, rows.length), rows.length),
+      ...readMetadata(upTo(0, rows.length), rows.length),
       ...QUICK[method],
       ...light,
       ...more,
@@ -131,7 +131,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it.each([null, NaN, Infinity])('never reads a cell of %s as 0', async (cell) => {
       const shifted = base.map((row) => row.map((value) => value + 100));
       const holed = shifted.map((row, i) => (i === 50 ? [row[0], cell, ...row.slice(2)] : row));
-      if (!takes.includes('gaps')) await expectRefusal(fit(holed), 'MISSING_VALUES', /1 in V2/);
+      if (!supports.includes('gaps')) await expectRefusal(fit(holed), 'MISSING_VALUES', /1 in V2/);
       else {
         const kept = await fit(holed);
         expect([topRows(kept.scores, 4), kept.warnings]).toEqual([planted, [expect.stringMatching(/Left 1 missing/)]]);
@@ -148,7 +148,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
 
     it('scores a row the same alone, in a batch and in training', async () => {
       const { model, scores } = await fit(base);
-      const options = (rows: number[]) => ({ backend: backend?.() ?? ('cpu' as const), ...sideOf(rows, base.length) });
+      const options = (rows: number[]) => ({ backend: backend?.() ?? ('cpu' as const), ...readMetadata(rows, base.length) });
       const tolerance = backend ? 1e-5 : 0;
       expectClose(
         (await model.score(base.toReversed(), options(upTo(0, base.length).reverse()))).scores.toReversed(),
@@ -164,7 +164,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it('scores and explains the same after save and load', async () => {
       const { model, scores, outliers } = await fit(base);
       const loaded = loadModel(JSON.parse(JSON.stringify(model)));
-      expect(await loaded.score(base, sideOf(upTo(0, base.length), base.length))).toMatchObject({ scores, outliers });
+      expect(await loaded.score(base, readMetadata(upTo(0, base.length), base.length))).toMatchObject({ scores, outliers });
       expect(await loaded.explain([base[0]])).toEqual(await model.explain([base[0]]));
     });
 
@@ -209,7 +209,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
       },
     );
 
-    it.each(['groups', 'weights', 'coordinates'].filter((name) => !takes.includes(name)))('refuses %s', (name) =>
+    it.each(['groups', 'weights', 'coordinates'].filter((name) => !supports.includes(name)))('refuses %s', (name) =>
       expectRefusal(fit(base, { [name]: base.map(() => 1) }), 'INVALID_OPTION', new RegExp(`cannot use ${name}`)),
     );
 

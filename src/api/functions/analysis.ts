@@ -4,13 +4,13 @@ import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { checkOptions, type Domain } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
-import type { Extra } from '../../core/row-metadata.js';
+import type { Support } from '../../core/row-metadata.js';
 import { toInput } from '../input/input.js';
 import { restoreRows } from '../input/missing.js';
 import { DATA_OPTIONS, run } from '../run.js';
-import { sideOf } from '../input/row-metadata.js';
+import { readMetadata } from '../input/row-metadata.js';
 import { prepareTraining, type Training } from '../input/training.js';
-import type { Data, DataOptions, RunFacts, SideOptions } from '../types.js';
+import type { Data, DataOptions, RunFacts, RowMetadataOptions } from '../types.js';
 
 export async function analyse<Result extends object>(
   name: string,
@@ -18,11 +18,11 @@ export async function analyse<Result extends object>(
   options: DataOptions,
   parameters: Readonly<Record<string, Domain>>,
   work: (ops: Ops, training: Training, seed: number) => Promise<Result>,
-  side: { given: SideOptions; takes: readonly Extra[] } = { given: {}, takes: [] },
+  side: { given: RowMetadataOptions; supports: readonly Support[] } = { given: {}, supports: [] },
 ): Promise<Result & RunFacts> {
   checkOptions(options, { ...parameters, ...DATA_OPTIONS }, name);
   const input = await toInput(data);
-  const training = prepareTraining(input, options.missing, await sideOf(data, input, side.given, name, side.takes));
+  const training = prepareTraining(input, options.missing, await readMetadata(data, input, side.given, name, side.supports));
   if (training.sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', `No column varies, so ${name} has nothing to work on.`);
   const { value, ...outcome } = await run(options, training.input.data.length, (ops) =>

@@ -22,7 +22,7 @@ const PARAMETERS = { passes: parameter(wholeNumber(1, 10), 'Rounds of splitting 
 /** Splits the rows into well-separated groups, without being told how many. */
 export function cluster(data: Data, options: ClusterOptions = {}): Promise<Clusters> {
   return analyse('cluster', data, options, PARAMETERS, async (ops, { sample, keptRows, input }) => {
-    const { u } = await regularData(ops, sample, { method: 'cluster', mostColumns: 60, mostRows: 100_000 });
+    const { u } = await regularData(ops, sample, { method: 'cluster', maxColumns: 60, maxRows: 100_000 });
     const groups = await findClusters(ops.host, u, options.passes ?? 1);
     const labels = new Array<number>(input.rows).fill(-1);
     groups.forEach((rows, label) => rows.forEach((row) => (labels[keptRows?.[row] ?? row] = label)));

@@ -18,20 +18,20 @@ import { detectorOf, type ModelData, usedNames, variableNames } from '../model/d
 import { createModel } from '../model/model.js';
 import { DATA_OPTIONS, run } from '../run.js';
 import { flagsOf, pValuesOf } from '../model/score.js';
-import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
+import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTable } from '../input/table-training.js';
 import { policyFor, withinLimit } from '../input/training.js';
-import type { Data, DataOptions, Detection, SideOptions } from '../types.js';
+import type { Data, DataOptions, Detection, RowMetadataOptions } from '../types.js';
 
 export type DetectOptions = DataOptions &
-  SideOptions & {
+  RowMetadataOptions & {
     /** The share of the training rows to flag, in place of the method's own cutoff. */
     readonly contamination?: number;
   } & MethodOptions<typeof DETECTORS, typeof DEFAULT_DETECTOR>;
 
 const SHARED = {
   ...DATA_OPTIONS,
-  ...SIDE_OPTIONS,
+  ...ROW_METADATA_OPTIONS,
   contamination: numberWhere('a share above 0, up to 0.5', (x) => x > 0 && x <= 0.5),
 };
 
@@ -80,7 +80,7 @@ async function fitAndScore(
     return { frame: plainFrame(columns), state: null, bulk: null, scores, cutoff: 0, farCutoff: 0 };
   }
   const { seed = DEFAULT_SEED, contamination } = options;
-  const held = withinLimit(sample, seed, ops.warn, detector.mostRows);
+  const held = withinLimit(sample, seed, ops.warn, detector.maxRows);
   const fit = await detector.fit(ops, held.sample, options, seed);
   const { frame, state, judgedWithin } = fit;
   const own = held.rows ? undefined : fit;
@@ -120,12 +120,12 @@ export function checkDetectOptions(options: unknown): keyof typeof DETECTORS {
 export async function detect(data: Data, options: DetectOptions = {}): Promise<Detection> {
   const method = checkDetectOptions(options);
   const detector = detectorOf(method);
-  const { takes } = detector;
+  const { supports } = detector;
   const input = await toInput(data);
   const training = prepareTable(input, {
     missing: options.missing,
-    side: await sideOf(data, input, options, method, takes),
-    takes,
+    side: await readMetadata(data, input, options, method, supports),
+    supports,
     readsProfile: detector.readsProfile?.(options) ?? false,
   });
   const { names, sample, keptRows, encoding } = training;
@@ -135,7 +135,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
 
   const { scores: ofKept, pValues, findings = {}, judgedWithin, ...fitted } = value;
   const profile = withGroups(training.profile, variableNames({ names, frame: fitted.frame, encoding }), judgedWithin);
-  const model = { method, names, missing: policyFor(options.missing, takes), profile, encoding, ...fitted };
+  const model = { method, names, missing: policyFor(options.missing, supports), profile, encoding, ...fitted };
   const scores = restoreRows(ofKept, keptRows, input.rows);
   return {
     method,

@@ -55,7 +55,7 @@ export interface PursueOptions extends DataOptions {
 const PURSUE = {
   index: oneOf(INDICES),
   extreme: oneOf(['max', 'min']),
-  components: wholeNumber(1, ICS_DOMAIN.mostColumns),
+  components: wholeNumber(1, ICS_DOMAIN.maxColumns),
 };
 
 /** The projections that look least normal. `scores` is each row's largest robust z-score along them. */

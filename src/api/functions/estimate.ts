@@ -4,17 +4,17 @@ import { constantFit, toEstimate } from './estimate-result.js';
 import { toInput } from '../input/input.js';
 import { chooseMethod, type MethodOptions } from '../methods.js';
 import { DATA_OPTIONS, run } from '../run.js';
-import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
+import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTraining, withinLimit } from '../input/training.js';
-import type { Data, DataOptions, Estimate, SideOptions } from '../types.js';
+import type { Data, DataOptions, Estimate, RowMetadataOptions } from '../types.js';
 
 export type EstimateOptions = DataOptions &
-  Pick<SideOptions, 'weights'> &
+  Pick<RowMetadataOptions, 'weights'> &
   MethodOptions<typeof ESTIMATORS, typeof DEFAULT_ESTIMATOR>;
 
 /** Refuses bad options, and returns the method that they name. */
 export function checkEstimateOptions(options: unknown): keyof typeof ESTIMATORS {
-  return chooseMethod(ESTIMATORS, DEFAULT_ESTIMATOR, options, { ...DATA_OPTIONS, ...SIDE_OPTIONS });
+  return chooseMethod(ESTIMATORS, DEFAULT_ESTIMATOR, options, { ...DATA_OPTIONS, ...ROW_METADATA_OPTIONS });
 }
 
 /** A robust location and scatter. */
@@ -26,8 +26,8 @@ export async function estimate(data: Data, options: EstimateOptions = {}): Promi
   const all = prepareTraining(
     input,
     options.missing,
-    await sideOf(data, input, options, method, estimator.takes),
-    estimator.takes,
+    await readMetadata(data, input, options, method, estimator.supports),
+    estimator.supports,
   );
   const { sample, rows } = withinLimit(all.sample, seed, (warning) => all.warnings.push(warning));
   const outcome = await run(options, sample.matrix.data.length, async (ops) =>

@@ -8,10 +8,10 @@ import { itemAt, robustSpread, sumOf } from '../../estimators/common/tensors.js'
 import { sparseComponents, type SparseSettings } from '../../models/sparse-pca.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
 import { type OutlierMap, outlierMap } from './pca.js';
-import { SIDE_OPTIONS } from '../input/row-metadata.js';
-import type { Data, DataOptions, RunFacts, SideOptions } from '../types.js';
+import { ROW_METADATA_OPTIONS } from '../input/row-metadata.js';
+import type { Data, DataOptions, RunFacts, RowMetadataOptions } from '../types.js';
 
-export type GroupOptions = DataOptions & Pick<SideOptions, 'groups' | 'coordinates'> & SsmrcdSettings;
+export type GroupOptions = DataOptions & Pick<RowMetadataOptions, 'groups' | 'coordinates'> & SsmrcdSettings;
 export type SparsePcaOptions = GroupOptions & SparseSettings;
 
 export interface GroupEstimates extends RunFacts {
@@ -42,14 +42,14 @@ export interface SparsePca extends RunFacts, OutlierMap {
   readonly shared: number;
 }
 
-const PARAMETERS = { ...SSMRCD_PARAMETERS, ...SIDE_OPTIONS };
+const PARAMETERS = { ...SSMRCD_PARAMETERS, ...ROW_METADATA_OPTIONS };
 const SPARSE_PARAMETERS = {
   ...PARAMETERS,
   components: wholeNumber(1, 100),
   sparsity: numberWhere('a number from 0 to 1000', (x) => x >= 0 && x <= 1000),
   shared: numberWhere('a number from 0 to 1', (x) => x >= 0 && x <= 1),
 };
-const takes = ['groups', 'coordinates'] as const;
+const supports = ['groups', 'coordinates'] as const;
 
 /** The smoothed MRCD (ssMRCD) of each group, or of areas formed from coordinates. */
 export function estimateGroups(data: Data, options: GroupOptions = {}): Promise<GroupEstimates> {
@@ -71,7 +71,7 @@ export function estimateGroups(data: Data, options: GroupOptions = {}): Promise<
       }));
       return { columns: training.names, groups, smoothing: fit.smoothing, residual: fit.residual };
     },
-    { given: options, takes },
+    { given: options, supports },
   );
 }
 
@@ -144,6 +144,6 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
         ...outlierMap({ scoreDistances, orthogonalDistances, scoreCutoff, orthogonalCutoff }),
       };
     },
-    { given: options, takes },
+    { given: options, supports },
   );
 }

@@ -6,13 +6,13 @@ import { requireShape } from '../../estimators/common/sample.js';
 import { fill, type Filled, type FillOptions, METHODS, SCATTERS } from '../../models/imputation/fill.js';
 import { columnNames, toInput } from '../input/input.js';
 import { run, RUN_OPTIONS } from '../run.js';
-import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
+import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTraining } from '../input/training.js';
-import type { Data, RunFacts, RunOptions, SideOptions } from '../types.js';
+import type { Data, RunFacts, RunOptions, RowMetadataOptions } from '../types.js';
 
 const MAX_ROWS = 20_000;
 
-export type ImputeOptions = RunOptions & Pick<SideOptions, 'weights'> & FillOptions;
+export type ImputeOptions = RunOptions & Pick<RowMetadataOptions, 'weights'> & FillOptions;
 
 /** A complete table, which any other function takes as data. */
 export interface Imputation extends Omit<Table, 'warnings'>, RunFacts {
@@ -34,7 +34,7 @@ function checkImputeOptions(options: ImputeOptions, names: string[]): void {
     {
       ...RUN_OPTIONS,
       ...own,
-      weights: SIDE_OPTIONS.weights,
+      weights: ROW_METADATA_OPTIONS.weights,
       alpha: PROBABILITY,
       draw: BOOLEAN,
       categorical: columns,
@@ -58,7 +58,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   const names = columnNames(input);
   checkImputeOptions(options, names);
   const { method = 'gaussian', scatter = 'bacon' } = options;
-  const side = await sideOf(data, input, options, method, [
+  const side = await readMetadata(data, input, options, method, [
     'groups',
     'coordinates',
     ...(method === 'gaussian' && scatter !== 'gimcd' ? (['weights'] as const) : []),

@@ -121,6 +121,6 @@ export async function lda<Label extends string | number | boolean>(
         },
       };
     },
-    { given: { groups: labels as ArrayLike<string> }, takes: ['groups'] },
+    { given: { groups: labels as ArrayLike<string> }, supports: ['groups'] },
   );
 }

@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range, takeRows } from '../../core/matrix.js';
 import { listSome, plural } from '../../core/text.js';
 import { medianOf } from '../../core/weighted.js';
-import { type Extra, type Side, takeSide } from '../../core/row-metadata.js';
+import { type Support, type RowMetadata, takeMetadata } from '../../core/row-metadata.js';
 import type { MissingPolicy } from '../types.js';
 
 export interface MissingCells {
@@ -164,14 +164,14 @@ export function restoreRows(values: Float64Array, keptRows: Int32Array | undefin
 }
 
 /** The side data of the rows that were kept, with the gaps. For a method that skips zeros, those are gaps too. */
-export function sideOfComplete(
+export function metadataOfComplete(
   { matrix, keptRows, observed }: Complete,
-  side: Side,
-  takes: readonly Extra[] = [],
-): Side {
-  const zeros = takes.includes('zeros') && {
+  side: RowMetadata,
+  supports: readonly Support[] = [],
+): RowMetadata {
+  const zeros = supports.includes('zeros') && {
     ...matrix,
     data: matrix.data.map((value, cell) => Number(value !== 0) * (observed?.data[cell] ?? 1)),
   };
-  return { ...(keptRows ? takeSide(side, keptRows) : side), observed: zeros || observed };
+  return { ...(keptRows ? takeMetadata(side, keptRows) : side), observed: zeros || observed };
 }

@@ -1,15 +1,15 @@
 /** Groups, coordinates and weights: from the options or the table, checked, and refused by a method that cannot use them. */
 import { FaroutError } from '../../core/errors.js';
 import type { Domain } from '../../core/parameters.js';
-import type { Extra, Side } from '../../core/row-metadata.js';
+import type { Support, RowMetadata } from '../../core/row-metadata.js';
 import { type Input, toInput } from './input.js';
-import type { Data, SideOptions } from '../types.js';
+import type { Data, RowMetadataOptions } from '../types.js';
 
 const LIST: Domain = {
   accepts: 'a list with an entry for each row',
   test: (value) => typeof value === 'object' && value !== null,
 };
-export const SIDE_OPTIONS: Record<keyof SideOptions, Domain> = { groups: LIST, coordinates: LIST, weights: LIST };
+export const ROW_METADATA_OPTIONS: Record<keyof RowMetadataOptions, Domain> = { groups: LIST, coordinates: LIST, weights: LIST };
 
 const INSTEAD = {
   groups: 'ssmrcd or cellwise',
@@ -18,20 +18,20 @@ const INSTEAD = {
 };
 const invalid = (message: string): FaroutError => new FaroutError('INVALID_DATA', message);
 
-export async function sideOf(
+export async function readMetadata(
   data: Data,
   { rows }: Input,
-  options: SideOptions,
+  options: RowMetadataOptions,
   method: string,
-  takes: readonly Extra[] = [],
-): Promise<Side> {
-  const table = data as SideOptions;
+  supports: readonly Support[] = [],
+): Promise<RowMetadata> {
+  const table = data as RowMetadataOptions;
   const given = {
     groups: options.groups ?? table.groups,
     coordinates: options.coordinates ?? table.coordinates,
     weights: options.weights ?? table.weights,
   };
-  const unusable = (['groups', 'coordinates', 'weights'] as const).find((name) => given[name] && !takes.includes(name));
+  const unusable = (['groups', 'coordinates', 'weights'] as const).find((name) => given[name] && !supports.includes(name));
   if (unusable)
     throw new FaroutError(
       'INVALID_OPTION',

@@ -3,7 +3,7 @@ import type { Frame } from '../../core/frame.js';
 import { appendColumns, type Matrix, range } from '../../core/matrix.js';
 import { listSome } from '../../core/text.js';
 import type { Sample } from '../../estimators/common/sample.js';
-import type { Extra, Side } from '../../core/row-metadata.js';
+import type { Support, RowMetadata } from '../../core/row-metadata.js';
 import { findLevels, levelCodes } from '../../profile/categories.js';
 import { summariseColumns } from '../../profile/numbers.js';
 import { noiseLimit } from '../../profile/rounding.js';
@@ -24,8 +24,8 @@ export interface TableTraining extends Training {
 
 export interface TableSettings {
   readonly missing?: MissingPolicy;
-  readonly side: Side;
-  readonly takes?: readonly Extra[];
+  readonly side: RowMetadata;
+  readonly supports?: readonly Support[];
   readonly readsProfile: boolean;
 }
 
@@ -113,7 +113,7 @@ function hasValue(observed: Matrix | undefined, column: number): boolean {
   return !observed || range(0, observed.rows).some((row) => observed.data[row * observed.columns + column] > 0);
 }
 
-export function prepareTable(given: Input, { missing, side, takes, readsProfile }: TableSettings): TableTraining {
+export function prepareTable(given: Input, { missing, side, supports, readsProfile }: TableSettings): TableTraining {
   const judged = judgeColumns(given);
   const setAside = columnsToSetAside(given, judged);
   const marksInfinite = readsProfile && missing === 'median';
@@ -122,7 +122,7 @@ export function prepareTable(given: Input, { missing, side, takes, readsProfile 
     unplaced ? { ...given, ...asFarCells(given, unplaced.common) } : given,
     setAside.keys(),
   );
-  const training = completeTraining(input, missing, side, takes, new Set(setAside.keys()));
+  const training = completeTraining(input, missing, side, supports, new Set(setAside.keys()));
   const { names, keptRows } = training;
   const observed = keptRows || training.sample.matrix.data === input.data ? undefined : observedCells(input);
 

@@ -4,11 +4,11 @@ import { type Matrix, range, takeRows } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import { listSome, plural } from '../../core/text.js';
 import type { Sample } from '../../estimators/common/sample.js';
-import { type Extra, type Side, takeSide } from '../../core/row-metadata.js';
+import { type Support, type RowMetadata, takeMetadata } from '../../core/row-metadata.js';
 import { differs } from '../../profile/rounding.js';
 import { columnWarnings, judgeColumns, leftOutCategories } from './columns.js';
 import { columnNames, type Input } from './input.js';
-import { completeRows, finiteMedian, sideOfComplete } from './missing.js';
+import { completeRows, finiteMedian, metadataOfComplete } from './missing.js';
 import type { MissingPolicy } from '../types.js';
 
 export interface Training {
@@ -25,17 +25,17 @@ function varies({ data, rows, columns }: Matrix, column: number): boolean {
   return false;
 }
 
-export const policyFor = (given: MissingPolicy | undefined, takes?: readonly Extra[]): MissingPolicy | 'keep' =>
-  given ?? (takes?.includes('gaps') ? 'keep' : 'error');
+export const policyFor = (given: MissingPolicy | undefined, supports?: readonly Support[]): MissingPolicy | 'keep' =>
+  given ?? (supports?.includes('gaps') ? 'keep' : 'error');
 
 /** For the functions that use every numeric column. They warn of those that look like identifiers. */
 export function prepareTraining(
   input: Input,
   missing?: MissingPolicy,
-  side: Side = {},
-  takes?: readonly Extra[],
+  side: RowMetadata = {},
+  supports?: readonly Support[],
 ): Training {
-  const training = completeTraining(input, missing, side, takes);
+  const training = completeTraining(input, missing, side, supports);
   const categories = (input.categories ?? []).map(({ name }) => name).filter((name) => name !== input.idColumn);
   const warnings = [
     ...training.warnings,
@@ -49,8 +49,8 @@ export function prepareTraining(
 export function completeTraining(
   input: Input,
   missing: MissingPolicy | undefined,
-  side: Side,
-  takes?: readonly Extra[],
+  side: RowMetadata,
+  supports?: readonly Support[],
   setAside: ReadonlySet<number> = new Set(),
 ): Training {
   if (input.rows === 0 || input.columns === 0) {
@@ -61,7 +61,7 @@ export function completeTraining(
   }
   const names = columnNames(input);
   // A column with no value at all becomes constant, and so is set aside.
-  const complete = completeRows(input, names, policyFor(missing, takes), (column) => finiteMedian(input, column) || 0);
+  const complete = completeRows(input, names, policyFor(missing, supports), (column) => finiteMedian(input, column) || 0);
   const { matrix, keptRows, warnings } = complete;
   if (matrix.rows === 0) {
     throw new FaroutError(
@@ -79,7 +79,7 @@ export function completeTraining(
   return {
     input,
     names,
-    sample: { matrix, columns, names, ...sideOfComplete(complete, side, takes) },
+    sample: { matrix, columns, names, ...metadataOfComplete(complete, side, supports) },
     keptRows,
     warnings: [...input.warnings, ...warnings],
   };
@@ -94,12 +94,12 @@ export function withinLimit(
   sample: Sample,
   seed: number,
   warn: (message: string) => void,
-  mostRows: number = MAX_FITTED.rows,
+  maxRows: number = MAX_FITTED.rows,
 ): { sample: Sample; rows?: Int32Array } {
   const { matrix } = sample;
-  const most = Math.min(mostRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
+  const most = Math.min(maxRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
   if (matrix.rows <= most) return { sample };
   warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
   const rows = randomStream(seed, 12).sample(matrix.rows, most);
-  return { sample: { ...sample, ...takeSide(sample, rows), matrix: takeRows(matrix, rows) }, rows };
+  return { sample: { ...sample, ...takeMetadata(sample, rows), matrix: takeRows(matrix, rows) }, rows };
 }

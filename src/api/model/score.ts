@@ -3,7 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range } from '../../core/matrix.js';
 import { checkOptions } from '../../core/parameters.js';
 import { scoreRows } from '../../estimators/common/scorer.js';
-import type { Side } from '../../core/row-metadata.js';
+import type { RowMetadata } from '../../core/row-metadata.js';
 import { asFarCells } from '../input/infinite.js';
 import { toInput } from '../input/input.js';
 import {
@@ -15,12 +15,12 @@ import {
   missingWarnings,
   observedCells,
   restoreRows,
-  sideOfComplete,
+  metadataOfComplete,
 } from '../input/missing.js';
 import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
 import { DATA_OPTIONS, type Outcome, run } from '../run.js';
-import { SIDE_OPTIONS, sideOf } from '../input/row-metadata.js';
-import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, SideOptions } from '../types.js';
+import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
+import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, RowMetadataOptions } from '../types.js';
 
 function rowsAbove(scores: Float64Array, cutoff: number): number[] {
   const rows: number[] = [];
@@ -57,15 +57,15 @@ export function completeForModel(model: ModelData, variables: Matrix, policy: Mi
 function scoreComplete(
   model: ModelData,
   complete: Complete,
-  side: Side,
+  side: RowMetadata,
   options: DataOptions,
 ): Promise<Outcome<Float64Array>> {
   const { matrix } = complete;
-  const { scorer, takes } = detectorOf(model.method);
+  const { scorer, supports } = detectorOf(model.method);
   const frame = { ...model.frame, columns: range(0, model.frame.columns.length) };
   return run(options, matrix.data.length, async (ops) => {
     if (model.state === null || matrix.rows === 0) return new Float64Array(matrix.rows);
-    return scoreRows(ops, await scorer(ops, model.state), frame, matrix, sideOfComplete(complete, side, takes));
+    return scoreRows(ops, await scorer(ops, model.state), frame, matrix, metadataOfComplete(complete, side, supports));
   });
 }
 
@@ -75,12 +75,12 @@ const isMissingCell = (error: unknown): boolean => error instanceof FaroutError 
 async function scoreBlock(
   model: ModelData,
   data: Data,
-  options: DataOptions & SideOptions,
+  options: DataOptions & RowMetadataOptions,
 ): Promise<{ result: Scores; missing?: MissingCells }> {
-  checkOptions(options, { ...DATA_OPTIONS, ...SIDE_OPTIONS }, 'score');
+  checkOptions(options, { ...DATA_OPTIONS, ...ROW_METADATA_OPTIONS }, 'score');
   const { method } = model;
   const input = await toInput(data);
-  const side = await sideOf(data, input, options, method, detectorOf(method).takes);
+  const side = await readMetadata(data, input, options, method, detectorOf(method).supports);
   const variables = modelColumns(model, input);
 
   // Loading finds a missing cell at no cost, so the rows are taken as complete until it does.
@@ -107,7 +107,7 @@ function warningsAbout(missing: MissingCells | undefined, model: ModelData, opti
   return missing ? missingWarnings(missing, variableNames(model), options.missing ?? model.missing) : [];
 }
 
-export async function score(model: ModelData, data: Data, options: DataOptions & SideOptions): Promise<Scores> {
+export async function score(model: ModelData, data: Data, options: DataOptions & RowMetadataOptions): Promise<Scores> {
   const { result, missing } = await scoreBlock(model, data, options);
   return { ...result, warnings: [...result.warnings, ...warningsAbout(missing, model, options)] };
 }

@@ -40,8 +40,8 @@ export const isolationDegree: Detector<
       0.1,
     ),
   },
-  takes: ['coordinates'],
-  mostRows: 200_000,
+  supports: ['coordinates'],
+  maxRows: 200_000,
 
   async fit(ops, sample, { neighbors, alike = 0.1 }, seed) {
     const { frame, metric, weights = [] } = await mcdEstimator.estimate(ops.host, sample, { correction: false }, seed);

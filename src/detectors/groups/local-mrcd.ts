@@ -70,8 +70,8 @@ async function nextDistances(
 export const localMrcd: Detector<LocalOptions, Atlas> = {
   summary: 'One MRCD for each neighbourhood: misses little, and raises many false alarms',
   parameters: { neighbors: NEIGHBORS },
-  takes: ['coordinates'],
-  mostRows: 200_000,
+  supports: ['coordinates'],
+  maxRows: 200_000,
 
   async fit(ops, sample, { neighbors }) {
     requireShape(sample.columns.length <= 100, sample, 'local-mrcd', 'at most 100 columns', 'ensemble');

@@ -10,7 +10,7 @@ import { medianOf } from '../../core/weighted.js';
 import { neighbourSearch, squaredGap } from '../../core/places.js';
 import { requireShape, type Sample } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
-import type { Side } from '../../core/row-metadata.js';
+import type { RowMetadata } from '../../core/row-metadata.js';
 import { rowsOf, valuesOf } from '../../estimators/common/tensors.js';
 import { FAR } from '../common/far-cells.js';
 
@@ -31,7 +31,7 @@ export interface Atlas {
 /** Keeps a huge neighbour from overflowing a local fit. */
 const LIMIT = 1e12;
 
-function placesOf({ coordinates }: Side, dimensions?: number): Matrix {
+function placesOf({ coordinates }: RowMetadata, dimensions?: number): Matrix {
   if (coordinates && coordinates.columns === (dimensions ?? coordinates.columns)) return coordinates;
   throw new FaroutError(
     'INVALID_OPTION',
@@ -74,7 +74,7 @@ export function neighbourFinder({
 
 export interface Tile {
   readonly rows: Matrix;
-  readonly side: Side;
+  readonly side: RowMetadata;
   readonly places: Matrix;
   /** k for each row. */
   readonly neighbours: Int32Array;

@@ -29,8 +29,8 @@ function densitiesOf(distances: Float64Array, neighbours: Int32Array, radii: Flo
 export const spatialLof: Detector<LocalOptions, LofState> = {
   summary: 'Local outlier factor among the nearest places: fast, and in the units of the data',
   parameters: { neighbors: NEIGHBORS },
-  takes: ['coordinates'],
-  mostRows: 200_000,
+  supports: ['coordinates'],
+  maxRows: 200_000,
 
   async fit(ops, sample, { neighbors }) {
     const frame = await madFrame(ops, sample, false);

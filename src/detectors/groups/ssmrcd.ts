@@ -29,8 +29,8 @@ export interface SsmrcdState {
 export const ssmrcd: Detector<SsmrcdSettings & LocalOptions, SsmrcdState> = {
   summary: 'A smoothed MRCD for each group or area: the first choice for outliers among their neighbours',
   parameters: { ...SSMRCD_PARAMETERS, neighbors: NEIGHBORS },
-  takes: ['groups', 'coordinates'],
-  mostRows: 200_000,
+  supports: ['groups', 'coordinates'],
+  maxRows: 200_000,
 
   async fit(ops, sample, options, seed) {
     const { host } = ops;

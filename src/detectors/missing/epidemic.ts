@@ -62,8 +62,8 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
       'the largest distance to a nearest neighbour, up to 2√p',
     ),
   },
-  takes: ['gaps', 'weights'],
-  mostRows: 5000,
+  supports: ['gaps', 'weights'],
+  maxRows: 5000,
 
   async fit({ host }, sample, { transmission = 'root', reach: given }) {
     requireShape(

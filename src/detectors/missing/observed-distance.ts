@@ -10,14 +10,14 @@ import { gappyScorer } from './scorer.js';
 function byGapDistance<Options>({
   summary,
   parameters,
-  takes,
+  supports,
   estimate,
 }: ScatterEstimator<Options, GapFit>): Detector<Options, GapModel> {
   return {
     summary,
     parameters,
-    takes,
-    mostRows: 200_000,
+    supports,
+    maxRows: 200_000,
     async fit(...args) {
       const { frame, model, cutoff } = await estimate(...args);
       return { frame, state: model, cutoff: Math.sqrt(cutoff) };

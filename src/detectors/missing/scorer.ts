@@ -2,12 +2,12 @@ import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Gappy, gappyRows } from '../../estimators/missing/rows.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
-import type { Side } from '../../core/row-metadata.js';
+import type { RowMetadata } from '../../core/row-metadata.js';
 
 /** A scorer on the host, for standardised rows with their gaps. */
 export function gappyScorer(
   width: number,
-  score: (host: HostOps, rows: Gappy, side: Side) => Promise<Float64Array>,
+  score: (host: HostOps, rows: Gappy, side: RowMetadata) => Promise<Float64Array>,
 ): Scorer {
   return {
     width,

@@ -26,8 +26,8 @@ export const semicontinuous: Detector<
     pairs: parameter(oneOf(PAIRWISE), 'How each pair of columns is measured', 'ogk'),
     alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', 0.025),
   },
-  takes: ['gaps', 'zeros'],
-  mostRows: 5000,
+  supports: ['gaps', 'zeros'],
+  maxRows: 5000,
 
   async fit({ host }, sample, { pairs = 'ogk', alpha = 0.025 }) {
     const { n, p } = sizeOf(sample);

@@ -6,10 +6,10 @@ import { type Frame, plainFrame } from '../../core/frame.js';
 import { type Matrix, sliceRows, takeRows } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import type { TableVariables } from '../../profile/types.js';
-import type { Side } from '../../core/row-metadata.js';
+import type { RowMetadata } from '../../core/row-metadata.js';
 
 /** A matrix of finite cells, and those of its columns that are not constant. There is at least one. */
-export interface Sample extends Side {
+export interface Sample extends RowMetadata {
   readonly matrix: Matrix;
   readonly columns: Int32Array;
   /** Of all the matrix's columns, for messages. */

@@ -4,7 +4,7 @@ import type { Ops } from '../../backend/ops.js';
 import type { Frame } from '../../core/frame.js';
 import { type Matrix, range, sliceRows, takeColumns } from '../../core/matrix.js';
 import { loadRows } from './sample.js';
-import { hasSide, type Side, takeSide } from '../../core/row-metadata.js';
+import { hasMetadata, type RowMetadata, takeMetadata } from '../../core/row-metadata.js';
 import { sliceColumns, valuesOf } from './tensors.js';
 
 export interface Scorer {
@@ -13,7 +13,7 @@ export interface Scorer {
   /** Whether it works in float64 on the host, whatever the backend. */
   readonly onHost?: boolean;
   /** Scores [1, 1, n] for standardised rows [1, p, n]. A row's score depends on no other row. */
-  score(ops: Ops, x: Tensor, side: Side): Promise<Tensor>;
+  score(ops: Ops, x: Tensor, side: RowMetadata): Promise<Tensor>;
 }
 
 /** Turns standardised rows [1, p, n] into the variables that a method measures distances in. */
@@ -25,7 +25,7 @@ export function scoreRows(
   scorer: Scorer,
   frame: Frame,
   matrix: Matrix,
-  { resident, ...side }: Side & { resident?: Tensor } = {},
+  { resident, ...side }: RowMetadata & { resident?: Tensor } = {},
 ): Promise<Float64Array> {
   const { rows } = matrix;
   const ops = scorer.onHost ? device.host : device;
@@ -39,7 +39,7 @@ export function scoreRows(
         const x = resident
           ? await sliceColumns(ops, resident, start, end)
           : await loadRows(ops, sliceRows(matrix, start, end), frame);
-        const own = hasSide(side) ? takeSide(side, range(start, end)) : {};
+        const own = hasMetadata(side) ? takeMetadata(side, range(start, end)) : {};
         const observed = own.observed && takeColumns(own.observed, frame.columns);
         scores.set(await valuesOf(ops, await scorer.score(ops, x, { ...own, observed })), start);
       });

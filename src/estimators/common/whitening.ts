@@ -34,15 +34,15 @@ export function whiten(host: HostOps, x: Tensor): Promise<Whitened> {
 
 export interface Domain {
   readonly method: string;
-  readonly mostColumns: number;
-  readonly mostRows?: number;
+  readonly maxColumns: number;
+  readonly maxRows?: number;
 }
 
-export function requireTall(sample: Sample, { method, mostColumns, mostRows = Infinity }: Domain): void {
+export function requireTall(sample: Sample, { method, maxColumns, maxRows = Infinity }: Domain): void {
   const { n, p } = sizeOf(sample);
   requireShape(n > p + 2, sample, method, 'at least 3 more rows than columns', 'ensemble');
-  requireShape(p <= mostColumns, sample, method, `at most ${mostColumns} columns`, 'ensemble');
-  requireShape(n <= mostRows, sample, method, `at most ${mostRows} rows`, 'ensemble');
+  requireShape(p <= maxColumns, sample, method, `at most ${maxColumns} columns`, 'ensemble');
+  requireShape(n <= maxRows, sample, method, `at most ${maxRows} rows`, 'ensemble');
 }
 
 /** The standardised data as a host tensor, without the columns that are combinations of others. */

@@ -27,7 +27,7 @@ export interface KurtosisFit extends ScatterFit {
   readonly reach: number;
 }
 
-const KURTOSIS_DOMAIN = { method: 'kurtosis', mostColumns: 60 } as const;
+const KURTOSIS_DOMAIN = { method: 'kurtosis', maxColumns: 60 } as const;
 
 /** The paper's values at 5, 10 and 20 columns, joined by straight lines on log-log paper. */
 function tabulated(p: number, [at5, at10, at20]: readonly number[]): number {

@@ -21,7 +21,7 @@ const ALPHA = 0.025;
 export const gimcdEstimator: ScatterEstimator<GapOptions, GapFit> = {
   summary: 'The MCD after Gaussian imputation: for a few missing cells',
   parameters: gapParameters(ALPHA),
-  takes: ['gaps'],
+  supports: ['gaps'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }, seed) =>
     host.scope(async (host) => {
       const { p } = sizeOf(sample);

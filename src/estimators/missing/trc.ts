@@ -59,7 +59,7 @@ function rankCorrelations(rows: Gappy, weights: Float64Array): { correlations: F
 export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
   summary: 'Transformed rank correlations: one pass, with missing cells and sampling weights',
   parameters: gapParameters(ALPHA),
-  takes: ['gaps', 'weights'],
+  supports: ['gaps', 'weights'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }) =>
     host.scope(async (host) => {
       const { n, p } = sizeOf(sample);

@@ -5,7 +5,7 @@ import { FaroutError } from '../../core/errors.js';
 import type { Frame } from '../../core/frame.js';
 import { type Domain, numberWhere, type ParameterTable } from '../../core/parameters.js';
 import type { Sample } from '../common/sample.js';
-import type { Extra } from '../../core/row-metadata.js';
+import type { Support } from '../../core/row-metadata.js';
 import type { StoredMetric } from './metric.js';
 
 /** The p × p matrix diagonal · I + common · 11' + weight · F'F, which is formed only on request. */
@@ -48,7 +48,7 @@ export interface ScatterFit {
 export interface ScatterEstimator<Options, Fit extends ScatterFit = ScatterFit> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
-  readonly takes?: readonly Extra[];
+  readonly supports?: readonly Support[];
   estimate(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit>;
 }
 

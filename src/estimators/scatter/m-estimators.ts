@@ -57,7 +57,7 @@ function iterated(
   method: string,
   weigh: (host: HostOps, p: number) => Weigh | Promise<Weigh>,
 ): Promise<ScatterFit> {
-  requireTall(sample, { method, mostColumns: MAX_COLUMNS });
+  requireTall(sample, { method, maxColumns: MAX_COLUMNS });
   return ops.scope(async (ops) => {
     const { host } = ops;
     const frame = await madFrame(ops, sample);
@@ -116,7 +116,7 @@ export const fourthMomentsEstimator: ScatterEstimator<NoOptions> = {
   estimate: (ops, sample) =>
     ops.scope(async (ops) => {
       const { host } = ops;
-      requireTall(sample, { method: 'fourth-moments', mostColumns: 2000 });
+      requireTall(sample, { method: 'fourth-moments', maxColumns: 2000 });
       const frame = await madFrame(ops, sample);
       const x = host.load([sample.matrix], [frame]);
       const { metric, squaredDistances } = requireRegular(

@@ -53,7 +53,7 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
   estimate: (ops, sample) =>
     ops.scope(async (ops) => {
       const { host } = ops;
-      requireTall(sample, { method: 'pairwise-w', mostColumns: 30, mostRows: 10_000 });
+      requireTall(sample, { method: 'pairwise-w', maxColumns: 30, maxRows: 10_000 });
       const frame = await madFrame(ops, sample);
       const x = host.load([sample.matrix], [frame]);
       const [, p, n] = x.shape;

@@ -77,7 +77,7 @@ function resampled(
   method: string,
   fit: (ops: Ops, u: Tensor) => Promise<DenseFit>,
 ): Promise<ScatterFit> {
-  requireTall(sample, { method, mostColumns: 100 });
+  requireTall(sample, { method, maxColumns: 100 });
   return ops.scope(async (ops) => {
     const frame = await madFrame(ops, sample);
     return { frame, ...(await fit(ops, ops.host.load([sample.matrix], [frame]))) };

@@ -75,7 +75,7 @@ export const stahelDonohoEstimator: ScatterEstimator<NoOptions> = {
     ops.scope(async (ops) => {
       const { host } = ops;
       const p = sample.columns.length;
-      requireTall(sample, { method: 'stahel-donoho', mostColumns: 50, mostRows: Math.floor(2 ** 27 / (10 * p * p)) });
+      requireTall(sample, { method: 'stahel-donoho', maxColumns: 50, maxRows: Math.floor(2 ** 27 / (10 * p * p)) });
       const frame = await madFrame(ops, sample);
       const x = host.load([sample.matrix], [frame]);
       const { center, scatter } = await stahelDonoho(host, x, await randomBases(host, p, seed));

@@ -68,7 +68,7 @@ export const scmEstimator: ScatterEstimator<VarianceOptions> = {
   summary: 'The axes of the spatial sign covariance; it depends on the units',
   parameters: VARIANCES,
   async estimate(ops, sample, options, seed) {
-    requireTall(sample, { method: 'scm', mostColumns: 2000 });
+    requireTall(sample, { method: 'scm', maxColumns: 2000 });
     return fromRanks(ops, sample, undefined, options, seed);
   },
 };
@@ -77,7 +77,7 @@ export const dcmEstimator: ScatterEstimator<RankOptions & VarianceOptions> = {
   summary: 'The axes of the depth covariance, which waste less data than signs do; it depends on the units',
   parameters: { ...RANK_PARAMETERS, ...VARIANCES },
   async estimate(ops, sample, options, seed) {
-    requireTall(sample, { method: 'dcm', mostColumns: 2000 });
+    requireTall(sample, { method: 'dcm', maxColumns: 2000 });
     return fromRanks(ops, sample, await peripheralities(ops, sample, options, seed), options, seed);
   },
 };
