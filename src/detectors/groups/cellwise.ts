@@ -10,11 +10,11 @@ import {
   penaltiesOf,
 } from '../../estimators/groups/cell-mixture.js';
 import { groupIndices, groupingOf } from '../../core/group-labels.js';
-import { standardiseGappy } from '../../estimators/missing/rows.js';
+import { standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { marked } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
-import { gappyScorer } from '../missing/scorer.js';
+import { incompleteScorer } from '../missing/scorer.js';
 
 export interface CellwiseOptions {
   /** The least share of each column's cells, in each group, that stays unflagged. Default 0.75. */
@@ -46,7 +46,7 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
     );
     if (!sample.groups) refuseUnused(options, ['loyalty'], 'without groups');
     const { names, members } = groupingOf(sample.groups, n, 3, MAX_GROUPS);
-    const { frame, rows } = await standardiseGappy(host, sample);
+    const { frame, rows } = await standardiseIncomplete(host, sample);
     const { kept, residuals, ...mixture } = await fitCellMixture(
       host,
       { ...rows, groups: groupIndices(names, sample.groups, n) },
@@ -75,7 +75,7 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
   },
 
   scorer: (_ops, model) =>
-    gappyScorer(16 * model.names.length, async (host, gappy, { groups }) => {
+    incompleteScorer(16 * model.names.length, async (host, gappy, { groups }) => {
       const rows = { ...gappy, groups: groupIndices(model.names, groups, gappy.rows) };
       const [p, penalties, kept] = [rows.columns, await penaltiesOf(host, rows, model), firstMask(rows)];
       for (let pass = 1; pass < PASSES; pass++) await flagCells(host, rows, kept, model, penalties, []);

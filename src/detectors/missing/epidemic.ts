@@ -10,11 +10,11 @@ import {
   type Transmission,
   TRANSMISSIONS,
 } from '../../estimators/missing/epidemic.js';
-import { forEachGaps, type Gappy, standardiseGappy } from '../../estimators/missing/rows.js';
+import { forEachDistances, type IncompleteRows, standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { requireShape } from '../../estimators/common/sample.js';
 import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
-import { gappyScorer } from './scorer.js';
+import { incompleteScorer } from './scorer.js';
 
 export interface EpidemicOptions {
   /** How the chance of infection falls with distance. Default `root`. */
@@ -24,7 +24,7 @@ export interface EpidemicOptions {
 }
 
 export interface EpidemicState extends Required<EpidemicOptions> {
-  readonly rows: Gappy;
+  readonly rows: IncompleteRows;
   /** They have mean 1, after division by `meanWeight`. */
   readonly weights: Float64Array;
   readonly meanWeight: number;
@@ -73,7 +73,7 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
       'at least 3 rows, and at most 100 columns',
       'ensemble',
     );
-    const { frame, rows, weights: raw } = await standardiseGappy(host, sample);
+    const { frame, rows, weights: raw } = await standardiseIncomplete(host, sample);
     const meanWeight = sumOf(raw) / raw.length;
     const weights = raw.map((weight) => weight / meanWeight);
     const { seed, reach: found } = await seedAndReach(host, rows, weights);
@@ -99,9 +99,9 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
   },
 
   scorer: (_ops, state) =>
-    gappyScorer(1, async (host, rows, { weights }) => {
+    incompleteScorer(1, async (host, rows, { weights }) => {
       const scores = new Float64Array(rows.rows);
-      await forEachGaps(
+      await forEachDistances(
         host,
         rows,
         range(0, rows.rows),

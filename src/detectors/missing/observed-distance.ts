@@ -1,18 +1,18 @@
 /** The detectors that flag by a distance over each row's observed cells: bacon, trc and gimcd. */
 import { baconEstimator, type BaconOptions } from '../../estimators/missing/bacon.js';
-import { gapDistances, type GapFit, type GapModel, type GapOptions } from '../../estimators/missing/fit.js';
+import { observedDistances, type MissingFit, type MissingModel, type MissingOptions } from '../../estimators/missing/fit.js';
 import { gimcdEstimator } from '../../estimators/missing/gimcd.js';
 import { trcEstimator } from '../../estimators/missing/trc.js';
 import type { ScatterEstimator } from '../../estimators/scatter/fit.js';
 import type { Detector } from '../detector.js';
-import { gappyScorer } from './scorer.js';
+import { incompleteScorer } from './scorer.js';
 
 function byGapDistance<Options>({
   summary,
   parameters,
   supports,
   estimate,
-}: ScatterEstimator<Options, GapFit>): Detector<Options, GapModel> {
+}: ScatterEstimator<Options, MissingFit>): Detector<Options, MissingModel> {
   return {
     summary,
     parameters,
@@ -23,10 +23,10 @@ function byGapDistance<Options>({
       return { frame, state: model, cutoff: Math.sqrt(cutoff) };
     },
     scorer: (_ops, model) =>
-      gappyScorer(1, async (host, rows) => (await gapDistances(host, rows, model)).map(Math.sqrt)),
+      incompleteScorer(1, async (host, rows) => (await observedDistances(host, rows, model)).map(Math.sqrt)),
   };
 }
 
-export const bacon: Detector<BaconOptions, GapModel> = byGapDistance(baconEstimator);
-export const trc: Detector<GapOptions, GapModel> = byGapDistance(trcEstimator);
-export const gimcd: Detector<GapOptions, GapModel> = byGapDistance(gimcdEstimator);
+export const bacon: Detector<BaconOptions, MissingModel> = byGapDistance(baconEstimator);
+export const trc: Detector<MissingOptions, MissingModel> = byGapDistance(trcEstimator);
+export const gimcd: Detector<MissingOptions, MissingModel> = byGapDistance(gimcdEstimator);

@@ -1,13 +1,13 @@
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { type Gappy, gappyRows } from '../../estimators/missing/rows.js';
+import { type IncompleteRows, loadIncomplete } from '../../estimators/missing/rows.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
 
 /** A scorer on the host, for standardised rows with their gaps. */
-export function gappyScorer(
+export function incompleteScorer(
   width: number,
-  score: (host: HostOps, rows: Gappy, side: RowMetadata) => Promise<Float64Array>,
+  score: (host: HostOps, rows: IncompleteRows, side: RowMetadata) => Promise<Float64Array>,
 ): Scorer {
   return {
     width,
@@ -15,7 +15,7 @@ export function gappyScorer(
     score: async ({ host }, x, side) =>
       host.upload(
         [1, 1, x.shape[2]],
-        await score(host, await gappyRows(host, x, range(0, x.shape[1]), side.observed), side),
+        await score(host, await loadIncomplete(host, x, range(0, x.shape[1]), side.observed), side),
       ),
   };
 }

@@ -3,12 +3,12 @@ import type { HostTensor } from '../../backend/contract.js';
 import { oneOf, parameter, PROBABILITY } from '../../core/parameters.js';
 import { filledByNeighbours } from '../../estimators/missing/donors.js';
 import { medianCutoff } from '../../estimators/missing/fit.js';
-import { type Gappy, standardiseGappy } from '../../estimators/missing/rows.js';
+import { type IncompleteRows, standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { PAIRWISE, type Pairwise, zeroAwareFilters } from '../../estimators/missing/zero-aware.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
-import { gappyScorer } from './scorer.js';
+import { incompleteScorer } from './scorer.js';
 
 export interface SemicontinuousOptions {
   /** How each pair of columns is measured. Default `ogk`. */
@@ -19,7 +19,7 @@ export interface SemicontinuousOptions {
 
 export const semicontinuous: Detector<
   SemicontinuousOptions,
-  { readonly donors: Gappy; readonly center: HostTensor; readonly filters: HostTensor }
+  { readonly donors: IncompleteRows; readonly center: HostTensor; readonly filters: HostTensor }
 > = {
   summary: 'Pairwise estimates that skip zeros: for columns in which 0 means "none"',
   parameters: {
@@ -38,7 +38,7 @@ export const semicontinuous: Detector<
       'more rows than columns, and at most 60 columns',
       'ensemble',
     );
-    const { frame, rows } = await standardiseGappy(host, sample);
+    const { frame, rows } = await standardiseIncomplete(host, sample);
     const x = host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, rows) });
     const state = await host.read({ donors: rows, ...(await zeroAwareFilters(host, rows, x, pairs)) });
     return {
@@ -56,7 +56,7 @@ export const semicontinuous: Detector<
   },
 
   scorer: (_ops, state) =>
-    gappyScorer(1, async (host, rows) => {
+    incompleteScorer(1, async (host, rows) => {
       const { center, filters } = host.uploadAll(state);
       const centred = await host.sub(
         host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, state.donors) }),

@@ -12,7 +12,7 @@ import {
   largestChange,
   type Normal,
 } from '../missing/normal.js';
-import { type Gappy, takeGappy } from '../missing/rows.js';
+import { type IncompleteRows, takeIncomplete } from '../missing/rows.js';
 import { leastOf, sumOf, unitLanes, valuesOf } from '../common/tensors.js';
 
 export interface CellMixture {
@@ -21,7 +21,7 @@ export interface CellMixture {
   readonly mixing: Float64Array;
 }
 
-export interface Cells extends Gappy {
+export interface Cells extends IncompleteRows {
   readonly groups: Int32Array;
 }
 
@@ -47,7 +47,7 @@ const withColumn = (rows: Cells, kept: Float64Array, j: number): Cells => ({
   ...rows,
   mask: kept.map((mark, cell) => (cell % rows.columns === j ? rows.mask[cell] : mark)),
 });
-export const firstMask = ({ data, mask }: Gappy): Float64Array =>
+export const firstMask = ({ data, mask }: IncompleteRows): Float64Array =>
   mask.map((seen, cell) => seen * Number(Math.abs(data[cell]) < GROSS));
 
 /** The price of flagging each cell, without the ln 2π that its density has too. */
@@ -111,7 +111,7 @@ interface Shrunken extends Normal {
 }
 
 /** Medians, MADs and wrapped correlations, shrunk towards their diagonal until the condition number is modest. */
-function startOf(host: HostOps, rows: Gappy): Promise<Shrunken> {
+function startOf(host: HostOps, rows: IncompleteRows): Promise<Shrunken> {
   const p = rows.columns;
   const spreads = Array.from({ length: p }, (_, j) =>
     weightedSpread(columnOf(rows, j), columnOf({ ...rows, data: rows.mask }, j)),
@@ -177,7 +177,7 @@ export async function fitCellMixture(
         return seen.map((value, k) => (k === g ? own : ((1 - own) * value) / others || 0));
       }),
     );
-  const starts = await Promise.all(members.map((own) => startOf(host, takeGappy(rows, own))));
+  const starts = await Promise.all(members.map((own) => startOf(host, takeIncomplete(rows, own))));
   let model: CellMixture = {
     normals: starts.map(({ mean, covariance }) => ({ mean, covariance })),
     mixing: mixingOf((g) => members.map((_, k) => Number(k !== g))),

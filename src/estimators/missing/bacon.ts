@@ -8,18 +8,18 @@ import { requireShape } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { leastOf, maskOf, sumOf, valuesOf } from '../common/tensors.js';
 import {
-  gapDistances,
-  gapFactors,
-  type GapFit,
-  gapFit,
-  type GapOptions,
-  gapParameters,
-  MAX_GAP_COLUMNS,
+  observedDistances,
+  missingFactors,
+  type MissingFit,
+  missingFit,
+  type MissingOptions,
+  missingParameters,
+  MAX_COLUMNS_WITH_MISSING,
 } from './fit.js';
 import { diagonalMatrix, emStep, type Normal } from './normal.js';
-import { type Gappy, observedCounts, standardiseGappy } from './rows.js';
+import { type IncompleteRows, observedCounts, standardiseIncomplete } from './rows.js';
 
-export interface BaconOptions extends GapOptions {
+export interface BaconOptions extends MissingOptions {
   /** The rows per column in the first good set. Raise it when complete rows are scarce. Default 3. */
   readonly start?: number;
 }
@@ -27,7 +27,7 @@ export interface BaconOptions extends GapOptions {
 const [ALPHA, EM_STEPS, MAX_ROUNDS] = [0.01, 5, 100];
 
 /** Each column's own weighted mean and variance; nothing unless each has two observed cells. */
-function marginalNormal(rows: Gappy, weights: Float64Array): Normal | undefined {
+function marginalNormal(rows: IncompleteRows, weights: Float64Array): Normal | undefined {
   const [mean, variances] = [0, 1].map(() => new Float64Array(rows.columns));
   for (let j = 0; j < rows.columns; j++) {
     const [values, own] = [
@@ -44,7 +44,7 @@ function marginalNormal(rows: Gappy, weights: Float64Array): Normal | undefined 
 /** The rows nearest to the medians in the data's units, with more added while their fit is singular, up to half. */
 async function firstSet(
   host: HostOps,
-  rows: Gappy,
+  rows: IncompleteRows,
   weights: Float64Array,
   units: Float64Array,
   size: number,
@@ -66,10 +66,10 @@ async function firstSet(
   }
 }
 
-export const baconEstimator: ScatterEstimator<BaconOptions, GapFit> = {
+export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
   summary: 'BACON-EEM: the first choice for missing cells and sampling weights',
   parameters: {
-    ...gapParameters(ALPHA),
+    ...missingParameters(ALPHA),
     start: parameter(wholeNumber(2, 1000), 'Rows per column in the first good set', 3),
   },
   supports: ['gaps', 'weights'],
@@ -77,13 +77,13 @@ export const baconEstimator: ScatterEstimator<BaconOptions, GapFit> = {
     host.scope(async (host) => {
       const [n, p] = [sample.matrix.rows, sample.columns.length];
       requireShape(
-        n > 3 * p + 1 && p <= MAX_GAP_COLUMNS,
+        n > 3 * p + 1 && p <= MAX_COLUMNS_WITH_MISSING,
         sample,
         'bacon',
-        `over 3 rows per column, and at most ${MAX_GAP_COLUMNS} columns`,
+        `over 3 rows per column, and at most ${MAX_COLUMNS_WITH_MISSING} columns`,
         'ensemble',
       );
-      const { frame, rows, weights } = await standardiseGappy(host, sample);
+      const { frame, rows, weights } = await standardiseIncomplete(host, sample);
       const total = sumOf(weights);
       if (total <= 3 * p + 1)
         throw new FaroutError(
@@ -92,7 +92,7 @@ export const baconEstimator: ScatterEstimator<BaconOptions, GapFit> = {
         );
       const first = await firstSet(host, rows, weights, frame.scale, start * p);
       if (!first.normal) throw new FaroutError('MISSING_VALUES', 'A column has under 2 observed cells. Leave it out.');
-      const [factors, h] = [gapFactors(p, alpha, rescale), Math.floor((total + p + 1) / 2)];
+      const [factors, h] = [missingFactors(p, alpha, rescale), Math.floor((total + p + 1) / 2)];
       let { good, normal } = first;
       for (let round = 1; ; round++) {
         await host.progress('growing')(sumOf(good), n);
@@ -102,10 +102,10 @@ export const baconEstimator: ScatterEstimator<BaconOptions, GapFit> = {
         const allowance =
           1 + (p + 1) / (total - p) + 2 / (total - 1 - 3 * p) + Math.max(0, (h - sumOf(own)) / (h + sumOf(own)));
         const [model, cutoff] = [{ ...normal, factors }, allowance ** 2 * chiSquareQuantile(1 - alpha, p)];
-        const next = (await gapDistances(host, rows, model)).map((square) => Number(square <= cutoff));
+        const next = (await observedDistances(host, rows, model)).map((square) => Number(square <= cutoff));
         if (round === MAX_ROUNDS) host.warn(`The good set still changed after ${MAX_ROUNDS} rounds.`);
         if (round === MAX_ROUNDS || next.every((mark, i) => mark === good[i]))
-          return { ...(await gapFit(host, frame, rows, model, () => cutoff)), weights: own };
+          return { ...(await missingFit(host, frame, rows, model, () => cutoff)), weights: own };
         good = next;
       }
     }),

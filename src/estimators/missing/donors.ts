@@ -2,9 +2,9 @@
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { medianOf } from '../../core/weighted.js';
-import { forEachGaps, type Gappy, observedCounts } from './rows.js';
+import { forEachDistances, type IncompleteRows, observedCounts } from './rows.js';
 
-export const incompleteRows = (rows: Gappy): Int32Array => {
+export const incompleteRows = (rows: IncompleteRows): Int32Array => {
   const counts = observedCounts(rows);
   return range(0, rows.rows).filter((i) => counts[i] < rows.columns);
 };
@@ -24,13 +24,13 @@ export function nearestOf(gaps: Float64Array, count: number, isEligible: (positi
 /** Calls `fill` for each gap, with the nearest donors that have that cell. */
 function forEachGap(
   host: HostOps,
-  rows: Gappy,
-  donors: Gappy,
+  rows: IncompleteRows,
+  donors: IncompleteRows,
   count: number,
   fill: (cell: number, nearest: number[]) => void,
 ): Promise<void> {
   const p = rows.columns;
-  return forEachGaps(host, rows, incompleteRows(rows), donors, (row, gaps) => {
+  return forEachDistances(host, rows, incompleteRows(rows), donors, (row, gaps) => {
     for (let j = 0; j < p; j++)
       if (!rows.mask[row * p + j])
         fill(
@@ -41,7 +41,7 @@ function forEachGap(
 }
 
 /** The median of the five nearest donors in each gap, or else the column's median, which is 0. */
-export async function filledByNeighbours(host: HostOps, rows: Gappy, donors: Gappy): Promise<Float64Array> {
+export async function filledByNeighbours(host: HostOps, rows: IncompleteRows, donors: IncompleteRows): Promise<Float64Array> {
   const [p, data] = [rows.columns, rows.data.slice()];
   await forEachGap(
     host,

@@ -3,7 +3,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { leastOf, sumOf } from '../common/tensors.js';
-import { forEachGaps, type Gappy, observedCounts } from './rows.js';
+import { forEachDistances, type IncompleteRows, observedCounts } from './rows.js';
 
 export const TRANSMISSIONS = ['root', 'step', 'linear', 'power'] as const;
 export type Transmission = (typeof TRANSMISSIONS)[number];
@@ -30,13 +30,13 @@ export function logEscape(distance: number, reach: number, p: number, kind: Tran
 /** The row of least mean distance to the others, and the largest distance to a nearest neighbour, up to 2√p. */
 export async function seedAndReach(
   host: HostOps,
-  rows: Gappy,
+  rows: IncompleteRows,
   weights: Float64Array,
 ): Promise<{ seed: number; reach: number }> {
   const { rows: n, columns: p } = rows;
   const [counts, means] = [observedCounts(rows), new Float64Array(n)];
   let reach = 0;
-  await forEachGaps(host, rows, range(0, n), rows, (row, gaps) => {
+  await forEachDistances(host, rows, range(0, n), rows, (row, gaps) => {
     let [nearest, sum, total] = [Infinity, 0, 0];
     for (let i = 0; i < n; i++) {
       if (gaps[i] === Infinity) continue;
@@ -53,7 +53,7 @@ export async function seedAndReach(
 /** Each row's time of infection, or 0; and for each time from 2, the log escape below which a row was infected. */
 export async function spread(
   host: HostOps,
-  rows: Gappy,
+  rows: IncompleteRows,
   weights: Float64Array,
   seed: number,
   reach: number,
@@ -63,7 +63,7 @@ export async function spread(
   const [times, escapes, limits] = [new Int32Array(n), new Float64Array(n), [] as number[]];
   for (let fresh: Int32Array = Int32Array.of(seed); fresh.length > 0;) {
     for (const row of fresh) times[row] = limits.length + 1;
-    await forEachGaps(host, rows, fresh, rows, (row, gaps) => {
+    await forEachDistances(host, rows, fresh, rows, (row, gaps) => {
       for (let j = 0; j < n; j++)
         if (!times[j]) escapes[j] += weights[row] * weights[j] * logEscape(distanceOf(gaps[j], p), reach, p, kind);
     });

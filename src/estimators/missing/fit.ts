@@ -9,16 +9,16 @@ import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { conditionals, type Normal } from './normal.js';
-import { type Gappy, observedCounts } from './rows.js';
+import { type IncompleteRows, observedCounts } from './rows.js';
 
-export interface GapOptions {
+export interface MissingOptions {
   /** The share of clean normal rows to flag. */
   readonly alpha?: number;
   /** How a row of q observed cells is put on the scale of p: by p/q, or so that χ²'s cutoffs agree. Default `mean`. */
   readonly rescale?: 'mean' | 'tail';
 }
 
-export const gapParameters = (alpha: number): ParameterTable<GapOptions> => ({
+export const missingParameters = (alpha: number): ParameterTable<MissingOptions> => ({
   alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', alpha),
   rescale: parameter(
     oneOf(['mean', 'tail']),
@@ -27,38 +27,38 @@ export const gapParameters = (alpha: number): ParameterTable<GapOptions> => ({
   ),
 });
 
-export interface GapModel extends Normal {
+export interface MissingModel extends Normal {
   /** What a squared distance over 1 to p observed cells is multiplied by. */
   readonly factors: Float64Array;
 }
 
-export interface GapFit extends ScatterFit {
-  readonly model: GapModel;
+export interface MissingFit extends ScatterFit {
+  readonly model: MissingModel;
   /** For squared distances. */
   readonly cutoff: number;
 }
 
-export const MAX_GAP_COLUMNS = 200;
+export const MAX_COLUMNS_WITH_MISSING = 200;
 
-export function requireGapShape(sample: Sample, method: string): void {
+export function requireMissingShape(sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
   requireShape(
-    n > p + 1 && p <= MAX_GAP_COLUMNS,
+    n > p + 1 && p <= MAX_COLUMNS_WITH_MISSING,
     sample,
     method,
-    `more rows than columns, and at most ${MAX_GAP_COLUMNS} columns`,
+    `more rows than columns, and at most ${MAX_COLUMNS_WITH_MISSING} columns`,
     'ensemble',
   );
 }
 
-export function gapFactors(p: number, alpha: number, rescale?: GapOptions['rescale']): Float64Array {
+export function missingFactors(p: number, alpha: number, rescale?: MissingOptions['rescale']): Float64Array {
   return new Float64Array(p).map((_, q) =>
     rescale === 'tail' ? chiSquareQuantile(1 - alpha, p) / chiSquareQuantile(1 - alpha, q + 1) : p / (q + 1),
   );
 }
 
 /** NaN for a row with no observed cell. */
-export async function gapDistances(host: HostOps, rows: Gappy, model: GapModel): Promise<Float64Array> {
+export async function observedDistances(host: HostOps, rows: IncompleteRows, model: MissingModel): Promise<Float64Array> {
   const counts = observedCounts(rows);
   return (await conditionals(host, rows, model)).squares.map((square, i) => square * model.factors[counts[i] - 1]);
 }
@@ -70,16 +70,16 @@ export function medianCutoff(squares: Float64Array, p: number, alpha: number): n
   );
 }
 
-export async function gapFit(
+export async function missingFit(
   host: HostOps,
   frame: Frame,
-  rows: Gappy,
-  model: GapModel,
+  rows: IncompleteRows,
+  model: MissingModel,
   cutoff: (squares: Float64Array) => number,
-): Promise<GapFit> {
+): Promise<MissingFit> {
   const p = rows.columns;
   const center = host.upload([1, p, 1], model.mean);
   const fit = await denseFit(host, center, center, host.upload([1, p, p], model.covariance), RIDGE.float64);
-  const squaredDistances = await gapDistances(host, rows, model);
+  const squaredDistances = await observedDistances(host, rows, model);
   return { ...fit, frame, model, squaredDistances, cutoff: cutoff(squaredDistances) };
 }

@@ -5,28 +5,28 @@ import { mcdEstimator } from '../mcd/mcd.js';
 import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import {
-  gapFactors,
-  type GapFit,
-  gapFit,
-  type GapOptions,
-  gapParameters,
+  missingFactors,
+  type MissingFit,
+  missingFit,
+  type MissingOptions,
+  missingParameters,
   medianCutoff,
-  requireGapShape,
+  requireMissingShape,
 } from './fit.js';
 import { drawnRows, fitByEm } from './normal.js';
-import { standardiseGappy } from './rows.js';
+import { standardiseIncomplete } from './rows.js';
 
 const ALPHA = 0.025;
 
-export const gimcdEstimator: ScatterEstimator<GapOptions, GapFit> = {
+export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
   summary: 'The MCD after Gaussian imputation: for a few missing cells',
-  parameters: gapParameters(ALPHA),
+  parameters: missingParameters(ALPHA),
   supports: ['gaps'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }, seed) =>
     host.scope(async (host) => {
       const { p } = sizeOf(sample);
-      requireGapShape(sample, 'gimcd');
-      const { frame, rows, weights } = await standardiseGappy(host, sample);
+      requireMissingShape(sample, 'gimcd');
+      const { frame, rows, weights } = await standardiseIncomplete(host, sample);
       const data = rows.mask.includes(0)
         ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, 21))
         : rows.data;
@@ -37,7 +37,7 @@ export const gimcdEstimator: ScatterEstimator<GapOptions, GapFit> = {
       } = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p) }, {}, seed);
       const mean = own.center.map((center, j) => center + own.scale[j] * metric.center.data[j]);
       const covariance = scatter.data.map((cell, i) => cell * own.scale[i % p] * own.scale[Math.floor(i / p)]);
-      return gapFit(host, frame, rows, { mean, covariance, factors: gapFactors(p, alpha, rescale) }, (squares) =>
+      return missingFit(host, frame, rows, { mean, covariance, factors: missingFactors(p, alpha, rescale) }, (squares) =>
         medianCutoff(squares, p, alpha),
       );
     }),

@@ -5,7 +5,7 @@ import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { identity, perItem, sumOf, valuesOf } from '../common/tensors.js';
-import { type Gappy, takeGappy } from './rows.js';
+import { type IncompleteRows, takeIncomplete } from './rows.js';
 
 export interface Normal {
   readonly mean: Float64Array;
@@ -24,7 +24,7 @@ export interface Conditionals {
   readonly precisionSum: Float64Array;
 }
 
-function patternsOf({ rows, columns: p, mask }: Gappy): { items: Int32Array; masks: Float64Array } {
+function patternsOf({ rows, columns: p, mask }: IncompleteRows): { items: Int32Array; masks: Float64Array } {
   const places = new Map<string, number>();
   const [flags, masks] = [Buffer.from(new Uint8Array(mask)), [] as number[]];
   const items = new Int32Array(rows).map((_, i) => {
@@ -37,7 +37,7 @@ function patternsOf({ rows, columns: p, mask }: Gappy): { items: Int32Array; mas
 
 export async function conditionals(
   host: HostOps,
-  all: Gappy,
+  all: IncompleteRows,
   { mean, covariance }: Normal,
   weights?: Float64Array,
 ): Promise<Conditionals> {
@@ -47,7 +47,7 @@ export async function conditionals(
   );
   const step = Math.max(16, Math.floor(host.tileCells / (p * p)));
   for (let start = 0; start < n; start += step) {
-    const rows = n > step ? takeGappy(all, range(start, Math.min(n, start + step))) : all;
+    const rows = n > step ? takeIncomplete(all, range(start, Math.min(n, start + step))) : all;
     const { items, masks } = patternsOf(rows);
     const count = masks.length / p;
     const totals = new Float64Array(count);
@@ -87,7 +87,7 @@ export async function conditionals(
 /** The rows with their conditional means in the gaps. */
 export async function expectedRows(
   host: HostOps,
-  rows: Gappy,
+  rows: IncompleteRows,
   { mean, covariance }: Normal,
   slopes: Float64Array,
 ): Promise<Float64Array> {
@@ -99,7 +99,7 @@ export async function expectedRows(
 }
 
 /** One weighted EM step. */
-export async function emStep(host: HostOps, rows: Gappy, normal: Normal, weights: Float64Array): Promise<Normal> {
+export async function emStep(host: HostOps, rows: IncompleteRows, normal: Normal, weights: Float64Array): Promise<Normal> {
   const p = rows.columns;
   const gaps = rows.mask.includes(0) ? await conditionals(host, rows, normal, weights) : undefined;
   const data = gaps ? await expectedRows(host, rows, normal, gaps.slopes) : rows.data;
@@ -136,7 +136,7 @@ export const largestChange = (a: Float64Array, b: Float64Array): number =>
   a.reduce((most, cell, i) => Math.max(most, Math.abs(cell - b[i])), 0);
 
 /** The maximum likelihood estimate. */
-export async function fitByEm(host: HostOps, rows: Gappy, weights: Float64Array): Promise<Normal> {
+export async function fitByEm(host: HostOps, rows: IncompleteRows, weights: Float64Array): Promise<Normal> {
   let normal = standardNormal(rows.columns);
   for (let step = 0, change = Infinity; step < 500 && change > 1e-9; step++) {
     const next = await emStep(host, rows, normal, weights);
@@ -149,7 +149,7 @@ export async function fitByEm(host: HostOps, rows: Gappy, weights: Float64Array)
 }
 
 /** Fills the gaps from the conditional law: a whole draw z, plus the conditional mean of the observed x − z. */
-export async function drawnRows(host: HostOps, rows: Gappy, normal: Normal, random: Random): Promise<Float64Array> {
+export async function drawnRows(host: HostOps, rows: IncompleteRows, normal: Normal, random: Random): Promise<Float64Array> {
   const p = rows.columns;
   const noise = await host.scope(async (host) => {
     const covariance = host.upload([1, p, p], normal.covariance);

@@ -9,7 +9,7 @@ import type { Sample } from '../common/sample.js';
 import { rowsOf, valuesOf } from '../common/tensors.js';
 
 /** `data` is 0 in a gap, where `mask` is 0. */
-export interface Gappy extends Matrix {
+export interface IncompleteRows extends Matrix {
   readonly mask: Float64Array;
 }
 
@@ -17,7 +17,7 @@ export interface Gappy extends Matrix {
 const LIMIT = 1e6;
 
 /** `columns` says where the lanes of x [1, p, n] are in `observed`. */
-export async function gappyRows(host: HostOps, x: Tensor, columns: Int32Array, observed?: Matrix): Promise<Gappy> {
+export async function loadIncomplete(host: HostOps, x: Tensor, columns: Int32Array, observed?: Matrix): Promise<IncompleteRows> {
   const rows = await rowsOf(host, x);
   const p = columns.length;
   const mask = rows.data.map(
@@ -26,20 +26,20 @@ export async function gappyRows(host: HostOps, x: Tensor, columns: Int32Array, o
   return { ...rows, mask, data: rows.data.map((value, cell) => mask[cell] * Math.max(-LIMIT, Math.min(LIMIT, value))) };
 }
 
-export const takeGappy = (rows: Gappy, picks: ArrayLike<number>): Gappy => ({
+export const takeIncomplete = (rows: IncompleteRows, picks: ArrayLike<number>): IncompleteRows => ({
   ...takeRows(rows, picks),
   mask: takeRows({ ...rows, data: rows.mask }, picks).data,
 });
 
-export function observedCounts({ rows, columns, mask }: Gappy): Float64Array {
+export function observedCounts({ rows, columns, mask }: IncompleteRows): Float64Array {
   return new Float64Array(rows).map((_, i) => mask.subarray(i * columns, (i + 1) * columns).reduce((a, b) => a + b));
 }
 
 /** The sample under the weighted medians and MADs of its observed cells. */
-export async function standardiseGappy(
+export async function standardiseIncomplete(
   host: HostOps,
   { matrix, columns, observed, weights: given }: Sample,
-): Promise<{ frame: Frame; rows: Gappy; weights: Float64Array }> {
+): Promise<{ frame: Frame; rows: IncompleteRows; weights: Float64Array }> {
   const weights = given ?? new Float64Array(matrix.rows).fill(1);
   const spreads = Array.from(columns, (j) =>
     weightedSpread(columnOf(matrix, j), observed ? columnOf(observed, j).map((seen, i) => seen * weights[i]) : weights),
@@ -52,12 +52,12 @@ export async function standardiseGappy(
   return {
     frame,
     weights,
-    rows: await host.scope((host) => gappyRows(host, host.load([matrix], [frame]), columns, observed)),
+    rows: await host.scope((host) => loadIncomplete(host, host.load([matrix], [frame]), columns, observed)),
   };
 }
 
 /** The mean squared difference over the shared cells, for each row of a and of b; Infinity where they share none. */
-function sharedGaps(host: HostOps, a: Gappy, b: Gappy): Promise<Float64Array> {
+function sharedGaps(host: HostOps, a: IncompleteRows, b: IncompleteRows): Promise<Float64Array> {
   return host.scope(async (host) => {
     const [[za, absentA, ma], [zb, absentB, mb]] = [a, b].map((rows) =>
       [rows.data, rows.mask.map((seen) => 1 - seen), rows.mask].map((data) => host.loadPlain({ ...rows, data })),
@@ -76,18 +76,18 @@ function sharedGaps(host: HostOps, a: Gappy, b: Gappy): Promise<Float64Array> {
 }
 
 /** Calls `visit` for each of these rows of a, with its gaps to all rows of b. */
-export async function forEachGaps(
+export async function forEachDistances(
   host: HostOps,
-  a: Gappy,
+  a: IncompleteRows,
   picks: Int32Array,
-  b: Gappy,
+  b: IncompleteRows,
   visit: (row: number, gaps: Float64Array) => void,
 ): Promise<void> {
   const step = Math.max(16, Math.floor(host.tileCells / b.rows));
   for (let start = 0; start < picks.length; start += step) {
     await host.progress('distances')(start, picks.length);
     const tile = picks.subarray(start, start + step);
-    const gaps = await sharedGaps(host, takeGappy(a, tile), b);
+    const gaps = await sharedGaps(host, takeIncomplete(a, tile), b);
     tile.forEach((row, k) => visit(row, gaps.subarray(k * b.rows, (k + 1) * b.rows)));
   }
 }

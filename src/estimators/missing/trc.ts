@@ -6,15 +6,15 @@ import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { leastOf, valuesOf } from '../common/tensors.js';
 import {
-  gapFactors,
-  type GapFit,
-  gapFit,
-  type GapOptions,
-  gapParameters,
+  missingFactors,
+  type MissingFit,
+  missingFit,
+  type MissingOptions,
+  missingParameters,
   medianCutoff,
-  requireGapShape,
+  requireMissingShape,
 } from './fit.js';
-import { type Gappy, standardiseGappy } from './rows.js';
+import { type IncompleteRows, standardiseIncomplete } from './rows.js';
 
 const ALPHA = 0.025;
 /** A column fills another's gaps only if they share more than this part of the rows. */
@@ -33,7 +33,7 @@ function centredRanks(values: Float64Array, order: Int32Array, weights: Float64A
 }
 
 /** 2 sin(πρ/6) for each pair's weighted Spearman ρ on the rows that have both, and the number of those rows. */
-function rankCorrelations(rows: Gappy, weights: Float64Array): { correlations: Float64Array; overlaps: Float64Array } {
+function rankCorrelations(rows: IncompleteRows, weights: Float64Array): { correlations: Float64Array; overlaps: Float64Array } {
   const p = rows.columns;
   const lanes = Array.from({ length: p }, (_, j) => ({
     values: columnOf(rows, j),
@@ -56,15 +56,15 @@ function rankCorrelations(rows: Gappy, weights: Float64Array): { correlations: F
   return { correlations, overlaps };
 }
 
-export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
+export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
   summary: 'Transformed rank correlations: one pass, with missing cells and sampling weights',
-  parameters: gapParameters(ALPHA),
+  parameters: missingParameters(ALPHA),
   supports: ['gaps', 'weights'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }) =>
     host.scope(async (host) => {
       const { n, p } = sizeOf(sample);
-      requireGapShape(sample, 'trc');
-      const { frame, rows, weights } = await standardiseGappy(host, sample);
+      requireMissingShape(sample, 'trc');
+      const { frame, rows, weights } = await standardiseIncomplete(host, sample);
       const { correlations, overlaps } = rankCorrelations(rows, weights);
       const helpers = Array.from({ length: p }, (_, j) =>
         leastOf(
@@ -112,8 +112,8 @@ export const trcEstimator: ScatterEstimator<GapOptions, GapFit> = {
       const model = {
         mean,
         covariance: await valuesOf(host, await host.matmul(root, root, { transposeA: true })),
-        factors: gapFactors(p, alpha, rescale),
+        factors: missingFactors(p, alpha, rescale),
       };
-      return gapFit(host, frame, rows, model, (squares) => medianCutoff(squares, p, alpha));
+      return missingFit(host, frame, rows, model, (squares) => medianCutoff(squares, p, alpha));
     }),
 };

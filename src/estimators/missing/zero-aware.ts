@@ -6,7 +6,7 @@ import { medianOf, weightedSpread } from '../../core/weighted.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { rawOgk } from '../mcd/ogk.js';
 import { sumOf, valuesOf } from '../common/tensors.js';
-import { type Gappy } from './rows.js';
+import { type IncompleteRows } from './rows.js';
 
 export const PAIRWISE = ['ogk', 'quadrant', 'sign'] as const;
 export type Pairwise = (typeof PAIRWISE)[number];
@@ -44,7 +44,7 @@ const CORRELATIONS: Record<Pairwise, (a: Float64Array, b: Float64Array) => numbe
   },
 };
 
-function pairwiseMatrix(rows: Gappy, kind: Pairwise): Float64Array {
+function pairwiseMatrix(rows: IncompleteRows, kind: Pairwise): Float64Array {
   const p = rows.columns;
   const lanes = Array.from({ length: p }, (_, j) => columnOf(rows, j));
   const matrix = new Float64Array(p * p).fill(1);
@@ -61,7 +61,7 @@ function pairwiseMatrix(rows: Gappy, kind: Pairwise): Float64Array {
 /** A centre [1, p, 1] and filters [1, p, p] that whiten the filled rows x [1, p, n]. */
 export async function zeroAwareFilters(
   host: HostOps,
-  rows: Gappy,
+  rows: IncompleteRows,
   x: Tensor,
   kind: Pairwise,
 ): Promise<{ center: Tensor; filters: Tensor }> {

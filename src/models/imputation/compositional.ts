@@ -5,14 +5,14 @@ import { range } from '../../core/matrix.js';
 import { addTo } from '../../core/vectors.js';
 import { logSumExp, medianOf } from '../../core/weighted.js';
 import { incompleteRows, nearestOf } from '../../estimators/missing/donors.js';
-import type { Gappy } from '../../estimators/missing/rows.js';
+import type { IncompleteRows } from '../../estimators/missing/rows.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Design, Variable } from './chained.js';
 
 const DONORS = 5;
 
 /** The median of the nearest rows by Aitchison distance on the recipient's parts, each scaled to the recipient's total. */
-export async function filledByRatios(host: HostOps, logs: Gappy): Promise<Float64Array> {
+export async function filledByRatios(host: HostOps, logs: IncompleteRows): Promise<Float64Array> {
   const { rows: n, columns: p, mask } = logs;
   const data = logs.data.slice();
   const [x, absent] = [host.loadPlain(logs), host.loadPlain({ ...logs, data: mask.map((seen) => 1 - seen) })];

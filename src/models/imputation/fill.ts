@@ -8,7 +8,7 @@ import { baconEstimator } from '../../estimators/missing/bacon.js';
 import { filledByNeighbours } from '../../estimators/missing/donors.js';
 import { gimcdEstimator } from '../../estimators/missing/gimcd.js';
 import { conditionals, drawnRows, expectedRows } from '../../estimators/missing/normal.js';
-import { type Gappy, gappyRows, standardiseGappy } from '../../estimators/missing/rows.js';
+import { type IncompleteRows, loadIncomplete, standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { trcEstimator } from '../../estimators/missing/trc.js';
 import { type Sample } from '../../estimators/common/sample.js';
 import { fillByRegression, mixedDesign, typicalValue, type Variable } from './chained.js';
@@ -42,7 +42,7 @@ export interface Filled {
 }
 
 const inGaps =
-  ({ mask, columns: p }: Gappy, cells: Float64Array, { center, scale }: Frame): Filled['valueAt'] =>
+  ({ mask, columns: p }: IncompleteRows, cells: Float64Array, { center, scale }: Frame): Filled['valueAt'] =>
   (row, j) =>
     mask[row * p + j] ? undefined : center[j] + scale[j] * cells[row * p + j];
 
@@ -57,7 +57,7 @@ async function byNormalLaw(
   const { outliers: treatment = 'keep', scatter = 'bacon', alpha } = options;
   const { frame, model, squaredDistances, cutoff } = await SCATTERS[scatter].estimate(ops, sample, { alpha }, seed);
   const { matrix, columns } = sample;
-  const rows = await gappyRows(host, host.load([matrix], [frame]), columns, sample.observed);
+  const rows = await loadIncomplete(host, host.load([matrix], [frame]), columns, sample.observed);
   const isFlagged = (row: number): boolean => squaredDistances[row] > cutoff;
   const outliers = [...range(0, rows.rows)].filter(isFlagged);
   const mask = rows.mask.map((seen, cell) =>
@@ -80,7 +80,7 @@ async function byNormalLaw(
 }
 
 async function byRegression(host: HostOps, sample: Sample, options: FillOptions, random: Random): Promise<Filled> {
-  const { frame, rows } = await standardiseGappy(host, sample);
+  const { frame, rows } = await standardiseIncomplete(host, sample);
   const meanings: Map<number, number>[] = [];
   const variables = Array.from(sample.columns, (column, j): Variable => {
     const [raw, values, seen] = [
@@ -128,7 +128,7 @@ async function byRatios(
       'INVALID_DATA',
       `Row ${Math.floor(bad / p)} (from 0), column "${names?.[bad % p]}": a part must be above 0.`,
     );
-  const logs = await gappyRows(
+  const logs = await loadIncomplete(
     host,
     host.load([{ ...matrix, data: matrix.data.map(Math.log) }], [plainFrame(columns)]),
     columns,
@@ -149,6 +149,6 @@ export async function fill(ops: Ops, sample: Sample, options: FillOptions, seed:
   if (method === 'gaussian' || method === 'epidemic') return byNormalLaw(ops, sample, options, seed, random);
   if (method === 'regression') return byRegression(ops.host, sample, options, random);
   if (method === 'compositional') return byRatios(ops.host, sample, draw, random);
-  const { frame, rows } = await standardiseGappy(ops.host, sample);
+  const { frame, rows } = await standardiseIncomplete(ops.host, sample);
   return { valueAt: inGaps(rows, await filledByNeighbours(ops.host, rows, rows), frame) };
 }

@@ -5,10 +5,10 @@ import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { incompleteRows, nearestOf } from '../../estimators/missing/donors.js';
 import { distanceOf, logEscape, PATIENCE, seedAndReach } from '../../estimators/missing/epidemic.js';
-import { forEachGaps, type Gappy } from '../../estimators/missing/rows.js';
+import { forEachDistances, type IncompleteRows } from '../../estimators/missing/rows.js';
 
 /** Moves each row beyond the squared cutoff towards the mean, until it lies on the cutoff. */
-export function shrunk(rows: Gappy, mean: Float64Array, squares: Float64Array, cutoff: number): Gappy {
+export function shrunk(rows: IncompleteRows, mean: Float64Array, squares: Float64Array, cutoff: number): IncompleteRows {
   const p = rows.columns;
   const data = rows.data.map((value, cell) => {
     const square = squares[Math.floor(cell / p)];
@@ -25,15 +25,15 @@ export function shrunk(rows: Gappy, mean: Float64Array, squares: Float64Array, c
  */
 export async function epidemicDonors(
   host: HostOps,
-  rows: Gappy,
-  wanted: Gappy,
+  rows: IncompleteRows,
+  wanted: IncompleteRows,
   isFlagged: (row: number) => boolean,
   random: Random,
 ): Promise<Int32Array> {
   const { rows: n, columns: p } = rows;
   const { reach } = await seedAndReach(host, rows, new Float64Array(n).fill(1));
   const donors = new Int32Array(n).fill(-1);
-  await forEachGaps(host, rows, incompleteRows(wanted), rows, (row, gaps) => {
+  await forEachDistances(host, rows, incompleteRows(wanted), rows, (row, gaps) => {
     const needed = range(0, p).filter((j) => !wanted.mask[row * p + j]);
     const eligible = range(0, n).filter((donor) => !isFlagged(donor) && needed.every((j) => rows.mask[donor * p + j]));
     if (eligible.length === 0)
