@@ -1,6 +1,6 @@
 import type { Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
-import { orthonormalLanes } from '../estimators/common/tensors.js';
+import { orthonormalRows } from '../estimators/common/tensors.js';
 
 /** The cubic B-spline on unit knots, centred at 0. */
 function bump(t: number): number {
@@ -26,7 +26,7 @@ export async function splineBasis(
     (_, cell) => roots[cell % p] * bump(position(cell % p) + 1 - Math.floor(cell / p)),
   );
   const [basis, weights] = [
-    await orthonormalLanes(host, host.upload([1, count, p], cells)),
+    await orthonormalRows(host, host.upload([1, count, p], cells)),
     host.upload([1, 1, p], roots),
   ];
   return { analysis: await host.mul(basis, weights), synthesis: await host.div(basis, weights) };

@@ -2,7 +2,7 @@
 import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import type { Random } from '../core/random.js';
-import { laneMeans, valuesOf } from './common/tensors.js';
+import { variableMeans, valuesOf } from './common/tensors.js';
 import { climb, fourthMoments, successiveDirections, unitRows } from './kurtosis/newton.js';
 
 export const INDICES = ['kurtosis', 't2', 'shorth'] as const;
@@ -19,13 +19,13 @@ export async function indexAlong(host: HostOps, index: Index, directions: Tensor
     const halves = await host.quantile(await host.abs(t), (Math.ceil(n / 2) - 1) / (n - 1));
     return (await valuesOf(host, halves)).map((half) => 1 / Math.max(1e-300, 2 * half) ** 2);
   }
-  let [center, variance] = [await laneMeans(host, t), await laneMeans(host, await host.square(t))];
+  let [center, variance] = [await variableMeans(host, t), await variableMeans(host, await host.square(t))];
   for (let step = 0; step < T2_STEPS; step++) {
     [center, variance] = await host.scope(async (host) => {
       const squares = await host.square(host.sub(t, center));
       const weights = await host.div(3, host.add(host.div(squares, variance), 2));
-      const mean = await host.div(laneMeans(host, await host.mul(weights, t)), laneMeans(host, weights));
-      return [mean, await laneMeans(host, await host.mul(weights, squares))];
+      const mean = await host.div(variableMeans(host, await host.mul(weights, t)), variableMeans(host, weights));
+      return [mean, await variableMeans(host, await host.mul(weights, squares))];
     });
   }
   return (await valuesOf(host, variance)).map((value) => 1 / Math.max(1e-300, value));

@@ -3,7 +3,7 @@ import { type HostTensor, reshape, sameIndices, type Tensor } from '../backend/c
 import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
 import { randomStream } from '../core/random.js';
-import { laneMeans, leastOf, marked, quantileOf, valuesOf } from './common/tensors.js';
+import { variableMeans, leastOf, marked, quantileOf, valuesOf } from './common/tensors.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
 const MIN_VARIANCE = 1e-4;
@@ -89,7 +89,7 @@ function summarise(host: HostOps, y: Tensor, mask: Float64Array): Promise<Summar
   const rows = marked(mask);
   const [p, count] = [y.shape[1], rows.length];
   return host.scope(async (host) => {
-    const center = await laneMeans(host, await host.gather(y, { columns: sameIndices(rows) }));
+    const center = await variableMeans(host, await host.gather(y, { columns: sameIndices(rows) }));
     const centred = await host.sub(y, center);
     const squares = await host.sumSquares(host.gather(centred, { columns: sameIndices(rows) }), 'columns');
     const unit = await host.sqrt(host.max(host.div(squares, count - 1), MIN_VARIANCE));

@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { range } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
-import { laneMeans, leastOf, orthonormalLanes, indexListsOf, valuesOf } from './common/tensors.js';
+import { variableMeans, leastOf, orthonormalRows, indexListsOf, valuesOf } from './common/tensors.js';
 
 /** Helmert's n − 1 orthonormal contrasts. Only the last holds the last row, so a huge suspect spoils no other. */
 function contrasts(host: HostOps, n: number): Tensor {
@@ -44,7 +44,7 @@ export function hyperplaneThrough(host: HostOps, y: Tensor, gram: Tensor, rows: 
   return host.scope(async (host) => {
     const own = await host.gather(y, { columns: sameIndices(rows) });
     const basis = await host.matmul(hyperplaneWeights(host, gram, sameIndices(rows)), own, { transposeB: true });
-    return { center: await laneMeans(host, own), basis: await orthonormalLanes(host, basis) };
+    return { center: await variableMeans(host, own), basis: await orthonormalRows(host, basis) };
   });
 }
 
@@ -122,7 +122,7 @@ export function nullDraws(
           [count, n - 1, n],
           new Float64Array(count * (n - 1) * n).map(() => random.normal()),
         );
-        const frames = await orthonormalLanes(host, await host.sub(normals, laneMeans(host, normals)));
+        const frames = await orthonormalRows(host, await host.sub(normals, variableMeans(host, normals)));
         return valuesOf(ops, await ops.smallest(ops.matmul(spectra, ops.adopt(await host.square(frames))), 'columns'));
       });
       least.forEach(

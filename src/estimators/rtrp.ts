@@ -5,7 +5,7 @@ import { range } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
 import { MAD_FACTOR } from '../core/scale-constants.js';
 import { meanSignLength } from './depth/references.js';
-import { laneMeans, leastOf, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
+import { variableMeans, leastOf, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
 
 /** The rows of least spatial outlyingness under `whitener`, least first: those up to p/(p + 2), or else `count`. */
 export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, count?: number): Promise<Int32Array> {
@@ -44,7 +44,7 @@ export async function invariantDirections(
   const size = Math.floor(rows.length / (p + 1));
   const blocks = indexListsOf(Array.from({ length: p + 1 }, (_, k) => rows.subarray(k * size, (k + 1) * size)));
   const means = {
-    ...(await laneMeans(host, await host.gather(x, { columns: blocks }))),
+    ...(await variableMeans(host, await host.gather(x, { columns: blocks }))),
     shape: [1, p + 1, p] as const,
   };
   const edges = await host.sub(

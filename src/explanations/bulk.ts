@@ -6,7 +6,7 @@ import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
 import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
 import type { View } from '../estimators/common/scorer.js';
-import { identity, laneMeans, perItem, valuesOf } from '../estimators/common/tensors.js';
+import { identity, variableMeans, perItem, valuesOf } from '../estimators/common/tensors.js';
 
 /** Up to this many columns the model is a p × p matrix; beyond, it has the rank of its few rows. */
 const MAX_DENSE_COLUMNS = 256;
@@ -43,7 +43,7 @@ export function fitBulk(host: HostOps, y: Tensor): Promise<StoredMetric> {
   const [, p, m] = y.shape;
   const rho = Math.max(0.002, Math.min(0.2, (p / m) ** 2));
   return host.scope(async (host) => {
-    const center = await laneMeans(host, y);
+    const center = await variableMeans(host, y);
     const spread = await host.mul(host.sub(y, center), Math.sqrt((1 - rho) / m));
     const ridge = perItem(host, [rho]);
     const dense = p <= MAX_DENSE_COLUMNS;

@@ -7,7 +7,7 @@ import { type Matrix, range, type Table } from '../core/matrix.js';
 import { bulkRows, fitBulk, principalAxes } from '../explanations/bulk.js';
 import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
 import { type Scorer, scoreRows } from '../estimators/common/scorer.js';
-import { laneMeans, partOf } from '../estimators/common/tensors.js';
+import { variableMeans, partOf } from '../estimators/common/tensors.js';
 import { reshape, type Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import type { Curves } from './charts.js';
@@ -49,7 +49,7 @@ export async function viewsOf(
       return apply(async (ops, x) => ops.sqrt(squaredDistances(ops, metric, x)));
     }
     const y = await bulkRows(host, cells, frame, unflagged, view);
-    const center = await laneMeans(host, y);
+    const center = await variableMeans(host, y);
     const axes = await principalAxes(host, await host.sub(y, center), 2);
     const count = axes.shape[1];
     const scores: Float64Array[] = [];

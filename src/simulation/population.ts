@@ -1,7 +1,7 @@
 /** The normal populations of the simulation designs. Each has mean 0. */
 import type { HostOps } from '../backend/ops.js';
 import type { Random } from '../core/random.js';
-import { orthonormalLanes, sumOf, valuesOf } from '../estimators/common/tensors.js';
+import { orthonormalRows, sumOf, valuesOf } from '../estimators/common/tensors.js';
 
 export const CORRELATIONS = ['none', 'equal', 'mixing', 'autoregressive', 'moving-average', 'alyz'] as const;
 export type Correlation = (typeof CORRELATIONS)[number];
@@ -62,7 +62,7 @@ async function alyz(host: HostOps, p: number, condition: number, random: Random)
   let values: Float64Array = new Float64Array(p).map((_, k) =>
     k === 0 ? condition : k === p - 1 ? 1 : 1 + (condition - 1) * random.uniform(),
   );
-  let vectors = await orthonormalLanes(
+  let vectors = await orthonormalRows(
     host,
     host.upload(
       [1, p, p],

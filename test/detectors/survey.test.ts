@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { run } from '../../src/api/run.js';
 import { fitByEm } from '../../src/estimators/missing/normal.js';
 import { clippedMoments, iteratedMoments, shrunkenMoments } from '../../src/estimators/scatter/winsorized.js';
-import { standardiseLanes, valuesOf } from '../../src/estimators/common/tensors.js';
+import { standardiseVariables, valuesOf } from '../../src/estimators/common/tensors.js';
 import { detect, estimate } from '../../src/index.js';
 import { classic } from '../support/data.js';
 import { expectWithin } from '../support/expect.js';
@@ -75,7 +75,7 @@ it.each([
   const n = 50_000;
   const rows = normalRows(n, 2, 1, 0.8).map((row, i) => (i < share * n ? [10, -10] : row));
   const { value } = await run({}, 0, async ({ host }) => {
-    const pair = await standardiseLanes(
+    const pair = await standardiseVariables(
       host,
       host.loadPlain({ data: Float64Array.from(rows.flat()), rows: n, columns: 2 }),
       'mad',

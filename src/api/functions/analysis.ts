@@ -36,7 +36,7 @@ export const perRow = ({ keptRows, input }: Training, values: Float64Array): Flo
   restoreRows(values, keptRows, input.rows);
 
 /** Lanes of n cells as an array of rows, one per input row. */
-export function rowsOfLanes(training: Training, lanes: Float64Array): number[][] {
+export function rowsOfVariables(training: Training, lanes: Float64Array): number[][] {
   const n = training.sample.matrix.rows;
   const columns = Array.from({ length: lanes.length / n }, (_, k) =>
     perRow(training, lanes.subarray(k * n, (k + 1) * n)),

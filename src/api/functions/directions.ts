@@ -9,7 +9,7 @@ import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../
 import { type Index, indexAlong, INDICES, pursueIndex } from '../../estimators/pursuit.js';
 import { regularData, whiten } from '../../estimators/common/whitening.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
-import { analyse, overColumns, perRow, rowsOfLanes } from './analysis.js';
+import { analyse, overColumns, perRow, rowsOfVariables } from './analysis.js';
 import type { Training } from '../input/training.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 
@@ -29,7 +29,7 @@ async function directionsOf(
   coordinates: Tensor,
 ): Promise<Omit<Directions, keyof RunFacts>> {
   const directions = overColumns(training, frame, await valuesOf(host, filters), (cell, j) => cell / frame.scale[j]);
-  return { columns: training.names, directions, coordinates: rowsOfLanes(training, await valuesOf(host, coordinates)) };
+  return { columns: training.names, directions, coordinates: rowsOfVariables(training, await valuesOf(host, coordinates)) };
 }
 
 export type IcsOptions = DataOptions & ScatterPair;

@@ -1,7 +1,7 @@
 import { dot } from '../../core/vectors.js';
 import { fitPca, PCA_PARAMETERS, type PcaSettings, subspaceDistances } from '../../estimators/pca/pca.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
-import { analyse, overColumns, perRow, pointOf, rowsOfLanes } from './analysis.js';
+import { analyse, overColumns, perRow, pointOf, rowsOfVariables } from './analysis.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export type PcaOptions = DataOptions & PcaSettings;
@@ -69,7 +69,7 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
       ),
       variances: Array.from(state.units.data, (value) => (value * unit) ** 2),
       shares: Array.from(state.units.data, (value) => (value * value) / whole),
-      scores: rowsOfLanes(
+      scores: rowsOfVariables(
         training,
         scores.data.map((score) => score * unit),
       ),

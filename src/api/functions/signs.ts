@@ -10,7 +10,7 @@ import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from 
 import { pairwiseTest, quadraticTest, type SignTestResult } from '../../estimators/signs/sign-test.js';
 import { spatialMedianOf, spatialSigns } from '../../estimators/signs/spatial-median.js';
 import { identity, sumOf, valuesOf } from '../../estimators/common/tensors.js';
-import { analyse, overColumns, pointOf, rowsOfLanes } from './analysis.js';
+import { analyse, overColumns, pointOf, rowsOfVariables } from './analysis.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export interface SpatialMedianOptions extends DataOptions {
@@ -73,7 +73,7 @@ export function depthRanks(
     const sample = { ...training.sample, columns: range(0, training.names.length) };
     const frame = await madFrame(ops, sample, false);
     const { center, ranks } = await ops.host.read(await rankVectors(ops, sample, frame, lengths));
-    return { center: pointOf(training, frame, center.data), ranks: rowsOfLanes(training, ranks.data) };
+    return { center: pointOf(training, frame, center.data), ranks: rowsOfVariables(training, ranks.data) };
   });
 }
 

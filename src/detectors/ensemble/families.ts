@@ -44,10 +44,10 @@ function drawSpaces(
   const [partial, whole] = [false, true].map((fourth) => streams.filter((_, member) => (member % 4 === 0) === fourth));
   const d = Math.min(p, dimension);
   const count = p > d ? Math.max(1, Math.floor(WIDE_CELLS / (d * p))) : 1;
-  const lanesOf = (member: number): Int32Array => range((member % count) * d, ((member % count) + 1) * d);
+  const variablesOf = (member: number): Int32Array => range((member % count) * d, ((member % count) + 1) * d);
   const wholeSpace = {
     soft: false,
-    variables: indexListsOf(whole.map((_, member) => lanesOf(member))),
+    variables: indexListsOf(whole.map((_, member) => variablesOf(member))),
     ...(p > d && { sketches: indexListsOf(whole.slice(0, count).map((random) => drawSketch(p, d, random))) }),
   };
   if (partial.length === 0) return [{ space: wholeSpace, streams: whole }];

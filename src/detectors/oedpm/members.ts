@@ -5,7 +5,7 @@ import type { Random } from '../../core/random.js';
 import { putCoefficients } from '../../estimators/oedpm/gaussians.js';
 import { startMixtures } from '../../estimators/oedpm/start.js';
 import { fitMixtures, hardSums, type Mixtures } from '../../estimators/oedpm/variational.js';
-import { orthonormalLanes, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { orthonormalRows, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 
 export interface Member {
   readonly random: Random;
@@ -85,7 +85,7 @@ export async function fitFamily(
     for (let cell = item * d * p; cell < (item + 1) * d * p; cell++) uniforms[cell] = 2 * random.uniform() - 1;
     indices.set(rows, item * m);
   });
-  const bases = await orthonormalLanes(host, host.upload([batch, d, p], uniforms));
+  const bases = await orthonormalRows(host, host.upload([batch, d, p], uniforms));
   const columns = { count: m, indices };
   // Projecting the whole pool is cheaper than copying each member's rows, unless the pool is much larger.
   const y = await host.scope(async (host) =>

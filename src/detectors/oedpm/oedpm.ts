@@ -9,7 +9,7 @@ import { randomStream } from '../../core/random.js';
 import { batchesOf } from '../../core/batches.js';
 import { madFrame, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
-import { laneMeans, marked, partOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { variableMeans, marked, partOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import { FAR } from '../common/far-cells.js';
 import { type Family, fitFamily, type Member } from './members.js';
@@ -62,7 +62,7 @@ async function deviationFrame(ops: Ops, sample: Sample): Promise<Frame> {
     const whole = host.load([sample.matrix], [frame]);
     // An absurd cell counts as the median, or it would squeeze the rest of its column to nothing.
     const z = await host.mul(whole, host.greater(FAR, host.abs(whole)));
-    return valuesOf(host, await laneMeans(host, await host.square(host.sub(z, laneMeans(host, z)))));
+    return valuesOf(host, await variableMeans(host, await host.square(host.sub(z, variableMeans(host, z)))));
   });
   return { ...frame, scale: frame.scale.map((unit, j) => unit * (Math.sqrt(variances[j]) || 1)) };
 }

@@ -43,12 +43,12 @@ export function partOf(ops: Ops, joined: Tensor, index: number, count: number): 
 }
 
 /** Each lane's mean, as [B, r, 1]. */
-export async function laneMeans(ops: Ops, x: Tensor): Promise<Tensor> {
+export async function variableMeans(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.div(ops.sum(x, 'columns'), x.shape[2]);
 }
 
 /** Each lane less its robust centre, over its robust scale. A constant lane becomes 0. */
-export function standardiseLanes(ops: Ops, x: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
+export function standardiseVariables(ops: Ops, x: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const { center, scale } = await ops.scale(x, estimator);
     return ops.div(ops.sub(x, center), scale);
@@ -93,8 +93,8 @@ export async function sliceColumns(ops: Ops, x: Tensor, start: number, end: numb
 }
 
 /** Lanes whose products are correlations. */
-export async function unitLanes(ops: Ops, x: Tensor): Promise<Tensor> {
-  const centred = await ops.sub(x, laneMeans(ops, x));
+export async function unitVariables(ops: Ops, x: Tensor): Promise<Tensor> {
+  const centred = await ops.sub(x, variableMeans(ops, x));
   return ops.div(centred, ops.sqrt(ops.sumSquares(centred, 'columns')));
 }
 
@@ -129,7 +129,7 @@ export function leastOf(values: Float64Array, count: number): Int32Array {
 }
 
 /** The lanes of each item, made orthonormal by two rounds of Cholesky QR. */
-export function orthonormalLanes(ops: Ops, x: Tensor): Promise<Tensor> {
+export function orthonormalRows(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const round = async (y: Tensor): Promise<Tensor> =>
       ops.matmul((await ops.cholesky(await ops.matmul(y, y, { transposeB: true }))).whitener, y);

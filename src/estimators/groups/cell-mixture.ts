@@ -13,7 +13,7 @@ import {
   type Normal,
 } from '../missing/normal.js';
 import { type IncompleteRows, takeIncomplete } from '../missing/rows.js';
-import { leastOf, sumOf, unitLanes, valuesOf } from '../common/tensors.js';
+import { leastOf, sumOf, unitVariables, valuesOf } from '../common/tensors.js';
 
 export interface CellMixture {
   readonly normals: readonly Normal[];
@@ -122,7 +122,7 @@ function startOf(host: HostOps, rows: IncompleteRows): Promise<Shrunken> {
   ];
   const target = diagonalMatrix(units.map((unit) => unit * unit));
   return host.scope(async (host) => {
-    const lanes = await unitLanes(
+    const lanes = await unitVariables(
       host,
       host.loadPlain({
         ...rows,

@@ -5,7 +5,7 @@ import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
 import { logSumExp, medianOf } from '../../core/weighted.js';
 import { startDistances } from '../scatter/starts.js';
-import { identity, perItem, standardiseLanes, valuesOf } from '../common/tensors.js';
+import { identity, perItem, standardiseVariables, valuesOf } from '../common/tensors.js';
 
 export interface Group {
   readonly rows: Int32Array;
@@ -30,7 +30,7 @@ export function prepareGroup(
   const factor = (consistencyFactor(h / n, p) * h) / (h - 1);
   return host.scope(async (host) => {
     const own = await host.gather(z, { columns: sameIndices(rows) });
-    const { mask } = await host.select(await startDistances(host, await standardiseLanes(host, own, 'qn'), 'qn'), h);
+    const { mask } = await host.select(await startDistances(host, await standardiseVariables(host, own, 'qn'), 'qn'), h);
     const [masks, values] = [
       await valuesOf(host, mask),
       await valuesOf(host, await host.eigenvalues((await host.moments(own, mask)).covariance)),

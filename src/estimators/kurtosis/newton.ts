@@ -2,7 +2,7 @@
 import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { identity, laneMeans, perItem, valuesOf } from '../common/tensors.js';
+import { identity, variableMeans, perItem, valuesOf } from '../common/tensors.js';
 
 /** 1 to maximise, −1 to minimise: one for each chain. */
 export type Signs = readonly (1 | -1)[];
@@ -44,7 +44,7 @@ async function bestCandidate(host: HostOps, candidates: Tensor, y: Tensor, signs
 /** An extreme principal axis of the rows scaled to length 1; or, graded, the best axis and one eigenvector step. */
 async function startOf(host: HostOps, y: Tensor, signs: Signs, graded: boolean): Promise<Tensor> {
   const unit = await host.div(y, host.sqrt(host.sumSquares(y, 'rows')));
-  const centred = await host.sub(unit, laneMeans(host, unit));
+  const centred = await host.sub(unit, variableMeans(host, unit));
   const { vectors } = await host.eigen(await host.matmul(centred, centred, { transposeB: true }));
   const ends = signs.map((sign) => (sign > 0 ? 0 : y.shape[1] - 1));
   if (!graded) return rowOfEach(host, vectors, ends);

@@ -17,7 +17,7 @@ import { requireShape, robustFrames, type Sample, sizeOf } from '../common/sampl
 import { type ScatterEstimator, type ScatterFit, SUBSET_SIZE, subsetSize } from '../scatter/fit.js';
 import { rowSpace } from '../scatter/row-space.js';
 import { startDistances } from '../scatter/starts.js';
-import { itemAt, marked, standardiseLanes } from '../common/tensors.js';
+import { itemAt, marked, standardiseVariables } from '../common/tensors.js';
 import { mrcdPaths } from './path.js';
 import { refitMrcd } from './refit.js';
 import { type Search, searchMrcd } from './search.js';
@@ -97,7 +97,7 @@ export function fitMrcd(ops: Ops, samples: readonly Sample[], options: MrcdEstim
     const sphered = await sphereByTarget(host, target, u);
     const w = ops.adopt(sphered);
 
-    const starts = await startDistances(ops, sphered === u ? w : await standardiseLanes(ops, w, 'qn'), 'qn');
+    const starts = await startDistances(ops, sphered === u ? w : await standardiseVariables(ops, w, 'qn'), 'qn');
     const reduced = await rowSpace(ops, w);
     const search = (ops: Ops, h: number): Promise<Search> =>
       searchMrcd(ops, reduced, starts, { h, p, maxCondition, maxSteps });

@@ -3,7 +3,7 @@ import type { HostTensor, Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { equicorrelationPower, squaredDistances } from '../scatter/metric.js';
-import { identity, itemAt, laneMeans, marked, perItem } from '../common/tensors.js';
+import { identity, itemAt, variableMeans, marked, perItem } from '../common/tensors.js';
 import { type Target, targetMatrix } from './target.js';
 
 /** The scatter is ρ T + weight · S, for the covariance S (divisor h) of the rows that `subsets` marks. */
@@ -49,7 +49,7 @@ async function refitLowRank(host: HostOps, u: Tensor, { correlation }: Target, c
   const [, p, n] = u.shape;
   const indices = marked(subsets.data).map((cell) => cell % n);
   const rows = await host.gather(u, { columns: { count: h, indices } });
-  const center = await laneMeans(host, rows);
+  const center = await variableMeans(host, rows);
   const roots = weight.map((value) => Math.sqrt(value / h));
   const y = await host.mul(host.sub(rows, center), perItem(host, roots));
   const solved = correlation ? await equicorrelationPower(host, correlation, -1, y) : y;

@@ -4,7 +4,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { equicorrelationPower } from '../scatter/metric.js';
 import type { Sample } from '../common/sample.js';
-import { doubledRanks, identity, itemAt, perItem, unitLanes } from '../common/tensors.js';
+import { doubledRanks, identity, itemAt, perItem, unitVariables } from '../common/tensors.js';
 
 export type TargetOption = 'identity' | 'equicorrelation' | readonly (readonly number[])[];
 
@@ -25,7 +25,7 @@ const sineOf = (correlation: number): number => Math.sin((Math.PI / 2) * correla
 async function meanCorrelations(host: HostOps, u: Tensor): Promise<Float64Array> {
   const [batch, p] = u.shape;
   const pairs = p * (p - 1);
-  const ranks = await unitLanes(host, await doubledRanks(host, u));
+  const ranks = await unitVariables(host, await doubledRanks(host, u));
   if (p > MAX_COLUMNS) {
     const sums = await host.sumSquares(host.sum(ranks, 'rows'), 'columns');
     return (await host.read({ sums })).sums.data.map((sum) => sineOf((sum - p) / pairs));

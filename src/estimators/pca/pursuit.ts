@@ -2,7 +2,7 @@
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
-import { laneMeans, valuesOf } from '../common/tensors.js';
+import { variableMeans, valuesOf } from '../common/tensors.js';
 
 export const SCALES = ['qn', 'mad', 'tau', 'mad-star', 'sd'] as const;
 export type Scale = (typeof SCALES)[number];
@@ -12,7 +12,7 @@ export function scalesOf(ops: Ops, lanes: Tensor, scale: Scale, p: number): Prom
   const n = lanes.shape[2];
   return ops.scope(async (ops) => {
     if (scale !== 'sd' && scale !== 'mad-star') return valuesOf(ops, (await ops.scale(lanes, scale)).scale);
-    const centred = await ops.sub(lanes, await (scale === 'sd' ? laneMeans(ops, lanes) : ops.quantile(lanes, 0.5)));
+    const centred = await ops.sub(lanes, await (scale === 'sd' ? variableMeans(ops, lanes) : ops.quantile(lanes, 0.5)));
     if (scale === 'sd')
       return (await valuesOf(ops, await ops.sumSquares(centred, 'columns'))).map((sum) => Math.sqrt(sum / (n - 1)));
     const deviations = await ops.quantile(

@@ -2,7 +2,7 @@
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { chiSquareProbability, chiSquareQuantile, rootOf } from '../../core/distributions.js';
-import { laneMeans } from '../common/tensors.js';
+import { variableMeans } from '../common/tensors.js';
 
 const STEPS = 14;
 
@@ -26,8 +26,8 @@ export function biweightScale(ops: Ops, squares: Tensor, p: number, breakdown: n
         const u = await ops.min(ops.div(squares, ops.mul(scale, k)), 1);
         const rest = await ops.sub(1, u);
         const weights = await ops.square(rest);
-        const excess = await ops.sub(1 - breakdown, laneMeans(ops, await ops.mul(weights, rest)));
-        const slope = await ops.max(ops.mul(laneMeans(ops, await ops.mul(weights, u)), 3), 1e-6);
+        const excess = await ops.sub(1 - breakdown, variableMeans(ops, await ops.mul(weights, rest)));
+        const slope = await ops.max(ops.mul(variableMeans(ops, await ops.mul(weights, u)), 3), 1e-6);
         return ops.mul(scale, ops.exp(ops.max(ops.min(ops.div(excess, slope), 1), -1)));
       });
     }

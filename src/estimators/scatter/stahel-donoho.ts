@@ -7,7 +7,7 @@ import { randomStream } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madFrame } from '../common/sample.js';
-import { orthonormalLanes, perItem, valuesOf } from '../common/tensors.js';
+import { orthonormalRows, perItem, valuesOf } from '../common/tensors.js';
 import { biweightScale } from './biweight.js';
 import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
@@ -17,7 +17,7 @@ const MAX_ROUNDS = 30;
 /** The rows of 10p random orthonormal bases, [1, 10p², p]. */
 export async function randomBases(ops: Ops, p: number, seed: number): Promise<Tensor> {
   const random = randomStream(seed, 14);
-  const bases = await orthonormalLanes(
+  const bases = await orthonormalRows(
     ops.host,
     ops.host.upload(
       [10 * p, p, p],

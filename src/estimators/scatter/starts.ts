@@ -2,7 +2,7 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { normalQuantile } from '../../core/distributions.js';
-import { distancesFromMedian, doubledRanks, interleave, partOf, unitLanes } from '../common/tensors.js';
+import { distancesFromMedian, doubledRanks, interleave, partOf, unitVariables } from '../common/tensors.js';
 
 /** A start's scatter is proportional to Y Y' for a cloud Y [B, p, n], in which `rows` observations are not 0. */
 interface Cloud {
@@ -38,11 +38,11 @@ async function clouds(ops: Ops, z: Tensor): Promise<Cloud[]> {
     return ops.mul(ops.sub(z, mean), mask);
   }
   return [
-    { rows: n, make: async (ops) => unitLanes(ops, await ops.tanh(z)) },
-    { rows: n, make: (ops) => unitLanes(ops, ranks) },
+    { rows: n, make: async (ops) => unitVariables(ops, await ops.tanh(z)) },
+    { rows: n, make: (ops) => unitVariables(ops, ranks) },
     {
       rows: n,
-      make: async (ops) => unitLanes(ops, await ops.lookup(ops.upload([1, 1, 2 * n], normalScores(n)), ranks)),
+      make: async (ops) => unitVariables(ops, await ops.lookup(ops.upload([1, 1, 2 * n], normalScores(n)), ranks)),
     },
     { rows: n, make: async (ops) => ops.div(z, ops.sqrt(squaredNorms)) },
     { rows: half, make: innerHalf },

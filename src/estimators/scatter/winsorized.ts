@@ -4,7 +4,7 @@ import type { Ops } from '../../backend/ops.js';
 import { BOOLEAN, parameter } from '../../core/parameters.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { madFrame, requireShape, sizeOf } from '../common/sample.js';
-import { identity, laneMeans, partOf, perItem, valuesOf } from '../common/tensors.js';
+import { identity, variableMeans, partOf, perItem, valuesOf } from '../common/tensors.js';
 import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 
@@ -28,7 +28,7 @@ export async function clippedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
   const quadrants = await ops.mul(partOf(ops, signs, 0, 2), partOf(ops, signs, 1, 2));
   const major = await ops.sign(ops.add(ops.sum(quadrants, 'columns'), 0.5));
   const isMinor = await ops.greater(0, ops.mul(quadrants, major));
-  const share = await laneMeans(ops, isMinor);
+  const share = await variableMeans(ops, isMinor);
   const loss = await ops.sub(1, ops.div(share, ops.sub(1, share)));
   const limits = await ops.mul(ops.sub(1, ops.mul(isMinor, loss)), CLIP);
   return (await ops.moments(await ops.max(ops.min(pairs, limits), ops.mul(limits, -1)), onesFor(ops, pairs)))

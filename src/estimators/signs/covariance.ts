@@ -10,7 +10,7 @@ import { requireTall } from '../common/whitening.js';
 import { madFrame, type Sample } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
-import { laneMeans } from '../common/tensors.js';
+import { variableMeans } from '../common/tensors.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from './ranks.js';
 
 export interface VarianceOptions {
@@ -36,7 +36,7 @@ async function groupScales(host: HostOps, scores: Tensor, seed: number): Promise
     }),
     [p, groups, size],
   );
-  const squares = await host.sumSquares(host.sub(dealt, laneMeans(host, dealt)), 'columns');
+  const squares = await host.sumSquares(host.sub(dealt, variableMeans(host, dealt)), 'columns');
   return host.sqrt(host.div(host.quantile(reshape(squares, [1, p, groups]), 0.5), chiSquareQuantile(0.5, size - 1)));
 }
 

@@ -29,10 +29,10 @@ function dot(a: number[], b: number[]) {
 
 function expectProduct(rig: Rig, actual: HostTensor, a: HostTensor, b: HostTensor) {
   const batch = widest(a, b);
-  const lanesOf = (x: HostTensor) => sequence(batch).map((t) => item(x, source(x.shape[0], batch, t)));
-  const [rows, columns] = [lanesOf(a), lanesOf(transposed(b))];
+  const variablesOf = (x: HostTensor) => sequence(batch).map((t) => item(x, source(x.shape[0], batch, t)));
+  const [rows, columns] = [variablesOf(a), variablesOf(transposed(b))];
   const expected = tabulate([batch, a.shape[1], b.shape[2]], (t, i, j) => dot(rows[t][i], columns[t][j]));
-  const [rowSizes, columnSizes] = [a, transposed(b)].map((x) => lanesOf(mapCells(x, Math.abs)));
+  const [rowSizes, columnSizes] = [a, transposed(b)].map((x) => variablesOf(mapCells(x, Math.abs)));
   const allowance: Allowance = (t, i, j) => rig.tolerance * dot(rowSizes[t][i], columnSizes[t][j]);
   expectClose(actual, expected, allowance);
 }
