@@ -1,7 +1,7 @@
 /** Flags the rows that were peeled along a direction of extreme kurtosis, and are too far to be taken back. */
 import type { Projections } from '../estimators/depth/projection.js';
 import { kurtosisEstimator, type KurtosisOptions } from '../estimators/kurtosis/kurtosis.js';
-import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
+import { squaredMahalanobis, type StoredMetric } from '../estimators/scatter/metric.js';
 import type { Detector } from './detector.js';
 
 export interface KurtosisState {
@@ -26,7 +26,7 @@ export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
       width: 1,
       // The smaller of the two tests' ratios to their cutoffs.
       async score(ops, x) {
-        const distances = await ops.sqrt(ops.div(squaredDistances(ops, metric, x), state.reach));
+        const distances = await ops.sqrt(ops.div(squaredMahalanobis(ops, metric, x), state.reach));
         return ops.min(distances, ops.outlyingness(x, center, scale, { directions }));
       },
     };

@@ -5,7 +5,7 @@ import { run } from '../api/run.js';
 import type { Frame } from '../core/frame.js';
 import { type Matrix, range, type Table } from '../core/matrix.js';
 import { bulkRows, fitBulk, principalAxes } from '../explanations/bulk.js';
-import { squaredDistances, type StoredMetric } from '../estimators/scatter/metric.js';
+import { squaredMahalanobis, type StoredMetric } from '../estimators/scatter/metric.js';
 import { type Scorer, scoreRows } from '../estimators/common/scorer.js';
 import { variableMeans, partOf } from '../estimators/common/tensors.js';
 import { reshape, type Tensor } from '../backend/contract.js';
@@ -46,7 +46,7 @@ export async function viewsOf(
     }
     function distances(stored: StoredMetric): Promise<Float64Array> {
       const metric = host.uploadAll(stored);
-      return apply(async (ops, x) => ops.sqrt(squaredDistances(ops, metric, x)));
+      return apply(async (ops, x) => ops.sqrt(squaredMahalanobis(ops, metric, x)));
     }
     const y = await bulkRows(host, cells, frame, unflagged, view);
     const center = await variableMeans(host, y);

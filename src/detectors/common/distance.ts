@@ -1,9 +1,9 @@
 import type { Ops } from '../../backend/ops.js';
-import { squaredDistances, type StoredMetric } from '../../estimators/scatter/metric.js';
+import { squaredMahalanobis, type StoredMetric } from '../../estimators/scatter/metric.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 
 /** Scores a row by its robust Mahalanobis distance, not squared. */
 export function distanceScorer(ops: Ops, stored: StoredMetric): Scorer {
   const metric = ops.uploadAll(stored);
-  return { width: 1, score: async (ops, x) => ops.sqrt(squaredDistances(ops, metric, x)) };
+  return { width: 1, score: async (ops, x) => ops.sqrt(squaredMahalanobis(ops, metric, x)) };
 }

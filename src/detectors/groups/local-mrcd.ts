@@ -4,7 +4,7 @@ import type { Ops } from '../../backend/ops.js';
 import { joined, range, takeRows } from '../../core/matrix.js';
 import { fitMrcd } from '../../estimators/mrcd/mrcd.js';
 import { madFrame, requireShape } from '../../estimators/common/sample.js';
-import { type Metric, squaredDistances } from '../../estimators/scatter/metric.js';
+import { type Metric, squaredMahalanobis } from '../../estimators/scatter/metric.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
@@ -60,7 +60,7 @@ async function nextDistances(
   return nthOfEach(
     await valuesOf(
       host,
-      await squaredDistances(host, metric, await host.gather(u, { columns: sameIndices(range(1, k + 1)) })),
+      await squaredMahalanobis(host, metric, await host.gather(u, { columns: sameIndices(range(1, k + 1)) })),
     ),
     k,
     1,

@@ -2,7 +2,7 @@
 import type { Ops } from '../../backend/ops.js';
 import { oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
 import type { Sample } from '../common/sample.js';
-import { squaredDistances, type StoredMetric } from '../scatter/metric.js';
+import { squaredMahalanobis, type StoredMetric } from '../scatter/metric.js';
 import type { Scorer } from '../common/scorer.js';
 import { estimatorOf, SCATTER, type ScatterName } from '../table.js';
 import {
@@ -50,5 +50,5 @@ export async function fitDepth(
 export async function depthScorer(ops: Ops, state: DepthState): Promise<Scorer> {
   if (state.notion !== 'mahalanobis') return geometricScorer(ops, state);
   const metric = ops.uploadAll(state.metric);
-  return { width: 1, score: (ops, x) => squaredDistances(ops, metric, x) };
+  return { width: 1, score: (ops, x) => squaredMahalanobis(ops, metric, x) };
 }

@@ -2,7 +2,7 @@
 import type { HostTensor, Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { ScatterFit } from '../scatter/fit.js';
-import { equicorrelationPower, squaredDistances } from '../scatter/metric.js';
+import { equicorrelationPower, squaredMahalanobis } from '../scatter/metric.js';
 import { identity, itemAt, variableMeans, marked, perItem } from '../common/tensors.js';
 import { type Target, targetMatrix } from './target.js';
 
@@ -61,7 +61,7 @@ async function refitLowRank(host: HostOps, u: Tensor, { correlation }: Target, c
     ...metric,
     logDet,
     spread: await host.matmul(identity(host, h), y, { transposeB: true }),
-    distances: await squaredDistances(host, metric, u),
+    distances: await squaredMahalanobis(host, metric, u),
   });
 
   return Array.from(rho, (value, i) => {

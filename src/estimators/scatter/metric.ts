@@ -36,7 +36,7 @@ export function equicorrelationPower(ops: Ops, c: Tensor, power: number, x: Tens
 }
 
 /** Squared Mahalanobis distances [B, 1, n] of x [B, p, n]. */
-export function squaredDistances(ops: Ops, metric: Metric, x: Tensor): Promise<Tensor> {
+export function squaredMahalanobis(ops: Ops, metric: Metric, x: Tensor): Promise<Tensor> {
   if ('whitener' in metric) return ops.distances(x, metric.center, metric.whitener);
   return ops.scope(async (ops) => {
     const centred = await ops.sub(x, metric.center);
