@@ -111,9 +111,9 @@ export async function open(chosenMode?: string): Promise<Accelerator> {
         const steps = [...(transposeA ? [1, shape[1]] : [k, 1]), ...(transposeB ? [1, k] : [shape[2], 1])];
         return run('matmul', shape, [a, b], [k, ...steps], k);
       },
-      gaps(a, b) {
+      squaredDistances(a, b) {
         const shape = matmulShape(a, b, true, false);
-        return run('gaps', shape, [a, b], [a.shape[1], 1, shape[1], shape[2], 1], a.shape[1]);
+        return run('squaredDistances', shape, [a, b], [a.shape[1], 1, shape[1], shape[2], 1], a.shape[1]);
       },
       distances(x, center, whitener, { variables } = {}) {
         const [d, n] = [center.shape[1], x.shape[2]];

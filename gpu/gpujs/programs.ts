@@ -22,7 +22,7 @@ const strided = (term: string): string => `function (a, b, at, k, aRow, aInner, 
 
 export const PROGRAMS = {
   matmul: strided('u * v'),
-  gaps: strided('(u - v) * (u - v)'),
+  squaredDistances: strided('(u - v) * (u - v)'),
 
   distances: `function (x, center, whitener, lanes, at, d, n) {${STARTS}
     let sum = 0;

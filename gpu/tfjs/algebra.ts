@@ -3,7 +3,7 @@ import { batchOf, Declined, gatherShape, type MapOp, type Tensor, type ZipOp } f
 import type { Tf } from './library.js';
 import { loose, mark, type Native, type NativeKernels, pick, quotient, repeated, whole } from './tensors.js';
 
-/** `gaps` forms all differences, this many cells at a time. */
+/** `squaredDistances` forms all differences, this many cells at a time. */
 const SLICE_CELLS = 1 << 24;
 /** Indices are exact in float32 up to here. */
 const MAX_LOOKUP_CELLS = 1 << 24;
@@ -19,7 +19,7 @@ type Names =
   | 'moments'
   | 'distances'
   | 'outlyingness'
-  | 'gaps';
+  | 'squaredDistances';
 
 export function algebraKernels(tf: Tf): NativeKernels<Names> {
   const maps: Record<MapOp, (x: Native) => Native> = {
@@ -99,7 +99,7 @@ export function algebraKernels(tf: Tf): NativeKernels<Names> {
       return tf.max(quotient(tf, tf.abs(tf.sub(lanes, loose(tf, center, batch))), loose(tf, scale, batch)), 1, true);
     },
 
-    gaps(a, b) {
+    squaredDistances(a, b) {
       const batch = batchOf(a, b);
       const [[, p, m], n] = [a.shape, b.shape[2]];
       const [left, right] = [tf.expandDims(whole(tf, a, batch), 3), tf.expandDims(whole(tf, b, batch), 2)];

@@ -63,5 +63,5 @@ export function describeMethods(): MethodDescription[] {
 }
 
 export function supportsMissing(method: string | undefined): boolean {
-  return Object.entries(DETECTORS).some(([name, { supports }]) => name === method && supports?.includes('gaps'));
+  return Object.entries(DETECTORS).some(([name, { supports }]) => name === method && supports?.includes('missing'));
 }

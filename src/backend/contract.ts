@@ -105,7 +105,12 @@ export interface Kernels {
    * Squared Mahalanobis distances ‖W (x − center)‖² as [B, 1, n], for x [B, p, n], center [B, d, 1] and lower
    * triangular W [B, d, d]. `variables` picks each item's d lanes of x; without it d = p.
    */
-  distances(x: Tensor, center: Tensor, whitener: Tensor, options?: Skippable & { variables?: IndexLists }): Promise<Tensor>;
+  distances(
+    x: Tensor,
+    center: Tensor,
+    whitener: Tensor,
+    options?: Skippable & { variables?: IndexLists },
+  ): Promise<Tensor>;
 
   /**
    * Σ weight · ln(1 + d²) over B members as [1, 1, n], for x [1, p, n] and each member's `distances`. The members'
@@ -154,7 +159,7 @@ export interface Kernels {
   outlyingness(x: Tensor, center: Tensor, scale: Tensor, options?: { directions?: Tensor }): Promise<Tensor>;
 
   /** Squared Euclidean distances [B, m, n] between a [B, p, m] and b [B, p, n], from differences: equals give 0. */
-  gaps(a: Tensor, b: Tensor): Promise<Tensor>;
+  squaredDistances(a: Tensor, b: Tensor): Promise<Tensor>;
 
   /**
    * ln Σₖ exp(cₖ · f(x)) as [B, 1, n], for x [B, d, n] and coefficients [B, K, q]. The q features f are 1, each xᵢ,

@@ -65,7 +65,7 @@ export const OPERAND_RULES: Rules = {
     const fits = has(center, k, 1) && has(scale, k, 1) && has(directions, k, x.shape[1]);
     return fits && broadcasts(undefined, x, center, scale, directions);
   },
-  gaps: (a, b) => broadcasts(undefined, a, b) && a.shape[1] === b.shape[1],
+  squaredDistances: (a, b) => broadcasts(undefined, a, b) && a.shape[1] === b.shape[1],
   mixtureDensity: isMixture,
   mixtureStep: (x, coefficients, sizes, { active } = {}) =>
     isMixture(x, coefficients) && has(sizes, 1, 1) && broadcasts(active, x, coefficients, sizes),

@@ -9,8 +9,8 @@ export interface RowMetadata {
   readonly observed?: Matrix;
 }
 
-/** What a method can use. With `gaps` it takes missing cells as they are; with `zeros`, a 0 is a gap too. */
-export type Support = 'groups' | 'coordinates' | 'weights' | 'gaps' | 'zeros';
+/** What a method can use. With `missing` it takes missing cells as they are; with `zeros`, a 0 is missing too. */
+export type Support = 'groups' | 'coordinates' | 'weights' | 'missing' | 'zeros';
 
 export function takeMetadata({ groups, coordinates, weights, observed }: RowMetadata, rows: Int32Array): RowMetadata {
   return {

@@ -50,7 +50,7 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
       width: m,
       // One exact copy of a row is taken for the row itself, so it scores the same in training and later.
       async score(ops, x) {
-        const gaps = await ops.gaps(x, references);
+        const gaps = await ops.squaredDistances(x, references);
         const isNew = await ops.sign(ops.smallest(gaps, 'columns'));
         const [own, next] = [
           await ops.quantile(gaps, (state.neighbors - 1) / (m - 1)),

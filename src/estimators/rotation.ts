@@ -71,7 +71,7 @@ export function screen(
   const n = y.shape[2];
   return host.scope(async (host) => {
     // The median of the others' distances, past the row's own 0.
-    const medians = await host.quantile(await host.sqrt(host.gaps(y, y)), n / 2 / (n - 1));
+    const medians = await host.quantile(await host.sqrt(host.squaredDistances(y, y)), n / 2 / (n - 1));
     const core = leastOf(await valuesOf(host, medians), count).sort();
     const distances = await valuesOf(host, await distancesTo(host, await hyperplaneThrough(host, y, gram, core), y));
     const order = leastOf(
@@ -138,6 +138,6 @@ export function nullDraws(
 /** Each row's first equal, which is itself for most. */
 export async function firstEquals(host: HostOps, y: Tensor): Promise<Int32Array> {
   const n = y.shape[2];
-  const gaps = await host.scope(async (host) => valuesOf(host, await host.gaps(y, y)));
+  const gaps = await host.scope(async (host) => valuesOf(host, await host.squaredDistances(y, y)));
   return range(0, n).map((row) => gaps.subarray(row * n).indexOf(0));
 }

@@ -131,7 +131,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it.each([null, NaN, Infinity])('never reads a cell of %s as 0', async (cell) => {
       const shifted = base.map((row) => row.map((value) => value + 100));
       const holed = shifted.map((row, i) => (i === 50 ? [row[0], cell, ...row.slice(2)] : row));
-      if (!supports.includes('gaps')) await expectRefusal(fit(holed), 'MISSING_VALUES', /1 in V2/);
+      if (!supports.includes('missing')) await expectRefusal(fit(holed), 'MISSING_VALUES', /1 in V2/);
       else {
         const kept = await fit(holed);
         expect([topRows(kept.scores, 4), kept.warnings]).toEqual([planted, [expect.stringMatching(/Left 1 missing/)]]);
@@ -148,7 +148,10 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
 
     it('scores a row the same alone, in a batch and in training', async () => {
       const { model, scores } = await fit(base);
-      const options = (rows: number[]) => ({ backend: backend?.() ?? ('cpu' as const), ...readMetadata(rows, base.length) });
+      const options = (rows: number[]) => ({
+        backend: backend?.() ?? ('cpu' as const),
+        ...readMetadata(rows, base.length),
+      });
       const tolerance = backend ? 1e-5 : 0;
       expectClose(
         (await model.score(base.toReversed(), options(upTo(0, base.length).reverse()))).scores.toReversed(),
@@ -164,7 +167,10 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
     it('scores and explains the same after save and load', async () => {
       const { model, scores, outliers } = await fit(base);
       const loaded = loadModel(JSON.parse(JSON.stringify(model)));
-      expect(await loaded.score(base, readMetadata(upTo(0, base.length), base.length))).toMatchObject({ scores, outliers });
+      expect(await loaded.score(base, readMetadata(upTo(0, base.length), base.length))).toMatchObject({
+        scores,
+        outliers,
+      });
       expect(await loaded.explain([base[0]])).toEqual(await model.explain([base[0]]));
     });
 

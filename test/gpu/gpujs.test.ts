@@ -6,7 +6,7 @@ import { describeConformance } from '../backend/conformance/suite.js';
 
 for (const mode of ['cpu', 'webasm']) {
   describeConformance(`gpu.js in mode ${mode}`, () => open(mode) as Promise<Device>, {
-    kernels: ['matmul', 'distances', 'outlyingness', 'gaps'],
+    kernels: ['matmul', 'distances', 'outlyingness', 'squaredDistances'],
   });
 }
 

@@ -12,7 +12,7 @@ import { expectRefusal } from '../support/expect.js';
 import { plantedRows } from '../support/random.js';
 
 const CLAIMED =
-  'matmul gather concat map zip reduce lookup moments distances outlyingness gaps select quantile scale sort';
+  'matmul gather concat map zip reduce lookup moments distances outlyingness squaredDistances select quantile scale sort';
 const runKernel = vi.spyOn(tf.engine(), 'runKernel');
 const used = new Set<string>();
 runKernel.mockImplementation(function (this: object, ...args) {

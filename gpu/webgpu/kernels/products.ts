@@ -16,7 +16,9 @@ function tilingFor(m: number, n: number): shaders.Tiling {
   return { side: least > 96 ? 16 : 8, each: least > 16 ? 4 : 2 };
 }
 
-export function productKernels(gpu: Launcher): Recorded<'matmul' | 'gaps' | 'moments' | 'distances' | 'outlyingness'> {
+export function productKernels(
+  gpu: Launcher,
+): Recorded<'matmul' | 'squaredDistances' | 'moments' | 'distances' | 'outlyingness'> {
   /** Launches an m × k by k × n product for each item of `shape`. A result of one row for m > 1 is a fold. */
   function product(
     code: (tiling: shaders.Tiling) => string,
@@ -50,8 +52,8 @@ export function productKernels(gpu: Launcher): Recorded<'matmul' | 'gaps' | 'mom
       return product(code, shape, shape[1], a.shape[transposeA ? 1 : 2], { operands: { a, b } });
     },
 
-    gaps: (a, b) =>
-      product(shaders.gaps, matmulShape(a, b, true, false), a.shape[2], a.shape[1], { operands: { a, b } }),
+    squaredDistances: (a, b) =>
+      product(shaders.squaredDistances, matmulShape(a, b, true, false), a.shape[2], a.shape[1], { operands: { a, b } }),
 
     moments(x, weights, { active: live } = {}) {
       const batch = batchOf(x, weights);

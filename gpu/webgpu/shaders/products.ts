@@ -102,7 +102,7 @@ const twoOperands = (transposeA: boolean, transposeB: boolean): string => /* wgs
 export const matmul = (tiling: Tiling, transposeA: boolean, transposeB: boolean): string =>
   tiled(tiling, { parts: twoOperands(transposeA, transposeB), innerLeft: !transposeA, innerRight: transposeB });
 
-export const gaps = (tiling: Tiling): string =>
+export const squaredDistances = (tiling: Tiling): string =>
   tiled(tiling, {
     parts: twoOperands(true, false),
     innerLeft: false,

@@ -26,7 +26,7 @@ export interface SpatialMedian extends RunFacts {
 
 /** A⁻¹ B A⁻¹, for A = Σ (w/e)(I − ss') and B = Σ w² ss'. */
 async function sandwich(host: HostOps, x: Tensor, center: Tensor, weights: Float64Array): Promise<Float64Array> {
-  const lengths = await valuesOf(host, await host.sqrt(host.gaps(center, x)));
+  const lengths = await valuesOf(host, await host.sqrt(host.squaredDistances(center, x)));
   const over = (power: number, exponent: number): Float64Array =>
     lengths.map((length, row) => (length > 1e-9 ? weights[row] ** power / length ** exponent : 0));
   const bread = await host.sub(

@@ -26,7 +26,7 @@ function varies({ data, rows, columns }: Matrix, column: number): boolean {
 }
 
 export const policyFor = (given: MissingPolicy | undefined, supports?: readonly Support[]): MissingPolicy | 'keep' =>
-  given ?? (supports?.includes('gaps') ? 'keep' : 'error');
+  given ?? (supports?.includes('missing') ? 'keep' : 'error');
 
 /** For the functions that use every numeric column. They warn of those that look like identifiers. */
 export function prepareTraining(
@@ -61,7 +61,12 @@ export function completeTraining(
   }
   const names = columnNames(input);
   // A column with no value at all becomes constant, and so is set aside.
-  const complete = completeRows(input, names, policyFor(missing, supports), (column) => finiteMedian(input, column) || 0);
+  const complete = completeRows(
+    input,
+    names,
+    policyFor(missing, supports),
+    (column) => finiteMedian(input, column) || 0,
+  );
   const { matrix, keptRows, warnings } = complete;
   if (matrix.rows === 0) {
     throw new FaroutError(

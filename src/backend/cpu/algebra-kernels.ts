@@ -4,7 +4,7 @@ import { type Launcher, share } from './launcher.js';
 
 type AlgebraKernels = Pick<
   Kernels,
-  'matmul' | 'moments' | 'cholesky' | 'eigen' | 'eigenvalues' | 'distances' | 'outlyingness' | 'gaps'
+  'matmul' | 'moments' | 'cholesky' | 'eigen' | 'eigenvalues' | 'distances' | 'outlyingness' | 'squaredDistances'
 >;
 
 const padded = (count: number): number => Math.ceil(count / 8) * 8;
@@ -151,12 +151,12 @@ export function algebraKernels(cpu: Launcher, pivotTolerance: number): AlgebraKe
       )[0];
     },
 
-    async gaps(a, b) {
+    async squaredDistances(a, b) {
       const batch = batchOf(a, b);
       const [[, p, m], n] = [a.shape, b.shape[2]];
       const job = { units: batch * Math.ceil(n / 64), cycles: batch * m * n * (1 + p / 2), scratch: 16 + 64 * p };
       return cpu.produce([[batch, m, n]], (out) =>
-        cpu.launch({ kernel: 'gaps', ...job }, out, a, share(batch, a), b, share(batch, b), p, m, n),
+        cpu.launch({ kernel: 'squaredDistances', ...job }, out, a, share(batch, a), b, share(batch, b), p, m, n),
       )[0];
     },
   };

@@ -11,7 +11,7 @@ const MIN_GROUP_ROWS = 4;
 const STEPS = 3;
 
 async function step(ops: Ops, x: Tensor, centers: Tensor): Promise<Tensor> {
-  const distances = await ops.gaps(centers, x);
+  const distances = await ops.squaredDistances(centers, x);
   const isNearest = await ops.sub(1, ops.greater(distances, ops.smallest(distances, 'rows')));
   const sizes = await valuesOf(ops, await ops.sum(isNearest, 'columns'));
   const large = marked(sizes.map((size) => Number(size >= MIN_GROUP_ROWS)));

@@ -70,7 +70,7 @@ function logDistances(ops: Ops, stored: WholeRowMember['fit']): (ops: Ops, x: Te
   if ('prototypes' in stored) {
     const { whitener, prototypes } = ops.uploadAll(stored);
     return async (ops, x) =>
-      logOfNearest(ops, await ops.gaps(prototypes, await ops.matmul(whitener, softened(ops, x))));
+      logOfNearest(ops, await ops.squaredDistances(prototypes, await ops.matmul(whitener, softened(ops, x))));
   }
   const wide = ops.uploadAll(stored);
   return async (ops, x) => ops.log1p((await heldOutFit(ops, wide, await wideView(ops, x, wide.size))).distances);

@@ -32,7 +32,7 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
     h: parameter(SHARE, "The least share of each column's cells that stays unflagged", 0.75),
     loyalty: parameter(SHARE, 'The least share of a group that follows its own law', 0.5),
   },
-  supports: ['groups', 'gaps'],
+  supports: ['groups', 'missing'],
   maxRows: 5000,
 
   async fit({ host }, sample, options) {

@@ -62,7 +62,7 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
       'the largest distance to a nearest neighbour, up to 2√p',
     ),
   },
-  supports: ['gaps', 'weights'],
+  supports: ['missing', 'weights'],
   maxRows: 5000,
 
   async fit({ host }, sample, { transmission = 'root', reach: given }) {

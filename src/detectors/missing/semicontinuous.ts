@@ -26,7 +26,7 @@ export const semicontinuous: Detector<
     pairs: parameter(oneOf(PAIRWISE), 'How each pair of columns is measured', 'ogk'),
     alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', 0.025),
   },
-  supports: ['gaps', 'zeros'],
+  supports: ['missing', 'zeros'],
   maxRows: 5000,
 
   async fit({ host }, sample, { pairs = 'ogk', alpha = 0.025 }) {

@@ -9,7 +9,7 @@ const MIN_SPATIAL_DEPTH = 1e-12;
 
 /** L2 depth (Zuo and Serfling, 2000): the mean distance to the references. */
 export async function meanDistance(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
-  const distances = await ops.sqrt(ops.gaps(references, x));
+  const distances = await ops.sqrt(ops.squaredDistances(references, x));
   return ops.div(ops.sum(distances, 'rows'), references.shape[2]);
 }
 
@@ -19,7 +19,7 @@ async function oddsAgainst(ops: Ops, depths: Tensor, least: number): Promise<Ten
 
 /** The length of the mean unit vector from the references. */
 export async function meanSignLength(ops: Ops, references: Tensor, x: Tensor): Promise<Tensor> {
-  const gaps = await ops.gaps(references, x);
+  const gaps = await ops.squaredDistances(references, x);
   const weights = await ops.div(ops.greater(gaps, MIN_GAP[ops.precision]), ops.sqrt(gaps));
   const pull = await ops.sub(ops.mul(x, ops.sum(weights, 'rows')), ops.matmul(references, weights));
   return ops.div(ops.sqrt(ops.sumSquares(pull, 'rows')), references.shape[2]);

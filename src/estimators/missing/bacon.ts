@@ -72,7 +72,7 @@ export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
     ...missingParameters(ALPHA),
     start: parameter(wholeNumber(2, 1000), 'Rows per column in the first good set', 3),
   },
-  supports: ['gaps', 'weights'],
+  supports: ['missing', 'weights'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale, start = 3 }) =>
     host.scope(async (host) => {
       const [n, p] = [sample.matrix.rows, sample.columns.length];

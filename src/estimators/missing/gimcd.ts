@@ -21,7 +21,7 @@ const ALPHA = 0.025;
 export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
   summary: 'The MCD after Gaussian imputation: for a few missing cells',
   parameters: missingParameters(ALPHA),
-  supports: ['gaps'],
+  supports: ['missing'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }, seed) =>
     host.scope(async (host) => {
       const { p } = sizeOf(sample);
@@ -37,8 +37,12 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       } = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p) }, {}, seed);
       const mean = own.center.map((center, j) => center + own.scale[j] * metric.center.data[j]);
       const covariance = scatter.data.map((cell, i) => cell * own.scale[i % p] * own.scale[Math.floor(i / p)]);
-      return missingFit(host, frame, rows, { mean, covariance, factors: missingFactors(p, alpha, rescale) }, (squares) =>
-        medianCutoff(squares, p, alpha),
+      return missingFit(
+        host,
+        frame,
+        rows,
+        { mean, covariance, factors: missingFactors(p, alpha, rescale) },
+        (squares) => medianCutoff(squares, p, alpha),
       );
     }),
 };

@@ -17,7 +17,12 @@ export interface IncompleteRows extends Matrix {
 const LIMIT = 1e6;
 
 /** `columns` says where the lanes of x [1, p, n] are in `observed`. */
-export async function loadIncomplete(host: HostOps, x: Tensor, columns: Int32Array, observed?: Matrix): Promise<IncompleteRows> {
+export async function loadIncomplete(
+  host: HostOps,
+  x: Tensor,
+  columns: Int32Array,
+  observed?: Matrix,
+): Promise<IncompleteRows> {
   const rows = await rowsOf(host, x);
   const p = columns.length;
   const mask = rows.data.map(
@@ -68,7 +73,7 @@ function sharedGaps(host: HostOps, a: IncompleteRows, b: IncompleteRows): Promis
       across(absentA, await host.square(zb)),
     );
     const [sums, overlaps] = [
-      await valuesOf(host, await host.sub(host.gaps(za, zb), unshared)),
+      await valuesOf(host, await host.sub(host.squaredDistances(za, zb), unshared)),
       await valuesOf(host, await across(ma, mb)),
     ];
     return sums.map((sum, cell) => (overlaps[cell] > 0 ? (sum > 1e-13 ? sum / overlaps[cell] : 0) : Infinity));

@@ -33,7 +33,10 @@ function centredRanks(values: Float64Array, order: Int32Array, weights: Float64A
 }
 
 /** 2 sin(πρ/6) for each pair's weighted Spearman ρ on the rows that have both, and the number of those rows. */
-function rankCorrelations(rows: IncompleteRows, weights: Float64Array): { correlations: Float64Array; overlaps: Float64Array } {
+function rankCorrelations(
+  rows: IncompleteRows,
+  weights: Float64Array,
+): { correlations: Float64Array; overlaps: Float64Array } {
   const p = rows.columns;
   const lanes = Array.from({ length: p }, (_, j) => ({
     values: columnOf(rows, j),
@@ -59,7 +62,7 @@ function rankCorrelations(rows: IncompleteRows, weights: Float64Array): { correl
 export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
   summary: 'Transformed rank correlations: one pass, with missing cells and sampling weights',
   parameters: missingParameters(ALPHA),
-  supports: ['gaps', 'weights'],
+  supports: ['missing', 'weights'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale }) =>
     host.scope(async (host) => {
       const { n, p } = sizeOf(sample);

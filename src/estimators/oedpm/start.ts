@@ -30,7 +30,7 @@ async function drawSeeds(
       return (indices[item * components + k] = row);
     });
     const gaps = await host.scope(async (host) =>
-      valuesOf(host, await host.gaps(await host.gather(y, { columns: { count: 1, indices: rows } }), y)),
+      valuesOf(host, await host.squaredDistances(await host.gather(y, { columns: { count: 1, indices: rows } }), y)),
     );
     for (let i = 0; i < gaps.length; i++) if (k === 0 || gaps[i] < nearest[i]) nearest[i] = gaps[i];
   }

@@ -22,7 +22,7 @@ export function pairwiseTylerWhitener(host: HostOps, x: Tensor): Promise<Tensor>
     for (let start = 0; start < n; start += step) {
       sum = await host.scope(async (host) => {
         const part = await sliceColumns(host, y, start, Math.min(n, start + step));
-        const gaps = await host.gaps(y, part);
+        const gaps = await host.squaredDistances(y, part);
         const weights = await host.div(host.greater(gaps, 1e-14), gaps);
         const pulls = await host.sub(host.mul(part, host.sum(weights, 'rows')), host.matmul(y, weights));
         return host.add(sum, host.matmul(pulls, part, { transposeB: true }));

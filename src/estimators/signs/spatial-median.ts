@@ -12,7 +12,7 @@ export function spatialMedianOf(host: HostOps, x: Tensor, weights?: Float64Array
     let center = await valuesOf(host, await host.quantile(x, 0.5));
     for (let step = 0, typical = NaN, moved = Infinity; step < MAX_STEPS && !(moved <= TOLERANCE * typical); step++) {
       await host.scope(async (host) => {
-        const lengths = await valuesOf(host, await host.sqrt(host.gaps(host.upload([1, p, 1], center), x)));
+        const lengths = await valuesOf(host, await host.sqrt(host.squaredDistances(host.upload([1, p, 1], center), x)));
         if (step === 0) typical = await quantileOf(host, lengths, 0.5);
         const isOn = (row: number): boolean => lengths[row] <= 1e-14 * typical;
         const pulls = lengths.map((length, row) => (isOn(row) ? 0 : (weights?.[row] ?? 1) / length));

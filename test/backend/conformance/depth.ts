@@ -47,12 +47,12 @@ async function checkGaps(rig: Rig, a: HostTensor, b: HostTensor) {
   const expected = tabulate([widest(a, b), a.shape[2], b.shape[2]], (item, i, j) =>
     sumOver(a.shape[1], (l) => (cell(first, item, l, i) - cell(second, item, l, j)) ** 2),
   );
-  const actual = await rig.get(rig.kernels.gaps(rig.put(a), rig.put(b)));
+  const actual = await rig.get(rig.kernels.squaredDistances(rig.put(a), rig.put(b)));
   expectClose(actual, expected, (...at) => rig.tolerance * cell(expected, ...at));
   return actual;
 }
 
-export function gapsCases(rig: Rig) {
+export function squaredDistancesCases(rig: Rig) {
   it.each(SIZES)('covers %i variables of %i and %i observations', (p, m, n) =>
     checkGaps(rig, normals([1, p, m]), normals([1, p, n], 2)),
   );

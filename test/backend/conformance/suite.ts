@@ -6,7 +6,7 @@ import { describe } from 'vitest';
 import type { Device, KernelName, ScaleEstimator } from '../../../src/backend/contract.js';
 import { mapCases, reduceCases, zipCases } from './cellwise.js';
 import { choleskyCases } from './cholesky.js';
-import { gapsCases, outlyingnessCases } from './depth.js';
+import { squaredDistancesCases, outlyingnessCases } from './depth.js';
 import { distancesCases, ensembleScoresCases } from './distances.js';
 import { eigenCases, eigenvaluesCases } from './eigen.js';
 import { concatCases, gatherCases, lookupCases } from './layout.js';
@@ -41,7 +41,7 @@ const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) =
   sort: sortCases,
   rank: rankCases,
   outlyingness: outlyingnessCases,
-  gaps: gapsCases,
+  squaredDistances: squaredDistancesCases,
   mixtureDensity: mixtureDensityCases,
   mixtureStep: mixtureStepCases,
   leafSums: leafSumsCases,

@@ -6,7 +6,7 @@ export { cholesky } from './cholesky';
 export { distances } from './distances';
 export { eigen } from './eigen';
 export { ensembleScores } from './ensemble';
-export { gaps } from './gaps';
+export { squaredDistances } from './squared-distances';
 export { outlyingness } from './outlyingness';
 export { matmul, mirror } from './matmul';
 export { moments, poolMoments } from './moments';

@@ -39,7 +39,7 @@ export function prototypeDistances(ops: Ops, fit: OnDevice<Prototypes>, { values
     const x = await ops.div(takeVariables(ops, values, fit.variables), fit.spreads);
     // A cell beyond all clusters is for the check of single cells, which knows its column's tail.
     const between = await ops.clamp(x, ops.smallest(fit.centers, 'columns'), ops.largest(fit.centers, 'columns'));
-    const distances = await ops.gaps(fit.centers, between);
+    const distances = await ops.squaredDistances(fit.centers, between);
     return observed ? ops.mul(distances, ops.smallest(takeVariables(ops, observed, fit.variables), 'rows')) : distances;
   });
 }

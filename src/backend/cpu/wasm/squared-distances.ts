@@ -29,7 +29,7 @@ function toPanel(out: usize, a: usize, step: usize, panel: usize, p: usize): voi
 }
 
 /** A unit is 64 observations of one item of b. Scratch: 16 + 64 · p cells. */
-export function gaps(
+export function squaredDistances(
   from: usize,
   to: usize,
   scratch: usize,
