@@ -4,7 +4,7 @@ import { run } from '../../src/api/run.js';
 import { range } from '../../src/core/matrix.js';
 import { DEFAULT_SEED } from '../../src/core/random.js';
 import { drawDirections } from '../../src/estimators/depth/directions.js';
-import { madFrame } from '../../src/estimators/common/sample.js';
+import { madScaling } from '../../src/estimators/common/sample.js';
 import { depth } from '../../src/index.js';
 import { readDatasets } from '../harness/data.js';
 import { bestTime, report } from '../harness/measure.js';
@@ -16,10 +16,10 @@ const { seconds, result } = await bestTime(() => depth(matrix, { directions, bac
 report(seconds, args[5] ? { depths: [...result.depths] } : {});
 
 if (args[5]) {
-  const frame = (await run({}, 0, (ops) => madFrame(ops, { matrix, columns: range(0, matrix.columns) }))).value;
-  const { data } = drawDirections(matrix, frame, directions, 'random', DEFAULT_SEED);
+  const scaling = (await run({}, 0, (ops) => madScaling(ops, { matrix, columns: range(0, matrix.columns) }))).value;
+  const { data } = drawDirections(matrix, scaling, directions, 'random', DEFAULT_SEED);
   writeFileSync(
     args[5],
-    data.map((value, cell) => value / frame.scale[cell % matrix.columns]),
+    data.map((value, cell) => value / scaling.scale[cell % matrix.columns]),
   );
 }

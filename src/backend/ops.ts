@@ -1,5 +1,5 @@
 /** What an estimator works with: the kernels of one call, on whichever device runs it. */
-import type { Frame } from '../core/frame.js';
+import type { Scaling } from '../core/scaling.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Arithmetic, ArithmeticKernel } from './arithmetic.js';
 import type { HostTensor, Kernels, Pause, Precision, Shape, Tensor } from './contract.js';
@@ -38,8 +38,8 @@ export interface Ops extends Omit<Kernels, ArithmeticKernel>, Arithmetic {
 }
 
 export interface HostOps extends Ops {
-  /** Each matrix as seen through its frame, as one item of a [B, p, n] tensor. Cells are clamped to ± limit. */
-  load(matrices: readonly Matrix[], frames: readonly Frame[], limit?: number): Tensor;
+  /** Each matrix as seen through its scaling, as one item of a [B, p, n] tensor. Cells are clamped to ± limit. */
+  load(matrices: readonly Matrix[], scalings: readonly Scaling[], limit?: number): Tensor;
   /** A matrix of finite cells as it is, [1, p, n]. */
   loadPlain(matrix: Matrix): Tensor;
   scope<T>(work: (ops: HostOps) => Promise<T>): Promise<T>;

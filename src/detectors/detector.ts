@@ -1,7 +1,7 @@
 /** A detector is two functions, fit and score. Higher scores are more outlying. */
 import type { Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
-import type { Frame } from '../core/frame.js';
+import type { Scaling } from '../core/scaling.js';
 import type { Matrix } from '../core/matrix.js';
 import type { Reason } from '../core/reason.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
@@ -13,20 +13,20 @@ import type { Scorer, View } from '../estimators/common/scorer.js';
 /** What scoring needs. `state` is plain data: numbers, strings, typed arrays, and lists and records of those. */
 export interface Frozen<State> {
   /** Its centres are the training medians, which also fill missing cells. */
-  readonly frame: Frame;
+  readonly scaling: Scaling;
   readonly state: State;
 }
 
 /** What explanations need. */
 export interface Explainable<State> extends Frozen<State> {
   readonly bulk: StoredMetric;
-  /** One for each variable of the frame. */
+  /** One for each variable of the scaling. */
   readonly names: readonly string[];
-  /** The levels of each category, in the frame's order. */
+  /** The levels of each category, in the scaling's order. */
   readonly levels: readonly (readonly string[])[];
 }
 
-/** Rows whose columns are the frame's variables. A missing cell is NaN, and a category's cell is its code. */
+/** Rows whose columns are the scaling's variables. A missing cell is NaN, and a category's cell is its code. */
 export interface ExplainedRows extends Matrix {
   /** The cells of each category as they were written. */
   readonly words: readonly (readonly string[])[];

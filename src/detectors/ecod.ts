@@ -1,7 +1,7 @@
 /** ECOD (Li and others, 2022) as PyOD computes it: the sum, over the columns, of −ln of the smaller tail share. */
 import type { HostTensor } from '../backend/contract.js';
 import type { NoOptions } from '../core/parameters.js';
-import { adoptRows, madFrame, referenceRows } from '../estimators/common/sample.js';
+import { adoptRows, madScaling, referenceRows } from '../estimators/common/sample.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './common/far-cells.js';
@@ -15,10 +15,10 @@ export const ecod: Detector<NoOptions, { readonly sorted: HostTensor }> = {
 
   async fit(ops, sample, _options, seed) {
     const { host } = ops;
-    const frame = await madFrame(ops, sample);
-    const { shape, data } = await referenceRows(ops, sample, frame, MAX_ROWS, seed);
+    const scaling = await madScaling(ops, sample);
+    const { shape, data } = await referenceRows(ops, sample, scaling, MAX_ROWS, seed);
     const state = await host.scope(async (host) => host.read({ sorted: await host.sort(host.upload(shape, data)) }));
-    return { frame, state, cutoff: async (scores) => logNormalCutoff(scores) };
+    return { scaling, state, cutoff: async (scores) => logNormalCutoff(scores) };
   },
 
   scorer(ops, state) {

@@ -41,7 +41,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
 
   async fit(ops, sample, { simulations = DEFAULTS.simulations, alpha = DEFAULTS.alpha, components, ...pair }, seed) {
     const { host } = ops;
-    const { frame, u } = await regularData(ops, sample, ICS_DOMAIN);
+    const { scaling, u } = await regularData(ops, sample, ICS_DOMAIN);
     const [p, n] = [u.shape[1], Math.min(u.shape[2], MAX_SIMULATED_ROWS)];
     if ((components ?? 0) > p)
       throw new FaroutError('INVALID_OPTION', `This data has ${p} coordinates, not ${components}.`);
@@ -73,7 +73,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
       ),
     );
     const cutoff = Math.sqrt(await quantileOf(host, joined(Float64Array, squares), 1 - alpha));
-    return { frame, state: await host.read({ center, filters: await leading(host, filters, count) }), cutoff };
+    return { scaling, state: await host.read({ center, filters: await leading(host, filters, count) }), cutoff };
   },
 
   scorer(ops, state) {

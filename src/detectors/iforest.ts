@@ -3,8 +3,8 @@ import { type HostTensor, CELL_LIMIT } from '../backend/contract.js';
 import { range } from '../core/matrix.js';
 import { parameter, wholeNumber } from '../core/parameters.js';
 import { type Random, randomStream } from '../core/random.js';
-import { madFrame, type Sample, sizeOf } from '../estimators/common/sample.js';
-import type { Frame } from '../core/frame.js';
+import { madScaling, type Sample, sizeOf } from '../estimators/common/sample.js';
+import type { Scaling } from '../core/scaling.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './common/far-cells.js';
 
@@ -27,7 +27,7 @@ function expectedDepth(count: number): number {
 function grow(
   tree: Float64Array,
   { matrix }: Sample,
-  { columns, center, scale }: Frame,
+  { columns, center, scale }: Scaling,
   rows: Int32Array,
   random: Random,
 ): void {
@@ -80,17 +80,17 @@ export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; read
     const { n } = sizeOf(sample);
     const m = Math.min(n, subsample);
     const cells = 3 * 2 ** Math.ceil(Math.log2(m));
-    const frame = await madFrame(ops, sample);
+    const scaling = await madScaling(ops, sample);
     const data = new Float64Array(members * cells);
     for (let member = 0; member < members; member++) {
       const random = randomStream(seed, 7, member);
-      grow(data.subarray(member * cells, (member + 1) * cells), sample, frame, random.sample(n, m), random);
+      grow(data.subarray(member * cells, (member + 1) * cells), sample, scaling, random.sample(n, m), random);
     }
     const state = {
       trees: { shape: [members, 3, cells / 3], data } as const,
       rate: -Math.LN2 / (members * expectedDepth(m)),
     };
-    return { frame, state, cutoff: 0.5 };
+    return { scaling, state, cutoff: 0.5 };
   },
 
   scorer(ops, state) {

@@ -2,7 +2,7 @@
 import { type HostTensor, reshape } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
-import { adoptRows, madFrame, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
+import { adoptRows, madScaling, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 
@@ -38,9 +38,9 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
       );
     }
     if (m < n) ops.warn(`Neighbours are searched in a seeded sample of ${m} of the ${n} rows.`);
-    const frame = await madFrame(ops, sample, standardize);
-    const references = await referenceRows(ops, sample, frame, m, seed);
-    return { frame, state: { references, neighbors }, cutoff: async (scores) => logNormalCutoff(scores) };
+    const scaling = await madScaling(ops, sample, standardize);
+    const references = await referenceRows(ops, sample, scaling, m, seed);
+    return { scaling, state: { references, neighbors }, cutoff: async (scores) => logNormalCutoff(scores) };
   },
 
   scorer(ops, state) {

@@ -16,8 +16,8 @@ export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
   maxRows: 10_000,
 
   async fit(ops, sample, options, seed) {
-    const { frame, projections, metric, reach } = await kurtosisEstimator.estimate(ops, sample, options, seed);
-    return { frame, state: { projections, metric, reach }, cutoff: 1 };
+    const { scaling, projections, metric, reach } = await kurtosisEstimator.estimate(ops, sample, options, seed);
+    return { scaling, state: { projections, metric, reach }, cutoff: 1 };
   },
 
   scorer(ops, state) {

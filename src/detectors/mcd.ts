@@ -29,8 +29,8 @@ function byDistance<Options extends ReweightOptions>(
     } as ParameterTable<Options & Level>,
     async fit(ops, sample, options, seed) {
       if (options.reweight === 'adaptive') refuseUnused(options, ['alpha'], 'on adaptive reweighting');
-      const { frame, flagging } = await estimator.estimate(ops, sample, withCorrection(options, true), seed);
-      return { frame, state: flagging.metric, cutoff: Math.sqrt(flagging.cutoff(options.alpha ?? ALPHA)) };
+      const { scaling, flagging } = await estimator.estimate(ops, sample, withCorrection(options, true), seed);
+      return { scaling, state: flagging.metric, cutoff: Math.sqrt(flagging.cutoff(options.alpha ?? ALPHA)) };
     },
     scorer: distanceScorer,
   };

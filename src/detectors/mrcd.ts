@@ -10,7 +10,7 @@ import { distanceScorer } from './common/distance.js';
  * more so as p nears h; the Sherman-Morrison formula takes it out again. Every row also took part in the column
  * scales, which shrinks its squared distance by 2/n in the dimensions where the target alone sets the scatter.
  */
-function heldOutDistances({ squaredDistances, subset, weight, frame }: MrcdFit): Float64Array {
+function heldOutDistances({ squaredDistances, subset, weight, scaling }: MrcdFit): Float64Array {
   const h = subset.length;
   const stretch = h / (h - 1);
   const heldOut = squaredDistances.slice();
@@ -18,7 +18,7 @@ function heldOutDistances({ squaredDistances, subset, weight, frame }: MrcdFit):
     const leverage = (weight / h) * stretch * heldOut[row];
     heldOut[row] *= stretch ** 2 / Math.max(1 - leverage, Number.EPSILON);
   }
-  const optimism = 1 + (Math.max(0, 1 - h / frame.columns.length) * 2) / (heldOut.length - 2);
+  const optimism = 1 + (Math.max(0, 1 - h / scaling.columns.length) * 2) / (heldOut.length - 2);
   return heldOut.map((square) => Math.sqrt(optimism * square));
 }
 
@@ -28,7 +28,11 @@ export const mrcd: Detector<MrcdOptions, StoredMetric> = {
   async fit(ops, sample, options) {
     const [fit] = await fitMrcd(ops, [sample], options);
     // χ² is wrong once ρ > 0 or n/p is small.
-    return { frame: fit.frame, state: fit.metric, cutoff: logNormalCutoff(heldOutDistances(fit), fit.subset.length) };
+    return {
+      scaling: fit.scaling,
+      state: fit.metric,
+      cutoff: logNormalCutoff(heldOutDistances(fit), fit.subset.length),
+    };
   },
   scorer: distanceScorer,
 };

@@ -20,8 +20,8 @@ export const pca: Detector<PcaSettings, Subspace> = {
   parameters: PCA_PARAMETERS,
   maxRows: 100_000,
   async fit(ops, sample, options, seed) {
-    const { frame, state } = await fitPca(ops, sample, options, true, seed);
-    return { frame, state, cutoff: 1 };
+    const { scaling, state } = await fitPca(ops, sample, options, true, seed);
+    return { scaling, state, cutoff: 1 };
   },
   scorer: subspaceScorer,
 };

@@ -1,11 +1,11 @@
 /** Flags rows by their RMDP distance, as a standard normal score. */
 import type { Ops } from '../backend/ops.js';
 import { normalProbability, normalQuantile } from '../core/distributions.js';
-import type { Frame } from '../core/frame.js';
+import type { Scaling } from '../core/scaling.js';
 import { numberWhere, parameter, wholeNumber } from '../core/parameters.js';
 import { listSome, plural } from '../core/text.js';
 import { dependenceOf, type DiagonalFit, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../estimators/common/sample.js';
+import { madScaling, requireShape, type Sample, sizeOf } from '../estimators/common/sample.js';
 import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
 import { valuesOf } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
@@ -24,8 +24,8 @@ const DEFAULTS = { starts: 100, alpha: 0.05 } as const;
 const MAX_DEPENDENCE = 0.9;
 
 /** Leaves out the columns in which h rows tie, since their variance in the subset would be 0. */
-async function untiedFrame(ops: Ops, sample: Sample, h: number): Promise<Frame> {
-  const { columns, center, scale } = await madFrame(ops, sample);
+async function untiedScaling(ops: Ops, sample: Sample, h: number): Promise<Scaling> {
+  const { columns, center, scale } = await madScaling(ops, sample);
   const others = await ops.host.scope(async (host) =>
     valuesOf(
       host,
@@ -57,9 +57,9 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     const { n } = sizeOf(sample);
     requireShape(n >= 4, sample, 'rmdp', 'at least 4 rows', 'ensemble');
     const h = subsetSize(options.h ?? Math.floor(n / 2) + 1, n);
-    const frame = await untiedFrame(ops, sample, h);
-    const p = frame.columns.length;
-    const y = ops.host.load([sample.matrix], [frame]);
+    const scaling = await untiedScaling(ops, sample, h);
+    const p = scaling.columns.length;
+    const y = ops.host.load([sample.matrix], [scaling]);
     const resident = ops.adopt(y);
     const state = await refineDiagonal(ops.host, y, await searchDiagonal(ops, resident, h, starts, seed), alpha);
     if ((await dependenceOf(ops.host, y)) > MAX_DEPENDENCE * p ** 1.5)
@@ -68,7 +68,7 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
       );
     if (p >= n * n)
       ops.warn('With as many columns as the square of the rows, rmdp flags far fewer rows than alpha says.');
-    return { frame, state, resident, cutoff: normalQuantile(1 - alpha) };
+    return { scaling, state, resident, cutoff: normalQuantile(1 - alpha) };
   },
 
   scorer(ops, state) {

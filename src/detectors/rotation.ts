@@ -12,7 +12,7 @@ import {
   nullDraws,
   screen,
 } from '../estimators/rotation.js';
-import { madFrame, requireShape, sizeOf } from '../estimators/common/sample.js';
+import { madScaling, requireShape, sizeOf } from '../estimators/common/sample.js';
 import { valuesOf } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
 
@@ -58,8 +58,8 @@ export const rotation: Detector<RotationOptions, RotationState> = {
     const { host } = ops;
     const { n: all, p } = sizeOf(sample);
     requireShape(all <= MAX_ROWS, sample, 'rotation', `at most ${MAX_ROWS} rows`, 'ensemble');
-    const frame = await madFrame(ops, sample, false);
-    const resident = host.load([sample.matrix], [frame]);
+    const scaling = await madScaling(ops, sample, false);
+    const resident = host.load([sample.matrix], [scaling]);
     const firsts = await firstEquals(host, resident);
     const distinct = range(0, all).filter((row) => firsts[row] === row);
     const n = distinct.length;
@@ -100,7 +100,7 @@ export const rotation: Detector<RotationOptions, RotationState> = {
     const between = stop > 0 ? (distances[suspects[stop - 1]] + distances[suspects[stop]]) / 2 : Infinity;
     const tests = new Map(Array.from(suspects, (row, j) => [distinct[row], pValue(distances[row], draws[j])]));
     return {
-      frame,
+      scaling,
       state: { ...(await host.read(plane)), draws: draws[last] },
       cutoff: Math.min(critical[last], between),
       pValues: Float64Array.from(firsts, (row) => tests.get(row) ?? 1),

@@ -45,7 +45,7 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
 
   async fit(ops, sample, { score, shape, h }, seed) {
     const { host } = ops;
-    const { frame, u } = await regularData(ops, sample, { method: 'rtrp', maxColumns: 60 });
+    const { scaling, u } = await regularData(ops, sample, { method: 'rtrp', maxColumns: 60 });
     const n = u.shape[2];
     const first =
       shape === 'mcd'
@@ -65,11 +65,11 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
         center: await medianCenter(host, u, rows, whitener, randomStream(seed, 19)),
         whitener,
       });
-      return { frame, state, cutoff: async (scores) => logNormalCutoff(scores.map(Math.sqrt)) ** 2 };
+      return { scaling, state, cutoff: async (scores) => logNormalCutoff(scores.map(Math.sqrt)) ** 2 };
     }
     const inner = await host.matmul(whitener, host.sub(host.gather(u, { columns: sameIndices(rows) }), center));
     return {
-      frame,
+      scaling,
       state: await host.read({ center, whitener, inner }),
       cutoff: async (scores) => 1 / (1 + logNormalCutoff(scores.map(toDistance)) ** -2),
     };

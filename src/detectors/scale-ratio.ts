@@ -97,7 +97,7 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
 
   async fit(ops, sample, { statistic: kind, simulations, alpha = 0.05 }, seed) {
     const { host } = ops;
-    const { frame, u } = await regularData(ops, sample, { method: 'scale-ratio', maxColumns: 12, maxRows: 2000 });
+    const { scaling, u } = await regularData(ops, sample, { method: 'scale-ratio', maxColumns: 12, maxRows: 2000 });
     const [, p, n] = u.shape;
     const directions = await randomBases(host, p, seed);
     const steps: TestStep[] = [];
@@ -130,7 +130,7 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
           'The test still rejects after half the rows, so the data is not normal at its core. Use the method ensemble.',
         );
       if (statistic <= critical || exhausted)
-        return peeledFit(frame, fit, steps, hotellingQuantile(1 - alpha / m, p, m - 1));
+        return peeledFit(scaling, fit, steps, hotellingQuantile(1 - alpha / m, p, m - 1));
       rows = rows.filter((other) => other !== row);
     }
   },

@@ -24,7 +24,7 @@ export const wilks: Detector<WilksOptions, StoredMetric> = {
   },
 
   async fit(ops, sample, { maxOutliers, alpha = 0.05 }) {
-    const { frame, u } = await regularData(ops, sample, { method: 'wilks', maxColumns: 200 });
+    const { scaling, u } = await regularData(ops, sample, { method: 'wilks', maxColumns: 200 });
     const [, p, n] = u.shape;
     const count = Math.min(n - p - 2, maxOutliers ?? Math.min(200, Math.ceil(n / 4)));
     const kept = new Float64Array(n).fill(1);
@@ -46,7 +46,7 @@ export const wilks: Detector<WilksOptions, StoredMetric> = {
     const m = n - found;
     const fit = await weightedFit(ops.host, u, kept, m / (m - 1), RIDGE.float64);
     return peeledFit(
-      frame,
+      scaling,
       fit,
       tests.map((test, i) => ({ ...test, rejected: i < found })),
       hotellingQuantile(1 - alpha / m, p, m - 1),

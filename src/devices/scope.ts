@@ -1,9 +1,16 @@
 /** Binds a device to one call: operand checks, ownership of tensors, abort and progress. */
 import { FaroutError } from '../core/errors.js';
-import { plainFrame } from '../core/frame.js';
+import { identityScaling } from '../core/scaling.js';
 import { range } from '../core/matrix.js';
 import { ARITHMETIC, ARITHMETIC_KERNELS } from '../backend/arithmetic.js';
-import { type HostTensor, CELL_LIMIT, type Device, type KernelName, type Shape, type Tensor } from '../backend/contract.js';
+import {
+  type HostTensor,
+  CELL_LIMIT,
+  type Device,
+  type KernelName,
+  type Shape,
+  type Tensor,
+} from '../backend/contract.js';
 import type { CpuDevice } from '../backend/cpu/device.js';
 import { KERNEL_NAMES, OPERAND_RULES } from '../backend/operands.js';
 import type { HostOps, OnDevice, OnHost, Ops } from '../backend/ops.js';
@@ -79,7 +86,10 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
     upload,
     uploadAll: <T extends object>(record: T) =>
       Object.fromEntries(
-        Object.entries(record).map(([key, value]) => [key, isHostTensor(value) ? upload(value.shape, value.data) : value]),
+        Object.entries(record).map(([key, value]) => [
+          key,
+          isHostTensor(value) ? upload(value.shape, value.data) : value,
+        ]),
       ) as OnDevice<T>,
     async read<T extends object>(record: T) {
       const fields = Object.entries(record).filter((field): field is [string, Tensor] => isTensor(field[1]));
@@ -94,8 +104,8 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
       const clamp = (cell: number): number => Math.max(-limit, Math.min(limit, cell));
       return upload(tensor.shape, cells.some((cell) => Math.abs(cell) > limit) ? cells.map(clamp) : cells);
     },
-    load: (matrices, frames, limit = CELL_LIMIT.float64) => own(call.cpu.load(matrices, frames, limit)),
-    loadPlain: (matrix) => own(call.cpu.load([matrix], [plainFrame(range(0, matrix.columns))], Infinity)),
+    load: (matrices, scalings, limit = CELL_LIMIT.float64) => own(call.cpu.load(matrices, scalings, limit)),
+    loadPlain: (matrix) => own(call.cpu.load([matrix], [identityScaling(range(0, matrix.columns))], Infinity)),
     scope: (work) => runScope(call, device, work, owned),
     free(...tensors) {
       for (const { storage } of tensors.filter(isTensor)) {

@@ -84,7 +84,7 @@ export function screen(
 
 /**
  * For each list of n rows, draws of the largest leave-one-out distance after a random rotation, ascending.
- * With Haar frames W and the centred Gram matrix's eigenvalues λ, a draw is (minᵢ Σₗ W²ₗᵢ / λₗ)^(−1/2).
+ * With Haar scalings W and the centred Gram matrix's eigenvalues λ, a draw is (minᵢ Σₗ W²ₗᵢ / λₗ)^(−1/2).
  */
 export function nullDraws(
   ops: Ops,
@@ -122,8 +122,11 @@ export function nullDraws(
           [count, n - 1, n],
           new Float64Array(count * (n - 1) * n).map(() => random.normal()),
         );
-        const frames = await orthonormalRows(host, await host.sub(normals, variableMeans(host, normals)));
-        return valuesOf(ops, await ops.smallest(ops.matmul(spectra, ops.adopt(await host.square(frames))), 'columns'));
+        const scalings = await orthonormalRows(host, await host.sub(normals, variableMeans(host, normals)));
+        return valuesOf(
+          ops,
+          await ops.smallest(ops.matmul(spectra, ops.adopt(await host.square(scalings))), 'columns'),
+        );
       });
       least.forEach(
         (value, cell) =>

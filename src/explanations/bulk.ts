@@ -1,7 +1,7 @@
 /** A shrunken normal model of the unflagged rows, by which any detector's outliers are explained and drawn. */
 import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
-import type { Frame } from '../core/frame.js';
+import type { Scaling } from '../core/scaling.js';
 import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
 import { randomStream } from '../core/random.js';
 import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
@@ -20,11 +20,11 @@ export const EXPLAINED_LIMIT = 1e8;
 export async function bulkRows(
   host: HostOps,
   { matrix, observed }: { matrix: Matrix; observed?: Matrix },
-  frame: Frame,
+  scaling: Scaling,
   rows: Int32Array,
   view?: View,
 ): Promise<Tensor> {
-  const p = frame.columns.length;
+  const p = scaling.columns.length;
   const most = p <= MAX_DENSE_COLUMNS ? MAX.dense : Math.max(16, Math.min(MAX.lowRank, Math.floor(MAX.cells / p)));
   const chosen =
     rows.length > most
@@ -32,9 +32,9 @@ export async function bulkRows(
           .sample(rows.length, most)
           .map((i) => rows[i])
       : rows;
-  const x = host.load([takeRows(matrix, chosen)], [frame], BULK_LIMIT);
+  const x = host.load([takeRows(matrix, chosen)], [scaling], BULK_LIMIT);
   if (!view) return x;
-  const present = observed && takeColumns(takeRows(observed, chosen), frame.columns);
+  const present = observed && takeColumns(takeRows(observed, chosen), scaling.columns);
   return host.clamp(view(host, x, present), -BULK_LIMIT, BULK_LIMIT);
 }
 

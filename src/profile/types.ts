@@ -1,5 +1,5 @@
 /** What each column of a table was taken for, and how a model uses it. */
-import type { Frame } from '../core/frame.js';
+import type { Scaling } from '../core/scaling.js';
 
 export type ColumnKind =
   'measurement' | 'skewed amount' | 'count' | 'flag' | 'category' | 'identifier' | 'time' | 'text' | 'constant';
@@ -53,7 +53,7 @@ export interface NumberSummary {
 
 /** The variables of a method that reads the profile, in the order in which its sample lists their columns. */
 export interface TableVariables {
-  readonly frame: Frame;
+  readonly scaling: Scaling;
   readonly measured: readonly NumberSummary[];
   /** Flags and categories, whose standardised cells are the codes 0, 1, ... of their levels. */
   readonly factors: readonly Factor[];

@@ -2,7 +2,7 @@
 import { completeForModel } from '../api/model/score.js';
 import { detectorOf, modelColumns, type ModelData } from '../api/model/data.js';
 import { run } from '../api/run.js';
-import type { Frame } from '../core/frame.js';
+import type { Scaling } from '../core/scaling.js';
 import { type Matrix, range, type Table } from '../core/matrix.js';
 import { bulkRows, fitBulk, principalAxes } from '../explanations/bulk.js';
 import { squaredMahalanobis, type StoredMetric } from '../estimators/scatter/metric.js';
@@ -19,15 +19,15 @@ export interface Views {
   readonly scores: Float64Array[];
 }
 
-function standardisable(model: ModelData, table: Table): { matrix: Matrix; observed?: Matrix; frame: Frame } {
+function standardisable(model: ModelData, table: Table): { matrix: Matrix; observed?: Matrix; scaling: Scaling } {
   const { matrix, observed } = completeForModel(model, modelColumns(model, table), 'median');
-  return { matrix, observed, frame: { ...model.frame, columns: range(0, matrix.columns) } };
+  return { matrix, observed, scaling: { ...model.scaling, columns: range(0, matrix.columns) } };
 }
 
 /** One number for each row, from its standardised cells. */
 export async function measureRows(model: ModelData, table: Table, score: Scorer['score']): Promise<Float64Array> {
-  const { matrix, frame } = standardisable(model, table);
-  return (await run({ backend: 'cpu' }, 0, (ops) => scoreRows(ops, { width: 1, score }, frame, matrix))).value;
+  const { matrix, scaling } = standardisable(model, table);
+  return (await run({ backend: 'cpu' }, 0, (ops) => scoreRows(ops, { width: 1, score }, scaling, matrix))).value;
 }
 
 export async function viewsOf(
@@ -36,19 +36,19 @@ export async function viewsOf(
   table: Table,
   unflagged: Int32Array,
 ): Promise<Views> {
-  const { frame, ...cells } = standardisable(model, table);
+  const { scaling, ...cells } = standardisable(model, table);
   const { matrix, observed } = cells;
   const { value } = await run({ backend: 'cpu' }, 0, async ({ host }) => {
     const view = detectorOf(model.method).view?.(host, model.state);
     function apply(measure: (ops: Ops, x: Tensor) => Promise<Tensor>): Promise<Float64Array> {
       const score: Scorer['score'] = async (ops, x, side) => measure(ops, view ? await view(ops, x, side.observed) : x);
-      return scoreRows(host, { width: 1, score }, frame, matrix, { observed });
+      return scoreRows(host, { width: 1, score }, scaling, matrix, { observed });
     }
     function distances(stored: StoredMetric): Promise<Float64Array> {
       const metric = host.uploadAll(stored);
       return apply(async (ops, x) => ops.sqrt(squaredMahalanobis(ops, metric, x)));
     }
-    const y = await bulkRows(host, cells, frame, unflagged, view);
+    const y = await bulkRows(host, cells, scaling, unflagged, view);
     const center = await variableMeans(host, y);
     const axes = await principalAxes(host, await host.sub(y, center), 2);
     const count = axes.shape[1];
@@ -59,7 +59,9 @@ export async function viewsOf(
     }
     return {
       robust: await distances(bulk),
-      classical: await distances(await fitBulk(host, await bulkRows(host, cells, frame, range(0, matrix.rows), view))),
+      classical: await distances(
+        await fitBulk(host, await bulkRows(host, cells, scaling, range(0, matrix.rows), view)),
+      ),
       scores,
     };
   });

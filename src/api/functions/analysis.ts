@@ -1,7 +1,7 @@
 /** What the functions that analyse one table share: checks, preparation, and results in the data's terms. */
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { checkOptions, type Domain } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
 import type { Support } from '../../core/row-metadata.js';
@@ -22,7 +22,11 @@ export async function analyse<Result extends object>(
 ): Promise<Result & RunFacts> {
   checkOptions(options, { ...parameters, ...DATA_OPTIONS }, name);
   const input = await toInput(data);
-  const training = prepareTraining(input, options.missing, await readMetadata(data, input, side.given, name, side.supports));
+  const training = prepareTraining(
+    input,
+    options.missing,
+    await readMetadata(data, input, side.given, name, side.supports),
+  );
   if (training.sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', `No column varies, so ${name} has nothing to work on.`);
   const { value, ...outcome } = await run(options, training.input.data.length, (ops) =>
@@ -44,10 +48,10 @@ export function rowsOfVariables(training: Training, lanes: Float64Array): number
   return Array.from({ length: training.input.rows }, (_, i) => columns.map((column) => column[i]));
 }
 
-/** Vectors over a frame's variables, spread over all columns, with 0 for those set aside. */
+/** Vectors over a scaling's variables, spread over all columns, with 0 for those set aside. */
 export function overColumns(
   { names }: Training,
-  { columns }: Frame,
+  { columns }: Scaling,
   cells: Float64Array,
   convert: (cell: number, j: number) => number = (cell) => cell,
 ): number[][] {
@@ -59,17 +63,21 @@ export function overColumns(
 }
 
 /** A standardised point in the data's units. A column that was set aside gets its first value. */
-export function pointOf({ sample, names }: Training, { columns, center, scale }: Frame, cells: Float64Array): number[] {
+export function pointOf(
+  { sample, names }: Training,
+  { columns, center, scale }: Scaling,
+  cells: Float64Array,
+): number[] {
   const point = Array.from(sample.matrix.data.subarray(0, names.length));
   columns.forEach((column, j) => (point[column] = center[j] + scale[j] * cells[j]));
   return point;
 }
 
 /** A standardised scatter in the data's units, with zeros for the columns that were set aside. */
-export function scatterOf(training: Training, frame: Frame, cells: Float64Array): number[][] {
-  const rows = overColumns(training, frame, cells, (cell, j) => cell * frame.scale[j]);
+export function scatterOf(training: Training, scaling: Scaling, cells: Float64Array): number[][] {
+  const rows = overColumns(training, scaling, cells, (cell, j) => cell * scaling.scale[j]);
   return training.names.map((_, column) => {
-    const j = frame.columns.indexOf(column);
-    return j < 0 ? rows[0].map(() => 0) : rows[j].map((cell) => cell * frame.scale[j]);
+    const j = scaling.columns.indexOf(column);
+    return j < 0 ? rows[0].map(() => 0) : rows[j].map((cell) => cell * scaling.scale[j]);
   });
 }

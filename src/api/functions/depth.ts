@@ -40,16 +40,16 @@ async function measure(
   const used = raw ? { ...sample, columns: range(0, sample.matrix.columns) } : sample;
   if (sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', 'No column varies, so the data has no depth.');
-  const { frame, state, scores } = await fitDepth(
+  const { scaling, state, scores } = await fitDepth(
     ops,
     used,
     raw ? { ...options, standardize: false } : options,
     options.seed ?? DEFAULT_SEED,
   );
   const odds =
-    (!points && scores) || (await scoreRows(ops, await depthScorer(ops, state), frame, points ?? sample.matrix));
+    (!points && scores) || (await scoreRows(ops, await depthScorer(ops, state), scaling, points ?? sample.matrix));
   if (state.notion !== 'halfspace')
-    return odds.map((value) => 1 / (1 + value * (raw && state.notion === 'l2' ? frame.scale[0] : 1)));
+    return odds.map((value) => 1 / (1 + value * (raw && state.notion === 'l2' ? scaling.scale[0] : 1)));
   const m = state.references.shape[2];
   return odds.map((value) => Math.round(m / (1 + value) - HALF_A_ROW / 2) / m + 0);
 }

@@ -1,5 +1,5 @@
 import type { Ops } from '../../backend/ops.js';
-import { plainFrame } from '../../core/frame.js';
+import { identityScaling } from '../../core/scaling.js';
 import { positionsWhere, range } from '../../core/matrix.js';
 import { numberWhere } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
@@ -37,7 +37,7 @@ const SHARED = {
 
 interface Fitted
   extends
-    Pick<ModelData, 'frame' | 'state' | 'cutoff' | 'farCutoff' | 'bulk'>,
+    Pick<ModelData, 'scaling' | 'state' | 'cutoff' | 'farCutoff' | 'bulk'>,
     Pick<Detection, 'scores' | 'pValues'>,
     Pick<Fit<unknown>, 'judgedWithin'> {
   readonly findings?: Findings;
@@ -77,16 +77,16 @@ async function fitAndScore(
   const { matrix, columns } = sample;
   if (columns.length === 0) {
     const scores = new Float64Array(matrix.rows);
-    return { frame: plainFrame(columns), state: null, bulk: null, scores, cutoff: 0, farCutoff: 0 };
+    return { scaling: identityScaling(columns), state: null, bulk: null, scores, cutoff: 0, farCutoff: 0 };
   }
   const { seed = DEFAULT_SEED, contamination } = options;
   const held = withinLimit(sample, seed, ops.warn, detector.maxRows);
   const fit = await detector.fit(ops, held.sample, options, seed);
-  const { frame, state, judgedWithin } = fit;
+  const { scaling, state, judgedWithin } = fit;
   const own = held.rows ? undefined : fit;
   const scores =
     own?.scores ??
-    (await scoreRows(ops, await detector.scorer(ops, state), frame, matrix, { ...sample, resident: own?.resident }));
+    (await scoreRows(ops, await detector.scorer(ops, state), scaling, matrix, { ...sample, resident: own?.resident }));
   const ownCutoff = async (): Promise<number> => (typeof fit.cutoff === 'number' ? fit.cutoff : fit.cutoff(scores));
   const cutoff = contamination ? await cutoffForShare(ops, scores, contamination) : await ownCutoff();
 
@@ -94,11 +94,11 @@ async function fitAndScore(
   const usual = unflagged.length > 1 ? unflagged : range(0, matrix.rows);
   const view = detector.view?.(ops.host, state);
   return {
-    frame,
+    scaling,
     state,
     cutoff,
     farCutoff: Math.max(cutoff, fit.farCutoff ?? (await farCutoffOf(ops, scores, cutoff))),
-    bulk: await fitBulk(ops.host, await bulkRows(ops.host, sample, frame, usual, view)),
+    bulk: await fitBulk(ops.host, await bulkRows(ops.host, sample, scaling, usual, view)),
     scores,
     pValues: own?.pValues,
     judgedWithin,
@@ -134,7 +134,11 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   );
 
   const { scores: ofKept, pValues, findings = {}, judgedWithin, ...fitted } = value;
-  const profile = withGroups(training.profile, variableNames({ names, frame: fitted.frame, encoding }), judgedWithin);
+  const profile = withGroups(
+    training.profile,
+    variableNames({ names, scaling: fitted.scaling, encoding }),
+    judgedWithin,
+  );
   const model = { method, names, missing: policyFor(options.missing, supports), profile, encoding, ...fitted };
   const scores = restoreRows(ofKept, keptRows, input.rows);
   return {

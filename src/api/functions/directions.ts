@@ -2,7 +2,7 @@
 import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { oneOf, wholeNumber } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
 import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../../estimators/ics.js';
@@ -24,12 +24,21 @@ export interface Directions extends RunFacts {
 async function directionsOf(
   host: HostOps,
   training: Training,
-  frame: Frame,
+  scaling: Scaling,
   filters: Tensor,
   coordinates: Tensor,
 ): Promise<Omit<Directions, keyof RunFacts>> {
-  const directions = overColumns(training, frame, await valuesOf(host, filters), (cell, j) => cell / frame.scale[j]);
-  return { columns: training.names, directions, coordinates: rowsOfVariables(training, await valuesOf(host, coordinates)) };
+  const directions = overColumns(
+    training,
+    scaling,
+    await valuesOf(host, filters),
+    (cell, j) => cell / scaling.scale[j],
+  );
+  return {
+    columns: training.names,
+    directions,
+    coordinates: rowsOfVariables(training, await valuesOf(host, coordinates)),
+  };
 }
 
 export type IcsOptions = DataOptions & ScatterPair;
@@ -37,9 +46,12 @@ export type IcsOptions = DataOptions & ScatterPair;
 /** Invariant coordinates, by descending eigenvalue. A direction whose eigenvalue nearly ties with another means little. */
 export function ics(data: Data, options: IcsOptions = {}): Promise<Directions & { readonly eigenvalues: number[] }> {
   return analyse('ics', data, options, PAIR_PARAMETERS, async (ops, training, seed) => {
-    const { frame, u } = await regularData(ops, training.sample, ICS_DOMAIN);
+    const { scaling, u } = await regularData(ops, training.sample, ICS_DOMAIN);
     const { eigenvalues, filters, coordinates } = await invariantsOf(ops, u, options, seed);
-    return { eigenvalues: [...eigenvalues], ...(await directionsOf(ops.host, training, frame, filters, coordinates)) };
+    return {
+      eigenvalues: [...eigenvalues],
+      ...(await directionsOf(ops.host, training, scaling, filters, coordinates)),
+    };
   });
 }
 
@@ -66,7 +78,7 @@ export function pursue(
   return analyse('pursue', data, options, PURSUE, async (ops, training, seed) => {
     const { host } = ops;
     const { index = 'kurtosis', extreme, components = 1 } = options;
-    const { frame, u } = await regularData(ops, training.sample, { ...ICS_DOMAIN, method: 'pursue' });
+    const { scaling, u } = await regularData(ops, training.sample, { ...ICS_DOMAIN, method: 'pursue' });
     if (components > u.shape[1])
       throw new FaroutError('INVALID_OPTION', `This data has ${u.shape[1]} components, not ${components}.`);
     const { y, whitener } = await whiten(host, u);
@@ -76,7 +88,7 @@ export function pursue(
     return {
       indices: [...(await indexAlong(host, index, found, y))],
       scores: perRow(training, await valuesOf(host, await host.outlyingness(coordinates, center, scale))),
-      ...(await directionsOf(host, training, frame, await host.matmul(found, whitener), coordinates)),
+      ...(await directionsOf(host, training, scaling, await host.matmul(found, whitener), coordinates)),
     };
   });
 }

@@ -2,7 +2,7 @@
 import { openCpu } from '../../devices/choice.js';
 import type { HostTensor } from '../../backend/contract.js';
 import { FaroutError } from '../../core/errors.js';
-import { type Frame, plainFrame } from '../../core/frame.js';
+import { type Scaling, identityScaling } from '../../core/scaling.js';
 import { dot } from '../../core/vectors.js';
 import type { ScatterFit, StructuredMatrix } from '../../estimators/scatter/fit.js';
 import type { StoredMetric } from '../../estimators/scatter/metric.js';
@@ -54,7 +54,7 @@ function toDataUnits(
 
 function hyperplanes(
   { shape: [, count, p], data }: HostTensor,
-  { columns, scale }: Frame,
+  { columns, scale }: Scaling,
   location: number[],
 ): Hyperplane[] {
   return Array.from({ length: count }, (_, k) => {
@@ -71,7 +71,7 @@ export function constantFit(rows: number): ScatterFit {
   const empty: HostTensor = { shape: [1, 0, 0], data: new Float64Array() };
   const metric = { center: empty, whitener: empty };
   return {
-    frame: plainFrame(new Int32Array()),
+    scaling: identityScaling(new Int32Array()),
     metric,
     scatter: empty,
     logDet: 0,
@@ -85,8 +85,8 @@ export function toEstimate(
   { value: fit, backend, backendReason, warnings }: Outcome<ScatterFit>,
 ): Estimate {
   const { names, keptRows, input } = training;
-  const { columns, scale } = fit.frame;
-  const locate = ({ data }: HostTensor): number[] => pointOf(training, fit.frame, data);
+  const { columns, scale } = fit.scaling;
+  const locate = ({ data }: HostTensor): number[] => pointOf(training, fit.scaling, data);
   const location = locate(fit.metric.center);
 
   let scatter: number[][] | undefined;
@@ -118,7 +118,7 @@ export function toEstimate(
     }),
     ...(fit.weights && { weights: restoreRows(fit.weights, keptRows, input.rows) }),
     ...(fit.exactFit && {
-      exactFit: { rows: fit.exactFit.rows, hyperplanes: hyperplanes(fit.exactFit.normals, fit.frame, location) },
+      exactFit: { rows: fit.exactFit.rows, hyperplanes: hyperplanes(fit.exactFit.normals, fit.scaling, location) },
     }),
     warnings: [...training.warnings, ...warnings],
   };

@@ -65,8 +65,8 @@ export function estimateGroups(data: Data, options: GroupOptions = {}): Promise<
         name,
         rows: numbered(fit.members[k]),
         subset: numbered(fit.subsets[k]),
-        location: pointOf(training, fit.frame, itemAt(fit.centers, k).data),
-        scatter: scatterOf(training, fit.frame, itemAt(fit.scatters, k).data),
+        location: pointOf(training, fit.scaling, itemAt(fit.centers, k).data),
+        scatter: scatterOf(training, fit.scaling, itemAt(fit.scatters, k).data),
         rho: fit.rho[k],
       }));
       return { columns: training.names, groups, smoothing: fit.smoothing, residual: fit.residual };
@@ -87,7 +87,7 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
       const { matrix, columns } = training.sample;
       const p = columns.length;
       checkValue('components', options.components ?? 1, wholeNumber(1, p));
-      const { frame, names, members, centers, scatters, smoothing } = await fitSsmrcd(
+      const { scaling, names, members, centers, scatters, smoothing } = await fitSsmrcd(
         ops,
         training.sample,
         options,
@@ -108,7 +108,7 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
         const { data: center } = itemAt(centers, g);
         const squares = await host.scope(async (host) => {
           const axes = host.upload([1, k, p], vectors);
-          const x = await host.sub(host.load([takeRows(matrix, rows)], [frame]), host.upload([1, p, 1], center));
+          const x = await host.sub(host.load([takeRows(matrix, rows)], [scaling]), host.upload([1, p, 1], center));
           const scores = await host.matmul(axes, x);
           const rest = await host.sub(x, host.matmul(axes, scores, { transposeA: true }));
           const scaled = await host.div(scores, host.upload([1, k, 1], own.map(Math.sqrt)));
@@ -122,8 +122,8 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
         );
         groups.push({
           name: names[g],
-          location: pointOf(training, frame, center),
-          loadings: overColumns(training, frame, vectors),
+          location: pointOf(training, scaling, center),
+          loadings: overColumns(training, scaling, vectors),
           variances: own,
         });
       }

@@ -3,7 +3,7 @@ import { joined } from '../../core/matrix.js';
 import { BOOLEAN, either, listOf, numberWhere, oneOf } from '../../core/parameters.js';
 import { dot, partsOf } from '../../core/vectors.js';
 import { groupingOf } from '../../core/group-labels.js';
-import { madFrame, type Sample } from '../../estimators/common/sample.js';
+import { madScaling, type Sample } from '../../estimators/common/sample.js';
 import { momentsOf } from '../../estimators/scatter/moments.js';
 import type { ESTIMATORS } from '../../estimators/table.js';
 import { rowsOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
@@ -77,8 +77,8 @@ export async function lda<Label extends string | number | boolean>(
       if (sizes.length !== count)
         throw new FaroutError('INVALID_OPTION', `There are ${count} classes, but ${sizes.length} priors.`);
 
-      const frame = await madFrame(ops, sample);
-      const rows = await rowsOf(host, host.load([sample.matrix], [frame]));
+      const scaling = await madScaling(ops, sample);
+      const rows = await rowsOf(host, host.load([sample.matrix], [scaling]));
       const settings = pooling === 'subset' ? { reweight: 'none', ...options } : options;
       const first = await pool(ops, rows, grouping, pooling, (part: Sample) =>
         momentsOf(ops, part, method, seed, settings),
@@ -100,15 +100,15 @@ export async function lda<Label extends string | number | boolean>(
       const classes = grouping.names.map((name) => labelled.get(name) as Label);
       const scores = linearScores(
         training.names,
-        pointOf(training, frame, new Float64Array(p)),
-        overColumns(training, frame, vectors, (cell, j) => cell / frame.scale[j]),
+        pointOf(training, scaling, new Float64Array(p)),
+        overColumns(training, scaling, vectors, (cell, j) => cell / scaling.scale[j]),
       );
       return {
         columns: training.names,
         classes,
         priors,
-        locations: pooled.centers.map((center) => pointOf(training, frame, center)),
-        scatter: scatterOf(training, frame, await valuesOf(host, pooled.scatter)),
+        locations: pooled.centers.map((center) => pointOf(training, scaling, center)),
+        scatter: scatterOf(training, scaling, await valuesOf(host, pooled.scatter)),
         squaredDistances: perRow(training, await withinDistances(ops, rows, grouping, pooled)),
         async predict(data: Data, options?: RunOptions) {
           const lanes = await scores(data, options);

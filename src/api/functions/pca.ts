@@ -42,11 +42,11 @@ export interface Pca extends RunFacts, OutlierMap {
 export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
   return analyse('pca', data, options, PCA_PARAMETERS, async (ops, training, seed) => {
     const { host } = ops;
-    const { frame, state, synthesis, total } = await fitPca(ops, training.sample, options, false, seed);
-    const unit = options.standardize ? 1 : frame.scale[0];
+    const { scaling, state, synthesis, total } = await fitPca(ops, training.sample, options, false, seed);
+    const unit = options.standardize ? 1 : scaling.scale[0];
     const subspace = host.uploadAll(state);
     const { scores, within, off } = await host.read(
-      await subspaceDistances(host, subspace, host.load([training.sample.matrix], [frame])),
+      await subspaceDistances(host, subspace, host.load([training.sample.matrix], [scaling])),
     );
     const [scoreDistances, orthogonalDistances] = [
       perRow(training, within.data),
@@ -60,11 +60,11 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
     const whole = Math.max(total, dot(state.units.data, state.units.data));
     return {
       columns: training.names,
-      center: pointOf(training, frame, await valuesOf(host, center)),
-      scale: overColumns(training, frame, frame.scale)[0].map((value) => value / unit || 1),
+      center: pointOf(training, scaling, await valuesOf(host, center)),
+      scale: overColumns(training, scaling, scaling.scale)[0].map((value) => value / unit || 1),
       loadings: overColumns(
         training,
-        frame,
+        scaling,
         await valuesOf(host, synthesis ? await host.matmul(subspace.axes, synthesis) : subspace.axes),
       ),
       variances: Array.from(state.units.data, (value) => (value * unit) ** 2),

@@ -1,5 +1,5 @@
 /** What the supervised models share: the choice of estimator, and linear scores of new rows. */
-import { plainFrame } from '../../core/frame.js';
+import { identityScaling } from '../../core/scaling.js';
 import { range } from '../../core/matrix.js';
 import { checkOptions, checkValue, type Domain } from '../../core/parameters.js';
 import { estimatorOf, SCATTER, type ScatterName } from '../../estimators/table.js';
@@ -22,15 +22,15 @@ export function linearScores(
   center: readonly number[],
   vectors: readonly (readonly number[])[],
 ): (data: Data, options?: RunOptions) => Promise<Float64Array> {
-  const frame = { ...plainFrame(range(0, center.length)), center: Float64Array.from(center) };
+  const scaling = { ...identityScaling(range(0, center.length)), center: Float64Array.from(center) };
   return async (data, options = {}) => {
     checkOptions(options, RUN_OPTIONS, 'predict');
-    const input = modelColumns({ names, frame }, await toInput(data));
+    const input = modelColumns({ names, scaling }, await toInput(data));
     if (input.rows === 0) return new Float64Array();
     const { matrix } = completeRows(input, names, 'error', () => NaN);
     const { value } = await run(options, 0, async ({ host }) => {
       const weights = host.upload([1, vectors.length, center.length], vectors.flat());
-      return valuesOf(host, await host.matmul(weights, host.load([matrix], [frame], 1e306)));
+      return valuesOf(host, await host.matmul(weights, host.load([matrix], [scaling], 1e306)));
     });
     return value;
   };

@@ -1,11 +1,11 @@
 /** Linear models of one response. */
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { type Domain, oneOf, wholeNumber } from '../../core/parameters.js';
 import { dot } from '../../core/vectors.js';
 import { asSample } from '../../estimators/common/whitening.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
+import { madScaling, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
 import { momentsOf } from '../../estimators/scatter/moments.js';
 import type { ESTIMATORS, ScatterName } from '../../estimators/table.js';
 import { marked, robustSpread, valuesOf } from '../../estimators/common/tensors.js';
@@ -32,8 +32,8 @@ export interface Regression extends RunFacts {
   predict(data: Data, options?: RunOptions): Promise<Float64Array>;
 }
 
-/** Fits a line to the sample, whose last column is the response, in the standardised units of `frame`. */
-type Fitter = (ops: Ops, sample: Sample, frame: Frame, seed: number) => Promise<Line & { outliers?: Int32Array }>;
+/** Fits a line to the sample, whose last column is the response, in the standardised units of `scaling`. */
+type Fitter = (ops: Ops, sample: Sample, scaling: Scaling, seed: number) => Promise<Line & { outliers?: Int32Array }>;
 
 async function linearModel(
   name: string,
@@ -64,10 +64,10 @@ async function linearModel(
         'SINGULAR_DATA',
         `The response and at least one column must vary, or ${name} has nothing to fit.`,
       );
-    const frame = await madFrame(ops, sample);
-    const z = host.load([sample.matrix], [frame]);
-    const line = await fit(ops, await asSample(host, z), frame, seed);
-    const unit = frame.scale[last];
+    const scaling = await madScaling(ops, sample);
+    const z = host.load([sample.matrix], [scaling]);
+    const line = await fit(ops, await asSample(host, z), scaling, seed);
+    const unit = scaling.scale[last];
     const contrast = Float64Array.of(...line.slopes.map((slope) => -slope), 1);
     const residuals = (await valuesOf(host, await host.matmul(host.upload([1, 1, last + 1], contrast), z))).map(
       (value) => value - line.intercept,
@@ -77,11 +77,11 @@ async function linearModel(
 
     const coefficients = overColumns(
       training,
-      frame,
+      scaling,
       contrast,
-      (cell, j) => (-cell * unit) / frame.scale[j] || 0,
+      (cell, j) => (-cell * unit) / scaling.scale[j] || 0,
     )[0].slice(0, q);
-    const center = pointOf(training, frame, new Float64Array(last + 1));
+    const center = pointOf(training, scaling, new Float64Array(last + 1));
     const level = (center.pop() as number) + unit * line.intercept;
     const scores = linearScores(columns, center, [coefficients]);
     return {
@@ -107,7 +107,7 @@ const through = (center: Float64Array, slopes: Float64Array): Line => ({
 export async function regress(x: Data, y: ArrayLike<number | null>, options: RegressOptions = {}): Promise<Regression> {
   const method = options?.method ?? 'mrcd';
   const parameters = method === 'pts' ? { method: oneOf(['pts']) } : estimatorParameters(method);
-  return linearModel('regress', await toInput(x), y, options, parameters, async (ops, sample, _frame, seed) => {
+  return linearModel('regress', await toInput(x), y, options, parameters, async (ops, sample, _scaling, seed) => {
     const { host } = ops;
     if (method === 'pts') {
       const { n, p } = sizeOf(sample);

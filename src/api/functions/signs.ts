@@ -4,7 +4,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
 import { BOOLEAN, listOf, numberWhere, oneOf } from '../../core/parameters.js';
-import { madFrame } from '../../estimators/common/sample.js';
+import { madScaling } from '../../estimators/common/sample.js';
 import { weightedScatter } from '../../estimators/scatter/m-estimators.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from '../../estimators/signs/ranks.js';
 import { pairwiseTest, quadraticTest, type SignTestResult } from '../../estimators/signs/sign-test.js';
@@ -43,21 +43,21 @@ export function spatialMedian(data: Data, options: SpatialMedianOptions = {}): P
   return analyse('spatialMedian', data, options, { weighted: BOOLEAN }, async (ops, training, seed) => {
     const { host } = ops;
     const { sample, names } = training;
-    const frame = await madFrame(ops, sample, false);
-    const x = host.load([sample.matrix], [frame]);
+    const scaling = await madScaling(ops, sample, false);
+    const x = host.load([sample.matrix], [scaling]);
     const weights = (
       options.weighted ? await peripheralities(ops, sample, {}, seed) : new Float64Array(x.shape[2])
     ).map((length) => 1 - length);
     const center = await spatialMedianOf(host, x, weights);
-    const location = pointOf(training, frame, await valuesOf(host, center));
+    const location = pointOf(training, scaling, await valuesOf(host, center));
     if (x.shape[1] < 2 || names.length > 2000) return { location };
     const rows = overColumns(
       training,
-      frame,
+      scaling,
       await sandwich(host, x, center, weights),
-      (cell) => cell * frame.scale[0] ** 2,
+      (cell) => cell * scaling.scale[0] ** 2,
     );
-    return { location, covariance: names.map((_, j) => rows[frame.columns.indexOf(j)] ?? names.map(() => 0)) };
+    return { location, covariance: names.map((_, j) => rows[scaling.columns.indexOf(j)] ?? names.map(() => 0)) };
   });
 }
 
@@ -71,9 +71,9 @@ export function depthRanks(
   return analyse('depthRanks', data, options, RANK_PARAMETERS, async (ops, training, seed) => {
     const lengths = await peripheralities(ops, training.sample, options, seed);
     const sample = { ...training.sample, columns: range(0, training.names.length) };
-    const frame = await madFrame(ops, sample, false);
-    const { center, ranks } = await ops.host.read(await rankVectors(ops, sample, frame, lengths));
-    return { center: pointOf(training, frame, center.data), ranks: rowsOfVariables(training, ranks.data) };
+    const scaling = await madScaling(ops, sample, false);
+    const { center, ranks } = await ops.host.read(await rankVectors(ops, sample, scaling, lengths));
+    return { center: pointOf(training, scaling, center.data), ranks: rowsOfVariables(training, ranks.data) };
   });
 }
 

@@ -1,5 +1,5 @@
 /** Prepares a table for a detector: it profiles the columns, and encodes them for a method that reads the profile. */
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { appendColumns, type Matrix, range } from '../../core/matrix.js';
 import { listSome } from '../../core/text.js';
 import type { Sample } from '../../estimators/common/sample.js';
@@ -73,7 +73,7 @@ function encode(sample: Sample, summaries: Map<number, NumberSummary>, coded: Co
     ...coded.map((_, k) => ({ column: matrix.columns + k, center: 0, scale: 1 })),
     ...constants.map((column) => ({ column, center: matrix.data[column], scale: noiseLimit(matrix.data[column]) })),
   ];
-  const frame: Frame = {
+  const scaling: Scaling = {
     columns: Int32Array.from(scaled, ({ column }) => column),
     center: Float64Array.from(scaled, ({ center }) => center),
     scale: Float64Array.from(scaled, ({ scale }) => scale),
@@ -90,8 +90,8 @@ function encode(sample: Sample, summaries: Map<number, NumberSummary>, coded: Co
       coded.map(({ codes }) => codes),
     ),
     observed: observed && appendColumns(observed, ones),
-    columns: frame.columns,
-    variables: { frame, measured: measured.map(([, summary]) => summary), factors, watched: constants.length },
+    columns: scaling.columns,
+    variables: { scaling, measured: measured.map(([, summary]) => summary), factors, watched: constants.length },
   };
 }
 

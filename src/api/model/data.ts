@@ -14,7 +14,7 @@ import type { MissingPolicy } from '../types.js';
 export interface Encoding {
   /** Their codes count as further columns, after those of `names`. */
   readonly categories: readonly { readonly name: string; readonly levels: readonly string[] }[];
-  /** The frame's last variables, which were constant. New rows need not have them. */
+  /** The scaling's last variables, which were constant. New rows need not have them. */
   readonly watched: number;
   /** The columns whose infinite cells are missing, and not far out. */
   readonly oftenInfinite: Int32Array;
@@ -23,7 +23,7 @@ export interface Encoding {
 /** It is plain data. The optional fields came with format version 2. */
 export interface ModelData extends Frozen<unknown> {
   readonly method: keyof typeof DETECTORS;
-  /** Every training column, constant ones included; `frame.columns` points into it. */
+  /** Every training column, constant ones included; `scaling.columns` points into it. */
   readonly names: readonly string[];
   /** `keep` for a method that takes missing cells as they are. */
   readonly missing: MissingPolicy | 'keep';
@@ -39,22 +39,22 @@ export function detectorOf(method: keyof typeof DETECTORS): Detector<object, unk
   return DETECTORS[method] as Detector<object, unknown>;
 }
 
-type Trained = Pick<ModelData, 'names' | 'frame' | 'encoding'>;
+type Trained = Pick<ModelData, 'names' | 'scaling' | 'encoding'>;
 
-/** The name of each variable of the frame. */
-export function variableNames({ names, frame, encoding }: Trained): string[] {
-  return Array.from(frame.columns, (column) => names[column] ?? encoding?.categories[column - names.length].name);
+/** The name of each variable of the scaling. */
+export function variableNames({ names, scaling, encoding }: Trained): string[] {
+  return Array.from(scaling.columns, (column) => names[column] ?? encoding?.categories[column - names.length].name);
 }
 
-/** The frame's variables that new rows must have. */
-function requiredCount({ frame, encoding }: Trained): number {
-  return frame.columns.length - (encoding?.watched ?? 0);
+/** The scaling's variables that new rows must have. */
+function requiredCount({ scaling, encoding }: Trained): number {
+  return scaling.columns.length - (encoding?.watched ?? 0);
 }
 
 /** The columns that the model uses, in the order of the training table. */
 export function usedNames(model: Trained): string[] {
-  const columns = model.frame.columns.slice(0, requiredCount(model)).sort();
-  return variableNames({ ...model, frame: { ...model.frame, columns } });
+  const columns = model.scaling.columns.slice(0, requiredCount(model)).sort();
+  return variableNames({ ...model, scaling: { ...model.scaling, columns } });
 }
 
 /** What a reader has to fetch from a file for this model. */
@@ -79,7 +79,7 @@ const ABSENT = -1;
 /** Each variable's place among the input's numeric columns: by name where both sides have names, otherwise by position. */
 function locateColumns(model: Trained, { names, columns, rows }: Input): Int32Array {
   const byPosition = (): Int32Array =>
-    model.frame.columns.map((column) => (column < model.names.length ? column : ABSENT));
+    model.scaling.columns.map((column) => (column < model.names.length ? column : ABSENT));
   if (names?.length === model.names.length && names.every((name, j) => name === model.names[j])) return byPosition();
   const places = new Map(names?.map((name, j) => [name, j]));
   const wanted = wantedColumns(model).numbers;
@@ -92,7 +92,7 @@ function locateColumns(model: Trained, { names, columns, rows }: Input): Int32Ar
   if (places.size < names.length || new Set(wanted).size < wanted.length) {
     throw mismatch('Columns cannot be matched by name, since a name is repeated. Give each its own.');
   }
-  return model.frame.columns.map((column) => places.get(model.names[column]) ?? ABSENT);
+  return model.scaling.columns.map((column) => places.get(model.names[column]) ?? ABSENT);
 }
 
 /** A category's cells in new rows. Where all of them are numbers or empty, a reader has taken it for a numeric column. */
@@ -115,20 +115,20 @@ export function absentCategories({ encoding }: Trained, input: Input): string[] 
 /** The model's variables, in its order. A constant that is absent or missing is taken to be unchanged. */
 export function modelColumns(model: Trained, input: Input): Matrix {
   const places = locateColumns(model, input);
-  const { frame, names, encoding } = model;
+  const { scaling, names, encoding } = model;
   if (!encoding || (encoding.watched === 0 && encoding.categories.length === 0)) return takeColumns(input, places);
 
   const { rows } = input;
   const columns = places.length;
   const data = new Float64Array(rows * columns);
   places.forEach((place, j) => {
-    const category = encoding.categories[frame.columns[j] - names.length];
+    const category = encoding.categories[scaling.columns[j] - names.length];
     if (category) {
       const values = categoryValues(category.name, input) ?? new Array<string>(rows).fill('');
       levelCodes(values, category.levels).forEach((code, i) => (data[i * columns + j] = code));
       return;
     }
-    const fill = j < requiredCount(model) ? NaN : frame.center[j];
+    const fill = j < requiredCount(model) ? NaN : scaling.center[j];
     for (let i = 0; i < rows; i++) {
       const cell = place === ABSENT ? NaN : input.data[i * input.columns + place];
       data[i * columns + j] = Number.isNaN(cell) ? fill : cell;

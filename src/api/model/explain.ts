@@ -20,17 +20,17 @@ const TILE_ROWS = 256;
 const TILE_CELLS = 2 ** 20;
 
 /** Explains any method's rows by their departures from the model of the unflagged rows. */
-function bulkExplainer({ bulk, frame, names }: Explainable<unknown>): Explainer {
+function bulkExplainer({ bulk, scaling, names }: Explainable<unknown>): Explainer {
   return async (host, rows, top) => {
-    const { matrix } = completeRows(rows, names, 'median', (j) => frame.center[j]);
-    const found = await departures(host, bulk, host.load([matrix], [frame], EXPLAINED_LIMIT), top);
+    const { matrix } = completeRows(rows, names, 'median', (j) => scaling.center[j]);
+    const found = await departures(host, bulk, host.load([matrix], [scaling], EXPLAINED_LIMIT), top);
     return found.map((ofRow, row) =>
       ofRow
         .map(({ variable: j, expected, size, conditional }, step) =>
           reasonOf({
             column: names[j],
             value: rows.data[row * rows.columns + j],
-            expected: frame.center[j] + frame.scale[j] * expected,
+            expected: scaling.center[j] + scaling.scale[j] * expected,
             deviations: size,
             conditional,
             source: conditional && step > 0 ? REMAINING_COLUMNS : undefined,
@@ -44,7 +44,7 @@ function bulkExplainer({ bulk, frame, names }: Explainable<unknown>): Explainer 
 function explainerOf(model: ModelData, bulk: Explainable<unknown>['bulk']): Explainer {
   const names = variableNames(model);
   const explainable = {
-    frame: { ...model.frame, columns: range(0, names.length) },
+    scaling: { ...model.scaling, columns: range(0, names.length) },
     state: model.state,
     bulk,
     names,
@@ -80,9 +80,9 @@ export async function explain(model: ModelData, data: Data, options: ExplainOpti
 }
 
 /** An infinite cell is missing in a column where the training rows had many. */
-function withoutCommonInfinities({ encoding, frame }: ModelData, matrix: Matrix): Matrix {
+function withoutCommonInfinities({ encoding, scaling }: ModelData, matrix: Matrix): Matrix {
   if (!encoding?.oftenInfinite.length) return matrix;
-  const isCommon = Array.from(frame.columns, (column) => encoding.oftenInfinite.includes(column));
+  const isCommon = Array.from(scaling.columns, (column) => encoding.oftenInfinite.includes(column));
   const data = matrix.data.map((cell, i) => (isCommon[i % matrix.columns] && !Number.isFinite(cell) ? NaN : cell));
   return { ...matrix, data };
 }

@@ -12,6 +12,9 @@ const VERSION = 2;
 export const MAX_MODEL_BYTES = 500_000_000;
 const MAX_DEPTH = 8;
 
+/** The stored form calls the scaling `frame`. */
+type StoredModel = Omit<ModelData, 'scaling'> & { readonly frame: ModelData['scaling'] };
+
 const isRecord = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null;
 const mapFields = (record: object, change: (value: unknown) => unknown): object =>
   Object.fromEntries(
@@ -66,18 +69,19 @@ function decode(value: unknown): unknown {
 const checksumOf = (encoded: unknown): string => createHash('sha256').update(JSON.stringify(encoded)).digest('hex');
 
 /** A model that was loaded from version 1 has no profile, and is saved as it was. */
-export function toSaved(model: ModelData): SavedModel {
-  const content = encode(model, { bytes: MAX_MODEL_BYTES }) as object;
+export function toSaved({ scaling, ...model }: ModelData): SavedModel {
+  const stored: StoredModel = { ...model, frame: scaling };
+  const content = encode(stored, { bytes: MAX_MODEL_BYTES }) as object;
   return { format: FORMAT, version: model.profile ? VERSION : 1, checksum: checksumOf(content), ...content };
 }
 
-function checkFields({ names, frame, cutoff, missing, state, bulk, encoding }: ModelData): void {
+function checkFields({ names, scaling, cutoff, missing, state, bulk, encoding }: ModelData): void {
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))
     throw damaged('its column names are not texts');
   if (!Number.isFinite(cutoff) || !['median', 'drop', 'error', 'keep'].includes(missing))
     throw damaged('its cutoff or its rule for missing cells is wrong');
   const width = names.length + (encoding?.categories.length ?? 0);
-  const { columns, center, scale } = frame ?? {};
+  const { columns, center, scale } = scaling ?? {};
   const p = columns instanceof Int32Array ? columns.length : NaN;
   const fits = [center, scale].every(
     (values) => values instanceof Float64Array && values.length === p && values.every(Number.isFinite),
@@ -108,7 +112,8 @@ export function fromSaved(saved: unknown): ModelData {
     { bytes: MAX_MODEL_BYTES },
   );
   if (checksumOf(content) !== checksum) throw damaged('its content does not match its checksum');
-  const model = decode(content) as ModelData;
+  const { frame, ...stored } = decode(content) as StoredModel;
+  const model: ModelData = { ...stored, scaling: frame };
   if (!Object.hasOwn(DETECTORS, model.method)) {
     throw new FaroutError(
       'INVALID_MODEL',

@@ -46,10 +46,11 @@ export function pValuesOf({ method, state }: ModelData, scores: Float64Array): P
 
 /** Applies the policy to the model's variables. A method that reads the profile is also told which cells were filled. */
 export function completeForModel(model: ModelData, variables: Matrix, policy: MissingPolicy | 'keep'): Complete {
-  const { encoding, frame } = model;
-  const fill = (matrix: Matrix): Complete => completeRows(matrix, variableNames(model), policy, (j) => frame.center[j]);
+  const { encoding, scaling } = model;
+  const fill = (matrix: Matrix): Complete =>
+    completeRows(matrix, variableNames(model), policy, (j) => scaling.center[j]);
   if (!encoding || policy !== 'median' || allFinite(variables.data)) return fill(variables);
-  const oftenInfinite = encoding.oftenInfinite.map((column) => frame.columns.indexOf(column));
+  const oftenInfinite = encoding.oftenInfinite.map((column) => scaling.columns.indexOf(column));
   const placed = asFarCells(variables, oftenInfinite);
   return { ...fill(placed), observed: observedCells(placed) };
 }
@@ -62,10 +63,16 @@ function scoreComplete(
 ): Promise<Outcome<Float64Array>> {
   const { matrix } = complete;
   const { scorer, supports } = detectorOf(model.method);
-  const frame = { ...model.frame, columns: range(0, model.frame.columns.length) };
+  const scaling = { ...model.scaling, columns: range(0, model.scaling.columns.length) };
   return run(options, matrix.data.length, async (ops) => {
     if (model.state === null || matrix.rows === 0) return new Float64Array(matrix.rows);
-    return scoreRows(ops, await scorer(ops, model.state), frame, matrix, metadataOfComplete(complete, side, supports));
+    return scoreRows(
+      ops,
+      await scorer(ops, model.state),
+      scaling,
+      matrix,
+      metadataOfComplete(complete, side, supports),
+    );
   });
 }
 

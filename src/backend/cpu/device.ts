@@ -1,5 +1,5 @@
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import type { Matrix } from '../../core/matrix.js';
 import { type HostTensor, cellCount, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
 import { algebraKernels, multiply } from './algebra-kernels.js';
@@ -11,8 +11,8 @@ import { orderKernels } from './order-kernels.js';
 /** The CPU also prepares data for other devices. */
 export interface CpuDevice extends Device {
   readonly threads: number;
-  /** Each matrix as seen through its frame and clamped to ± limit, as one item of a [B, p, n] tensor. It refuses a cell that is not finite. */
-  load(matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor;
+  /** Each matrix as seen through its scaling and clamped to ± limit, as one item of a [B, p, n] tensor. It refuses a cell that is not finite. */
+  load(matrices: readonly Matrix[], scalings: readonly Scaling[], limit: number): Tensor;
   /** The tensor's cells without a copy, valid until it is freed. */
   view(tensor: Tensor): Float64Array;
   /** F'F for one matrix F. It is synchronous, for results that are formed when first read. */
@@ -22,11 +22,11 @@ export interface CpuDevice extends Device {
 /** Rows pass into the heap through two buffers of this many cells, which stay in cache. One fills while the other is read. */
 const STAGING_CELLS = 1 << 17;
 
-function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame[], limit: number): Tensor {
+function load(cpu: Launcher, matrices: readonly Matrix[], scalings: readonly Scaling[], limit: number): Tensor {
   const n = matrices[0].rows;
-  const p = frames[0].columns.length;
+  const p = scalings[0].columns.length;
 
-  function loadItem(target: number, { data, columns: width }: Matrix, frame: Frame): void {
+  function loadItem(target: number, { data, columns: width }: Matrix, scaling: Scaling): void {
     const step = Math.min(n, Math.max(16, Math.floor(STAGING_CELLS / width)));
     cpu.borrow(
       [
@@ -38,8 +38,8 @@ function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame
       ],
       (staging, spare, center, scale, fault) => {
         cpu.cells(fault)[0] = 0;
-        cpu.cells(center).set(frame.center);
-        cpu.cells(scale).set(frame.scale);
+        cpu.cells(center).set(scaling.center);
+        cpu.cells(scale).set(scaling.scale);
         const stage = (buffer: Tensor, start: number): void =>
           void copyCells(cpu.cells(buffer), data.subarray(start * width, Math.min(n, start + step) * width));
         stage(staging, 0);
@@ -47,7 +47,7 @@ function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame
           const units = Math.min(step, n - start);
           const meanwhile = (): void => stage(spare, Math.min(n, start + step));
           const job = { kernel: 'standardise', units, cycles: 2 * units * p, meanwhile } as const;
-          cpu.launch(job, target + 8 * start, n, staging, width, frame.columns, center, scale, p, limit, fault);
+          cpu.launch(job, target + 8 * start, n, staging, width, scaling.columns, center, scale, p, limit, fault);
           if (cpu.cells(fault)[0]) throw new FaroutError('MISSING_VALUES', 'A cell is missing or infinite.');
         }
       },
@@ -55,7 +55,7 @@ function load(cpu: Launcher, matrices: readonly Matrix[], frames: readonly Frame
   }
 
   return cpu.produce([[matrices.length, p, n]], (out) =>
-    matrices.forEach((matrix, item) => loadItem(addressOf(out) + 8 * item * p * n, matrix, frames[item])),
+    matrices.forEach((matrix, item) => loadItem(addressOf(out) + 8 * item * p * n, matrix, scalings[item])),
   )[0];
 }
 
@@ -91,7 +91,7 @@ export function createCpuDevice(threads: number, operands: Precision = 'float64'
       tensors.map((tensor) => copyCells(new Float64Array(cellCount(tensor.shape)), cpu.cells(tensor))),
     free: (storage) => cpu.free(storage),
     dispose: async () => {},
-    load: (matrices, frames, limit) => load(cpu, matrices, frames, limit),
+    load: (matrices, scalings, limit) => load(cpu, matrices, scalings, limit),
     view: (tensor) => cpu.cells(tensor),
     crossProduct: (factor) => crossProduct(cpu, factor),
   };

@@ -1,7 +1,7 @@
 /** The rows that an ensemble's members draw from and are calibrated on. */
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { takeRows } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { loadRows, type Sample, sizeOf } from '../../estimators/common/sample.js';
@@ -14,10 +14,16 @@ export interface Pool {
 }
 
 /** A random `size` of the rows, or all of them. */
-export async function loadPool(ops: Ops, sample: Sample, frame: Frame, size: number, random: Random): Promise<Pool> {
+export async function loadPool(
+  ops: Ops,
+  sample: Sample,
+  scaling: Scaling,
+  size: number,
+  random: Random,
+): Promise<Pool> {
   const { n, p } = sizeOf(sample);
   const rows = random.sample(n, size);
-  if (size < n && n * p > ops.tileCells) return { pool: await loadRows(ops, takeRows(sample.matrix, rows), frame) };
-  const resident = await loadRows(ops, sample.matrix, frame);
+  if (size < n && n * p > ops.tileCells) return { pool: await loadRows(ops, takeRows(sample.matrix, rows), scaling) };
+  const resident = await loadRows(ops, sample.matrix, scaling);
   return { pool: size < n ? await ops.gather(resident, { columns: sameIndices(rows) }) : resident, resident };
 }

@@ -1,5 +1,5 @@
 /** What the tests that peel off one row at a time share. */
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import type { DenseFit } from '../../estimators/scatter/classical.js';
 import type { StoredMetric } from '../../estimators/scatter/metric.js';
 import type { Fit, TestStep } from '../detector.js';
@@ -9,7 +9,7 @@ import type { Fit, TestStep } from '../detector.js';
  * as far as it takes to flag the rejected rows and no others.
  */
 export function peeledFit(
-  frame: Frame,
+  scaling: Scaling,
   { metric, squaredDistances }: DenseFit,
   steps: readonly TestStep[],
   usual: number,
@@ -23,5 +23,5 @@ export function peeledFit(
     Math.max(usual, inside * 1.0001),
     outside > inside ? (inside + outside) / 2 : outside * 0.9999,
   );
-  return { frame, state: metric, cutoff: Math.sqrt(square), steps };
+  return { scaling, state: metric, cutoff: Math.sqrt(square), steps };
 }

@@ -28,10 +28,10 @@ interface Pool {
   readonly observed?: Matrix;
 }
 
-function loadPool(host: HostOps, { matrix, observed }: Sample, { frame }: TableVariables, rows: Int32Array): Pool {
+function loadPool(host: HostOps, { matrix, observed }: Sample, { scaling }: TableVariables, rows: Int32Array): Pool {
   return {
-    x: host.load([takeRows(matrix, rows)], [frame]),
-    observed: observed && takeColumns(takeRows(observed, rows), frame.columns),
+    x: host.load([takeRows(matrix, rows)], [scaling]),
+    observed: observed && takeColumns(takeRows(observed, rows), scaling.columns),
   };
 }
 
@@ -140,7 +140,7 @@ export async function fitTable(
     x: rows.linear,
   });
   return {
-    frame: variables.frame,
+    scaling: variables.scaling,
     state: { ...core, checks, landmarks },
     cutoff: landmarks.cutoff,
     farCutoff: landmarks.cutoff + FAR_STEP * (landmarks.cutoff - landmarks.median),

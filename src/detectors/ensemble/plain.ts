@@ -1,7 +1,7 @@
 /** The MRCD members alone, on the columns as they are. */
 import type { Ops } from '../../backend/ops.js';
 import { randomStream } from '../../core/random.js';
-import { madFrame, type Sample } from '../../estimators/common/sample.js';
+import { madScaling, type Sample } from '../../estimators/common/sample.js';
 import { quartiles, valuesOf } from '../../estimators/common/tensors.js';
 import type { Fit } from '../detector.js';
 import { loadPool } from '../common/pool.js';
@@ -19,11 +19,11 @@ export async function fitPlain(
   options: EnsembleOptions,
   seed: number,
 ): Promise<Fit<readonly Family[]>> {
-  const frame = await madFrame(ops, sample);
+  const scaling = await madScaling(ops, sample);
   const size = poolSize(sample, options);
-  const { pool, resident } = await loadPool(ops, sample, frame, size, randomStream(seed, 0));
+  const { pool, resident } = await loadPool(ops, sample, scaling, size, randomStream(seed, 0));
   const { families, heldOut } = await fitFamilies(ops, pool, options, seed);
   const [lower, median, upper] = await valuesOf(ops, await quartiles(ops, heldOut));
   const cutoff = median + Math.max(FENCE_IQRS * (upper - lower), SMALL_POOL_ROOM / size);
-  return { frame, state: families, resident, cutoff };
+  return { scaling, state: families, resident, cutoff };
 }

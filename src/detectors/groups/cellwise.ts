@@ -46,7 +46,7 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
     );
     if (!sample.groups) refuseUnused(options, ['loyalty'], 'without groups');
     const { names, members } = groupingOf(sample.groups, n, 3, MAX_GROUPS);
-    const { frame, rows } = await standardiseIncomplete(host, sample);
+    const { scaling, rows } = await standardiseIncomplete(host, sample);
     const { kept, residuals, ...mixture } = await fitCellMixture(
       host,
       { ...rows, groups: groupIndices(names, sample.groups, n) },
@@ -58,13 +58,13 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
     /** The quantile of the largest of p standard normal sizes. */
     const largest = (share: number): number => Math.sqrt(chiSquareQuantile(share ** (1 / p), 1));
     return {
-      frame,
+      scaling,
       state: { ...mixture, names },
       // Small groups are fitted too tightly, which shows in the median score.
       cutoff: async (scores) => largest(0.99) * Math.max(1, medianOf(scores.filter(Number.isFinite)) / largest(0.5)),
       cells: Array.from(flagged, (cell) => ({
         row: Math.floor(cell / p),
-        column: sample.names?.[frame.columns[cell % p]] ?? '',
+        column: sample.names?.[scaling.columns[cell % p]] ?? '',
         residual: residuals[cell],
       })),
       mixing: sample.groups && {

@@ -44,14 +44,18 @@ export const isolationDegree: Detector<
   maxRows: 200_000,
 
   async fit(ops, sample, { neighbors, alike = 0.1 }, seed) {
-    const { frame, metric, weights = [] } = await mcdEstimator.estimate(ops.host, sample, { correction: false }, seed);
+    const {
+      scaling,
+      metric,
+      weights = [],
+    } = await mcdEstimator.estimate(ops.host, sample, { correction: false }, seed);
     // The published cutoff goes with an MCD made consistent for the share of rows kept, rather than for 97.5%.
     const { n, p } = sizeOf(sample);
     const shrink = Math.sqrt(consistencyFactor(0.975, p) / consistencyFactor(sumOf(weights) / n, p));
     const whitener = { ...metric.whitener, data: metric.whitener.data.map((cell) => cell * shrink) };
-    const atlas = await atlasOf(ops.host, sample, frame, 'isolation-degree', neighbors);
+    const atlas = await atlasOf(ops.host, sample, scaling, 'isolation-degree', neighbors);
     return {
-      frame,
+      scaling,
       state: { ...atlas, ...metric, whitener, rank: Math.max(1, Math.floor(alike * atlas.neighbors + 1e-9)) },
       cutoff: 2 * alike,
     };

@@ -3,7 +3,7 @@ import { type HostTensor, sameIndices } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { joined, range, takeRows } from '../../core/matrix.js';
 import { fitMrcd } from '../../estimators/mrcd/mrcd.js';
-import { madFrame, requireShape } from '../../estimators/common/sample.js';
+import { madScaling, requireShape } from '../../estimators/common/sample.js';
 import { type Metric, squaredMahalanobis } from '../../estimators/scatter/metric.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
@@ -51,7 +51,7 @@ async function nextDistances(
   ]);
   const u = host.load(
     matrices,
-    fits.map(({ frame }) => frame),
+    fits.map(({ scaling }) => scaling),
   );
   const metric = {
     ...Object.fromEntries(stacked),
@@ -75,10 +75,10 @@ export const localMrcd: Detector<LocalOptions, Atlas> = {
 
   async fit(ops, sample, { neighbors }) {
     requireShape(sample.columns.length <= 100, sample, 'local-mrcd', 'at most 100 columns', 'ensemble');
-    const frame = await madFrame(ops, sample);
+    const scaling = await madScaling(ops, sample);
     return {
-      frame,
-      state: await atlasOf(ops.host, sample, frame, 'local-mrcd', neighbors),
+      scaling,
+      state: await atlasOf(ops.host, sample, scaling, 'local-mrcd', neighbors),
       cutoff: async (scores) => adjustedFence(scores, ops.warn),
     };
   },

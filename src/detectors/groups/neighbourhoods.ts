@@ -2,7 +2,7 @@
 import type { Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { type Matrix, takeRows } from '../../core/matrix.js';
 import { type Parameter, parameter, wholeNumber } from '../../core/parameters.js';
 import { lengthOf, partsOf } from '../../core/vectors.js';
@@ -42,12 +42,12 @@ function placesOf({ coordinates }: RowMetadata, dimensions?: number): Matrix {
 export async function atlasOf(
   host: HostOps,
   sample: Sample,
-  frame: Frame,
+  scaling: Scaling,
   method: string,
   neighbors: number = 10,
 ): Promise<Atlas> {
   const places = placesOf(sample);
-  const rows = await rowsOf(host, host.load([sample.matrix], [frame], LIMIT));
+  const rows = await rowsOf(host, host.load([sample.matrix], [scaling], LIMIT));
   // A row with an absurd cell is nobody's neighbour.
   const kept = Int32Array.from(partsOf(rows.data, rows.columns).flatMap((row, i) => (lengthOf(row) < FAR ? [i] : [])));
   requireShape(kept.length > neighbors, sample, method, `more rows than its ${neighbors} neighbors`, 'ensemble');

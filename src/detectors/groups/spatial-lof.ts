@@ -1,5 +1,5 @@
 /** The local outlier factor with neighbours by place (Schubert, Zimek and Kriegel, 2014). It works in the data's own units. */
-import { madFrame } from '../../estimators/common/sample.js';
+import { madScaling } from '../../estimators/common/sample.js';
 import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
@@ -33,12 +33,16 @@ export const spatialLof: Detector<LocalOptions, LofState> = {
   maxRows: 200_000,
 
   async fit(ops, sample, { neighbors }) {
-    const frame = await madFrame(ops, sample, false);
-    const atlas = await atlasOf(ops.host, sample, frame, 'spatial-lof', neighbors);
+    const scaling = await madScaling(ops, sample, false);
+    const atlas = await atlasOf(ops.host, sample, scaling, 'spatial-lof', neighbors);
     const [k, neighbours] = [atlas.neighbors, neighbourFinder(atlas)(atlas.rows, atlas.places)];
     const distances = (await neighbourDistances(ops.host, atlas, { rows: atlas.rows, neighbours })).map(Math.sqrt);
     const radii = distances.filter((_, i) => i % k === k - 1);
-    return { frame, state: { ...atlas, radii, densities: densitiesOf(distances, neighbours, radii, k) }, cutoff: 1.5 };
+    return {
+      scaling,
+      state: { ...atlas, radii, densities: densitiesOf(distances, neighbours, radii, k) },
+      cutoff: 1.5,
+    };
   },
 
   scorer(ops, state) {

@@ -35,8 +35,8 @@ export const ssmrcd: Detector<SsmrcdSettings & LocalOptions, SsmrcdState> = {
   async fit(ops, sample, options, seed) {
     const { host } = ops;
     if (!sample.coordinates) refuseUnused(options, ['neighbors'], 'without coordinates');
-    const { frame, names, areas, centers, scatters } = await fitSsmrcd(ops, sample, options, seed);
-    const atlas = sample.coordinates && (await atlasOf(host, sample, frame, 'ssmrcd', options.neighbors));
+    const { scaling, names, areas, centers, scatters } = await fitSsmrcd(ops, sample, options, seed);
+    const atlas = sample.coordinates && (await atlasOf(host, sample, scaling, 'ssmrcd', options.neighbors));
     const state = await host.read({
       names,
       areas,
@@ -44,7 +44,7 @@ export const ssmrcd: Detector<SsmrcdSettings & LocalOptions, SsmrcdState> = {
       atlas,
       whiteners: (await host.cholesky(host.upload(scatters.shape, scatters.data))).whitener,
     });
-    return { frame, state, cutoff: async (scores) => adjustedFence(scores, ops.warn) };
+    return { scaling, state, cutoff: async (scores) => adjustedFence(scores, ops.warn) };
   },
 
   scorer(ops, { names, areas, atlas, ...blocks }) {

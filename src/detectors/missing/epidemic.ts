@@ -73,7 +73,7 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
       'at least 3 rows, and at most 100 columns',
       'ensemble',
     );
-    const { frame, rows, weights: raw } = await standardiseIncomplete(host, sample);
+    const { scaling, rows, weights: raw } = await standardiseIncomplete(host, sample);
     const meanWeight = sumOf(raw) / raw.length;
     const weights = raw.map((weight) => weight / meanWeight);
     const { seed, reach: found } = await seedAndReach(host, rows, weights);
@@ -92,7 +92,7 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
         ) || median);
     if (sumOf(infected) < rows.rows / 2) host.warn('The epidemic reached under half of the rows. Raise reach.');
     return {
-      frame,
+      scaling,
       state: { rows, weights, meanWeight, times, limits, reach, transmission },
       cutoff: Math.min(Math.ceil(late), limits.length + 2) - 0.25,
     };

@@ -1,6 +1,11 @@
 /** The detectors that flag by a distance over each row's observed cells: bacon, trc and gimcd. */
 import { baconEstimator, type BaconOptions } from '../../estimators/missing/bacon.js';
-import { observedDistances, type MissingFit, type MissingModel, type MissingOptions } from '../../estimators/missing/fit.js';
+import {
+  observedDistances,
+  type MissingFit,
+  type MissingModel,
+  type MissingOptions,
+} from '../../estimators/missing/fit.js';
 import { gimcdEstimator } from '../../estimators/missing/gimcd.js';
 import { trcEstimator } from '../../estimators/missing/trc.js';
 import type { ScatterEstimator } from '../../estimators/scatter/fit.js';
@@ -19,8 +24,8 @@ function byGapDistance<Options>({
     supports,
     maxRows: 200_000,
     async fit(...args) {
-      const { frame, model, cutoff } = await estimate(...args);
-      return { frame, state: model, cutoff: Math.sqrt(cutoff) };
+      const { scaling, model, cutoff } = await estimate(...args);
+      return { scaling, state: model, cutoff: Math.sqrt(cutoff) };
     },
     scorer: (_ops, model) =>
       incompleteScorer(1, async (host, rows) => (await observedDistances(host, rows, model)).map(Math.sqrt)),

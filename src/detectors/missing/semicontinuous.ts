@@ -38,11 +38,11 @@ export const semicontinuous: Detector<
       'more rows than columns, and at most 60 columns',
       'ensemble',
     );
-    const { frame, rows } = await standardiseIncomplete(host, sample);
+    const { scaling, rows } = await standardiseIncomplete(host, sample);
     const x = host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, rows) });
     const state = await host.read({ donors: rows, ...(await zeroAwareFilters(host, rows, x, pairs)) });
     return {
-      frame,
+      scaling,
       state,
       cutoff: async (scores) =>
         Math.sqrt(

@@ -2,12 +2,12 @@
 import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { takeRows } from '../../core/matrix.js';
 import { either, oneOf, parameter, PROBABILITY, wholeNumber } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
 import { batchesOf } from '../../core/batches.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
+import { madScaling, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import { variableMeans, marked, partOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
@@ -56,15 +56,15 @@ const MIN_ROWS_EACH = 4;
 const TIE_BREAK = 0.1;
 
 /** Medians, with standard deviations as scales. */
-async function deviationFrame(ops: Ops, sample: Sample): Promise<Frame> {
-  const frame = await madFrame(ops, sample);
+async function deviationScaling(ops: Ops, sample: Sample): Promise<Scaling> {
+  const scaling = await madScaling(ops, sample);
   const variances = await ops.host.scope(async (host) => {
-    const whole = host.load([sample.matrix], [frame]);
+    const whole = host.load([sample.matrix], [scaling]);
     // An absurd cell counts as the median, or it would squeeze the rest of its column to nothing.
     const z = await host.mul(whole, host.greater(FAR, host.abs(whole)));
     return valuesOf(host, await variableMeans(host, await host.square(host.sub(z, variableMeans(host, z)))));
   });
-  return { ...frame, scale: frame.scale.map((unit, j) => unit * (Math.sqrt(variances[j]) || 1)) };
+  return { ...scaling, scale: scaling.scale.map((unit, j) => unit * (Math.sqrt(variances[j]) || 1)) };
 }
 
 function drawMembers(
@@ -160,12 +160,12 @@ export const oedpm: Detector<OedpmOptions, OedpmState> = {
       `at most ${MAX_COLUMNS[covariance]} columns`,
       'ensemble',
     );
-    const frame = await deviationFrame(ops, sample);
+    const scaling = await deviationScaling(ops, sample);
     const { members, used } = drawMembers(n, p, options.members ?? DEFAULTS.members, minSubsample, subsample, seed);
     // Only an absurd cell can lie over √n standard deviations out.
     const pool = ops.host.load(
       [used.length < n ? takeRows(sample.matrix, used) : sample.matrix],
-      [frame],
+      [scaling],
       Math.sqrt(n),
     );
 
@@ -198,7 +198,7 @@ export const oedpm: Detector<OedpmOptions, OedpmState> = {
     const atThresholds = families.flatMap(({ medians, thresholds, spreads }) =>
       Array.from(medians.data, (median, i) => Math.asinh((median - thresholds.data[i]) / spreads.data[i])),
     );
-    return { frame, state: { families, soft }, cutoff: soft ? sumOf(atThresholds) / members.length : 0.5 };
+    return { scaling, state: { families, soft }, cutoff: soft ? sumOf(atThresholds) / members.length : 0.5 };
   },
 
   scorer,

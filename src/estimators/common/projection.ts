@@ -1,8 +1,8 @@
 /** Projecting rows on many subspaces in one product. */
 import type { Ops } from '../../backend/ops.js';
-import { plainFrame } from '../../core/frame.js';
+import { identityScaling } from '../../core/scaling.js';
 import { type Matrix, range, sliceRows } from '../../core/matrix.js';
-import { loadRows, robustFrames } from './sample.js';
+import { loadRows, robustScalings } from './sample.js';
 
 /** The bases' columns as the rows of one matrix, each variable's entry times its unit. */
 function stack(bases: readonly Matrix[], units: Float64Array, total: number): Float64Array {
@@ -29,9 +29,9 @@ export function project(ops: Ops, matrix: Matrix, bases: readonly Matrix[]): Pro
   return ops.scope(async (ops) => {
     const sample = { matrix, columns: range(0, p) };
     const exact = ops.precision === 'float64';
-    const frame = exact ? plainFrame(sample.columns) : (await robustFrames(ops.host, [sample], 'mad'))[0];
-    const weights = stack(bases, frame.scale, total);
-    const shifts = stack(bases, frame.center, total);
+    const scaling = exact ? identityScaling(sample.columns) : (await robustScalings(ops.host, [sample], 'mad'))[0];
+    const weights = stack(bases, scaling.scale, total);
+    const shifts = stack(bases, scaling.center, total);
     const offsets = Array.from({ length: total }, (_, k) =>
       shifts.subarray(k * p, (k + 1) * p).reduce((a, b) => a + b),
     );
@@ -46,7 +46,7 @@ export function project(ops: Ops, matrix: Matrix, bases: readonly Matrix[]): Pro
       await ops.progress('projecting')(start, n);
       const rows = sliceRows(matrix, start, Math.min(n, start + step));
       const { tile } = await ops.scope(async (ops) => {
-        const x = exact ? ops.adopt(ops.host.load([rows], [frame], Infinity)) : await loadRows(ops, rows, frame);
+        const x = exact ? ops.adopt(ops.host.load([rows], [scaling], Infinity)) : await loadRows(ops, rows, scaling);
         return ops.read({ tile: await ops.matmul(x, directions, { transposeA: true, transposeB: true }) });
       });
       let first = 0;

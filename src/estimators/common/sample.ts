@@ -2,7 +2,7 @@
 import type { HostTensor, ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import { type Frame, plainFrame } from '../../core/frame.js';
+import { type Scaling, identityScaling } from '../../core/scaling.js';
 import { type Matrix, sliceRows, takeRows } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 import type { TableVariables } from '../../profile/types.js';
@@ -39,63 +39,69 @@ const MIN_SCALE = 1e-300;
 const GROUP_CELLS = 1 << 25;
 
 /** Medians and robust scales for samples of one size. */
-export async function robustFrames(
+export async function robustScalings(
   host: HostOps,
   samples: readonly Sample[],
   estimator: ScaleEstimator,
-): Promise<Frame[]> {
+): Promise<Scaling[]> {
   const { n, p } = sizeOf(samples[0]);
   const matrices = samples.map(({ matrix }) => matrix);
-  const frames = samples.map(({ columns }) => plainFrame(columns));
+  const scalings = samples.map(({ columns }) => identityScaling(columns));
   const step = Math.max(2, Math.floor(GROUP_CELLS / (n * samples.length)));
   for (let first = 0; first < p; first += step) {
     const count = Math.min(step, p - first);
-    const group = samples.map(({ columns }) => plainFrame(columns.subarray(first, first + count)));
+    const group = samples.map(({ columns }) => identityScaling(columns.subarray(first, first + count)));
     const { center, scale } = await host.scope(async (ops) => {
       const x = ops.load(matrices, group, RAW_LIMIT);
       const spread = await ops.scale(x, estimator);
       return ops.read(estimator === 'tau' ? { ...spread, center: await ops.quantile(x, 0.5) } : spread);
     });
-    frames.forEach((frame, item) => {
+    scalings.forEach((scaling, item) => {
       for (let j = 0; j < count; j++) {
-        frame.center[first + j] = center.data[item * count + j];
-        frame.scale[first + j] = Math.max(scale.data[item * count + j], MIN_SCALE);
+        scaling.center[first + j] = center.data[item * count + j];
+        scaling.scale[first + j] = Math.max(scale.data[item * count + j], MIN_SCALE);
       }
     });
   }
-  return frames;
+  return scalings;
 }
 
-/** A frame that keeps the geometry of the data: each column is centred, and all share the largest scale. */
-function commonUnit(frame: Frame): Frame {
-  return { ...frame, scale: frame.scale.slice().fill(frame.scale.reduce((a, b) => Math.max(a, b))) };
+/** A scaling that keeps the geometry of the data: each column is centred, and all share the largest scale. */
+function commonUnit(scaling: Scaling): Scaling {
+  return { ...scaling, scale: scaling.scale.slice().fill(scaling.scale.reduce((a, b) => Math.max(a, b))) };
 }
 
 /** Medians, with MADs as scales or else one common unit. */
-export async function madFrame(ops: Ops, sample: Sample, standardize: boolean = true): Promise<Frame> {
-  const [frame] = await robustFrames(ops.host, [sample], 'mad');
-  return standardize ? frame : commonUnit(frame);
+export async function madScaling(ops: Ops, sample: Sample, standardize: boolean = true): Promise<Scaling> {
+  const [scaling] = await robustScalings(ops.host, [sample], 'mad');
+  return standardize ? scaling : commonUnit(scaling);
 }
 
 /** Rows as a standardised [1, p, n] tensor on the device. */
-export function loadRows(ops: Ops, matrix: Matrix, frame: Frame): Promise<Tensor> {
-  return ops.scope(async (ops) => ops.adopt(ops.host.load([matrix], [frame])));
+export function loadRows(ops: Ops, matrix: Matrix, scaling: Scaling): Promise<Tensor> {
+  return ops.scope(async (ops) => ops.adopt(ops.host.load([matrix], [scaling])));
 }
 
 /** All rows on the device, in tiles [1, p, nᵢ] that it can hold. */
-export async function loadTiles(ops: Ops, matrix: Matrix, frame: Frame): Promise<Tensor[]> {
-  const step = Math.max(64, Math.floor(ops.tileCells / frame.columns.length));
+export async function loadTiles(ops: Ops, matrix: Matrix, scaling: Scaling): Promise<Tensor[]> {
+  const step = Math.max(64, Math.floor(ops.tileCells / scaling.columns.length));
   const tiles: Tensor[] = [];
   for (let start = 0; start < matrix.rows; start += step) {
-    tiles.push(await loadRows(ops, sliceRows(matrix, start, Math.min(matrix.rows, start + step)), frame));
+    tiles.push(await loadRows(ops, sliceRows(matrix, start, Math.min(matrix.rows, start + step)), scaling));
   }
   return tiles;
 }
 
 /** A seeded sample of at most `most` rows, standardised, as a block [1, p, m]. */
-export function referenceRows(ops: Ops, { matrix }: Sample, frame: Frame, most: number, seed: number): Promise<HostTensor> {
+export function referenceRows(
+  ops: Ops,
+  { matrix }: Sample,
+  scaling: Scaling,
+  most: number,
+  seed: number,
+): Promise<HostTensor> {
   const rows = matrix.rows > most ? takeRows(matrix, randomStream(seed, 3).sample(matrix.rows, most)) : matrix;
-  return ops.host.scope(async (host) => (await host.read({ rows: host.load([rows], [frame]) })).rows);
+  return ops.host.scope(async (host) => (await host.read({ rows: host.load([rows], [scaling]) })).rows);
 }
 
 /** Puts stored standardised rows on the device, within its range. */

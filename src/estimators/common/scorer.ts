@@ -1,7 +1,7 @@
 /** Applying something fitted to rows, a tile at a time. */
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { type Matrix, range, sliceRows, takeColumns } from '../../core/matrix.js';
 import { loadRows } from './sample.js';
 import { hasMetadata, type RowMetadata, takeMetadata } from '../../core/row-metadata.js';
@@ -23,13 +23,13 @@ export type View = (ops: Ops, x: Tensor, observed?: Matrix) => Promise<Tensor>;
 export function scoreRows(
   device: Ops,
   scorer: Scorer,
-  frame: Frame,
+  scaling: Scaling,
   matrix: Matrix,
   { resident, ...side }: RowMetadata & { resident?: Tensor } = {},
 ): Promise<Float64Array> {
   const { rows } = matrix;
   const ops = scorer.onHost ? device.host : device;
-  const step = Math.max(64, Math.floor(ops.tileCells / Math.max(scorer.width, frame.columns.length) / 8) * 8);
+  const step = Math.max(64, Math.floor(ops.tileCells / Math.max(scorer.width, scaling.columns.length) / 8) * 8);
   return ops.scope(async (ops: Ops) => {
     const scores = new Float64Array(rows);
     for (let start = 0; start < rows; start += step) {
@@ -38,9 +38,9 @@ export function scoreRows(
       await ops.scope(async (ops) => {
         const x = resident
           ? await sliceColumns(ops, resident, start, end)
-          : await loadRows(ops, sliceRows(matrix, start, end), frame);
+          : await loadRows(ops, sliceRows(matrix, start, end), scaling);
         const own = hasMetadata(side) ? takeMetadata(side, range(start, end)) : {};
-        const observed = own.observed && takeColumns(own.observed, frame.columns);
+        const observed = own.observed && takeColumns(own.observed, scaling.columns);
         scores.set(await valuesOf(ops, await scorer.score(ops, x, { ...own, observed })), start);
       });
     }

@@ -1,10 +1,10 @@
 /** Prepares data for the methods that whiten by the classical covariance. */
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { range } from '../../core/matrix.js';
 import { listSome, plural } from '../../core/text.js';
-import { madFrame, requireShape, type Sample, sizeOf } from './sample.js';
+import { madScaling, requireShape, type Sample, sizeOf } from './sample.js';
 import { marked, rowsOf, valuesOf } from './tensors.js';
 
 /** A cell farther out counts as this many scales, or it would leave nothing of its column in a covariance. */
@@ -46,10 +46,10 @@ export function requireTall(sample: Sample, { method, maxColumns, maxRows = Infi
 }
 
 /** The standardised data as a host tensor, without the columns that are combinations of others. */
-export async function regularData(ops: Ops, sample: Sample, domain: Domain): Promise<{ frame: Frame; u: Tensor }> {
+export async function regularData(ops: Ops, sample: Sample, domain: Domain): Promise<{ scaling: Scaling; u: Tensor }> {
   requireTall(sample, domain);
   const { host } = ops;
-  const whole = await madFrame(ops, sample);
+  const whole = await madScaling(ops, sample);
   const { independent } = await host.scope(async (host) => ({
     independent: (await whiten(host, host.load([sample.matrix], [whole], LIMIT))).independent,
   }));
@@ -59,12 +59,12 @@ export async function regularData(ops: Ops, sample: Sample, domain: Domain): Pro
     .map((column) => sample.names?.[column] ?? column);
   if (dependent.length > 0)
     ops.warn(`Set aside ${plural(dependent.length, 'column')} that others determine: ${listSome(dependent)}.`);
-  const frame = {
+  const scaling = {
     columns: whole.columns.filter(isKept),
     center: whole.center.filter(isKept),
     scale: whole.scale.filter(isKept),
   };
-  return { frame, u: host.load([sample.matrix], [frame], LIMIT) };
+  return { scaling, u: host.load([sample.matrix], [scaling], LIMIT) };
 }
 
 /** A host tensor [1, p, n] as a sample, for an estimator that takes one. */

@@ -43,8 +43,8 @@ export async function fitDepth(
     `on ${notion} depth`,
   );
   if (notion !== 'mahalanobis') return fitGeometricDepth(ops, sample, { ...options, notion }, seed);
-  const { frame, metric } = await estimatorOf(options.scatter ?? 'classical').estimate(ops, sample, {}, seed);
-  return { frame, state: { notion, metric } };
+  const { scaling, metric } = await estimatorOf(options.scatter ?? 'classical').estimate(ops, sample, {}, seed);
+  return { scaling, state: { notion, metric } };
 }
 
 export async function depthScorer(ops: Ops, state: DepthState): Promise<Scorer> {

@@ -1,6 +1,6 @@
 /** The directions along which depth is measured. */
 import type { HostTensor } from '../../backend/contract.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import type { Matrix } from '../../core/matrix.js';
 import { randomStream } from '../../core/random.js';
 
@@ -14,15 +14,15 @@ export function defaultDirections(p: number): number {
   return Math.max(16, Math.min(Math.max(1000, 10 * p), 5000, Math.floor(MAX_DEFAULT_CELLS / p)));
 }
 
-/** Unit directions [1, count, p] in the frame's variables: uniform, or along the line through two random rows. */
+/** Unit directions [1, count, p] in the scaling's variables: uniform, or along the line through two random rows. */
 export function drawDirections(
   { data: cells, rows, columns: width }: Matrix,
-  frame: Frame,
+  scaling: Scaling,
   count: number,
   sampling: Sampling,
   seed: number,
 ): HostTensor {
-  const p = frame.columns.length;
+  const p = scaling.columns.length;
   const data = new Float64Array(count * p);
   const random = randomStream(seed, 2);
   for (let k = 0; k < count; k++) {
@@ -31,10 +31,10 @@ export function drawDirections(
     if (rows > 1 && (sampling === 'rows' || (sampling === 'mixed' && k % 2 === 1))) {
       const first = random.integer(rows);
       const second = (first + 1 + random.integer(rows - 1)) % rows;
-      frame.columns.forEach((column, j) => {
+      scaling.columns.forEach((column, j) => {
         direction[j] = Math.max(
           -1e100,
-          Math.min(1e100, (cells[first * width + column] - cells[second * width + column]) / frame.scale[j]),
+          Math.min(1e100, (cells[first * width + column] - cells[second * width + column]) / scaling.scale[j]),
         );
         size += direction[j] ** 2;
       });

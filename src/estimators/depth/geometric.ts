@@ -2,9 +2,9 @@
 import type { HostTensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused, wholeNumber } from '../../core/parameters.js';
-import { adoptRows, loadTiles, madFrame, referenceRows, type Sample, sizeOf } from '../common/sample.js';
+import { adoptRows, loadTiles, madScaling, referenceRows, type Sample, sizeOf } from '../common/sample.js';
 import type { Scorer } from '../common/scorer.js';
 import { defaultDirections, drawDirections, type Sampling, SAMPLINGS } from './directions.js';
 import { measureProjections, type Projections } from './projection.js';
@@ -40,7 +40,7 @@ export type GeometricState =
   | { readonly notion: 'halfspace'; readonly references: HostTensor; readonly directions: HostTensor };
 
 export interface DepthFit<State = GeometricState> {
-  readonly frame: Frame;
+  readonly scaling: Scaling;
   readonly state: State;
   /** The training rows' outlyingness, where the fit finds it anyway. */
   readonly scores?: Float64Array;
@@ -61,24 +61,24 @@ export async function fitGeometricDepth(
   const { n, p } = sizeOf(sample);
   const byDistance = notion === 'l2' || notion === 'spatial';
   refuseUnused(options, byDistance ? ['directions', 'sampling'] : ['standardize'], `on ${notion} depth`);
-  const frame = await madFrame(ops, sample, options.standardize);
+  const scaling = await madScaling(ops, sample, options.standardize);
   const references = (): Promise<HostTensor> => {
     if (n > MAX_REFERENCES)
       ops.warn(`The depth is measured against a seeded sample of ${MAX_REFERENCES} of the ${n} rows.`);
-    return referenceRows(ops, sample, frame, MAX_REFERENCES, seed);
+    return referenceRows(ops, sample, scaling, MAX_REFERENCES, seed);
   };
-  if (byDistance) return { frame, state: { notion, references: await references() } };
+  if (byDistance) return { scaling, state: { notion, references: await references() } };
 
   const count = options.directions ?? defaultDirections(p);
   const most = Math.floor(MAX_CELLS / Math.max(p, notion === 'halfspace' ? Math.min(n, MAX_REFERENCES) : 0));
   if (count > most)
     throw new FaroutError('LIMIT_EXCEEDED', `For this data the limit is ${most} directions, not ${count}.`);
-  const directions = drawDirections(sample.matrix, frame, count, sampling, seed);
-  if (notion === 'halfspace') return { frame, state: { notion, directions, references: await references() } };
+  const directions = drawDirections(sample.matrix, scaling, count, sampling, seed);
+  if (notion === 'halfspace') return { scaling, state: { notion, directions, references: await references() } };
   const { outlyingness, ...projections } = await ops.scope(async (ops) =>
-    measureProjections(ops, await loadTiles(ops, sample.matrix, frame), directions),
+    measureProjections(ops, await loadTiles(ops, sample.matrix, scaling), directions),
   );
-  return { frame, state: { notion, ...projections }, scores: outlyingness.data };
+  return { scaling, state: { notion, ...projections }, scores: outlyingness.data };
 }
 
 export async function geometricScorer(ops: Ops, state: GeometricState): Promise<Scorer> {

@@ -2,7 +2,7 @@
 import type { HostTensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import type { Matrix } from '../../core/matrix.js';
 import {
   either,
@@ -17,7 +17,7 @@ import {
 import { randomStream } from '../../core/random.js';
 import { CONDITION_CAP } from '../mrcd/mrcd.js';
 import { asSample } from '../common/whitening.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../common/sample.js';
+import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { subsetSize } from '../scatter/fit.js';
 import { momentsOf } from '../scatter/moments.js';
 import { sumOf, valuesOf } from '../common/tensors.js';
@@ -81,7 +81,7 @@ export const SSMRCD_PARAMETERS: ParameterTable<SsmrcdSettings> = {
 };
 
 export interface SsmrcdFit extends Grouping {
-  readonly frame: Frame;
+  readonly scaling: Scaling;
   /** Where areas stand in for groups. */
   readonly areas?: Matrix;
   /** [N, p, 1] and [N, p, p], standardised. */
@@ -130,8 +130,8 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
 
   return ops.scope(async (ops) => {
     const { host } = ops;
-    const frame = await madFrame(ops, sample);
-    const u = host.load([sample.matrix], [frame], 1e12);
+    const scaling = await madScaling(ops, sample);
+    const u = host.load([sample.matrix], [scaling], 1e12);
     const all = await asSample(host, u);
     const robust = n > 2 * p + 1 ? await momentsOf(host, all, 'mcd', seed, { h, correction: false }) : undefined;
     const target = robust && !robust.fit.exactFit ? robust : await momentsOf(host, all, 'mrcd', seed, { h });
@@ -173,7 +173,7 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
           .subarray(0, sumOf(masks));
         return host.read({
           ...grouping,
-          frame,
+          scaling,
           centers: await host.matmul(back, center, { transposeA: true }),
           scatters: await host.matmul(host.matmul(back, scatter, { transposeA: true }), back),
           subsets: members.map((rows, g) => rows.filter((_, i) => masks[g * width + i])),

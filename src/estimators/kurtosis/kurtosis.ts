@@ -93,7 +93,7 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
   estimate: (ops, sample, { profile, extremes }) =>
     ops.scope(async (ops) => {
       const { host } = ops;
-      const { frame, u } = await regularData(ops, sample, KURTOSIS_DOMAIN);
+      const { scaling, u } = await regularData(ops, sample, KURTOSIS_DOMAIN);
       const [, p, n] = u.shape;
       const [graded, h] = [profile === 'graded', Math.floor((n + p + 1) / 2)];
       const least = graded ? Math.min(n, 2 * p, Math.max(p + 2, Math.floor(n / 4))) : h;
@@ -139,11 +139,11 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
       });
       const fit = await weightedFit(
         host,
-        host.load([sample.matrix], [frame]),
+        host.load([sample.matrix], [scaling]),
         weights,
         count / (count - 1) / bias,
         RIDGE.float64,
       );
-      return { ...fit, frame, weights, projections, reach: reach * bias };
+      return { ...fit, scaling, weights, projections, reach: reach * bias };
     }),
 };

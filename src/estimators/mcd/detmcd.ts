@@ -1,5 +1,5 @@
 /** The deterministic MCD (Hubert, Rousseeuw and Verdonck, 2012): six robust starts in place of random ones. */
-import { robustFrames, sizeOf } from '../common/sample.js';
+import { robustScalings, sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { startDistances } from '../scatter/starts.js';
 import { fromSubset, type ReweightedFit } from './reweight.js';
@@ -17,11 +17,11 @@ export const detmcdEstimator: ScatterEstimator<SubsetOptions, ReweightedFit> = {
       const { n, p } = sizeOf(sample);
       const h = mcdSubsetSize(sample, options.h);
       const scale = n < TAU_FROM_ROWS ? 'qn' : 'tau';
-      const [frame] = await robustFrames(ops.host, [sample], scale);
-      const u = ops.host.load([sample.matrix], [frame]);
+      const [scaling] = await robustScalings(ops.host, [sample], scale);
+      const u = ops.host.load([sample.matrix], [scaling]);
       const x = ops.adopt(u);
       const { mask: halves } = await ops.select(await startDistances(ops, x, scale), Math.max(p + 1, Math.ceil(n / 2)));
       const mask = await winner(ops, x, u, await carry(ops, x, halves, x, h), h);
-      return { frame, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
+      return { scaling, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
     }),
 };

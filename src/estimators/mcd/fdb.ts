@@ -35,14 +35,14 @@ export const fdbEstimator: ScatterEstimator<FdbOptions, ReweightedFit> = {
       const { host } = ops;
       const { n, p } = sizeOf(sample);
       const h = regularSubsetSize(options.h ?? SHARE, n, Math.max(p + 1, Math.floor(n / 2)));
-      const { frame, state, scores } = await fitGeometricDepth(ops, sample, options, seed);
-      const outlyingness = scores ?? (await scoreRows(ops, await geometricScorer(ops, state), frame, sample.matrix));
+      const { scaling, state, scores } = await fitGeometricDepth(ops, sample, options, seed);
+      const outlyingness = scores ?? (await scoreRows(ops, await geometricScorer(ops, state), scaling, sample.matrix));
       const mask = await valuesOf(host, (await host.select(host.upload([1, 1, n], outlyingness), h)).mask);
       return {
-        frame,
+        scaling,
         ...(await fromSubset(
           host,
-          host.load([sample.matrix], [frame]),
+          host.load([sample.matrix], [scaling]),
           mask,
           'median',
           withCorrection(options, false),

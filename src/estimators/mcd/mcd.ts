@@ -3,7 +3,7 @@ import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { type Random, randomStream, shuffle } from '../../core/random.js';
-import { madFrame, sizeOf } from '../common/sample.js';
+import { madScaling, sizeOf } from '../common/sample.js';
 import { fitSubsets } from '../scatter/concentration.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { valuesOf } from '../common/tensors.js';
@@ -140,13 +140,13 @@ export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
     ops.scope(async (ops) => {
       checkTall(ops, sample, 'mcd');
       const h = mcdSubsetSize(sample, options.h);
-      const frame = await madFrame(ops, sample);
-      const u = ops.host.load([sample.matrix], [frame]);
+      const scaling = await madScaling(ops, sample);
+      const u = ops.host.load([sample.matrix], [scaling]);
       const x = ops.adopt(u);
       const mask =
         h === sizeOf(sample).n
           ? new Float64Array(h).fill(1)
           : await winner(ops, x, u, await ops.scope((ops) => fastMcdCandidates(ops, x, h, options.starts, seed)), h);
-      return { frame, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
+      return { scaling, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
     }),
 };

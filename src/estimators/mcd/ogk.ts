@@ -2,7 +2,7 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { oneOf, parameter, wholeNumber } from '../../core/parameters.js';
-import { requireShape, robustFrames, sizeOf } from '../common/sample.js';
+import { requireShape, robustScalings, sizeOf } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { identity } from '../common/tensors.js';
@@ -63,8 +63,8 @@ export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
       const { n, p } = sizeOf(sample);
       checkTall(ops, sample, 'ogk');
       requireShape(n >= 2 * p, sample, 'ogk', 'at least 2 rows per column', 'mrcd');
-      const [frame] = await robustFrames(host, [sample], options.scale ?? 'tau');
-      const u = host.load([sample.matrix], [frame]);
+      const [scaling] = await robustScalings(host, [sample], options.scale ?? 'tau');
+      const u = host.load([sample.matrix], [scaling]);
       const { center, scatter } = host.uploadAll(
         await ops.read(await rawOgk(ops, ops.adopt(u), options.scale ?? 'tau', options.rounds ?? 2)),
       );
@@ -75,6 +75,6 @@ export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
         level: LEVEL,
       } as const;
       const fit = await reweight(host, u, raw, options);
-      return { ...fit, frame, raw: { center: raw.fit.metric.center, scatter: raw.fit.scatter } };
+      return { ...fit, scaling, raw: { center: raw.fit.metric.center, scatter: raw.fit.scatter } };
     }),
 };

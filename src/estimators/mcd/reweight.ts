@@ -113,7 +113,7 @@ export async function reweight(
   u: Tensor,
   given: Raw,
   options: ReweightOptions,
-): Promise<Omit<ReweightedFit, 'frame'>> {
+): Promise<Omit<ReweightedFit, 'scaling'>> {
   const { reweight = 'fixed', correction = true } = options;
   const { level = REWEIGHTING_LEVEL } = given;
   if (reweight === 'adaptive') refuseUnused(options, ['correction'], 'on adaptive reweighting');
@@ -162,7 +162,7 @@ export async function fromSubset(
   mask: Float64Array,
   scaling: 'consistency' | 'median',
   options: ReweightOptions,
-): Promise<Omit<ReweightedFit, 'frame'>> {
+): Promise<Omit<ReweightedFit, 'scaling'>> {
   const subset = marked(mask);
   const [n, h] = [mask.length, subset.length];
   const fit = await weightedFit(host, u, mask, h / (h - 1), RIDGE.float64);

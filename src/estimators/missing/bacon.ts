@@ -83,14 +83,14 @@ export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
         `over 3 rows per column, and at most ${MAX_COLUMNS_WITH_MISSING} columns`,
         'ensemble',
       );
-      const { frame, rows, weights } = await standardiseIncomplete(host, sample);
+      const { scaling, rows, weights } = await standardiseIncomplete(host, sample);
       const total = sumOf(weights);
       if (total <= 3 * p + 1)
         throw new FaroutError(
           'INVALID_OPTION',
           `Weights count the units that a row stands for, so here they must sum to over ${3 * p + 1}. Do not normalise them.`,
         );
-      const first = await firstSet(host, rows, weights, frame.scale, start * p);
+      const first = await firstSet(host, rows, weights, scaling.scale, start * p);
       if (!first.normal) throw new FaroutError('MISSING_VALUES', 'A column has under 2 observed cells. Leave it out.');
       const [factors, h] = [missingFactors(p, alpha, rescale), Math.floor((total + p + 1) / 2)];
       let { good, normal } = first;
@@ -105,7 +105,7 @@ export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
         const next = (await observedDistances(host, rows, model)).map((square) => Number(square <= cutoff));
         if (round === MAX_ROUNDS) host.warn(`The good set still changed after ${MAX_ROUNDS} rounds.`);
         if (round === MAX_ROUNDS || next.every((mark, i) => mark === good[i]))
-          return { ...(await missingFit(host, frame, rows, model, () => cutoff)), weights: own };
+          return { ...(await missingFit(host, scaling, rows, model, () => cutoff)), weights: own };
         good = next;
       }
     }),

@@ -1,7 +1,7 @@
 /** What the estimators for incomplete data return, and their distances. */
 import type { HostOps } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { oneOf, parameter, type ParameterTable, PROBABILITY } from '../../core/parameters.js';
 import { medianOf } from '../../core/weighted.js';
 import { RIDGE } from '../mcd/reweight.js';
@@ -58,7 +58,11 @@ export function missingFactors(p: number, alpha: number, rescale?: MissingOption
 }
 
 /** NaN for a row with no observed cell. */
-export async function observedDistances(host: HostOps, rows: IncompleteRows, model: MissingModel): Promise<Float64Array> {
+export async function observedDistances(
+  host: HostOps,
+  rows: IncompleteRows,
+  model: MissingModel,
+): Promise<Float64Array> {
   const counts = observedCounts(rows);
   return (await conditionals(host, rows, model)).squares.map((square, i) => square * model.factors[counts[i] - 1]);
 }
@@ -72,7 +76,7 @@ export function medianCutoff(squares: Float64Array, p: number, alpha: number): n
 
 export async function missingFit(
   host: HostOps,
-  frame: Frame,
+  scaling: Scaling,
   rows: IncompleteRows,
   model: MissingModel,
   cutoff: (squares: Float64Array) => number,
@@ -81,5 +85,5 @@ export async function missingFit(
   const center = host.upload([1, p, 1], model.mean);
   const fit = await denseFit(host, center, center, host.upload([1, p, p], model.covariance), RIDGE.float64);
   const squaredDistances = await observedDistances(host, rows, model);
-  return { ...fit, frame, model, squaredDistances, cutoff: cutoff(squaredDistances) };
+  return { ...fit, scaling, model, squaredDistances, cutoff: cutoff(squaredDistances) };
 }

@@ -26,12 +26,12 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
     host.scope(async (host) => {
       const { p } = sizeOf(sample);
       requireMissingShape(sample, 'gimcd');
-      const { frame, rows, weights } = await standardiseIncomplete(host, sample);
+      const { scaling, rows, weights } = await standardiseIncomplete(host, sample);
       const data = rows.mask.includes(0)
         ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, 21))
         : rows.data;
       const {
-        frame: own,
+        scaling: own,
         metric,
         scatter,
       } = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p) }, {}, seed);
@@ -39,7 +39,7 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       const covariance = scatter.data.map((cell, i) => cell * own.scale[i % p] * own.scale[Math.floor(i / p)]);
       return missingFit(
         host,
-        frame,
+        scaling,
         rows,
         { mean, covariance, factors: missingFactors(p, alpha, rescale) },
         (squares) => medianCutoff(squares, p, alpha),

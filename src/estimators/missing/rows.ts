@@ -1,7 +1,7 @@
 /** Standardised rows with gaps, row by row on the host, and distances over the cells that two rows share. */
 import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { columnOf, type Matrix, takeRows } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { weightedSpread } from '../../core/weighted.js';
@@ -44,20 +44,20 @@ export function observedCounts({ rows, columns, mask }: IncompleteRows): Float64
 export async function standardiseIncomplete(
   host: HostOps,
   { matrix, columns, observed, weights: given }: Sample,
-): Promise<{ frame: Frame; rows: IncompleteRows; weights: Float64Array }> {
+): Promise<{ scaling: Scaling; rows: IncompleteRows; weights: Float64Array }> {
   const weights = given ?? new Float64Array(matrix.rows).fill(1);
   const spreads = Array.from(columns, (j) =>
     weightedSpread(columnOf(matrix, j), observed ? columnOf(observed, j).map((seen, i) => seen * weights[i]) : weights),
   );
-  const frame = {
+  const scaling = {
     columns,
     center: Float64Array.from(spreads, ({ center }) => center),
     scale: Float64Array.from(spreads, ({ center, mad }) => Math.max(1e-300, MAD_FACTOR * mad || Math.abs(center) || 1)),
   };
   return {
-    frame,
+    scaling,
     weights,
-    rows: await host.scope((host) => loadIncomplete(host, host.load([matrix], [frame]), columns, observed)),
+    rows: await host.scope((host) => loadIncomplete(host, host.load([matrix], [scaling]), columns, observed)),
   };
 }
 

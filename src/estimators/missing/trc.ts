@@ -67,7 +67,7 @@ export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
     host.scope(async (host) => {
       const { n, p } = sizeOf(sample);
       requireMissingShape(sample, 'trc');
-      const { frame, rows, weights } = await standardiseIncomplete(host, sample);
+      const { scaling, rows, weights } = await standardiseIncomplete(host, sample);
       const { correlations, overlaps } = rankCorrelations(rows, weights);
       const helpers = Array.from({ length: p }, (_, j) =>
         leastOf(
@@ -76,8 +76,8 @@ export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
         ).filter((k) => overlaps[j * p + k] > MIN_OVERLAP * n),
       );
       // The axes are those of the scatter in the data's own units.
-      const largest = Math.max(...frame.scale);
-      const units = frame.scale.map((unit) => unit / largest);
+      const largest = Math.max(...scaling.scale);
+      const units = scaling.scale.map((unit) => unit / largest);
       const filled = rows.data.map((value, cell) => {
         const [j, first] = [cell % p, cell - (cell % p)];
         const k = rows.mask[cell] ? undefined : helpers[j].find((other) => rows.mask[first + other] > 0);
@@ -117,6 +117,6 @@ export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
         covariance: await valuesOf(host, await host.matmul(root, root, { transposeA: true })),
         factors: missingFactors(p, alpha, rescale),
       };
-      return missingFit(host, frame, rows, model, (squares) => medianCutoff(squares, p, alpha));
+      return missingFit(host, scaling, rows, model, (squares) => medianCutoff(squares, p, alpha));
     }),
 };

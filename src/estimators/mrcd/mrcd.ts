@@ -13,7 +13,7 @@ import {
   type ParameterTable,
   wholeNumber,
 } from '../../core/parameters.js';
-import { requireShape, robustFrames, type Sample, sizeOf } from '../common/sample.js';
+import { requireShape, robustScalings, type Sample, sizeOf } from '../common/sample.js';
 import { type ScatterEstimator, type ScatterFit, SUBSET_SIZE, subsetSize } from '../scatter/fit.js';
 import { rowSpace } from '../scatter/row-space.js';
 import { startDistances } from '../scatter/starts.js';
@@ -88,10 +88,10 @@ export function fitMrcd(ops: Ops, samples: readonly Sample[], options: MrcdEstim
 
   return ops.scope(async (ops) => {
     const { host } = ops;
-    const frames = await robustFrames(host, samples, 'qn');
+    const scalings = await robustScalings(host, samples, 'qn');
     const u = host.load(
       samples.map(({ matrix }) => matrix),
-      frames,
+      scalings,
     );
     const target = await chooseTarget(host, options.target ?? DEFAULTS.target, samples, u);
     const sphered = await sphereByTarget(host, target, u);
@@ -107,7 +107,7 @@ export function fitMrcd(ops: Ops, samples: readonly Sample[], options: MrcdEstim
 
     return (await refitMrcd(host, u, target, { ...choice, h })).map((fit, i) => ({
       ...fit,
-      frame: frames[i],
+      scaling: scalings[i],
       subset: marked(itemAt(choice.subsets, i).data),
       rho: choice.rho[i],
       weight: choice.weight[i],

@@ -3,7 +3,7 @@ import { type HostTensor, reshape, type Tensor } from '../../backend/contract.js
 import type { Ops } from '../../backend/ops.js';
 import { chiSquareQuantile, normalQuantile } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import {
   BOOLEAN,
   oneOf,
@@ -16,7 +16,7 @@ import {
 import { randomStream } from '../../core/random.js';
 import { principalAxes } from '../../explanations/bulk.js';
 import { asSample } from '../common/whitening.js';
-import { madFrame, requireShape, type Sample, sizeOf } from '../common/sample.js';
+import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { momentsOf } from '../scatter/moments.js';
 import { peripheralities } from '../signs/ranks.js';
 import { spatialMedianOf, spatialSigns } from '../signs/spatial-median.js';
@@ -159,7 +159,7 @@ export async function fitPca(
   options: PcaSettings,
   standardize: boolean,
   seed: number,
-): Promise<{ frame: Frame; state: Subspace; synthesis?: Tensor; total: number }> {
+): Promise<{ scaling: Scaling; state: Subspace; synthesis?: Tensor; total: number }> {
   const { host } = ops;
   const { n, p } = sizeOf(sample);
   const { components, splines, alpha = 0.025, axes: source = 'depth' } = options;
@@ -179,10 +179,10 @@ export async function fitPca(
     throw new FaroutError('INVALID_OPTION', `This data allows at most ${p} splines and ${rank} components.`);
   }
 
-  const frame = await madFrame(ops, sample, !splines && (options.standardize ?? standardize));
-  const u = host.load([sample.matrix], [frame]);
+  const scaling = await madScaling(ops, sample, !splines && (options.standardize ?? standardize));
+  const u = host.load([sample.matrix], [scaling]);
   const { analysis, synthesis } = splines
-    ? await splineBasis(host, frame.columns, splines)
+    ? await splineBasis(host, scaling.columns, splines)
     : { analysis: undefined, synthesis: undefined };
   const x = analysis ? await host.matmul(analysis, u) : u;
   const most = components ?? Math.max(1, Math.min(MAX_BY_DEFAULT, rank, Math.floor(n / 4)));
@@ -212,7 +212,7 @@ export async function fitPca(
   const orthogonalCutoff =
     axes.length === x.shape[1] ? 0 : Math.max(NOISE, (spread.center + normalQuantile(1 - alpha) * spread.scale) ** 1.5);
   return {
-    frame,
+    scaling,
     synthesis,
     total,
     state: {

@@ -3,7 +3,7 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { NoOptions } from '../../core/parameters.js';
-import { madFrame, requireShape, sizeOf } from '../common/sample.js';
+import { madScaling, requireShape, sizeOf } from '../common/sample.js';
 import { perItem } from '../common/tensors.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 
@@ -69,10 +69,10 @@ export const classicalEstimator: ScatterEstimator<NoOptions> = {
   async estimate(ops, sample) {
     const { n, p } = sizeOf(sample);
     requireShape(n > p, sample, 'classical', 'more rows than columns', 'mrcd');
-    const frame = await madFrame(ops, sample);
+    const scaling = await madScaling(ops, sample);
     const fit = await ops.host.scope((host) =>
-      weightedFit(host, host.load([sample.matrix], [frame]), new Float64Array(n).fill(1), n / (n - 1)),
+      weightedFit(host, host.load([sample.matrix], [scaling]), new Float64Array(n).fill(1), n / (n - 1)),
     );
-    return { frame, ...requireRegular(fit, 'The covariance') };
+    return { scaling, ...requireRegular(fit, 'The covariance') };
   },
 };

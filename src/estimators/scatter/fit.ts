@@ -2,7 +2,7 @@
 import type { HostTensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { type Domain, numberWhere, type ParameterTable } from '../../core/parameters.js';
 import type { Sample } from '../common/sample.js';
 import type { Support } from '../../core/row-metadata.js';
@@ -26,9 +26,9 @@ export interface PathPoint {
   readonly change?: number;
 }
 
-/** Everything is in the standardised units of `frame`. */
+/** Everything is in the standardised units of `scaling`. */
 export interface ScatterFit {
-  readonly frame: Frame;
+  readonly scaling: Scaling;
   readonly metric: StoredMetric;
   readonly scatter: HostTensor | StructuredMatrix;
   /** Of the scatter; for the MCD and FDB, of the subset's covariance, which is the objective. */

@@ -5,7 +5,7 @@ import { chiSquareQuantile } from '../../core/distributions.js';
 import type { NoOptions } from '../../core/parameters.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
-import { madFrame, type Sample } from '../common/sample.js';
+import { madScaling, type Sample } from '../common/sample.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions } from '../signs/ranks.js';
 import { identity, quantileOf, sumOf } from '../common/tensors.js';
 import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
@@ -60,11 +60,11 @@ function iterated(
   requireTall(sample, { method, maxColumns: MAX_COLUMNS });
   return ops.scope(async (ops) => {
     const { host } = ops;
-    const frame = await madFrame(ops, sample);
-    const [x, p] = [host.load([sample.matrix], [frame]), frame.columns.length];
+    const scaling = await madScaling(ops, sample);
+    const [x, p] = [host.load([sample.matrix], [scaling]), scaling.columns.length];
     const start = await denseFit(host, x, host.upload([1, p, 1], new Float64Array(p)), identity(host, p));
     return {
-      frame,
+      scaling,
       ...requireRegular(await iterateWeights(host, x, start, await weigh(host, p)), `The scatter ${method}`),
     };
   });
@@ -117,8 +117,8 @@ export const fourthMomentsEstimator: ScatterEstimator<NoOptions> = {
     ops.scope(async (ops) => {
       const { host } = ops;
       requireTall(sample, { method: 'fourth-moments', maxColumns: 2000 });
-      const frame = await madFrame(ops, sample);
-      const x = host.load([sample.matrix], [frame]);
+      const scaling = await madScaling(ops, sample);
+      const x = host.load([sample.matrix], [scaling]);
       const { metric, squaredDistances } = requireRegular(
         await weightedFit(host, x, new Float64Array(x.shape[2]).fill(1), 1),
         'The covariance',
@@ -130,6 +130,6 @@ export const fourthMomentsEstimator: ScatterEstimator<NoOptions> = {
         center,
         squaredDistances.map((square) => square / x.shape[2]),
       );
-      return { frame, ...(await denseFit(host, x, center, scatter)) };
+      return { scaling, ...(await denseFit(host, x, center, scatter)) };
     }),
 };

@@ -34,7 +34,7 @@ export function momentsOf(
   return ops.scope(async (ops) => {
     const { host } = ops;
     const fit = await estimatorOf(name).estimate(ops, sample, options, seed);
-    const { center, scale } = fit.frame;
+    const { center, scale } = fit.scaling;
     if (scale.length < p)
       throw new FaroutError(
         'SINGULAR_DATA',

@@ -5,7 +5,7 @@ import { range } from '../../core/matrix.js';
 import type { NoOptions } from '../../core/parameters.js';
 import { plural } from '../../core/text.js';
 import { requireTall } from '../common/whitening.js';
-import { madFrame } from '../common/sample.js';
+import { madScaling } from '../common/sample.js';
 import { identity, sliceColumns, sumOf, valuesOf } from '../common/tensors.js';
 import { denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
@@ -54,8 +54,8 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
     ops.scope(async (ops) => {
       const { host } = ops;
       requireTall(sample, { method: 'pairwise-w', maxColumns: 30, maxRows: 10_000 });
-      const frame = await madFrame(ops, sample);
-      const x = host.load([sample.matrix], [frame]);
+      const scaling = await madScaling(ops, sample);
+      const x = host.load([sample.matrix], [scaling]);
       const [, p, n] = x.shape;
       if (p >= 4) ops.warn('With 4 or more columns, pairwise-w no longer finds parallel planes.');
       const { center, whitener } = host.uploadAll(
@@ -82,7 +82,7 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
       }
       if (2 * used < n * (n - 1)) ops.warn(`Skipped ${plural((n * (n - 1)) / 2 - used, 'pair')} of equal rows.`);
       return {
-        frame,
+        scaling,
         ...(await denseFit(
           host,
           x,

@@ -7,7 +7,7 @@ import { randomStream } from '../../core/random.js';
 import { elementalStarts } from '../mcd/mcd.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
-import { madFrame, type Sample } from '../common/sample.js';
+import { madScaling, type Sample } from '../common/sample.js';
 import { leastOf, perItem, valuesOf } from '../common/tensors.js';
 import { biweightLimit, biweightScale } from './biweight.js';
 import { type DenseFit, weightedFit } from './classical.js';
@@ -79,8 +79,8 @@ function resampled(
 ): Promise<ScatterFit> {
   requireTall(sample, { method, maxColumns: 100 });
   return ops.scope(async (ops) => {
-    const frame = await madFrame(ops, sample);
-    return { frame, ...(await fit(ops, ops.host.load([sample.matrix], [frame]))) };
+    const scaling = await madScaling(ops, sample);
+    return { scaling, ...(await fit(ops, ops.host.load([sample.matrix], [scaling]))) };
   });
 }
 

@@ -6,7 +6,7 @@ import type { NoOptions } from '../../core/parameters.js';
 import { randomStream } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
-import { madFrame } from '../common/sample.js';
+import { madScaling } from '../common/sample.js';
 import { orthonormalRows, perItem, valuesOf } from '../common/tensors.js';
 import { biweightScale } from './biweight.js';
 import { denseFit } from './classical.js';
@@ -76,9 +76,9 @@ export const stahelDonohoEstimator: ScatterEstimator<NoOptions> = {
       const { host } = ops;
       const p = sample.columns.length;
       requireTall(sample, { method: 'stahel-donoho', maxColumns: 50, maxRows: Math.floor(2 ** 27 / (10 * p * p)) });
-      const frame = await madFrame(ops, sample);
-      const x = host.load([sample.matrix], [frame]);
+      const scaling = await madScaling(ops, sample);
+      const x = host.load([sample.matrix], [scaling]);
       const { center, scatter } = await stahelDonoho(host, x, await randomBases(host, p, seed));
-      return { frame, ...(await denseFit(host, x, center, scatter, RIDGE.float64)) };
+      return { scaling, ...(await denseFit(host, x, center, scatter, RIDGE.float64)) };
     }),
 };

@@ -3,7 +3,7 @@ import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { BOOLEAN, parameter } from '../../core/parameters.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { madFrame, requireShape, sizeOf } from '../common/sample.js';
+import { madScaling, requireShape, sizeOf } from '../common/sample.js';
 import { identity, variableMeans, partOf, perItem, valuesOf } from '../common/tensors.js';
 import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
@@ -95,8 +95,8 @@ export const winsorizedEstimator: ScatterEstimator<{ readonly iterate?: boolean 
       const { host } = ops;
       const { n, p } = sizeOf(sample);
       requireShape(n >= 3 && p <= 2000, sample, 'winsorized', 'at least 3 rows, and at most 2000 columns', 'mrcd');
-      const frame = await madFrame(ops, sample);
-      const x = host.load([sample.matrix], [frame]);
+      const scaling = await madScaling(ops, sample);
+      const x = host.load([sample.matrix], [scaling]);
       const u = ops.adopt(x);
       const first = await (iterate ? repaired(ops, u, iteratedMoments, false) : repaired(ops, u, clippedMoments, true));
       const block = (ops: Ops, indices: Int32Array): Promise<Tensor> =>
@@ -111,7 +111,7 @@ export const winsorizedEstimator: ScatterEstimator<{ readonly iterate?: boolean 
           );
       const scatter = host.upload(final.shape, await valuesOf(ops, final));
       return {
-        frame,
+        scaling,
         ...(await denseFit(host, x, host.upload([1, p, 1], new Float64Array(p)), scatter, RIDGE.float64)),
       };
     }),

@@ -7,7 +7,7 @@ import { oneOf, parameter, type ParameterTable } from '../../core/parameters.js'
 import { randomStream, shuffle } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
-import { madFrame, type Sample } from '../common/sample.js';
+import { madScaling, type Sample } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
 import { variableMeans } from '../common/tensors.js';
@@ -49,8 +49,8 @@ function fromRanks(
 ): Promise<ScatterFit> {
   return ops.scope(async (ops) => {
     const { host } = ops;
-    const frame = await madFrame(ops, sample, false);
-    const { x, center, ranks } = await rankVectors(ops, sample, frame, lengths);
+    const scaling = await madScaling(ops, sample, false);
+    const { x, center, ranks } = await rankVectors(ops, sample, scaling, lengths);
     const { vectors } = await host.eigen(await host.matmul(ranks, ranks, { transposeB: true }));
     const scores = await host.matmul(vectors, x);
     const root = await host.mul(
@@ -58,7 +58,7 @@ function fromRanks(
       variances === 'groups' ? await groupScales(host, scores, seed) : (await host.scale(scores, 'mad')).scale,
     );
     return {
-      frame,
+      scaling,
       ...(await denseFit(host, x, center, await host.matmul(root, root, { transposeA: true }), RIDGE.float64)),
     };
   });

@@ -1,7 +1,7 @@
 /** Depth rank vectors (Majumdar and Chatterjee, 2022): a row's direction from the centre, as long as it is peripheral. */
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
-import type { Frame } from '../../core/frame.js';
+import type { Scaling } from '../../core/scaling.js';
 import { oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
 import { fitGeometricDepth, GEOMETRIC_PARAMETERS, geometricScorer } from '../depth/geometric.js';
 import type { Sample } from '../common/sample.js';
@@ -34,20 +34,21 @@ export async function peripheralities(
       (square) => square / (1 + square),
     );
   }
-  const { frame, state, scores } = await fitGeometricDepth(ops, sample, { notion, directions }, seed);
+  const { scaling, state, scores } = await fitGeometricDepth(ops, sample, { notion, directions }, seed);
   const odds =
-    scores ?? (await ops.scope(async (ops) => scoreRows(ops, await geometricScorer(ops, state), frame, sample.matrix)));
+    scores ??
+    (await ops.scope(async (ops) => scoreRows(ops, await geometricScorer(ops, state), scaling, sample.matrix)));
   return odds.map((value) => Math.max(0, (notion === 'halfspace' ? 0.5 : 1) - 1 / (1 + value)));
 }
 
-/** Host tensors, in the frame's units. Without `lengths`, the ranks are the spatial signs. */
+/** Host tensors, in the scaling's units. Without `lengths`, the ranks are the spatial signs. */
 export async function rankVectors(
   { host }: Ops,
   { matrix }: Sample,
-  frame: Frame,
+  scaling: Scaling,
   lengths?: Float64Array,
 ): Promise<{ x: Tensor; center: Tensor; ranks: Tensor }> {
-  const x = host.load([matrix], [frame]);
+  const x = host.load([matrix], [scaling]);
   const center = await spatialMedianOf(host, x);
   const signs = await spatialSigns(host, x, center);
   return {

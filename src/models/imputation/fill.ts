@@ -1,7 +1,7 @@
 /** The imputation methods, on a prepared sample. */
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
-import { type Frame, plainFrame } from '../../core/frame.js';
+import { type Scaling, identityScaling } from '../../core/scaling.js';
 import { columnOf, range } from '../../core/matrix.js';
 import { type Random, randomStream } from '../../core/random.js';
 import { baconEstimator } from '../../estimators/missing/bacon.js';
@@ -42,7 +42,7 @@ export interface Filled {
 }
 
 const inGaps =
-  ({ mask, columns: p }: IncompleteRows, cells: Float64Array, { center, scale }: Frame): Filled['valueAt'] =>
+  ({ mask, columns: p }: IncompleteRows, cells: Float64Array, { center, scale }: Scaling): Filled['valueAt'] =>
   (row, j) =>
     mask[row * p + j] ? undefined : center[j] + scale[j] * cells[row * p + j];
 
@@ -55,9 +55,9 @@ async function byNormalLaw(
 ): Promise<Filled> {
   const { host } = ops;
   const { outliers: treatment = 'keep', scatter = 'bacon', alpha } = options;
-  const { frame, model, squaredDistances, cutoff } = await SCATTERS[scatter].estimate(ops, sample, { alpha }, seed);
+  const { scaling, model, squaredDistances, cutoff } = await SCATTERS[scatter].estimate(ops, sample, { alpha }, seed);
   const { matrix, columns } = sample;
-  const rows = await loadIncomplete(host, host.load([matrix], [frame]), columns, sample.observed);
+  const rows = await loadIncomplete(host, host.load([matrix], [scaling]), columns, sample.observed);
   const isFlagged = (row: number): boolean => squaredDistances[row] > cutoff;
   const outliers = [...range(0, rows.rows)].filter(isFlagged);
   const mask = rows.mask.map((seen, cell) =>
@@ -76,11 +76,11 @@ async function byNormalLaw(
   const cells = options.draw
     ? await drawnRows(host, given, model, random)
     : await expectedRows(host, given, model, (await conditionals(host, given, model)).slopes);
-  return { outliers, valueAt: inGaps(wanted, cells, frame) };
+  return { outliers, valueAt: inGaps(wanted, cells, scaling) };
 }
 
 async function byRegression(host: HostOps, sample: Sample, options: FillOptions, random: Random): Promise<Filled> {
-  const { frame, rows } = await standardiseIncomplete(host, sample);
+  const { scaling, rows } = await standardiseIncomplete(host, sample);
   const meanings: Map<number, number>[] = [];
   const variables = Array.from(sample.columns, (column, j): Variable => {
     const [raw, values, seen] = [
@@ -110,7 +110,9 @@ async function byRegression(host: HostOps, sample: Sample, options: FillOptions,
   return {
     valueAt(row, j) {
       const { values, seen } = variables[j];
-      return seen[row] ? undefined : (meanings[j].get(values[row]) ?? frame.center[j] + frame.scale[j] * values[row]);
+      return seen[row]
+        ? undefined
+        : (meanings[j].get(values[row]) ?? scaling.center[j] + scaling.scale[j] * values[row]);
     },
   };
 }
@@ -130,7 +132,7 @@ async function byRatios(
     );
   const logs = await loadIncomplete(
     host,
-    host.load([{ ...matrix, data: matrix.data.map(Math.log) }], [plainFrame(columns)]),
+    host.load([{ ...matrix, data: matrix.data.map(Math.log) }], [identityScaling(columns)]),
     columns,
     observed,
   );
@@ -149,6 +151,6 @@ export async function fill(ops: Ops, sample: Sample, options: FillOptions, seed:
   if (method === 'gaussian' || method === 'epidemic') return byNormalLaw(ops, sample, options, seed, random);
   if (method === 'regression') return byRegression(ops.host, sample, options, random);
   if (method === 'compositional') return byRatios(ops.host, sample, draw, random);
-  const { frame, rows } = await standardiseIncomplete(ops.host, sample);
-  return { valueAt: inGaps(rows, await filledByNeighbours(ops.host, rows, rows), frame) };
+  const { scaling, rows } = await standardiseIncomplete(ops.host, sample);
+  return { valueAt: inGaps(rows, await filledByNeighbours(ops.host, rows, rows), scaling) };
 }

@@ -80,12 +80,12 @@ async function prototypeEvidence(host: HostOps, tile: Tile): Promise<Evidence[][
 
 /** For each row, the evidence on its measurements: one piece a column, by the check that says most about it. */
 export async function measuredEvidence(host: HostOps, tile: Tile): Promise<Evidence[][]> {
-  const { frame, names, state } = tile.model;
+  const { scaling, names, state } = tile.model;
   const { raw } = await host.read({ raw: tile.rows.raw });
   const isClamped = (row: number, j: number): boolean => Math.abs(at(raw, j, row)) >= EXPLAINED_LIMIT;
   const cellAt = (row: number, j: number): number =>
-    isClamped(row, j) ? frame.center[j] + frame.scale[j] * at(raw, j, row) : givenAt(tile.given, row, j);
-  const settings = { frame, names, measured: state.layout.measured, cellAt, minRatio: WEAKEST_RATIO };
+    isClamped(row, j) ? scaling.center[j] + scaling.scale[j] * at(raw, j, row) : givenAt(tile.given, row, j);
+  const settings = { scaling, names, measured: state.layout.measured, cellAt, minRatio: WEAKEST_RATIO };
   const relations: RelationEvidence[][][] = [];
   for (const check of state.checks.relations) relations.push(await relationEvidence(host, check, tile.rows, settings));
   const spikes = await spikeEvidence(host, tile);
@@ -110,12 +110,12 @@ export async function measuredEvidence(host: HostOps, tile: Tile): Promise<Evide
 
 /** Values that the training rows did not have, in flags, categories and constants. */
 export function noveltyReasons({ model, given, ratios }: Tile, row: number): Reason[] {
-  const { frame, names, state } = model;
+  const { scaling, names, state } = model;
   const { measured, flags, categories } = state.layout;
   function reason(variable: number, text: string): Reason {
     const isWord = variable >= measured + flags && variable < measured + flags + categories;
     const value = isWord ? NaN : givenAt(given, row, variable);
-    const expected = isWord ? NaN : frame.center[variable];
+    const expected = isWord ? NaN : scaling.center[variable];
     const direction = value < expected ? 'low' : 'high';
     const shown = isWord ? JSON.stringify(given.words[variable - measured - flags][row]) : rounded(value, CELL_DIGITS);
     const column = names[variable];
@@ -135,7 +135,7 @@ export function noveltyReasons({ model, given, ratios }: Tile, row: number): Rea
   });
   const ofConstants = objectedTo(ratios.changes, row).map((k) => {
     const variable = measured + flags + categories + k;
-    return reason(variable, `it was always ${rounded(frame.center[variable], CELL_DIGITS)}`);
+    return reason(variable, `it was always ${rounded(scaling.center[variable], CELL_DIGITS)}`);
   });
   return [...ofLevels, ...ofConstants];
 }

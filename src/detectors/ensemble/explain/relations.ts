@@ -1,6 +1,6 @@
 /** Says which cell of a row breaks a relation, and what the other cells make of it. */
 import type { HostOps } from '../../../backend/ops.js';
-import type { Frame } from '../../../core/frame.js';
+import type { Scaling } from '../../../core/scaling.js';
 import { range } from '../../../core/matrix.js';
 import type { Finding } from '../../../core/reason.js';
 import { designer } from '../checks/design.js';
@@ -24,7 +24,7 @@ export interface RelationEvidence extends Evidence {
 }
 
 interface Columns {
-  readonly frame: Frame;
+  readonly scaling: Scaling;
   readonly names: readonly string[];
   readonly measured: number;
 }
@@ -37,11 +37,11 @@ interface Equation {
   readonly inLogarithms: boolean;
 }
 
-function equationOf(check: RelationCheck, k: number, { frame, names, measured }: Columns): Equation {
+function equationOf(check: RelationCheck, k: number, { scaling, names, measured }: Columns): Equation {
   const response = check.responses[k];
   const logarithms = new Set(check.logarithms?.variables);
   // A variable is a cell over its scale. In logarithms it is ln(cell) times centre over scale.
-  const perUnit = (j: number): number => (logarithms.has(j) ? frame.center[j] : 1) / frame.scale[j];
+  const perUnit = (j: number): number => (logarithms.has(j) ? scaling.center[j] : 1) / scaling.scale[j];
   const inLogarithms = logarithms.has(response);
 
   function termOf([j, slope]: [number, number]): Term {
@@ -55,7 +55,7 @@ function equationOf(check: RelationCheck, k: number, { frame, names, measured }:
     };
   }
   const unit = check.logarithms
-    ? frame.scale[response] / check.logarithms.slope.data[check.logarithms.variables.indexOf(response)]
+    ? scaling.scale[response] / check.logarithms.slope.data[check.logarithms.variables.indexOf(response)]
     : 1;
   return {
     terms: Array.from(shortRelation(check.covariance, response, ownWeight(check, k) ** -2), termOf),

@@ -36,13 +36,13 @@ export function objectedTo(ratios: HostTensor | undefined, row: number): number[
 }
 
 export async function loadTile(host: HostOps, model: Model, given: ExplainedRows): Promise<Tile> {
-  const { frame, state } = model;
+  const { scaling, state } = model;
   const p = given.columns;
   const isComplete = !given.data.some(Number.isNaN);
   const observed = isComplete ? undefined : { ...given, data: given.data.map((cell) => Number(!Number.isNaN(cell))) };
   const finite = (cell: number): number => Math.max(-Number.MAX_VALUE, Math.min(Number.MAX_VALUE, cell));
-  const filled = given.data.map((cell, i) => (Number.isNaN(cell) ? frame.center[i % p] : finite(cell)));
-  const x = host.load([{ ...given, data: filled }], [frame], EXPLAINED_LIMIT);
+  const filled = given.data.map((cell, i) => (Number.isNaN(cell) ? scaling.center[i % p] : finite(cell)));
+  const x = host.load([{ ...given, data: filled }], [scaling], EXPLAINED_LIMIT);
   const rows = await rowReader(host, state.layout)(host, x, observed);
   const ratios = await checker(host, { ...state.checks, relations: [] })(host, rows);
   const { values, codes } = await host.read({ values: rows.values, codes: rows.codes });

@@ -16,7 +16,10 @@ export interface Units {
 }
 
 /** `codes` [1, factors, n] are the levels of the rows. */
-export function unitsOf({ frame, names, levels, state: { layout } }: Explainable<TableState>, codes?: HostTensor): Units {
+export function unitsOf(
+  { scaling, names, levels, state: { layout } }: Explainable<TableState>,
+  codes?: HostTensor,
+): Units {
   const { grouping, measured, flags } = layout;
   const bends = new Map(layout.bends.map((bend) => [bend.variable, bend]));
   const placeOf = new Map(Array.from(grouping?.variables ?? [], (variable, k) => [variable, k]));
@@ -34,7 +37,7 @@ export function unitsOf({ frame, names, levels, state: { layout } }: Explainable
     if (factor >= flags) return levels[factor - flags][code];
     const variable = measured + factor;
     return code === 0 || code === 1
-      ? rounded(frame.center[variable] + code * frame.scale[variable], CELL_DIGITS)
+      ? rounded(scaling.center[variable] + code * scaling.scale[variable], CELL_DIGITS)
       : undefined;
   }
 
@@ -42,7 +45,7 @@ export function unitsOf({ frame, names, levels, state: { layout } }: Explainable
     const { center, scale } = groupOf(variable, row);
     const bend = bends.get(variable);
     const bent = center + scale * value;
-    return frame.center[variable] + frame.scale[variable] * (bend ? undoBend(bend, bent) : bent);
+    return scaling.center[variable] + scaling.scale[variable] * (bend ? undoBend(bend, bent) : bent);
   }
 
   return {
@@ -50,11 +53,13 @@ export function unitsOf({ frame, names, levels, state: { layout } }: Explainable
     toValue(variable, row, cell) {
       const { center, scale } = groupOf(variable, row);
       const bend = bends.get(variable);
-      const z = (cell - frame.center[variable]) / frame.scale[variable];
+      const z = (cell - scaling.center[variable]) / scaling.scale[variable];
       return ((bend ? applyBend(bend, z) : z) - center) / scale;
     },
     fromLinear: (variable, row, value) =>
-      placeOf.has(variable) ? fromValue(variable, row, value) : frame.center[variable] + frame.scale[variable] * value,
+      placeOf.has(variable)
+        ? fromValue(variable, row, value)
+        : scaling.center[variable] + scaling.scale[variable] * value,
     usual(variable, row) {
       const { factor, code = 0 } = groupOf(variable, row);
       const level = factor === undefined ? undefined : levelName(factor, code);
