@@ -1,6 +1,40 @@
 /** The seed used when the caller gives none, so that runs repeat by default. */
 export const DEFAULT_SEED = 1;
 
+/** Each use of random numbers has a stream of its own. These numbers fix every seeded result, so none may change. */
+export const Stream = {
+  pool: 0,
+  ensembleMember: 1,
+  depthDirections: 2,
+  referenceRows: 3,
+  mcdStarts: 4,
+  rmdpStarts: 5,
+  rotations: 6,
+  forestTree: 7,
+  oedpmMember: 8,
+  simulation: 9,
+  fileSample: 10,
+  bulkRows: 11,
+  fitSample: 12,
+  varianceGroups: 13,
+  stahelDonohoDirections: 14,
+  ellipsoidStarts: 15,
+  pcaCandidates: 16,
+  icsSimulations: 17,
+  scaleRatioSimulations: 18,
+  mdpCenter: 19,
+  pursuitStarts: 20,
+  gimcdImputation: 21,
+  areas: 22,
+  ssmrcdStarts: 23,
+  trimmedRegressionStarts: 30,
+  penalizedRegressionStarts: 31,
+  imputation: 32,
+  profileSample: 40,
+  checks: 41,
+  tableFit: 42,
+} as const;
+
 export interface Random {
   /** Uniform on [0, 1). */
   uniform(): number;
@@ -19,7 +53,7 @@ function mix(value: number): number {
 }
 
 /**
- * The stream named by a seed and a path, such as (family, member), so that a member's draws depend on nothing else.
+ * The stream named by a seed and a path, such as (`Stream.forestTree`, tree), so that a member's draws depend on nothing else.
  * The generator is xoshiro128** (Blackman and Vigna). It lives here because seeded results must never change.
  */
 export function randomStream(seed: number, ...path: number[]): Random {

@@ -4,7 +4,7 @@ import type { Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { joined, range } from '../core/matrix.js';
 import { parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../estimators/ics.js';
 import { regularData } from '../estimators/common/whitening.js';
 import { quantileOf, valuesOf } from '../estimators/common/tensors.js';
@@ -47,7 +47,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
       throw new FaroutError('INVALID_OPTION', `This data has ${p} coordinates, not ${components}.`);
     const { eigenvalues, center, filters } = await invariantsOf(ops, u, pair, seed);
 
-    const random = randomStream(seed, 17);
+    const random = randomStream(seed, Stream.icsSimulations);
     const nulls: { eigenvalues: Float64Array; coordinates: Tensor }[] = [];
     while (nulls.length < simulations) {
       await ops.progress('simulating')(nulls.length, simulations);

@@ -2,7 +2,7 @@
 import { type HostTensor, CELL_LIMIT } from '../backend/contract.js';
 import { range } from '../core/matrix.js';
 import { parameter, wholeNumber } from '../core/parameters.js';
-import { type Random, randomStream } from '../core/random.js';
+import { type Random, randomStream, Stream } from '../core/random.js';
 import { madScaling, type Sample, sizeOf } from '../estimators/common/sample.js';
 import type { Scaling } from '../core/scaling.js';
 import type { Detector } from './detector.js';
@@ -83,7 +83,7 @@ export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; read
     const scaling = await madScaling(ops, sample);
     const data = new Float64Array(members * cells);
     for (let member = 0; member < members; member++) {
-      const random = randomStream(seed, 7, member);
+      const random = randomStream(seed, Stream.forestTree, member);
       grow(data.subarray(member * cells, (member + 1) * cells), sample, scaling, random.sample(n, m), random);
     }
     const state = {

@@ -1,7 +1,7 @@
 /** RTRP and MDP (Mazumder and Serfling, 2013), in the direct form that their projections reduce to. */
 import { type HostTensor, sameIndices } from '../backend/contract.js';
 import { oneOf, parameter } from '../core/parameters.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { meanSignLength } from '../estimators/depth/references.js';
 import { RIDGE } from '../estimators/mcd/reweight.js';
 import { asSample, regularData } from '../estimators/common/whitening.js';
@@ -62,7 +62,7 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
     const { center, whitener } = host.uploadAll(metric);
     if (score === 'mdp') {
       const state = await host.read({
-        center: await medianCenter(host, u, rows, whitener, randomStream(seed, 19)),
+        center: await medianCenter(host, u, rows, whitener, randomStream(seed, Stream.mdpCenter)),
         whitener,
       });
       return { scaling, state, cutoff: async (scores) => logNormalCutoff(scores.map(Math.sqrt)) ** 2 };

@@ -4,7 +4,7 @@ import type { Ops } from '../backend/ops.js';
 import { hotellingQuantile } from '../core/distributions.js';
 import { range } from '../core/matrix.js';
 import { oneOf, parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { RIDGE } from '../estimators/mcd/reweight.js';
 import { regularData } from '../estimators/common/whitening.js';
 import { denseFit } from '../estimators/scatter/classical.js';
@@ -60,7 +60,10 @@ export async function nullStatistics(
   const count = given ?? Math.max(199, Math.min(10_000, Math.floor(BUDGET_CELLS / (10 * p * p * n))));
   const key = [n, p, largest, count, ops.precision].join();
   const statistics = calibrations.get(key) ?? new Float64Array(count);
-  const [random, step] = [randomStream(0, 18, n, p), Math.max(2, Math.floor(ops.tileCells / (10 * p * p * n)))];
+  const [random, step] = [
+    randomStream(0, Stream.scaleRatioSimulations, n, p),
+    Math.max(2, Math.floor(ops.tileCells / (10 * p * p * n))),
+  ];
   for (let done = calibrations.has(key) ? count : 0; done < count; done += step) {
     await ops.progress('calibrating')(done, count);
     await ops.scope(async (ops) => {

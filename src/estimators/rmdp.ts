@@ -2,7 +2,7 @@
 import { type HostTensor, reshape, sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { variableMeans, leastOf, marked, quantileOf, valuesOf } from './common/tensors.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
@@ -44,7 +44,7 @@ async function diagonalMoments(
 /** The best few subsets of h rows of y [1, p, n], as masks. Each step is two products for all starts. */
 export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, seed: number): Promise<Float64Array[]> {
   const [, p, n] = y.shape;
-  const random = randomStream(seed, 5);
+  const random = randomStream(seed, Stream.rmdpStarts);
   return ops.scope(async (ops) => {
     const powers = await ops.concat([y, await ops.square(y)], 'rows');
     const pairs = new Float64Array(starts * n);

@@ -3,7 +3,7 @@ import { type IndexLists, sameIndices, type Tensor } from '../backend/contract.j
 import type { HostOps, Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { range } from '../core/matrix.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { variableMeans, leastOf, orthonormalRows, indexListsOf, valuesOf } from './common/tensors.js';
 
 /** Helmert's n − 1 orthonormal contrasts. Only the last holds the last row, so a huge suspect spoils no other. */
@@ -95,7 +95,7 @@ export function nullDraws(
 ): Promise<Float64Array[]> {
   const n = lists[0].length;
   const step = Math.max(2, Math.floor(2 ** 20 / (n * n)));
-  const random = randomStream(seed, 6);
+  const random = randomStream(seed, Stream.rotations);
   return ops.scope(async (ops) => {
     const inverses = new Float64Array(lists.length * (n - 1));
     for (let first = 0; first < lists.length; first += step) {

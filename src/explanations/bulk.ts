@@ -3,7 +3,7 @@ import { sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import type { Scaling } from '../core/scaling.js';
 import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
 import type { View } from '../estimators/common/scorer.js';
 import { identity, variableMeans, perItem, valuesOf } from '../estimators/common/tensors.js';
@@ -28,7 +28,7 @@ export async function bulkRows(
   const most = p <= MAX_DENSE_COLUMNS ? MAX.dense : Math.max(16, Math.min(MAX.lowRank, Math.floor(MAX.cells / p)));
   const chosen =
     rows.length > most
-      ? randomStream(0, 11)
+      ? randomStream(0, Stream.bulkRows)
           .sample(rows.length, most)
           .map((i) => rows[i])
       : rows;

@@ -1,6 +1,6 @@
 /** Reading a file for a fit: whole if it fits in memory, otherwise a seeded sample of its rows. */
 import { range, type Table, takeTableRows } from '../core/matrix.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { heldCells, MAX_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
 import { joinBlocks, readBlocks } from './read-table.js';
@@ -13,7 +13,7 @@ export async function readSample(
   seed: number,
   most: number = MAX_CELLS,
 ): Promise<{ table: Table; rows: number }> {
-  const random = randomStream(seed, 10);
+  const random = randomStream(seed, Stream.fileSample);
   const thin = (block: Table, share: number): Table =>
     takeTableRows(
       block,

@@ -1,6 +1,6 @@
 /** What kind of numbers a column holds, judged from a sample of its rows. */
 import { type Matrix, range } from '../core/matrix.js';
-import { randomStream } from '../core/random.js';
+import { randomStream, Stream } from '../core/random.js';
 import { madOfDistances, medianAboveZero, sortedDistances, sortedQuantile } from '../core/sorted.js';
 import { spreadWithinModes } from './modes.js';
 import { mergeNoise, MIN_SCALE, roundingStep } from './rounding.js';
@@ -115,7 +115,7 @@ export function summariseColumns(cells: Cells, columns: Int32Array): NumberSumma
   const n = cells.matrix.rows;
   const wanted = Math.floor(SAMPLE_CELLS / columns.length);
   const size = Math.min(n, Math.max(MIN_SAMPLE_ROWS, Math.min(MAX_SAMPLE_ROWS, wanted)));
-  const rows = randomStream(0, 40).sample(n, size);
+  const rows = randomStream(0, Stream.profileSample).sample(n, size);
   let allRows: Int32Array | undefined;
   return Array.from(columns, (column) => {
     const sorted = sortedColumn(cells, column, rows);

@@ -4,7 +4,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Scaling } from '../../core/scaling.js';
 import { oneOf, wholeNumber } from '../../core/parameters.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../../estimators/ics.js';
 import { type Index, indexAlong, INDICES, pursueIndex } from '../../estimators/pursuit.js';
 import { regularData, whiten } from '../../estimators/common/whitening.js';
@@ -82,7 +82,14 @@ export function pursue(
     if (components > u.shape[1])
       throw new FaroutError('INVALID_OPTION', `This data has ${u.shape[1]} components, not ${components}.`);
     const { y, whitener } = await whiten(host, u);
-    const found = await pursueIndex(host, y, index, extreme === 'min' ? -1 : 1, components, randomStream(seed, 20));
+    const found = await pursueIndex(
+      host,
+      y,
+      index,
+      extreme === 'min' ? -1 : 1,
+      components,
+      randomStream(seed, Stream.pursuitStarts),
+    );
     const coordinates = await host.matmul(found, y);
     const { center, scale } = await host.scale(coordinates, 'mad');
     return {

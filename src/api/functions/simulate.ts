@@ -2,7 +2,7 @@ import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Table } from '../../core/matrix.js';
 import { checkOptions, checkValue, numberWhere, oneOf, refuseUnused, wholeNumber } from '../../core/parameters.js';
-import { DEFAULT_SEED, randomStream } from '../../core/random.js';
+import { DEFAULT_SEED, randomStream, Stream } from '../../core/random.js';
 import {
   type Contamination,
   CONTAMINATIONS,
@@ -76,7 +76,7 @@ export function checkDesign(design: Design): void {
 
 async function draw(host: HostOps, design: Design): Promise<Simulation> {
   const { rows, columns: p, outliers, share = 0.1, distance = 5 } = design;
-  const random = randomStream(design.seed ?? DEFAULT_SEED, 9);
+  const random = randomStream(design.seed ?? DEFAULT_SEED, Stream.simulation);
   const population = await drawPopulation(host, design.correlation ?? 'none', p, design, random);
   const sources = new Float64Array(rows * population.sources);
   for (let cell = 0; cell < sources.length; cell++) sources[cell] = random.normal();

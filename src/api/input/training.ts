@@ -1,7 +1,7 @@
 /** Prepares data for a fit: missing cells are handled and constant columns set aside. */
 import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range, takeRows } from '../../core/matrix.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { listSome, plural } from '../../core/text.js';
 import type { Sample } from '../../estimators/common/sample.js';
 import { type Support, type RowMetadata, takeMetadata } from '../../core/row-metadata.js';
@@ -105,6 +105,6 @@ export function withinLimit(
   const most = Math.min(maxRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
   if (matrix.rows <= most) return { sample };
   warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
-  const rows = randomStream(seed, 12).sample(matrix.rows, most);
+  const rows = randomStream(seed, Stream.fitSample).sample(matrix.rows, most);
   return { sample: { ...sample, ...takeMetadata(sample, rows), matrix: takeRows(matrix, rows) }, rows };
 }

@@ -6,7 +6,7 @@ import { type HostTensor, type IndexLists, sameIndices, type Tensor } from '../.
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
-import { type Random, randomStream } from '../../core/random.js';
+import { type Random, randomStream, Stream } from '../../core/random.js';
 import { subsetSize } from '../../estimators/scatter/fit.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import { marked, indexListsOf, quartiles, sumOf } from '../../estimators/common/tensors.js';
@@ -40,7 +40,7 @@ function drawSpaces(
   dimension: number,
   seed: number,
 ): { space: Space; streams: Random[] }[] {
-  const streams = Array.from({ length: members }, (_, member) => randomStream(seed, 1, member));
+  const streams = Array.from({ length: members }, (_, member) => randomStream(seed, Stream.ensembleMember, member));
   const [partial, whole] = [false, true].map((fourth) => streams.filter((_, member) => (member % 4 === 0) === fourth));
   const d = Math.min(p, dimension);
   const count = p > d ? Math.max(1, Math.floor(WIDE_CELLS / (d * p))) : 1;

@@ -2,7 +2,7 @@
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { type Matrix, range, takeColumns, takeRows } from '../../core/matrix.js';
-import { type Random, randomStream, someOf } from '../../core/random.js';
+import { type Random, randomStream, someOf, Stream } from '../../core/random.js';
 import { type Sample, sizeOf } from '../../estimators/common/sample.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { TableVariables } from '../../profile/types.js';
@@ -105,12 +105,12 @@ export async function fitTable(
   seed: number,
 ): Promise<Fit<TableState>> {
   const { host } = ops;
-  const chosen = randomStream(seed, 0).sample(
+  const chosen = randomStream(seed, Stream.pool).sample(
     sizeOf(sample).n,
     poolSize(sample, options, sample.columns.length > NARROW_COLUMNS ? WIDER_POOL_ROWS : undefined),
   );
   const pool = loadPool(host, sample, variables, chosen);
-  const random = randomStream(seed, 42);
+  const random = randomStream(seed, Stream.tableFit);
   const layout = await fitLayout(host, pool, variables, random);
   const rows = await read(host, layout, pool);
 

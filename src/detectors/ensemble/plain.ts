@@ -1,6 +1,6 @@
 /** The MRCD members alone, on the columns as they are. */
 import type { Ops } from '../../backend/ops.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { madScaling, type Sample } from '../../estimators/common/sample.js';
 import { quartiles, valuesOf } from '../../estimators/common/tensors.js';
 import type { Fit } from '../detector.js';
@@ -21,7 +21,7 @@ export async function fitPlain(
 ): Promise<Fit<readonly Family[]>> {
   const scaling = await madScaling(ops, sample);
   const size = poolSize(sample, options);
-  const { pool, resident } = await loadPool(ops, sample, scaling, size, randomStream(seed, 0));
+  const { pool, resident } = await loadPool(ops, sample, scaling, size, randomStream(seed, Stream.pool));
   const { families, heldOut } = await fitFamilies(ops, pool, options, seed);
   const [lower, median, upper] = await valuesOf(ops, await quartiles(ops, heldOut));
   const cutoff = median + Math.max(FENCE_IQRS * (upper - lower), SMALL_POOL_ROOM / size);

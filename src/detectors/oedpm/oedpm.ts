@@ -5,7 +5,7 @@ import { FaroutError } from '../../core/errors.js';
 import type { Scaling } from '../../core/scaling.js';
 import { takeRows } from '../../core/matrix.js';
 import { either, oneOf, parameter, PROBABILITY, wholeNumber } from '../../core/parameters.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { batchesOf } from '../../core/batches.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
@@ -77,7 +77,7 @@ function drawMembers(
 ): { members: Member[]; used: Int32Array } {
   const places = new Int32Array(n);
   const members = Array.from({ length: count }, (_, member) => {
-    const random = randomStream(seed, 8, member);
+    const random = randomStream(seed, Stream.oedpmMember, member);
     const between = (low: number, high: number, cap: number): number =>
       Math.min(cap, low) + random.integer(Math.min(cap, high) - Math.min(cap, low) + 1);
     const d = between(2 + Math.ceil(Math.sqrt(p) / 2), 2 + Math.floor(Math.sqrt(p)), p);

@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { type Scaling, identityScaling } from '../../core/scaling.js';
 import { type Matrix, sliceRows, takeRows } from '../../core/matrix.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import type { TableVariables } from '../../profile/types.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
 
@@ -100,7 +100,8 @@ export function referenceRows(
   most: number,
   seed: number,
 ): Promise<HostTensor> {
-  const rows = matrix.rows > most ? takeRows(matrix, randomStream(seed, 3).sample(matrix.rows, most)) : matrix;
+  const rows =
+    matrix.rows > most ? takeRows(matrix, randomStream(seed, Stream.referenceRows).sample(matrix.rows, most)) : matrix;
   return ops.host.scope(async (host) => (await host.read({ rows: host.load([rows], [scaling]) })).rows);
 }
 

@@ -2,7 +2,7 @@
 import type { HostTensor } from '../../backend/contract.js';
 import type { Scaling } from '../../core/scaling.js';
 import type { Matrix } from '../../core/matrix.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 
 export const SAMPLINGS = ['random', 'rows', 'mixed'] as const;
 export type Sampling = (typeof SAMPLINGS)[number];
@@ -24,7 +24,7 @@ export function drawDirections(
 ): HostTensor {
   const p = scaling.columns.length;
   const data = new Float64Array(count * p);
-  const random = randomStream(seed, 2);
+  const random = randomStream(seed, Stream.depthDirections);
   for (let k = 0; k < count; k++) {
     const direction = data.subarray(k * p, (k + 1) * p);
     let size = 0;

@@ -14,7 +14,7 @@ import {
   refuseUnused,
   wholeNumber,
 } from '../../core/parameters.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { CONDITION_CAP } from '../mrcd/mrcd.js';
 import { asSample } from '../common/whitening.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
@@ -102,7 +102,7 @@ function chooseGroups(sample: Sample, options: SsmrcdSettings, seed: number): Gr
     return groupingOf(groups, matrix.rows, 3, MAX_GROUPS);
   }
   const count = Math.min(matrix.rows, options.areas ?? Math.min(100, Math.ceil(matrix.rows / 50)));
-  const { centroids, members } = findAreas(coordinates, count, MIN_AREA, randomStream(seed, 22));
+  const { centroids, members } = findAreas(coordinates, count, MIN_AREA, randomStream(seed, Stream.areas));
   return { names: members.map((_, k) => String(k + 1)), members, areas: centroids };
 }
 
@@ -154,7 +154,7 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
           groups,
           ops.upload([1, N, N], mixing),
           options.starts ?? 6 * N,
-          randomStream(seed, 23),
+          randomStream(seed, Stream.ssmrcdStarts),
         );
         const { center, scatter } = await smoothedFit(
           host,

@@ -2,7 +2,7 @@
 import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
-import { type Random, randomStream, shuffle } from '../../core/random.js';
+import { type Random, randomStream, shuffle, Stream } from '../../core/random.js';
 import { madScaling, sizeOf } from '../common/sample.js';
 import { fitSubsets } from '../scatter/concentration.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
@@ -114,7 +114,7 @@ async function fastMcdCandidates(
   const [, p, n] = x.shape;
   const small = n * p * p < SMALL_STEP && n <= 2 * BLOCK_ROWS;
   const starts = given ?? (small ? STARTS_OF_SMALL : STARTS);
-  const random = randomStream(seed, 4);
+  const random = randomStream(seed, Stream.mcdStarts);
   const size = Math.max(BLOCK_ROWS, 3 * p);
   const found =
     n > 2 * size

@@ -1,6 +1,6 @@
 /** GIMCD (Béguin and Hulliger, 2008): the MCD after one Gaussian imputation. */
 import { range } from '../../core/matrix.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { mcdEstimator } from '../mcd/mcd.js';
 import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
@@ -28,7 +28,7 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       requireMissingShape(sample, 'gimcd');
       const { scaling, rows, weights } = await standardiseIncomplete(host, sample);
       const data = rows.mask.includes(0)
-        ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, 21))
+        ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, Stream.gimcdImputation))
         : rows.data;
       const {
         scaling: own,

@@ -13,7 +13,7 @@ import {
   refuseUnused,
   wholeNumber,
 } from '../../core/parameters.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { principalAxes } from '../../explanations/bulk.js';
 import { asSample } from '../common/whitening.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
@@ -137,7 +137,7 @@ async function candidateAxes(
     total: sumOf((await scalesOf(host, x, scale, p)).map((unit) => unit * unit)),
   };
   if (source === 'pursuit') {
-    const candidates = randomStream(seed, 16).sample(n, Math.min(n, directions ?? CANDIDATES));
+    const candidates = randomStream(seed, Stream.pcaCandidates).sample(n, Math.min(n, directions ?? CANDIDATES));
     return { ...shared, axes: pursuitAxes(ops, await host.sub(x, center), candidates, scale) };
   }
   const lengths = host.upload([1, 1, n], await peripheralities(ops, await asSample(host, x), { directions }, seed));

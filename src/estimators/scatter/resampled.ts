@@ -3,7 +3,7 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { numberWhere, parameter, wholeNumber } from '../../core/parameters.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { elementalStarts } from '../mcd/mcd.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
@@ -39,7 +39,7 @@ async function smallestEllipsoid(
   const starts = given ?? Math.max(500, Math.min(5000, Math.ceil(Math.log(0.01) / Math.log1p(-(2 ** -(p + 1))))));
   const [x, random, step] = [
     ops.adopt(u),
-    randomStream(seed, 15),
+    randomStream(seed, Stream.ellipsoidStarts),
     Math.max(2, Math.floor(2 ** 20 / Math.max(n, p * p))),
   ];
   let best: { volume: number; factor: number; mask: Float64Array } = {

@@ -3,7 +3,7 @@ import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import type { NoOptions } from '../../core/parameters.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling } from '../common/sample.js';
@@ -16,7 +16,7 @@ const MAX_ROUNDS = 30;
 
 /** The rows of 10p random orthonormal bases, [1, 10p², p]. */
 export async function randomBases(ops: Ops, p: number, seed: number): Promise<Tensor> {
-  const random = randomStream(seed, 14);
+  const random = randomStream(seed, Stream.stahelDonohoDirections);
   const bases = await orthonormalRows(
     ops.host,
     ops.host.upload(

@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { range } from '../../core/matrix.js';
 import { oneOf, parameter, type ParameterTable } from '../../core/parameters.js';
-import { randomStream, shuffle } from '../../core/random.js';
+import { randomStream, shuffle, Stream } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
@@ -32,7 +32,7 @@ async function groupScales(host: HostOps, scores: Tensor, seed: number): Promise
   const size = Math.floor(n / groups);
   const dealt = reshape(
     await host.gather(scores, {
-      columns: sameIndices(shuffle(range(0, n), randomStream(seed, 13)).slice(0, groups * size)),
+      columns: sameIndices(shuffle(range(0, n), randomStream(seed, Stream.varianceGroups)).slice(0, groups * size)),
     }),
     [p, groups, size],
   );

@@ -3,7 +3,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { type Scaling, identityScaling } from '../../core/scaling.js';
 import { columnOf, range } from '../../core/matrix.js';
-import { type Random, randomStream } from '../../core/random.js';
+import { type Random, randomStream, Stream } from '../../core/random.js';
 import { baconEstimator } from '../../estimators/missing/bacon.js';
 import { filledByNeighbours } from '../../estimators/missing/donors.js';
 import { gimcdEstimator } from '../../estimators/missing/gimcd.js';
@@ -147,7 +147,7 @@ async function byRatios(
 
 export async function fill(ops: Ops, sample: Sample, options: FillOptions, seed: number): Promise<Filled> {
   const { method = 'gaussian', draw = false } = options;
-  const random = randomStream(seed, 32);
+  const random = randomStream(seed, Stream.imputation);
   if (method === 'gaussian' || method === 'epidemic') return byNormalLaw(ops, sample, options, seed, random);
   if (method === 'regression') return byRegression(ops.host, sample, options, random);
   if (method === 'compositional') return byRatios(ops.host, sample, draw, random);

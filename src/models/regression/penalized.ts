@@ -2,7 +2,7 @@
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { randomStream } from '../../core/random.js';
+import { randomStream, Stream } from '../../core/random.js';
 import { mcdEstimator } from '../../estimators/mcd/mcd.js';
 import { asSample } from '../../estimators/common/whitening.js';
 import { marked, maskOf } from '../../estimators/common/tensors.js';
@@ -28,7 +28,10 @@ export async function penalizedFit(ops: Ops, z: Tensor, seed: number): Promise<L
   const { host } = ops;
   const p = z.shape[1];
   const x = await host.gather(z, { rows: sameIndices(range(0, p - 1)) });
-  const scale = trimmedScale((await trimmedFit(host, z, randomStream(seed, 30))).residuals, p);
+  const scale = trimmedScale(
+    (await trimmedFit(host, z, randomStream(seed, Stream.trimmedRegressionStarts))).residuals,
+    p,
+  );
   const penalties = await penaltiesOf(ops, x, scale, seed);
   const rule: Rule = async (ops, squares, rows) => {
     const limits = ops.upload(
@@ -37,7 +40,7 @@ export async function penalizedFit(ops: Ops, z: Tensor, seed: number): Promise<L
     );
     return { mask: await ops.greater(limits, squares), costs: await ops.min(limits, squares) };
   };
-  const kept = await search(host, z, rule, randomStream(seed, 31));
+  const kept = await search(host, z, rule, randomStream(seed, Stream.penalizedRegressionStarts));
 
   for (let flips = 0; ; flips++) {
     const [{ residuals }, levers] = [await fitLine(host, z, kept), await leverages(host, x, kept)];

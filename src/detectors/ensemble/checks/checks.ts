@@ -2,7 +2,7 @@
 import type { Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
 import { range } from '../../../core/matrix.js';
-import { randomStream, someOf } from '../../../core/random.js';
+import { randomStream, someOf, Stream } from '../../../core/random.js';
 import { maskOf, valuesOf } from '../../../estimators/common/tensors.js';
 import type { TableVariables } from '../../../profile/types.js';
 import type { Layout, Rows } from '../rows.js';
@@ -53,7 +53,7 @@ export function fitChecks(
   seed: number,
 ): Promise<Checks> {
   const [, p, n] = rows.values.shape;
-  const random = randomStream(seed, 41);
+  const random = randomStream(seed, Stream.checks);
   return host.scope(async (host) => {
     const cells = await fitCells(host, rows, layout, variables.measured);
     const { sound, complete } = await soundRows(host, rows, cells);
