@@ -58,6 +58,18 @@ export default tseslint.config(
     files: ['src/**', 'gpu/**', 'bench/**/*.ts'],
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
+  {
+    files: ['src/**', 'gpu/**', 'bench/**/*.ts'],
+    rules: {
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: 'VariableDeclarator[id.type="ArrayPattern"][init.type="ArrayExpression"]',
+          message: 'Declare one thing a statement, not several through a tuple.',
+        },
+      ],
+    },
+  },
   { files: ['src/**', 'gpu/**'], rules: { 'no-console': 'error' } },
   { files: ['test/**'], rules: { '@typescript-eslint/no-non-null-assertion': 'off' } },
   ...Object.entries(LAYERS).map(layerRule),

@@ -22,7 +22,8 @@ function mcdCase(
     title: `${method} of ${rows} × ${columns}`,
     run: () =>
       withDatasets(1, rows, columns, (data) => {
-        const [ours, theirs] = [runFarout<Fit>('estimate', [...data, method]), peer(data)];
+        const ours = runFarout<Fit>('estimate', [...data, method]);
+        const theirs = peer(data);
         const row = {
           sides: { farout: ours, [peerName]: theirs },
           checks: [speedCheck(ours, theirs, target)],

@@ -2,7 +2,8 @@ import { withDatasets } from './harness/data.js';
 import { runFarout } from './harness/launch.js';
 import { formatBytes, type Case } from './harness/row.js';
 
-const [ROWS, COLUMNS] = [100, 20_000];
+const ROWS = 100;
+const COLUMNS = 20_000;
 const LIMIT_BYTES = 1e9;
 
 /** No peer runs here: one p × p matrix of this width takes 3.2 GB. */

@@ -5,7 +5,9 @@ import { RRCOV, runFarout, runPeer } from './harness/launch.js';
 import { mrcdAgreement, type MrcdFits } from './harness/mrcd-agreement.js';
 import { isMissing, speedCheck, type Case } from './harness/row.js';
 
-const [FITS, ROWS, COLUMNS] = [200, 256, 20];
+const FITS = 200;
+const ROWS = 256;
+const COLUMNS = 20;
 const WORK = `${FITS} MRCD fits of ${ROWS} × ${COLUMNS}`;
 
 export const mrcdBatchCase: Case = {

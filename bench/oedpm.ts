@@ -17,7 +17,8 @@ export function oedpmCase(set: string): Case {
     run() {
       const file = oddsFiles().find((path) => path.endsWith(`${set}.npz`));
       if (!file) return NO_ODDS;
-      const [ours, theirs] = [runFarout<Flags>('oedpm', [file]), runPeer<Flags>(SCIKIT_LEARN, 'oedpm.py', [file])];
+      const ours = runFarout<Flags>('oedpm', [file]);
+      const theirs = runPeer<Flags>(SCIKIT_LEARN, 'oedpm.py', [file]);
       const flagged = new Set(ours.outliers);
       const notes = isMissing(theirs)
         ? []

@@ -12,10 +12,8 @@ export const pcaCase: Case = {
   title: `projection-pursuit PCA of 2000 × ${COLUMNS}, 5 components`,
   run: () =>
     withDatasets(1, 2000, COLUMNS, (data) => {
-      const [ours, theirs] = [
-        runFarout<{ loadings: number[] }>('pca', data),
-        runPeer<{ loadings: number[] }>(rPackage('pcaPP'), 'pca.R', data),
-      ];
+      const ours = runFarout<{ loadings: number[] }>('pca', data);
+      const theirs = runPeer<{ loadings: number[] }>(rPackage('pcaPP'), 'pca.R', data);
       // The peer sorts its components.
       const nearest = (axis: number[], others: number[][]): string =>
         maximum(others.map((other) => Math.abs(sum(axis.map((x, j) => x * other[j]))))).toFixed(6);

@@ -3,7 +3,9 @@ import { withDatasets } from './harness/data.js';
 import { runFarout } from './harness/launch.js';
 import type { Case, Check } from './harness/row.js';
 
-const [ROWS, COLUMNS, MAX] = [20_000, 10, 12];
+const ROWS = 20_000;
+const COLUMNS = 10;
+const MAX = 12;
 /** The first two have a limit on the rows instead. The last compares each row with a sample, which takes a minute. */
 const LIMITED = ['rotation', 'scale-ratio', 'epidemic'];
 
@@ -16,10 +18,8 @@ export const scalingCase: Case = {
       withDatasets(1, rows, COLUMNS, (data) => methods.map((method) => runFarout('detect', [...data, method]))),
     );
     const checks = methods.map((method, i): Check => {
-      const [time, memory] = [
-        large[i].seconds / small[i].seconds,
-        (large[i].peakBytes ?? 1) / (small[i].peakBytes ?? 1),
-      ];
+      const time = large[i].seconds / small[i].seconds;
+      const memory = (large[i].peakBytes ?? 1) / (small[i].peakBytes ?? 1);
       return {
         figure: `${method}: ${large[i].seconds.toFixed(2)} s, time ${time.toFixed(1)}×, memory ${memory.toFixed(1)}×`,
         target: `at most ${MAX}×`,

@@ -30,15 +30,15 @@ const { value: shares } = await run({ backend: 'cpu', threads: 1 }, 0, async (op
     ops.upload(shape, new Float64Array(shape[0] * shape[1] * shape[2]).map(normal));
   const share = async (work: number, limit: number, kernel: (ops: Ops) => Promise<unknown>): Promise<number> =>
     work / limit / (await bestTime(() => ops.scope(async (ops) => void (await kernel(ops))))).seconds;
-  const [square, x, center, whitener, long] = [
-    cells(1, 1000, 1000),
-    cells(1, 100, 1e5),
-    cells(1, 100, 1),
-    cells(1, 100, 100),
-    cells(1, 1000, 1e4),
-  ];
-  const [weights, sizes] = [await ops.abs(cells(1, 1, 1e5)), ops.upload([400, 1, 1], new Float64Array(400).fill(1000))];
-  const [members, coefficients] = [cells(400, 10, 1000), await ops.mul(cells(400, 30, 21), 0.1)];
+  const square = cells(1, 1000, 1000);
+  const x = cells(1, 100, 1e5);
+  const center = cells(1, 100, 1);
+  const whitener = cells(1, 100, 100);
+  const long = cells(1, 1000, 1e4);
+  const weights = await ops.abs(cells(1, 1, 1e5));
+  const sizes = ops.upload([400, 1, 1], new Float64Array(400).fill(1000));
+  const members = cells(400, 10, 1000);
+  const coefficients = await ops.mul(cells(400, 30, 21), 0.1);
   return {
     'matmul, of arithmetic': await share(2e9, flops, (ops) => ops.matmul(square, square)),
     'distances, of arithmetic': await share(1e5 * 100 * 101, flops, (ops) => ops.distances(x, center, whitener)),

@@ -7,7 +7,8 @@ import { bestTime, report } from '../harness/measure.js';
 
 const args = process.argv.slice(2);
 const [data] = readDatasets(args);
-const [training, options] = [sliceRows(data, 0, 3000), { method: 'mcd', starts: 20 } as const];
+const training = sliceRows(data, 0, 3000);
+const options = { method: 'mcd', starts: 20 } as const;
 const { location, scatter } = await estimate(training, options);
 writeFileSync(args[4], JSON.stringify({ location, scatter }));
 const { model } = await detect(training, options);

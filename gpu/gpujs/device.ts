@@ -116,13 +116,15 @@ export async function open(chosenMode?: string): Promise<Accelerator> {
         return run('squaredDistances', shape, [a, b], [a.shape[1], 1, shape[1], shape[2], 1], a.shape[1]);
       },
       distances(x, center, whitener, { variables } = {}) {
-        const [d, n] = [center.shape[1], x.shape[2]];
+        const d = center.shape[1];
+        const n = x.shape[2];
         const storage = floats(variables?.indices ?? Array.from({ length: d }, (_, l) => l));
         const lanes: Tensor = { shape: [storage.length / d, d, 1], storage };
         return run('distances', [batchOf(x, center, whitener, lanes), 1, n], [x, center, whitener, lanes], [d, n], d);
       },
       outlyingness(x, center, scale, { directions } = {}) {
-        const [[, p, n], k] = [x.shape, center.shape[1]];
+        const [, p, n] = x.shape;
+        const k = center.shape[1];
         const shape: Shape = [batchOf(x, center, scale, directions), 1, n];
         return run(
           'outlyingness',

@@ -79,7 +79,8 @@ export function algebraKernels(tf: Tf): NativeKernels<Names> {
 
     moments(x, weights) {
       const batch = batchOf(x, weights);
-      const [cells, w] = [loose(tf, x, batch), whole(tf, weights, batch)];
+      const cells = loose(tf, x, batch);
+      const w = whole(tf, weights, batch);
       const total = tf.sum(w, 2, true);
       const mean = quotient(tf, tf.sum(tf.mul(cells, w), 2, true), total);
       const centred = tf.mul(tf.sub(cells, mean), tf.sqrt(w));
@@ -101,8 +102,10 @@ export function algebraKernels(tf: Tf): NativeKernels<Names> {
 
     squaredDistances(a, b) {
       const batch = batchOf(a, b);
-      const [[, p, m], n] = [a.shape, b.shape[2]];
-      const [left, right] = [tf.expandDims(whole(tf, a, batch), 3), tf.expandDims(whole(tf, b, batch), 2)];
+      const [, p, m] = a.shape;
+      const n = b.shape[2];
+      const left = tf.expandDims(whole(tf, a, batch), 3);
+      const right = tf.expandDims(whole(tf, b, batch), 2);
       const step = Math.ceil(SLICE_CELLS / (batch * m * n));
       let sum: Native = tf.scalar(0);
       for (let first = 0; first < p; first += step) {

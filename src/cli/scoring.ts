@@ -13,7 +13,8 @@ export async function streamScores(
   options: DataOptions,
   writer: ScoreWriter,
 ): Promise<Scores> {
-  let [table, last] = [undefined as Table | undefined, undefined as Scores | undefined];
+  let table = undefined as Table | undefined;
+  let last = undefined as Scores | undefined;
   const warnings = new Set<string>();
   async function* watched(): AsyncGenerator<Table> {
     for await (table of blocks) yield table;

@@ -53,7 +53,8 @@ export function noncentralChiSquareProbability(x: number, degrees: number, shift
   const mean = Math.max(shift / 2, 1e-300);
   const width = Math.ceil(8 * Math.sqrt(mean) + 8);
   const first = Math.max(0, Math.floor(mean) - width);
-  let [sum, probability] = [0, chiSquareProbability(x, degrees + 2 * first)];
+  let sum = 0;
+  let probability = chiSquareProbability(x, degrees + 2 * first);
   for (let j = first; j <= mean + width && probability > 0; j++) {
     sum += Math.exp(j * Math.log(mean) - mean - logGamma(j + 1)) * probability;
     probability -= gammaKernel(degrees / 2 + j, x / 2) / (degrees / 2 + j);

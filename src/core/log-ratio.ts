@@ -46,7 +46,9 @@ export function fromLogRatios({ data: cells, rows, columns }: Matrix, kind: LogR
   for (let i = 0; i < rows; i++) {
     let before = 0;
     const logs = Array.from({ length: parts }, (_, j) => {
-      const [z, count, offset] = [j < columns ? cells[i * columns + j] : 0, parts - j - 1, before];
+      const z = j < columns ? cells[i * columns + j] : 0;
+      const count = parts - j - 1;
+      const offset = before;
       if (kind !== 'ilr') return z;
       before -= z / Math.sqrt(count * (count + 1));
       return offset + z * Math.sqrt(count / (count + 1));

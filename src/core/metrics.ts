@@ -8,7 +8,8 @@ function* tiers(scores: Float64Array, labels: Uint8Array): Generator<[outliers: 
   );
   for (let i = outliers.length, j = others.length; i > 0 || j > 0;) {
     const top = Math.max(outliers[i - 1] ?? -Infinity, others[j - 1] ?? -Infinity);
-    const [fromI, fromJ] = [i, j];
+    const fromI = i;
+    const fromJ = j;
     while (outliers[i - 1] === top) i--;
     while (others[j - 1] === top) j--;
     yield [fromI - i, fromJ - j];
@@ -17,7 +18,9 @@ function* tiers(scores: Float64Array, labels: Uint8Array): Generator<[outliers: 
 
 /** The chance that an outlier outscores another row, a tie counting half. NaN without both kinds. */
 export function rocAuc(scores: Float64Array, labels: Uint8Array): number {
-  let [above, all, wins] = [0, 0, 0];
+  let above = 0;
+  let all = 0;
+  let wins = 0;
   for (const [outliers, others] of tiers(scores, labels)) {
     wins += others * (above + outliers / 2);
     above += outliers;
@@ -28,7 +31,9 @@ export function rocAuc(scores: Float64Array, labels: Uint8Array): number {
 
 /** The mean, over the outliers, of the precision among the rows that score at least as high. NaN without outliers. */
 export function averagePrecision(scores: Float64Array, labels: Uint8Array): number {
-  let [found, seen, sum] = [0, 0, 0];
+  let found = 0;
+  let seen = 0;
+  let sum = 0;
   for (const [outliers, others] of tiers(scores, labels)) {
     found += outliers;
     seen += outliers + others;

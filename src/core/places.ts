@@ -12,19 +12,22 @@ const LEAF = 16;
 
 /** A k-d tree held in the order of the rows: the middle one of a range splits it, along its entry in `axes`. */
 function buildTree({ data, rows: n, columns: d }: Matrix): { order: Int32Array; axes: Int32Array } {
-  const [order, axes] = [range(0, n), new Int32Array(n)];
+  const order = range(0, n);
+  const axes = new Int32Array(n);
   function split(low: number, high: number): void {
     if (high - low <= LEAF) return;
     const part = order.subarray(low, high);
     const widths = Array.from({ length: d }, (_, axis) => {
-      let [least, most] = [Infinity, -Infinity];
+      let least = Infinity;
+      let most = -Infinity;
       for (const row of part) {
         least = Math.min(least, data[row * d + axis]);
         most = Math.max(most, data[row * d + axis]);
       }
       return most - least;
     });
-    const [middle, axis] = [(low + high) >> 1, widths.indexOf(Math.max(...widths))];
+    const middle = (low + high) >> 1;
+    const axis = widths.indexOf(Math.max(...widths));
     part.sort((a, b) => data[a * d + axis] - data[b * d + axis]);
     axes[middle] = axis;
     split(low, middle);
@@ -41,7 +44,8 @@ export function neighbourSearch(places: Matrix): (points: Matrix, point: number,
   const d = places.columns;
 
   return (points, point, count) => {
-    const [rows, gaps] = [[] as number[], [] as number[]];
+    const rows = [] as number[];
+    const gaps = [] as number[];
     function offer(position: number): void {
       const row = order[position];
       const gap = squaredGap(points, point, sorted, position);

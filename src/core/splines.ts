@@ -25,9 +25,7 @@ export async function splineBasis(
   const cells = new Float64Array(count * p).map(
     (_, cell) => roots[cell % p] * bump(position(cell % p) + 1 - Math.floor(cell / p)),
   );
-  const [basis, weights] = [
-    await orthonormalRows(host, host.upload([1, count, p], cells)),
-    host.upload([1, 1, p], roots),
-  ];
+  const basis = await orthonormalRows(host, host.upload([1, count, p], cells));
+  const weights = host.upload([1, 1, p], roots);
   return { analysis: await host.mul(basis, weights), synthesis: await host.div(basis, weights) };
 }

@@ -42,7 +42,8 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
   async fit(ops, sample, { simulations = DEFAULTS.simulations, alpha = DEFAULTS.alpha, components, ...pair }, seed) {
     const { host } = ops;
     const { scaling, u } = await regularData(ops, sample, ICS_DOMAIN);
-    const [p, n] = [u.shape[1], Math.min(u.shape[2], MAX_SIMULATED_ROWS)];
+    const p = u.shape[1];
+    const n = Math.min(u.shape[2], MAX_SIMULATED_ROWS);
     if ((components ?? 0) > p)
       throw new FaroutError('INVALID_OPTION', `This data has ${p} coordinates, not ${components}.`);
     const { eigenvalues, center, filters } = await invariantsOf(ops, u, pair, seed);

@@ -41,7 +41,8 @@ function grow(
       const place = tried + random.integer(order.length - tried);
       const j = order[place];
       [order[place], order[tried]] = [order[tried], j];
-      let [low, high] = [Infinity, -Infinity];
+      let low = Infinity;
+      let high = -Infinity;
       for (let i = start; i < end; i++) {
         values[i] = Math.max(
           -LIMIT,

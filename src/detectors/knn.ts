@@ -52,10 +52,8 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
       async score(ops, x) {
         const gaps = await ops.squaredDistances(x, references);
         const isNew = await ops.sign(ops.smallest(gaps, 'columns'));
-        const [own, next] = [
-          await ops.quantile(gaps, (state.neighbors - 1) / (m - 1)),
-          await ops.quantile(gaps, state.neighbors / (m - 1)),
-        ];
+        const own = await ops.quantile(gaps, (state.neighbors - 1) / (m - 1));
+        const next = await ops.quantile(gaps, state.neighbors / (m - 1));
         const chosen = await ops.max(own, ops.mul(next, ops.sub(1, isNew)));
         return reshape(await ops.sqrt(chosen), [1, 1, x.shape[2]]);
       },

@@ -21,7 +21,8 @@ export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
   },
 
   scorer(ops, state) {
-    const [{ directions, center, scale }, metric] = [ops.uploadAll(state.projections), ops.uploadAll(state.metric)];
+    const { directions, center, scale } = ops.uploadAll(state.projections);
+    const metric = ops.uploadAll(state.metric);
     return {
       width: 1,
       // The smaller of the two tests' ratios to their cutoffs.

@@ -60,10 +60,8 @@ export async function nullStatistics(
   const count = given ?? Math.max(199, Math.min(10_000, Math.floor(BUDGET_CELLS / (10 * p * p * n))));
   const key = [n, p, largest, count, ops.precision].join();
   const statistics = calibrations.get(key) ?? new Float64Array(count);
-  const [random, step] = [
-    randomStream(0, Stream.scaleRatioSimulations, n, p),
-    Math.max(2, Math.floor(ops.tileCells / (10 * p * p * n))),
-  ];
+  const random = randomStream(0, Stream.scaleRatioSimulations, n, p);
+  const step = Math.max(2, Math.floor(ops.tileCells / (10 * p * p * n)));
   for (let done = calibrations.has(key) ? count : 0; done < count; done += step) {
     await ops.progress('calibrating')(done, count);
     await ops.scope(async (ops) => {
@@ -104,7 +102,9 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
     const [, p, n] = u.shape;
     const directions = await randomBases(host, p, seed);
     const steps: TestStep[] = [];
-    let [rows, calibrated, critical] = [range(0, n), Infinity, NaN];
+    let rows = range(0, n);
+    let calibrated = Infinity;
+    let critical = NaN;
     for (;;) {
       const m = rows.length;
       if (m < calibrated) {

@@ -60,7 +60,8 @@ export function invariantsOf(
       const { center, scatter } = await momentsOf(ops, sample, name, seed);
       return { center, scatter: await host.mul(scatter, name === 'classical' ? (n - 1) / n : 1) };
     };
-    const [first, second] = [await scaled(numerator), await scaled(denominator)];
+    const first = await scaled(numerator);
+    const second = await scaled(denominator);
     const { eigenvalues, filters } = await solvePair(ops, first.scatter, second.scatter);
     const z = await host.matmul(filters, host.sub(x, second.center));
     const skews = await valuesOf(host, await host.sum(host.mul(z, host.square(z)), 'columns'));

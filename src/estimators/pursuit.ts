@@ -8,7 +8,11 @@ import { climb, fourthMoments, successiveDirections, unitRows } from './kurtosis
 export const INDICES = ['kurtosis', 't2', 'shorth'] as const;
 export type Index = (typeof INDICES)[number];
 
-const [ANGLES, RANDOM_STARTS, CANDIDATES, MAX_ROUNDS, T2_STEPS] = [360, 20, 48, 300, 40];
+const ANGLES = 360;
+const RANDOM_STARTS = 20;
+const CANDIDATES = 48;
+const MAX_ROUNDS = 300;
+const T2_STEPS = 40;
 
 /** The index along each of the unit directions [1, k, q]. Every projection has variance 1. */
 export async function indexAlong(host: HostOps, index: Index, directions: Tensor, y: Tensor): Promise<Float64Array> {
@@ -19,7 +23,8 @@ export async function indexAlong(host: HostOps, index: Index, directions: Tensor
     const halves = await host.quantile(await host.abs(t), (Math.ceil(n / 2) - 1) / (n - 1));
     return (await valuesOf(host, halves)).map((half) => 1 / Math.max(1e-300, 2 * half) ** 2);
   }
-  let [center, variance] = [await variableMeans(host, t), await variableMeans(host, await host.square(t))];
+  let center = await variableMeans(host, t);
+  let variance = await variableMeans(host, await host.square(t));
   for (let step = 0; step < T2_STEPS; step++) {
     [center, variance] = await host.scope(async (host) => {
       const squares = await host.square(host.sub(t, center));

@@ -87,7 +87,8 @@ interface Summary {
 
 function summarise(host: HostOps, y: Tensor, mask: Float64Array): Promise<Summary> {
   const rows = marked(mask);
-  const [p, count] = [y.shape[1], rows.length];
+  const p = y.shape[1];
+  const count = rows.length;
   return host.scope(async (host) => {
     const center = await variableMeans(host, await host.gather(y, { columns: sameIndices(rows) }));
     const centred = await host.sub(y, center);

@@ -111,7 +111,9 @@ export async function departures(host: HostOps, stored: StoredMetric, x: Tensor,
     let best = { variable: 0, expected: 0, size: 0, conditional: false };
     for (let j = 0, first = true; j < p; j++) {
       if (diagonals[row * p + j] <= 0) continue;
-      const [cell, slope, diagonal] = [cells[j * n + row], slopes[row * p + j], diagonals[row * p + j]];
+      const cell = cells[j * n + row];
+      const slope = slopes[row * p + j];
+      const diagonal = diagonals[row * p + j];
       const conditional = Math.abs(slope) / Math.sqrt(diagonal) >= Math.abs(cell);
       const size = conditional ? slope / Math.sqrt(diagonal) : cell;
       if (first || Math.abs(size) > Math.abs(best.size))
@@ -126,9 +128,11 @@ export async function departures(host: HostOps, stored: StoredMetric, x: Tensor,
     found.forEach((list, row) => (picks[list[list.push(choose(row)) - 1].variable * n + row] = 1));
     const columns = await precisionTimes(host, metric, host.upload([1, p, n], picks));
     found.forEach((list, row) => {
-      const [first, at] = [row * p, row * p + list[step].variable];
+      const first = row * p;
+      const at = row * p + list[step].variable;
       for (const earlier of eliminated) for (let j = first; j < first + p; j++) columns[j] -= earlier[j] * earlier[at];
-      const [root, slope] = [Math.sqrt(columns[at]), slopes[at]];
+      const root = Math.sqrt(columns[at]);
+      const slope = slopes[at];
       for (let j = first; j < first + p; j++) {
         columns[j] /= root;
         slopes[j] -= (columns[j] * slope) / root;

@@ -20,7 +20,9 @@ export async function readSample(
       range(0, block.rows).filter(() => random.uniform() < share),
     );
   let blocks: Table[] = [];
-  let [rows, held, share] = [0, 0, 1];
+  let rows = 0;
+  let held = 0;
+  let share = 1;
   for await (const block of readBlocks(path, options)) {
     rows += block.rows;
     blocks.push(share < 1 ? thin(block, share) : block);

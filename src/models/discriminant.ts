@@ -21,7 +21,8 @@ export interface Pooled {
 
 /** Each row less its group's centre. */
 function residualRows(rows: Matrix, { members }: Grouping, centers: readonly Float64Array[]): Matrix {
-  const [p, data] = [rows.columns, rows.data.slice()];
+  const p = rows.columns;
+  const data = rows.data.slice();
   members.forEach((group, k) => group.forEach((row) => addTo(data.subarray(row * p, (row + 1) * p), -1, centers[k])));
   return { ...rows, data };
 }

@@ -16,7 +16,9 @@ export interface Problem {
   readonly sparsest: Float64Array;
 }
 
-const [TOLERANCE, MAX_STEPS, MAX_TRIES] = [1e-10, 1000, 10];
+const TOLERANCE = 1e-10;
+const MAX_STEPS = 1000;
+const MAX_TRIES = 10;
 
 /** The unit vector with these coordinates, written to `out`. */
 function compose({ basis }: Source, coordinates: Float64Array, out: Float64Array): void {
@@ -35,7 +37,8 @@ function coordinatesOf({ basis }: Source, vector: Float64Array, out: Float64Arra
 function pullTowards({ values }: Source, b: Float64Array): Float64Array {
   let t = values[0] + Math.max(Math.abs(b[0]), 1e-12);
   for (let step = 0; step < 50; step++) {
-    let [square, slope] = [0, 0];
+    let square = 0;
+    let slope = 0;
     for (let m = 0; m < b.length; m++) {
       const cell = b[m] / (t - values[m]);
       square += cell * cell;
@@ -56,17 +59,22 @@ export function solveLoadings(
   shared: number,
 ): { loadings: Float64Array; converged: boolean } {
   if (sparsity === 0) return { loadings: dense, converged: true };
-  const [count, size] = [sources.length, dense.length];
+  const count = sources.length;
+  const size = dense.length;
   const [v, next, first, second, third, ...duals] = Array.from({ length: 8 }, () => new Float64Array(size));
-  const [firsts, nexts, copies] = [partsOf(first, p), partsOf(next, p), [first, second, third]];
-  const [scratch, rowSquares] = [new Float64Array(sources[0].values.length), new Float64Array(p)];
+  const firsts = partsOf(first, p);
+  const nexts = partsOf(next, p);
+  const copies = [first, second, third];
+  const scratch = new Float64Array(sources[0].values.length);
+  const rowSquares = new Float64Array(p);
   const project = (): void =>
     sources.forEach((source, i) => compose(source, coordinatesOf(source, nexts[i], scratch), nexts[i]));
   const spread = sources.reduce((sum, { values }) => sum + values.reduce((a, b) => a + b), 0) / (2 * count);
 
   for (let tries = 0; tries < MAX_TRIES; tries++) {
     const rho = sparsity + spread + tries;
-    const [each, whole] = [(sparsity * (1 - shared)) / rho, (sparsity * shared * Math.sqrt(count)) / rho];
+    const each = (sparsity * (1 - shared)) / rho;
+    const whole = (sparsity * shared * Math.sqrt(count)) / rho;
     next.set(dense);
     addTo(next, 1, sparsest);
     project();

@@ -15,7 +15,8 @@ export interface SparseSettings {
   readonly shared?: number;
 }
 
-const [MIN_LOADING, ENOUGH] = [0.005, 0.8];
+const MIN_LOADING = 0.005;
+const ENOUGH = 0.8;
 
 async function problemOf(
   host: HostOps,
@@ -45,7 +46,8 @@ async function problemOf(
     basis[0].map((cell) => -Math.abs(cell) * Math.sqrt(Math.max(0, values[0]))),
   );
   const overall = strengths.reduce<Float64Array>((sum, own) => addTo(sum, 1, own), new Float64Array(p));
-  const [dense, sparsest] = [new Float64Array(count * p), new Float64Array(count * p)];
+  const dense = new Float64Array(count * p);
+  const sparsest = new Float64Array(count * p);
   sources.forEach(({ basis: [top] }, i) => {
     const [j] = leastOf(shared > 0 ? overall : strengths[i], 1);
     sparsest[i * p + j] = 1;
@@ -73,7 +75,10 @@ async function tunePath(
 ): Promise<{ area: number; sparsity: number; shared: number }> {
   const { p, sources } = problem;
   const [most, least] = [problem.dense, problem.sparsest].map((loadings) => sumOf(variancesOf(problem, loadings)));
-  let [area, best, sparsity, last] = [0, -1, 0, { zeros: 0, kept: 1 }];
+  let area = 0;
+  let best = -1;
+  let sparsity = 0;
+  let last = { zeros: 0, kept: 1 };
   for (let step = 0, cells = 0; step <= 20 && cells < 1 && p > 1; step++) {
     await host.progress('tuning')(step, 21);
     const loadings = rounded(solveLoadings(problem, step / 4, shared).loadings, p);
@@ -105,12 +110,10 @@ export async function sparseComponents(
   const { sparsity, shared } = chosen;
   const matrices = partsOf(scatters.data, p * p).map((cells) => partsOf(cells, p));
   const total = sumOf(matrices.flatMap((rows) => rows.map((row, j) => row[j])));
-  const [exact, loadings, variances, tops] = [
-    [] as Float64Array[],
-    [] as Float64Array[],
-    [] as number[][],
-    [] as number[],
-  ];
+  const exact = [] as Float64Array[];
+  const loadings = [] as Float64Array[];
+  const variances = [] as number[][];
+  const tops = [] as number[];
   while (
     loadings.length < (options.components ?? p) &&
     (options.components || sumOf(variances.flat()) < ENOUGH * total)

@@ -43,7 +43,8 @@ function scaleOf({ values, label, rule }: Axis): { options: Plot.ScaleOptions; c
     { length: Math.ceil(values.length / step) },
     (_, i) => Math.abs(values[i * step]) || 0,
   ).sort();
-  let [low, high] = [rule ?? Infinity, rule ?? -Infinity];
+  let low = rule ?? Infinity;
+  let high = rule ?? -Infinity;
   for (let i = 0; i < values.length; i++) {
     if (values[i] < low) low = values[i];
     if (values[i] > high) high = values[i];
@@ -51,7 +52,8 @@ function scaleOf({ values, label, rule }: Axis): { options: Plot.ScaleOptions; c
   const usual = sizes[Math.floor(0.6 * sizes.length)] || 1;
   const squeezed = Math.max(high, -low) > 40 * usual;
   const place = (value: number): number => (squeezed ? Math.sign(value) * Math.log1p(Math.abs(value) / usual) : value);
-  const [first, last] = [Math.ceil(Math.log10(usual)), Math.log10(Math.max(high, -low))];
+  const first = Math.ceil(Math.log10(usual));
+  const last = Math.log10(Math.max(high, -low));
   const decades = Array.from({ length: 6 }, (_, k) => 10 ** (first + k * Math.ceil((last - first) / 5)));
   const ticks = [0, ...decades, ...decades.map((tick) => -tick)].filter((tick) => tick >= low && tick <= high);
   return {
@@ -70,7 +72,8 @@ export interface Flags {
 }
 
 export function scatterChart(label: string, x: Axis, y: Axis, flags: Flags, size: Plot.PlotOptions = {}): Markup {
-  const [across, up] = [scaleOf(x), scaleOf(y)];
+  const across = scaleOf(x);
+  const up = scaleOf(y);
   function thinned(rows: Iterable<number>, coarseness: number = 1): number[] {
     const seen = new Map<number, number>();
     for (const row of rows) {
@@ -112,7 +115,8 @@ export interface Curves {
 }
 
 export function curvesChart({ label, band, lines }: Curves): Markup {
-  const [low, high] = [Math.min(...band.map((point) => point.low)), Math.max(...band.map((point) => point.high))];
+  const low = Math.min(...band.map((point) => point.low));
+  const high = Math.max(...band.map((point) => point.high));
   const reach = 3 * (high - low) || 1;
   const clamp = (value: number): number => Math.max(low - reach, Math.min(high + reach, value));
   return draw('Flagged rows as curves', {

@@ -12,7 +12,10 @@ import { explainRows, inWords, NO_REASON } from './reasons.js';
 import { subspaceMap } from './subspace.js';
 import { curvesOf, viewsOf } from './views.js';
 
-const [MAX_ROWS, MAX_CURVES, CURVES_FROM_COLUMNS, MAX_MAPPED] = [100, 15, 25, 40];
+const MAX_ROWS = 100;
+const MAX_CURVES = 15;
+const CURVES_FROM_COLUMNS = 25;
+const MAX_MAPPED = 40;
 /** Borderline rows matter less, so fewer are listed. */
 const MAX_BORDERLINE = 20;
 const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);

@@ -68,7 +68,8 @@ export async function viewsOf(
   return value;
 }
 
-const [MAX_POINTS, BAND_ROWS] = [500, 500];
+const MAX_POINTS = 500;
+const BAND_ROWS = 500;
 
 /** Columns named by numbers, such as wavelengths, keep those as their positions. */
 export function curvesOf({ data, columns, names }: Table, unflagged: Int32Array, shown: readonly number[]): Curves {

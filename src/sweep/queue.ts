@@ -12,7 +12,9 @@ import { Runner } from './runner.js';
 
 /** Workers of another version could give other numbers, so each version has its own queue. */
 const QUEUE = `farout-${manifest.version}`;
-const [IN_FLIGHT, POLL_MS, RESEND_MS] = [1000, 50, 3000];
+const IN_FLIGHT = 1000;
+const POLL_MS = 50;
+const RESEND_MS = 3000;
 /** A killed worker's runs go to another after about this long. */
 const LOCK_MS = 6000;
 const KEEP = { age: 7 * 24 * 3600 };

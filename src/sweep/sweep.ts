@@ -129,7 +129,8 @@ export async function mergeSweeps(
     );
 
   checkFolder(output);
-  const [all, merged] = [new Journal(output), await new Journal(output).load()];
+  const all = new Journal(output);
+  const merged = await new Journal(output).load();
   try {
     for (const folder of folders) await all.load(folder);
     writePlan(output, plans[0]);

@@ -11,7 +11,8 @@ export function modelKernels(gpu: Launcher): Recorded<'mixtureDensity' | 'mixtur
   return {
     mixtureDensity(x, coefficients) {
       const batch = batchOf(x, coefficients);
-      const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];
+      const [, d, n] = x.shape;
+      const [, components, q] = coefficients.shape;
       const out = gpu.tensor([batch, 1, n]);
       gpu.launchCells(shaders.MIXTURE_DENSITY, batch * n, 8 * components * q, {
         batch,
@@ -24,7 +25,8 @@ export function modelKernels(gpu: Launcher): Recorded<'mixtureDensity' | 'mixtur
 
     mixtureStep(x, coefficients, sizes) {
       const batch = batchOf(x, coefficients, sizes);
-      const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];
+      const [, d, n] = x.shape;
+      const [, components, q] = coefficients.shape;
       const features = gpu.tensor([batch, q, n]);
       gpu.launchCells(shaders.FEATURES, batch * n, 8 * q, {
         batch,
@@ -47,7 +49,8 @@ export function modelKernels(gpu: Launcher): Recorded<'mixtureDensity' | 'mixtur
     },
 
     leafSums(x, trees) {
-      const [[count, , leaves], n] = [trees.shape, x.shape[2]];
+      const [count, , leaves] = trees.shape;
+      const n = x.shape[2];
       const out = gpu.tensor([1, 1, n]);
       gpu.launchCells(shaders.LEAF_SUMS, n, 200 * count, {
         operands: { x, trees },

@@ -58,7 +58,8 @@ export function productKernels(
     moments(x, weights, { active: live } = {}) {
       const batch = batchOf(x, weights);
       const [, p, n] = x.shape;
-      const [mean, inverses] = [gpu.tensor([batch, p, 1]), gpu.tensor([batch, 1, 1])];
+      const mean = gpu.tensor([batch, p, 1]);
+      const inverses = gpu.tensor([batch, 1, 1]);
       const operands = { x, weights, live };
       gpu.launch(shaders.MEANS, {
         batch,
@@ -80,7 +81,8 @@ export function productKernels(
 
     distances(x, center, whitener, { variables, active: live } = {}) {
       const batch = batchOf(x, center, whitener, variables);
-      const [k, n] = [center.shape[1], x.shape[2]];
+      const k = center.shape[1];
+      const n = x.shape[2];
       const launch = { batch, operands: { x, center, whitener, variables, live }, lists: ['variables'] };
       if (k > 32) return product(shaders.distances, [batch, 1, n], k, k, launch);
       const out = gpu.tensor([batch, 1, n]);

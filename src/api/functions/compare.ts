@@ -25,7 +25,8 @@ export interface BackendRun
   readonly profile: KernelUsage[];
 }
 
-const [MAX_WARM_RUNS, BUDGET_SECONDS] = [3, 2];
+const MAX_WARM_RUNS = 3;
+const BUDGET_SECONDS = 2;
 
 export async function measureBackend(
   name: GpuName | 'cpu',

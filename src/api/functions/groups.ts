@@ -95,16 +95,15 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
       );
       const { loadings, variances, total, ...penalty } = await sparseComponents(host, scatters, options);
       const k = loadings.length;
-      const [within, off] = [new Float64Array(matrix.rows), new Float64Array(matrix.rows)];
+      const within = new Float64Array(matrix.rows);
+      const off = new Float64Array(matrix.rows);
       const groups = [];
       for (const [g, rows] of members.entries()) {
-        const [vectors, own] = [
-          joined(
-            Float64Array,
-            loadings.map((all) => partsOf(all, p)[g]),
-          ),
-          variances.map((all) => all[g]),
-        ];
+        const vectors = joined(
+          Float64Array,
+          loadings.map((all) => partsOf(all, p)[g]),
+        );
+        const own = variances.map((all) => all[g]);
         const { data: center } = itemAt(centers, g);
         const squares = await host.scope(async (host) => {
           const axes = host.upload([1, k, p], vectors);
@@ -134,7 +133,8 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
       );
       const scoreCutoff = Math.sqrt(chiSquareQuantile(0.975, k));
       const orthogonalCutoff = k < p ? (center + normalQuantile(0.975) * scale) ** 1.5 : Infinity;
-      const [scoreDistances, orthogonalDistances] = [perRow(training, within), perRow(training, off)];
+      const scoreDistances = perRow(training, within);
+      const orthogonalDistances = perRow(training, off);
       return {
         columns: training.names,
         groups,

@@ -79,7 +79,8 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   const { value, ...outcome } = await run(options, 0, async (ops): Promise<Filled> =>
     sample.columns.length > 0 ? fill(ops, sample, options, options.seed ?? DEFAULT_SEED) : { valueAt: () => undefined },
   );
-  const [cells, imputed] = [sample.matrix.data.slice(), Uint8Array.from(observed.data, (seen) => 1 - seen)];
+  const cells = sample.matrix.data.slice();
+  const imputed = Uint8Array.from(observed.data, (seen) => 1 - seen);
   for (let row = 0; row < rows; row++) {
     sample.columns.forEach((column, j) => {
       const cell = value.valueAt(row, j);

@@ -68,7 +68,8 @@ export async function lda<Label extends string | number | boolean>(
       const { sample } = training;
       const { pooling = 'residuals' } = options;
       const grouping = groupingOf(sample.groups, sample.matrix.rows, 3, MAX_CLASSES);
-      const [count, p] = [grouping.names.length, sample.columns.length];
+      const count = grouping.names.length;
+      const p = sample.columns.length;
       if (count < 2) throw new FaroutError('INVALID_DATA', 'lda needs at least two classes.');
       const sizes =
         typeof options.priors === 'object'

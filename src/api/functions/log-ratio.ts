@@ -35,7 +35,8 @@ export interface EnrichedOptions {
 /** Those of `rows` in which some part is above its quantile over all rows, both as measured and as a centred log-ratio. */
 export async function enriched(data: Data, rows: readonly number[], options: EnrichedOptions = {}): Promise<number[]> {
   const input = await toInput(data);
-  const [names, n] = [columnNames(input), input.rows];
+  const names = columnNames(input);
+  const n = input.rows;
   checkOptions(
     options,
     { quantile: PROBABILITY, columns: listOf(oneOf(names), "a list of the data's column names") },
@@ -47,7 +48,8 @@ export async function enriched(data: Data, rows: readonly number[], options: Enr
   const { quantile = 0.95, columns = names } = options;
   const ratios = toLogRatios({ ...input, names }, 'clr', 0);
   const { value: isHigh } = await run({}, 0, async ({ host }) => {
-    const [raw, centred] = [host.loadPlain(input), host.loadPlain(ratios)];
+    const raw = host.loadPlain(input);
+    const centred = host.loadPlain(ratios);
     const above = await host.greater(raw, host.quantile(raw, quantile));
     return valuesOf(host, await host.mul(above, host.greater(centred, host.quantile(centred, quantile))));
   });

@@ -48,14 +48,13 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
     const { scores, within, off } = await host.read(
       await subspaceDistances(host, subspace, host.load([training.sample.matrix], [scaling])),
     );
-    const [scoreDistances, orthogonalDistances] = [
-      perRow(training, within.data),
-      perRow(
-        training,
-        off.data.map((distance) => distance * unit),
-      ),
-    ];
-    const [scoreCutoff, orthogonalCutoff] = [state.scoreCutoff, state.orthogonalCutoff * unit || Infinity];
+    const scoreDistances = perRow(training, within.data);
+    const orthogonalDistances = perRow(
+      training,
+      off.data.map((distance) => distance * unit),
+    );
+    const scoreCutoff = state.scoreCutoff;
+    const orthogonalCutoff = state.orthogonalCutoff * unit || Infinity;
     const center = synthesis ? await host.matmul(synthesis, subspace.center, { transposeA: true }) : subspace.center;
     const whole = Math.max(total, dot(state.units.data, state.units.data));
     return {

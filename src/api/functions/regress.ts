@@ -137,7 +137,8 @@ export async function pls(x: Data, y: ArrayLike<number | null>, options: PlsOpti
   const parameters = { ...estimatorParameters(method), components: wholeNumber(1, Math.max(1, columns)) };
   return linearModel('pls', input, y, options, parameters, async (ops, sample, { scale }, seed) => {
     const { center, scatter } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));
-    const [p, largest] = [scale.length, Math.max(...scale.subarray(0, -1))];
+    const p = scale.length;
+    const largest = Math.max(...scale.subarray(0, -1));
     // Components depend on the predictors' relative units, so those are put back.
     const units = scale.map((unit, j) => (j < p - 1 ? unit / largest : 1));
     const cells = scatter.data.map((cell, i) => cell * units[i % p] * units[Math.floor(i / p)]);

@@ -153,7 +153,8 @@ export function algebraKernels(cpu: Launcher, pivotTolerance: number): AlgebraKe
 
     async squaredDistances(a, b) {
       const batch = batchOf(a, b);
-      const [[, p, m], n] = [a.shape, b.shape[2]];
+      const [, p, m] = a.shape;
+      const n = b.shape[2];
       const job = { units: batch * Math.ceil(n / 64), cycles: batch * m * n * (1 + p / 2), scratch: 16 + 64 * p };
       return cpu.produce([[batch, m, n]], (out) =>
         cpu.launch({ kernel: 'squaredDistances', ...job }, out, a, share(batch, a), b, share(batch, b), p, m, n),

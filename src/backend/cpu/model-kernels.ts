@@ -22,7 +22,8 @@ export function modelKernels(cpu: Launcher): ModelKernels {
 
     async mixtureDensity(x, coefficients) {
       const batch = batchOf(x, coefficients);
-      const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];
+      const [, d, n] = x.shape;
+      const [, components, q] = coefficients.shape;
       const job = {
         units: batch * Math.ceil(n / 256),
         cycles: batch * n * components * (4 + q / 4),
@@ -36,7 +37,8 @@ export function modelKernels(cpu: Launcher): ModelKernels {
 
     async mixtureStep(x, coefficients, sizes, { active } = {}) {
       const batch = batchOf(x, coefficients, sizes);
-      const [[, d, n], [, components, q]] = [x.shape, coefficients.shape];
+      const [, d, n] = x.shape;
+      const [, components, q] = coefficients.shape;
       const job = { units: batch, cycles: batch * n * components * (4 + q / 2), scratch: (q + 14) * (components + 12) };
       const operands = [x, coefficients, sizes].flatMap((operand) => [operand, share(batch, operand)]);
       const [sums, entropy] = cpu.produce(
@@ -50,7 +52,8 @@ export function modelKernels(cpu: Launcher): ModelKernels {
     },
 
     async leafSums(x, trees) {
-      const [[count, , leaves], n] = [trees.shape, x.shape[2]];
+      const [count, , leaves] = trees.shape;
+      const n = x.shape[2];
       const job = {
         kernel: 'leafSums',
         units: Math.ceil(n / 256),

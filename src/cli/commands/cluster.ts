@@ -23,7 +23,8 @@ export const command: Command = {
     const result = await cluster(table, methodOptions(given));
     warnAll(result.warnings);
     // Like rows, clusters count from 1 here.
-    const [labels, outliers] = [result.labels.map((label) => label + 1 || NaN), result.outliers.map((row) => row + 1)];
+    const labels = result.labels.map((label) => label + 1 || NaN);
+    const outliers = result.outliers.map((row) => row + 1);
     const { ids } = table;
     if (output.format === 'json') await output.write(`${jsonText({ ...result, labels, outliers })}\n`);
     else if (output.format === 'table') {

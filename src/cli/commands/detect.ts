@@ -49,7 +49,8 @@ export const command: Command = {
     const options = methodOptions(given);
     checkDetectOptions(options);
     const writer = new ScoreWriter(openOutput(given), given.has('explain'));
-    const [saved, report] = [beginFlagged(given, 'save'), beginFlagged(given, 'report')];
+    const saved = beginFlagged(given, 'save');
+    const report = beginFlagged(given, 'report');
     const { table, rows } = await readSample(path, readOptions(given), options.seed ?? DEFAULT_SEED);
     const sampled = table.rows < rows;
     if (sampled && !canReread(path)) {

@@ -8,7 +8,8 @@ import { openOutput, type Output, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { warnAll } from '../terminal.js';
 
-const [SHOWN_ROWS, SHOWN_MATRIX] = [30, 8];
+const SHOWN_ROWS = 30;
+const SHOWN_MATRIX = 8;
 
 function toTable(result: Estimate): string {
   const { method, backend, columns, location, scatter, path } = result;

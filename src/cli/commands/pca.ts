@@ -31,7 +31,8 @@ export const command: Command = {
       ...methodOptions(given),
       ...(given.has('components') && { components: given.number('components') }),
     };
-    const [output, report] = [openOutput(given), beginFlagged(given, 'report')];
+    const output = openOutput(given);
+    const report = beginFlagged(given, 'report');
     const table = await readTable(given.operands[0], readOptions(given));
     const result = await pca(table, options);
     warnAll(result.warnings);

@@ -17,7 +17,8 @@ export const command: Command = {
   },
   async run(given) {
     const print = summaryPrinter(given);
-    const [output, dryRun] = [given.text('output'), given.has('dry-run')];
+    const output = given.text('output');
+    const dryRun = given.has('dry-run');
     if (output === undefined && !dryRun) throw usageError('A sweep needs a folder for its results: --output DIR');
     const options = {
       output,

@@ -15,7 +15,8 @@ export function peeledFit(
   usual: number,
 ): Fit<StoredMetric> {
   const rejected = new Set(steps.flatMap((step) => (step.rejected ? [step.row] : [])));
-  let [inside, outside] = [0, Infinity];
+  let inside = 0;
+  let outside = Infinity;
   squaredDistances.forEach((square, row) =>
     rejected.has(row) ? (outside = Math.min(outside, square)) : (inside = Math.max(inside, square)),
   );

@@ -24,7 +24,9 @@ export interface CellwiseOptions {
 }
 
 const SHARE = numberWhere('a share from 0.5 to 1', (x) => x >= 0.5 && x <= 1);
-const [MAX_COLUMNS, MAX_GROUPS, PASSES] = [60, 30, 3];
+const MAX_COLUMNS = 60;
+const MAX_GROUPS = 30;
+const PASSES = 3;
 
 export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names: readonly string[] }> = {
   summary: 'Flags single cells, within groups if there are any, and tells them from mislabelled rows',
@@ -77,7 +79,9 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
   scorer: (_ops, model) =>
     incompleteScorer(16 * model.names.length, async (host, gappy, { groups }) => {
       const rows = { ...gappy, groups: groupIndices(model.names, groups, gappy.rows) };
-      const [p, penalties, kept] = [rows.columns, await penaltiesOf(host, rows, model), firstMask(rows)];
+      const p = rows.columns;
+      const penalties = await penaltiesOf(host, rows, model);
+      const kept = firstMask(rows);
       for (let pass = 1; pass < PASSES; pass++) await flagCells(host, rows, kept, model, penalties, []);
       const residuals = await flagCells(host, rows, kept, model, penalties, []);
       return new Float64Array(rows.rows).map((_, i) =>

@@ -91,10 +91,8 @@ export function localScorer(
     width,
     onHost: true,
     async score({ host }, x, side) {
-      const [rows, places] = [
-        await rowsOf(host, await host.max(host.min(x, LIMIT), -LIMIT)),
-        placesOf(side, atlas.places.columns),
-      ];
+      const rows = await rowsOf(host, await host.max(host.min(x, LIMIT), -LIMIT));
+      const places = placesOf(side, atlas.places.columns);
       return host.upload(
         [1, 1, rows.rows],
         await device.scope((ops) => score(ops, { rows, side, places, neighbours: find(rows, places) })),
@@ -140,9 +138,11 @@ export function adjustedFence(scores: Float64Array, warn: (message: string) => v
   if (lower === upper) warn('Half of the scores are equal, so the fence has no width.');
   const count = Math.min(all.length, MAX_FOR_MEDCOUPLE);
   const some = new Float64Array(count).map((_, i) => all[Math.floor(((i + 0.5) * all.length) / count)]);
-  const [below, above] = [some.filter((a) => a <= median), some.filter((b) => b >= median)];
+  const below = some.filter((a) => a <= median);
+  const above = some.filter((b) => b >= median);
   const couples = new Float64Array(below.length * above.length).map((_, cell) => {
-    const [a, b] = [below[cell % below.length], above[Math.floor(cell / below.length)]];
+    const a = below[cell % below.length];
+    const b = above[Math.floor(cell / below.length)];
     return (b + a - 2 * median) / (b - a);
   });
   const skew = medianOf(couples.filter(Number.isFinite)) || 0;

@@ -35,7 +35,8 @@ export const spatialLof: Detector<LocalOptions, LofState> = {
   async fit(ops, sample, { neighbors }) {
     const scaling = await madScaling(ops, sample, false);
     const atlas = await atlasOf(ops.host, sample, scaling, 'spatial-lof', neighbors);
-    const [k, neighbours] = [atlas.neighbors, neighbourFinder(atlas)(atlas.rows, atlas.places)];
+    const k = atlas.neighbors;
+    const neighbours = neighbourFinder(atlas)(atlas.rows, atlas.places);
     const distances = (await neighbourDistances(ops.host, atlas, { rows: atlas.rows, neighbours })).map(Math.sqrt);
     const radii = distances.filter((_, i) => i % k === k - 1);
     return {

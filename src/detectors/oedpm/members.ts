@@ -77,10 +77,13 @@ export async function fitFamily(
   settings: MemberSettings,
 ): Promise<Family> {
   const { host } = ops;
-  const [batch, { d }, p] = [members.length, members[0], pool.shape[1]];
+  const batch = members.length;
+  const { d } = members[0];
+  const p = pool.shape[1];
   const sizes = Float64Array.from(members, ({ rows }) => rows.length);
   const m = Math.max(...sizes);
-  const [uniforms, indices] = [new Float64Array(batch * d * p), new Int32Array(batch * m)];
+  const uniforms = new Float64Array(batch * d * p);
+  const indices = new Int32Array(batch * m);
   members.forEach(({ random, rows }, item) => {
     for (let cell = item * d * p; cell < (item + 1) * d * p; cell++) uniforms[cell] = 2 * random.uniform() - 1;
     indices.set(rows, item * m);

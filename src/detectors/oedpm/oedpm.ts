@@ -95,7 +95,8 @@ function scorer(ops: Ops, { families, soft }: OedpmState): Scorer {
   const count = sumOf(families.map(({ medians }) => medians.data.length));
   /** The family's votes over the sum of its soft scores, [1, 2, n]. */
   async function totals(ops: Ops, family: (typeof resident)[number], x: Tensor): Promise<Tensor> {
-    const [batch, n] = [family.medians.shape[0], x.shape[2]];
+    const batch = family.medians.shape[0];
+    const n = x.shape[2];
     const y = await ops.sub(ops.matmul(family.bases, x), family.shifts);
     const densities = await ops.mixtureDensity(reshape(y, [batch, y.shape[1] / batch, n]), family.coefficients);
     const lack = await ops.div(ops.sub(family.medians, densities), family.spreads);

@@ -29,7 +29,8 @@ export interface Cells extends IncompleteRows {
 const PENALTY = 6.634897;
 /** A cell this far out starts flagged, or it would drown its row's other cells in the first pass. */
 const GROSS = 100;
-const [TOLERANCE, MAX_STEPS] = [1e-4, 100];
+const TOLERANCE = 1e-4;
+const MAX_STEPS = 100;
 
 async function posterior(
   host: HostOps,
@@ -116,10 +117,8 @@ function startOf(host: HostOps, rows: IncompleteRows): Promise<Shrunken> {
   const spreads = Array.from({ length: p }, (_, j) =>
     weightedSpread(columnOf(rows, j), columnOf({ ...rows, data: rows.mask }, j)),
   );
-  const [mean, units] = [
-    Float64Array.from(spreads, ({ center }) => center),
-    Float64Array.from(spreads, ({ mad }) => MAD_FACTOR * mad || 0.1),
-  ];
+  const mean = Float64Array.from(spreads, ({ center }) => center);
+  const units = Float64Array.from(spreads, ({ mad }) => MAD_FACTOR * mad || 0.1);
   const target = diagonalMatrix(units.map((unit) => unit * unit));
   return host.scope(async (host) => {
     const lanes = await unitVariables(
@@ -173,7 +172,8 @@ export async function fitCellMixture(
     Float64Array.from(
       members.flatMap((_, g) => {
         const seen = shares(g);
-        const [own, others] = [N === 1 ? 1 : Math.max(loyalty, seen[g]), sumOf(seen.filter((_, k) => k !== g))];
+        const own = N === 1 ? 1 : Math.max(loyalty, seen[g]);
+        const others = sumOf(seen.filter((_, k) => k !== g));
         return seen.map((value, k) => (k === g ? own : ((1 - own) * value) / others || 0));
       }),
     );
@@ -182,7 +182,8 @@ export async function fitCellMixture(
     normals: starts.map(({ mean, covariance }) => ({ mean, covariance })),
     mixing: mixingOf((g) => members.map((_, k) => Number(k !== g))),
   };
-  const [penalties, kept] = [await penaltiesOf(host, rows, model), firstMask(rows)];
+  const penalties = await penaltiesOf(host, rows, model);
+  const kept = firstMask(rows);
   for (let step = 1; ; step++) {
     await host.progress('fitting')(step, MAX_STEPS);
     const residuals = await flagCells(

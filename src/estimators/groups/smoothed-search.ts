@@ -26,15 +26,17 @@ export function prepareGroup(
   h: number,
   maxCondition: number,
 ): Promise<Group> {
-  const [p, n] = [z.shape[1], rows.length];
+  const p = z.shape[1];
+  const n = rows.length;
   const factor = (consistencyFactor(h / n, p) * h) / (h - 1);
   return host.scope(async (host) => {
     const own = await host.gather(z, { columns: sameIndices(rows) });
-    const { mask } = await host.select(await startDistances(host, await standardiseVariables(host, own, 'qn'), 'qn'), h);
-    const [masks, values] = [
-      await valuesOf(host, mask),
-      await valuesOf(host, await host.eigenvalues((await host.moments(own, mask)).covariance)),
-    ];
+    const { mask } = await host.select(
+      await startDistances(host, await standardiseVariables(host, own, 'qn'), 'qn'),
+      h,
+    );
+    const masks = await valuesOf(host, mask);
+    const values = await valuesOf(host, await host.eigenvalues((await host.moments(own, mask)).covariance));
     const needed = Array.from({ length: mask.shape[0] }, (_, s) => {
       const excess = factor * Math.max(0, values[s * p] - maxCondition * Math.max(0, values[s * p + p - 1]));
       return Math.max(1e-6, excess / (excess + maxCondition - 1));
@@ -62,11 +64,9 @@ export interface Padded {
 export async function padGroups(ops: Ops, z: Tensor, groups: readonly Group[]): Promise<Padded> {
   const count = Math.max(...groups.map(({ h }) => h));
   const width = count + Math.max(...groups.map(({ rows, h }) => rows.length - h));
-  const [indices, real, bias] = [
-    new Int32Array(groups.length * width),
-    new Float64Array(groups.length * width),
-    new Float64Array(groups.length * width),
-  ];
+  const indices = new Int32Array(groups.length * width);
+  const real = new Float64Array(groups.length * width);
+  const bias = new Float64Array(groups.length * width);
   groups.forEach(({ rows, h }, g) => {
     const end = g * width + rows.length;
     indices.set(rows, g * width);

@@ -41,7 +41,9 @@ export interface SsmrcdSettings {
   readonly maxCondition?: number;
 }
 
-const [MAX_GROUPS, MAX_COLUMNS, MIN_AREA] = [300, 100, 5];
+const MAX_GROUPS = 300;
+const MAX_COLUMNS = 100;
+const MIN_AREA = 5;
 
 export const SSMRCD_PARAMETERS: ParameterTable<SsmrcdSettings> = {
   h: parameter(
@@ -137,11 +139,13 @@ export function fitSsmrcd(ops: Ops, sample: Sample, options: SsmrcdSettings, see
     const target = robust && !robust.fit.exactFit ? robust : await momentsOf(host, all, 'mrcd', seed, { h });
     const { values, vectors } = await host.eigen(target.scatter);
     const roots = await host.sqrt(host.max(values, 1e-10));
-    const [z, back] = [await host.matmul(host.div(vectors, roots), u), await host.mul(vectors, roots)];
+    const z = await host.matmul(host.div(vectors, roots), u);
+    const back = await host.mul(vectors, roots);
     const groups: Group[] = [];
     for (const rows of members)
       groups.push(await prepareGroup(host, z, rows, subsetSize(h, rows.length), maxCondition));
-    const [exact, padded] = [await padGroups(host, z, groups), await padGroups(ops, ops.adopt(z), groups)];
+    const exact = await padGroups(host, z, groups);
+    const padded = await padGroups(ops, ops.adopt(z), groups);
     const width = exact.x.shape[2];
 
     const fitAt = (lambda: number): Promise<SsmrcdFit> =>

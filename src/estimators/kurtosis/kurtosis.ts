@@ -36,7 +36,8 @@ function tabulated(p: number, [at5, at10, at20]: readonly number[]): number {
 
 /** In raw MADs, for each direction of each chain. */
 function cutoffsOf(p: number, signs: Signs, graded: boolean): number[] {
-  const [a, b] = [3.05 + 0.324 * p, Math.exp(1.522) * p ** -0.268];
+  const a = 3.05 + 0.324 * p;
+  const b = Math.exp(1.522) * p ** -0.268;
   const cutoff = (sign: number, j: number): number => {
     if (!graded) return tabulated(Math.max(2, p), [4.1, 6.9, 10.8]);
     if (sign < 0) return j === p - 1 ? 3 : 3.5;
@@ -95,7 +96,8 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
       const { host } = ops;
       const { scaling, u } = await regularData(ops, sample, KURTOSIS_DOMAIN);
       const [, p, n] = u.shape;
-      const [graded, h] = [profile === 'graded', Math.floor((n + p + 1) / 2)];
+      const graded = profile === 'graded';
+      const h = Math.floor((n + p + 1) / 2);
       const least = graded ? Math.min(n, 2 * p, Math.max(p + 2, Math.floor(n / 4))) : h;
       const rounds: Round[] = [];
       let rows = range(0, n);
@@ -124,7 +126,8 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
         ))
           weights[row] = 1;
       }
-      const [reach, bias] = [chiSquareQuantile(0.99, p), Math.min(1, tabulated(p, [0.98, 0.95, 0.92]))];
+      const reach = chiSquareQuantile(0.99, p);
+      const bias = Math.min(1, tabulated(p, [0.98, 0.95, 0.92]));
       await readmit(host, u, weights, reach);
       const count = sumOf(weights);
       const join = (part: keyof Round): Promise<Tensor> =>

@@ -7,7 +7,11 @@ import { identity, variableMeans, perItem, valuesOf } from '../common/tensors.js
 /** 1 to maximise, −1 to minimise: one for each chain. */
 export type Signs = readonly (1 | -1)[];
 
-const [MAX_STEPS, HALVINGS, ARMIJO, MIN_CURVATURE, TOLERANCE] = [50, 24, 1e-4, 1e-4, 1e-6];
+const MAX_STEPS = 50;
+const HALVINGS = 24;
+const ARMIJO = 1e-4;
+const MIN_CURVATURE = 1e-4;
+const TOLERANCE = 1e-6;
 
 export async function unitRows(host: HostOps, rows: Tensor): Promise<Tensor> {
   return host.div(rows, host.sqrt(host.sumSquares(rows, 'columns')));
@@ -64,17 +68,16 @@ async function step(host: HostOps, d: Tensor, y: Tensor, signs: Signs): Promise<
   const slopes = await valuesOf(host, await host.sumSquares(gradient, 'columns'));
   if (slopes.every((square) => square < TOLERANCE ** 2)) return undefined;
 
-  const [unit, along] = [identity(host, y.shape[1]), await host.matmul(d, d, { transposeA: true })];
+  const unit = identity(host, y.shape[1]);
+  const along = await host.matmul(d, d, { transposeA: true });
   const across = await host.sub(unit, along);
   const inner = await host.mul(host.sub(host.mul(gram, 3), host.mul(unit, f)), 4);
   const { values, vectors } = await host.eigen(await host.add(host.matmul(host.matmul(across, inner), across), along));
   const turned = await host.matmul(vectors, gradient, { transposeB: true });
   const solved = await host.div(turned, host.max(host.abs(values), MIN_CURVATURE));
   const move = await host.mul(host.matmul(solved, vectors, { transposeA: true }), perItem(host, signs));
-  const [rises, before] = [
-    await valuesOf(host, await host.sum(host.mul(solved, turned), 'rows')),
-    await valuesOf(host, f),
-  ];
+  const rises = await valuesOf(host, await host.sum(host.mul(solved, turned), 'rows'));
+  const before = await valuesOf(host, f);
 
   // All step lengths are tried in one product. The last is 0.
   const lengths = new Float64Array(HALVINGS + 1).map((_, i) => (i < HALVINGS ? 2 ** -i : 0));

@@ -54,7 +54,8 @@ function radialLaw(
 
 /** ∫ g(r) dr, by two-point Gauss rules in √r. */
 function integral(g: (r: number) => number, from: number, to: number): number {
-  const [pieces, start] = [400, Math.sqrt(from)];
+  const pieces = 400;
+  const start = Math.sqrt(from);
   const width = (Math.sqrt(to) - start) / pieces;
   let sum = 0;
   for (let i = 0; i < 2 * pieces; i++) {
@@ -101,7 +102,8 @@ export function efficiencyOf(p: number, kept: number, degrees?: number, fixedDiv
   const bounds = [q, reach].sort((a, b) => a - b);
   const reweighted: Influence = (r, zone) => {
     const [s, t] = raw(r, bounds[zone] <= q);
-    const [trace, J] = [s * r + p * t, Number(bounds[zone] <= reach)];
+    const trace = s * r + p * t;
+    const J = Number(bounds[zone] <= reach);
     const count = fixedDivisor ? 1 : (J + (reach * density(reach) * trace) / p) / REWEIGHTING_LEVEL;
     return [u * s + J / d2, u * (t + trace / 2) - count];
   };

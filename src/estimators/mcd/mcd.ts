@@ -15,11 +15,17 @@ export interface McdOptions extends SubsetOptions {
   readonly starts?: number;
 }
 
-const [STARTS, BLOCK_ROWS, MAX_BLOCKS, KEPT] = [500, 300, 5, 10];
+const STARTS = 500;
+const BLOCK_ROWS = 300;
+const MAX_BLOCKS = 5;
+const KEPT = 10;
 /** Above this many rows, only a few candidates take a step on all of them, and the best runs to convergence. */
-const [MANY_ROWS, KEPT_OF_MANY] = [5000, 3];
+const MANY_ROWS = 5000;
+const KEPT_OF_MANY = 3;
 /** Below this many cells in a step, convergence is so cheap that there are more starts, and more of them get it. */
-const [SMALL_STEP, STARTS_OF_SMALL, KEPT_OF_SMALL] = [10_000, 3000, 200];
+const SMALL_STEP = 10_000;
+const STARTS_OF_SMALL = 3000;
+const KEPT_OF_SMALL = 200;
 
 /** Masks [count, 1, n] of p + 1 random rows each. Those that are singular grow, by more each time, up to h rows. */
 export async function elementalStarts(ops: Ops, x: Tensor, count: number, h: number, random: Random): Promise<Tensor> {

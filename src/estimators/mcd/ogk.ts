@@ -30,7 +30,8 @@ export function rawOgk(
 ): Promise<{ center: Tensor; scatter: Tensor }> {
   return ops.scope(async (ops) => {
     // Throughout, x = basis · z.
-    let [z, basis] = [x, identity(ops, x.shape[1])];
+    let z = x;
+    let basis = identity(ops, x.shape[1]);
     for (let round = 1; ; round++) {
       const { vectors } = await ops.eigen(await ops.pairwiseCovariance(z, estimator, ops.progress('pairwise scales')));
       const along = await ops.matmul(vectors, z);

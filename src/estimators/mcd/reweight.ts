@@ -128,11 +128,9 @@ export async function reweight(
     given.scaling === 'median' || reweight === 'adaptive' ? await byMedian() : given.scaling,
   );
 
-  let [final, weights, flagging] = [
-    raw,
-    undefined as Float64Array | undefined,
-    { metric: raw.metric, cutoff: (alpha: number) => point(1 - alpha, given.degrees) },
-  ];
+  let final = raw;
+  let weights = undefined as Float64Array | undefined;
+  let flagging = { metric: raw.metric, cutoff: (alpha: number) => point(1 - alpha, given.degrees) };
   if (reweight !== 'none') {
     const reach =
       reweight === 'fixed'
@@ -164,7 +162,8 @@ export async function fromSubset(
   options: ReweightOptions,
 ): Promise<Omit<ReweightedFit, 'scaling'>> {
   const subset = marked(mask);
-  const [n, h] = [mask.length, subset.length];
+  const n = mask.length;
+  const h = subset.length;
   const fit = await weightedFit(host, u, mask, h / (h - 1), RIDGE.float64);
   const rank = Math.max(1, u.shape[1] - fit.deficiency);
   const raw = {

@@ -24,16 +24,16 @@ export interface BaconOptions extends MissingOptions {
   readonly start?: number;
 }
 
-const [ALPHA, EM_STEPS, MAX_ROUNDS] = [0.01, 5, 100];
+const ALPHA = 0.01;
+const EM_STEPS = 5;
+const MAX_ROUNDS = 100;
 
 /** Each column's own weighted mean and variance; nothing unless each has two observed cells. */
 function marginalNormal(rows: IncompleteRows, weights: Float64Array): Normal | undefined {
   const [mean, variances] = [0, 1].map(() => new Float64Array(rows.columns));
   for (let j = 0; j < rows.columns; j++) {
-    const [values, own] = [
-      columnOf(rows, j),
-      columnOf({ ...rows, data: rows.mask }, j).map((seen, i) => seen * weights[i]),
-    ];
+    const values = columnOf(rows, j);
+    const own = columnOf({ ...rows, data: rows.mask }, j).map((seen, i) => seen * weights[i]);
     if (own.filter(Boolean).length < 2) return undefined;
     mean[j] = sumOf(values.map((value, i) => value * own[i])) / sumOf(own);
     variances[j] = sumOf(values.map((value, i) => (value - mean[j]) ** 2 * own[i])) / sumOf(own);
@@ -75,7 +75,8 @@ export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
   supports: ['missing', 'weights'],
   estimate: ({ host }, sample, { alpha = ALPHA, rescale, start = 3 }) =>
     host.scope(async (host) => {
-      const [n, p] = [sample.matrix.rows, sample.columns.length];
+      const n = sample.matrix.rows;
+      const p = sample.columns.length;
       requireShape(
         n > 3 * p + 1 && p <= MAX_COLUMNS_WITH_MISSING,
         sample,
@@ -92,7 +93,8 @@ export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
         );
       const first = await firstSet(host, rows, weights, scaling.scale, start * p);
       if (!first.normal) throw new FaroutError('MISSING_VALUES', 'A column has under 2 observed cells. Leave it out.');
-      const [factors, h] = [missingFactors(p, alpha, rescale), Math.floor((total + p + 1) / 2)];
+      const factors = missingFactors(p, alpha, rescale);
+      const h = Math.floor((total + p + 1) / 2);
       let { good, normal } = first;
       for (let round = 1; ; round++) {
         await host.progress('growing')(sumOf(good), n);
@@ -101,7 +103,8 @@ export const baconEstimator: ScatterEstimator<BaconOptions, MissingFit> = {
           normal = await emStep(host, rows, normal, own);
         const allowance =
           1 + (p + 1) / (total - p) + 2 / (total - 1 - 3 * p) + Math.max(0, (h - sumOf(own)) / (h + sumOf(own)));
-        const [model, cutoff] = [{ ...normal, factors }, allowance ** 2 * chiSquareQuantile(1 - alpha, p)];
+        const model = { ...normal, factors };
+        const cutoff = allowance ** 2 * chiSquareQuantile(1 - alpha, p);
         const next = (await observedDistances(host, rows, model)).map((square) => Number(square <= cutoff));
         if (round === MAX_ROUNDS) host.warn(`The good set still changed after ${MAX_ROUNDS} rounds.`);
         if (round === MAX_ROUNDS || next.every((mark, i) => mark === good[i]))

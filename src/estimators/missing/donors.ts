@@ -41,8 +41,13 @@ function forEachGap(
 }
 
 /** The median of the five nearest donors in each gap, or else the column's median, which is 0. */
-export async function filledByNeighbours(host: HostOps, rows: IncompleteRows, donors: IncompleteRows): Promise<Float64Array> {
-  const [p, data] = [rows.columns, rows.data.slice()];
+export async function filledByNeighbours(
+  host: HostOps,
+  rows: IncompleteRows,
+  donors: IncompleteRows,
+): Promise<Float64Array> {
+  const p = rows.columns;
+  const data = rows.data.slice();
   await forEachGap(
     host,
     rows,

@@ -34,10 +34,13 @@ export async function seedAndReach(
   weights: Float64Array,
 ): Promise<{ seed: number; reach: number }> {
   const { rows: n, columns: p } = rows;
-  const [counts, means] = [observedCounts(rows), new Float64Array(n)];
+  const counts = observedCounts(rows);
+  const means = new Float64Array(n);
   let reach = 0;
   await forEachDistances(host, rows, range(0, n), rows, (row, gaps) => {
-    let [nearest, sum, total] = [Infinity, 0, 0];
+    let nearest = Infinity;
+    let sum = 0;
+    let total = 0;
     for (let i = 0; i < n; i++) {
       if (gaps[i] === Infinity) continue;
       if (gaps[i] > 0 && gaps[i] < nearest) nearest = gaps[i];
@@ -60,7 +63,9 @@ export async function spread(
   kind: Transmission,
 ): Promise<{ times: Int32Array; limits: Float64Array }> {
   const { rows: n, columns: p } = rows;
-  const [times, escapes, limits] = [new Int32Array(n), new Float64Array(n), [] as number[]];
+  const times = new Int32Array(n);
+  const escapes = new Float64Array(n);
+  const limits = [] as number[];
   for (let fresh: Int32Array = Int32Array.of(seed); fresh.length > 0;) {
     for (const row of fresh) times[row] = limits.length + 1;
     await forEachDistances(host, rows, fresh, rows, (row, gaps) => {

@@ -26,7 +26,8 @@ export interface Conditionals {
 
 function patternsOf({ rows, columns: p, mask }: IncompleteRows): { items: Int32Array; masks: Float64Array } {
   const places = new Map<string, number>();
-  const [flags, masks] = [Buffer.from(new Uint8Array(mask)), [] as number[]];
+  const flags = Buffer.from(new Uint8Array(mask));
+  const masks = [] as number[];
   const items = new Int32Array(rows).map((_, i) => {
     const key = flags.toString('latin1', i * p, (i + 1) * p);
     if (!places.has(key)) masks.push(...mask.subarray(i * p, (i + 1) * p));
@@ -54,7 +55,8 @@ export async function conditionals(
     items.forEach((item, i) => (totals[item] += weights?.[start + i] ?? 0));
     const residuals = rows.data.map((value, cell) => rows.mask[cell] * (value - mean[cell % p]));
     const found = await host.scope(async (host) => {
-      const [mask, unit] = [host.upload([count, p, 1], masks), identity(host, p)];
+      const mask = host.upload([count, p, 1], masks);
+      const unit = identity(host, p);
       const both = await host.matmul(mask, mask, { transposeB: true });
       const padded = await host.add(
         host.mul(both, host.upload([1, p, p], covariance)),
@@ -99,7 +101,12 @@ export async function expectedRows(
 }
 
 /** One weighted EM step. */
-export async function emStep(host: HostOps, rows: IncompleteRows, normal: Normal, weights: Float64Array): Promise<Normal> {
+export async function emStep(
+  host: HostOps,
+  rows: IncompleteRows,
+  normal: Normal,
+  weights: Float64Array,
+): Promise<Normal> {
   const p = rows.columns;
   const gaps = rows.mask.includes(0) ? await conditionals(host, rows, normal, weights) : undefined;
   const data = gaps ? await expectedRows(host, rows, normal, gaps.slopes) : rows.data;
@@ -149,7 +156,12 @@ export async function fitByEm(host: HostOps, rows: IncompleteRows, weights: Floa
 }
 
 /** Fills the gaps from the conditional law: a whole draw z, plus the conditional mean of the observed x − z. */
-export async function drawnRows(host: HostOps, rows: IncompleteRows, normal: Normal, random: Random): Promise<Float64Array> {
+export async function drawnRows(
+  host: HostOps,
+  rows: IncompleteRows,
+  normal: Normal,
+  random: Random,
+): Promise<Float64Array> {
   const p = rows.columns;
   const noise = await host.scope(async (host) => {
     const covariance = host.upload([1, p, p], normal.covariance);

@@ -72,10 +72,8 @@ function sharedGaps(host: HostOps, a: IncompleteRows, b: IncompleteRows): Promis
       await across(await host.square(za), absentB),
       across(absentA, await host.square(zb)),
     );
-    const [sums, overlaps] = [
-      await valuesOf(host, await host.sub(host.squaredDistances(za, zb), unshared)),
-      await valuesOf(host, await across(ma, mb)),
-    ];
+    const sums = await valuesOf(host, await host.sub(host.squaredDistances(za, zb), unshared));
+    const overlaps = await valuesOf(host, await across(ma, mb));
     return sums.map((sum, cell) => (overlaps[cell] > 0 ? (sum > 1e-13 ? sum / overlaps[cell] : 0) : Infinity));
   });
 }

@@ -24,7 +24,8 @@ const MIN_OVERLAP = 0.5;
 function centredRanks(values: Float64Array, order: Int32Array, weights: Float64Array, total: number): Float64Array {
   const ranks = new Float64Array(values.length);
   for (let start = 0, below = 0; start < order.length;) {
-    let [end, tied] = [start, 0];
+    let end = start;
+    let tied = 0;
     while (end < order.length && values[order[end]] === values[order[start]]) tied += weights[order[end++]];
     while (start < end) ranks[order[start++]] = below + (tied - total) / 2;
     below += tied;
@@ -43,11 +44,13 @@ function rankCorrelations(
     seen: columnOf({ ...rows, data: rows.mask }, j),
     order: leastOf(columnOf(rows, j), rows.rows),
   }));
-  const [correlations, overlaps] = [new Float64Array(p * p).fill(1), new Float64Array(p * p)];
+  const correlations = new Float64Array(p * p).fill(1);
+  const overlaps = new Float64Array(p * p);
   for (let j = 0; j < p; j++) {
     for (let k = 0; k < j; k++) {
       const own = weights.map((weight, i) => weight * lanes[j].seen[i] * lanes[k].seen[i]);
-      const [total, count] = [own.reduce((a, b) => a + b), own.filter(Boolean).length];
+      const total = own.reduce((a, b) => a + b);
+      const count = own.filter(Boolean).length;
       const [a, b] = [lanes[j], lanes[k]].map(({ values, order }) => centredRanks(values, order, own, total));
       const dot = (u: Float64Array, v: Float64Array): number =>
         u.reduce((sum, rank, i) => sum + own[i] * rank * v[i], 0);
@@ -79,7 +82,8 @@ export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       const largest = Math.max(...scaling.scale);
       const units = scaling.scale.map((unit) => unit / largest);
       const filled = rows.data.map((value, cell) => {
-        const [j, first] = [cell % p, cell - (cell % p)];
+        const j = cell % p;
+        const first = cell - (cell % p);
         const k = rows.mask[cell] ? undefined : helpers[j].find((other) => rows.mask[first + other] > 0);
         return units[j] * (k === undefined ? value : correlations[j * p + k] * rows.data[first + k]);
       });

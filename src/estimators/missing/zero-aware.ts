@@ -33,11 +33,10 @@ const CORRELATIONS: Record<Pairwise, (a: Float64Array, b: Float64Array) => numbe
         over((x, y) => 2 * x * y),
         over((x, y) => x * x - y * y),
       ) / 2;
-    const [c, s] = [Math.cos(angle), Math.sin(angle)];
-    const [along, across] = [
-      varianceOf(a.map((x, i) => c * x + s * b[i])),
-      varianceOf(a.map((x, i) => c * b[i] - s * x)),
-    ];
+    const c = Math.cos(angle);
+    const s = Math.sin(angle);
+    const along = varianceOf(a.map((x, i) => c * x + s * b[i]));
+    const across = varianceOf(a.map((x, i) => c * b[i] - s * x));
     return (
       (c * s * (along - across)) / Math.sqrt((c * c * along + s * s * across) * (s * s * along + c * c * across)) || 0
     );

@@ -27,8 +27,11 @@ export async function gaussiansOf(
   active: Float64Array,
   before?: Gaussians,
 ): Promise<Gaussians> {
-  const [[batch, components, q], [, d, width]] = [sums.shape, prior.shape];
-  const [total, cells, full] = [batch * components, d * width, width > 1];
+  const [batch, components, q] = sums.shape;
+  const [, d, width] = prior.shape;
+  const total = batch * components;
+  const cells = d * width;
+  const full = width > 1;
   const room = (each: number): Float64Array => new Float64Array(total * each);
   const gaussians = before ?? { d, full, counts: room(1), means: room(d), precisions: room(cells), logDets: room(1) };
   const { counts, means, precisions, logDets } = gaussians;

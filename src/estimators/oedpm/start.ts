@@ -18,7 +18,8 @@ async function drawSeeds(
   streams: readonly Random[],
 ): Promise<{ seeds: HostTensor; counts: Int32Array }> {
   const [batch, , m] = y.shape;
-  const [indices, counts] = [new Int32Array(batch * components), new Int32Array(batch)];
+  const indices = new Int32Array(batch * components);
+  const counts = new Int32Array(batch);
   const nearest = new Float64Array(batch * m).fill(1);
   for (let k = 0; k < components; k++) {
     const rows = Int32Array.from(sizes, (size, item) => {
@@ -71,7 +72,8 @@ export function startMixtures(
     const { seeds, counts } = await drawSeeds(host, x, sizes, components, streams);
     const data = new Float64Array(batch * components * q);
     for (let row = 0; row < batch * components; row++) {
-      const [item, k] = [Math.floor(row / components), row % components];
+      const item = Math.floor(row / components);
+      const k = row % components;
       for (let i = 0; i < d; i++)
         data[row * q] -= (data[row * q + 1 + i] = seeds.data[(item * d + i) * components + k]) ** 2 / 2;
       if (k >= counts[item]) data[row * q] = ABSENT;

@@ -37,12 +37,14 @@ const pair = new Float64Array(2);
 
 /** Puts ψ(x) and ln Γ(x) in `pair`, by Stirling's series. They share their logarithm, which halves the M-step. */
 function gammas(x: number): Float64Array {
-  let [product, reciprocals] = [1, 0];
+  let product = 1;
+  let reciprocals = 0;
   for (; x < 8; x++) {
     product *= x;
     reciprocals += 1 / x;
   }
-  const [log, s] = [Math.log(x), 1 / (x * x)];
+  const log = Math.log(x);
+  const s = 1 / (x * x);
   pair[0] = log - 0.5 / x - s * (1 / 12 - s * (1 / 120 - s * (1 / 252 - s / 240))) - reciprocals;
   pair[1] =
     (x - 0.5) * log -
@@ -87,7 +89,9 @@ function update(
   const { d, counts, logDets } = gaussians;
   let rest = 0;
   for (let k = item * components; k < (item + 1) * components; k++) rest += counts[k];
-  let [bound, logStick, stick] = [0, 0, 1];
+  let bound = 0;
+  let logStick = 0;
+  let stick = 1;
   for (let k = item * components; k < (item + 1) * components; k++) {
     rest = Math.max(0, rest - counts[k]);
     const own = 1 + counts[k];
@@ -124,7 +128,8 @@ export async function fitMixtures(
   const cells = components * q;
   const [proposed, accepted, tried] = [0, 1, 2].map(() => new Float64Array(batch * cells));
   const [active, strides] = [0, 1].map(() => new Float64Array(batch).fill(1));
-  const [weights, bounds] = [new Float64Array(batch * components), Array.from(sizes, (): number[] => [])];
+  const weights = new Float64Array(batch * components);
+  const bounds = Array.from(sizes, (): number[] => []);
   let latest: { sums: HostTensor; entropy?: HostTensor } = { sums: start };
   let gaussians: Gaussians | undefined;
   for (let step = 0; ; step++) {

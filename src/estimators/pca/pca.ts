@@ -76,7 +76,10 @@ export interface Subspace {
   readonly orthogonalCutoff: number;
 }
 
-const [SHARE, MAX_BY_DEFAULT, CANDIDATES, MAX_RANK] = [0.8, 10, 2000, 4000];
+const SHARE = 0.8;
+const MAX_BY_DEFAULT = 10;
+const CANDIDATES = 2000;
+const MAX_RANK = 4000;
 /** In standardised units. Below it, a scale or an orthogonal distance is rounding noise. */
 const NOISE = 1e-6;
 

@@ -11,7 +11,9 @@ import { identity, quantileOf, sumOf } from '../common/tensors.js';
 import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 
-const [TOLERANCE, MAX_STEPS, MAX_COLUMNS] = [1e-8, 500, 500];
+const TOLERANCE = 1e-8;
+const MAX_STEPS = 500;
+const MAX_COLUMNS = 500;
 
 /** Σ wᵢ (xᵢ − center)(xᵢ − center)' */
 export async function weightedScatter(
@@ -61,7 +63,8 @@ function iterated(
   return ops.scope(async (ops) => {
     const { host } = ops;
     const scaling = await madScaling(ops, sample);
-    const [x, p] = [host.load([sample.matrix], [scaling]), scaling.columns.length];
+    const x = host.load([sample.matrix], [scaling]);
+    const p = scaling.columns.length;
     const start = await denseFit(host, x, host.upload([1, p, 1], new Float64Array(p)), identity(host, p));
     return {
       scaling,

@@ -62,7 +62,8 @@ export const pairwiseWEstimator: ScatterEstimator<NoOptions> = {
         requireRegular(await weightedFit(host, x, new Float64Array(n).fill(1), n / (n - 1)), 'The covariance').metric,
       );
       // Row i against all later rows. The differences are formed, since an expansion cancels on just the pairs that matter.
-      const [sum, origin] = [new Float64Array(p * p), host.upload([1, p, 1], new Float64Array(p))];
+      const sum = new Float64Array(p * p);
+      const origin = host.upload([1, p, 1], new Float64Array(p));
       let used = 0;
       for (let i = 0; i + 1 < n; i++) {
         await host.progress('pairs')(i, n);

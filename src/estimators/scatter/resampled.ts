@@ -37,11 +37,9 @@ async function smallestEllipsoid(
 ): Promise<DenseFit> {
   const [, p, n] = u.shape;
   const starts = given ?? Math.max(500, Math.min(5000, Math.ceil(Math.log(0.01) / Math.log1p(-(2 ** -(p + 1))))));
-  const [x, random, step] = [
-    ops.adopt(u),
-    randomStream(seed, Stream.ellipsoidStarts),
-    Math.max(2, Math.floor(2 ** 20 / Math.max(n, p * p))),
-  ];
+  const x = ops.adopt(u);
+  const random = randomStream(seed, Stream.ellipsoidStarts);
+  const step = Math.max(2, Math.floor(2 ** 20 / Math.max(n, p * p)));
   let best: { volume: number; factor: number; mask: Float64Array } = {
     volume: Infinity,
     factor: 1,

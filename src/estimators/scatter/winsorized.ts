@@ -9,8 +9,10 @@ import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 
 /** χ² with two degrees at 95%, and the normal's 97.5% point. */
-const [REACH, CLIP] = [5.99, 1.96];
-const [MAX_STEPS, TOLERANCE] = [200, 1e-8];
+const REACH = 5.99;
+const CLIP = 1.96;
+const MAX_STEPS = 200;
+const TOLERANCE = 1e-8;
 
 const onesFor = (ops: Ops, pairs: Tensor): Tensor =>
   ops.upload([1, 1, pairs.shape[2]], new Float64Array(pairs.shape[2]).fill(1));

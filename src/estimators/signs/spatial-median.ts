@@ -3,7 +3,8 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { quantileOf, sumOf, valuesOf } from '../common/tensors.js';
 
-const [TOLERANCE, MAX_STEPS] = [1e-10, 500];
+const TOLERANCE = 1e-10;
+const MAX_STEPS = 500;
 
 /** Of x [1, p, n], as [1, p, 1]. */
 export function spatialMedianOf(host: HostOps, x: Tensor, weights?: Float64Array): Promise<Tensor> {

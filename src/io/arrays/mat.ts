@@ -5,7 +5,8 @@ import { checkUnpacked, MAX_UNPACKED_BYTES } from '../limits.js';
 import type { NumericArray } from './array-sheet.js';
 import { numbersIn, type NumberType } from './numbers.js';
 
-const [MATRIX, COMPRESSED] = [14, 15];
+const MATRIX = 14;
+const COMPRESSED = 15;
 /** By the format's type code. */
 const TYPES = ['', 'i1', 'u1', 'i2', 'u2', 'i4', 'u4', 'f4', '', 'f8', '', '', 'i8', 'u8'];
 /** Array classes from double to uint64; sparse is 5. */

@@ -43,7 +43,8 @@ function headRecords(
 async function readHead(bytes: Bytes): Promise<{ head: Buffer; whole: boolean }> {
   for (let size = CHUNK_BYTES; ; size *= 2) {
     const head = await bytes.peek(size);
-    let [lines, at] = [0, 0];
+    let lines = 0;
+    let at = 0;
     const ending = head.includes(LF) ? LF : CR;
     while (lines < 6 && (at = head.indexOf(ending, at) + 1) > 0) lines++;
     if (lines === 0) checkLine(head.length);

@@ -2,7 +2,10 @@
 import { checkColumns } from '../limits.js';
 import type { Text } from './encoding.js';
 
-export const [LF, CR, SPACE, QUOTE] = [10, 13, 32, 34];
+export const LF = 10;
+export const CR = 13;
+export const SPACE = 32;
+export const QUOTE = 34;
 
 export interface Fields {
   readonly cells: string[];

@@ -32,7 +32,8 @@ async function randomAccess(bytes: Bytes, path: string | undefined): Promise<Asy
       if (!(start >= 0 && start <= end && end <= byteLength))
         throw invalidFile('The Parquet file is damaged: it points outside itself.');
       if (whole) return new Uint8Array(whole.subarray(start, end)).buffer;
-      const [part, file] = [new Uint8Array(end - start), await open(path as string)];
+      const part = new Uint8Array(end - start);
+      const file = await open(path as string);
       await file.read(part, 0, part.length, start).finally(() => file.close());
       return part.buffer;
     },

@@ -23,7 +23,8 @@ async function checkExtent(entries: ReadonlyMap<string, ZipEntry>): Promise<void
     MAX_BYTES,
   );
   for (const entry of entries.values()) {
-    let [rows, columns] = [0, 1];
+    let rows = 0;
+    let columns = 1;
     for (const [, letters, row] of (await entry.read()).toString('latin1').matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
       rows = Math.max(rows, Number(row));
       columns = Math.max(

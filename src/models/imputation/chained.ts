@@ -20,7 +20,9 @@ export interface Variable {
 /** The lanes that predict a variable, and the part of its value that is known without them. */
 export type Design = (target: Variable) => { lanes: Float64Array[]; offset?: Float64Array };
 
-const [MAX_SWEEPS, TOLERANCE, LOGISTIC_STEPS] = [100, 1e-4, 8];
+const MAX_SWEEPS = 100;
+const TOLERANCE = 1e-4;
+const LOGISTIC_STEPS = 8;
 const indicator = (values: Float64Array, level: number): Float64Array => values.map((value) => Number(value === level));
 
 export const mixedDesign =

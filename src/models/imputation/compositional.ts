@@ -15,7 +15,8 @@ const DONORS = 5;
 export async function filledByRatios(host: HostOps, logs: IncompleteRows): Promise<Float64Array> {
   const { rows: n, columns: p, mask } = logs;
   const data = logs.data.slice();
-  const [x, absent] = [host.loadPlain(logs), host.loadPlain({ ...logs, data: mask.map((seen) => 1 - seen) })];
+  const x = host.loadPlain(logs);
+  const absent = host.loadPlain({ ...logs, data: mask.map((seen) => 1 - seen) });
   for (const row of incompleteRows(logs)) {
     await host.progress('donors')(row, n);
     const own = mask.subarray(row * p, (row + 1) * p);

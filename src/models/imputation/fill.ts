@@ -83,11 +83,9 @@ async function byRegression(host: HostOps, sample: Sample, options: FillOptions,
   const { scaling, rows } = await standardiseIncomplete(host, sample);
   const meanings: Map<number, number>[] = [];
   const variables = Array.from(sample.columns, (column, j): Variable => {
-    const [raw, values, seen] = [
-      columnOf(sample.matrix, column),
-      columnOf(rows, j),
-      columnOf({ ...rows, data: rows.mask }, j),
-    ];
+    const raw = columnOf(sample.matrix, column);
+    const values = columnOf(rows, j);
+    const seen = columnOf({ ...rows, data: rows.mask }, j);
     const meaning = new Map([...values.keys()].filter((i) => seen[i]).map((i) => [values[i], raw[i]]));
     meanings.push(meaning);
     const name = sample.names?.[column] ?? '';

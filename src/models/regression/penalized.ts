@@ -19,7 +19,8 @@ async function penaltiesOf(ops: Ops, x: Tensor, scale: number, seed: number): Pr
   const sample = await asSample(ops.host, x);
   const { subset } = await mcdEstimator.estimate(ops, sample, { h: coverage(n, q + 1), reweight: 'none' }, seed);
   const inside = maskOf(subset ?? [], n);
-  const [plain, robust] = [await leverages(ops.host, x, inside.slice().fill(1)), await leverages(ops.host, x, inside)];
+  const plain = await leverages(ops.host, x, inside.slice().fill(1));
+  const robust = await leverages(ops.host, x, inside);
   return plain.map((h, i) => (REACH * scale) ** 2 * (inside[i] ? 1 : 1 / Math.max(1, (1 + robust[i]) * (1 - h))));
 }
 
@@ -43,7 +44,8 @@ export async function penalizedFit(ops: Ops, z: Tensor, seed: number): Promise<L
   const kept = await search(host, z, rule, randomStream(seed, Stream.penalizedRegressionStarts));
 
   for (let flips = 0; ; flips++) {
-    const [{ residuals }, levers] = [await fitLine(host, z, kept), await leverages(host, x, kept)];
+    const { residuals } = await fitLine(host, z, kept);
+    const levers = await leverages(host, x, kept);
     const gains = residuals.map((r, i) =>
       kept[i] ? r ** 2 / Math.max(1e-9, 1 - levers[i]) - penalties[i] : penalties[i] - r ** 2 / (1 + levers[i]),
     );

@@ -6,7 +6,9 @@ import type { Random } from '../../core/random.js';
 import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { fitLine, leastSquares, type LineFit } from './least-squares.js';
 
-const [STARTS, SEARCH_ROWS, MAX_STEPS] = [500, 1000, 50];
+const STARTS = 500;
+const SEARCH_ROWS = 1000;
+const MAX_STEPS = 50;
 /** In standardised units. Below it, a fit is exact. */
 export const MIN_SCALE = 1e-9;
 const BISQUARE = 4.685;
@@ -18,7 +20,8 @@ export type Rule = (ops: Ops, squares: Tensor, rows: Int32Array) => Promise<{ ma
 async function concentrate(ops: Ops, z: Tensor, rows: Int32Array, starts: Tensor, rule: Rule): Promise<Float64Array> {
   let [mask, totals]: [Tensor, Float64Array] = [starts, new Float64Array(starts.shape[0]).fill(Infinity)];
   for (let step = 0, moving = true; moving && step < MAX_STEPS; step++) {
-    const [previous, before] = [mask, totals];
+    const previous = mask;
+    const before = totals;
     ({ mask, totals } = await ops.scope(async (ops) => {
       const next = await rule(ops, await ops.square((await leastSquares(ops, z, previous)).residuals), rows);
       return { mask: next.mask, totals: await valuesOf(ops, await ops.sum(next.costs, 'columns')) };
@@ -52,10 +55,7 @@ export const coverage = (n: number, p: number): number => Math.min(n, Math.floor
 export function trimmedScale(residuals: Float64Array, p: number): number {
   const k = coverage(residuals.length, p);
   const squares = residuals.map((residual) => residual ** 2).sort();
-  return Math.max(
-    MIN_SCALE,
-    Math.sqrt((sumOf(squares.subarray(0, k)) / k) * consistencyFactor(k / squares.length, 1)),
-  );
+  return Math.max(MIN_SCALE, Math.sqrt((sumOf(squares.subarray(0, k)) / k) * consistencyFactor(k / squares.length, 1)));
 }
 
 export async function trimmedFit(ops: Ops, z: Tensor, random: Random): Promise<LineFit> {
