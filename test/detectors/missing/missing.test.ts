@@ -1,12 +1,12 @@
 import { describe, expect, it } from 'vitest';
-import { run } from '../../src/api/run.js';
-import { fitByEm } from '../../src/estimators/missing/normal.js';
-import { clippedMoments, iteratedMoments, shrunkenMoments } from '../../src/estimators/scatter/winsorized.js';
-import { standardiseVariables, valuesOf } from '../../src/estimators/common/tensors.js';
-import { detect, estimate } from '../../src/index.js';
-import { classic } from '../support/data.js';
-import { expectWithin } from '../support/expect.js';
-import { normalRows, upTo } from '../support/random.js';
+import { run } from '../../../src/api/run.js';
+import { fitByEm } from '../../../src/estimators/missing/normal.js';
+import { clippedMoments, iteratedMoments, shrunkenMoments } from '../../../src/estimators/scatter/winsorized.js';
+import { standardiseVariables, valuesOf } from '../../../src/estimators/common/tensors.js';
+import { detect, estimate } from '../../../src/index.js';
+import { classic } from '../../support/data.js';
+import { expectWithin } from '../../support/expect.js';
+import { normalRows, upTo } from '../../support/random.js';
 
 const correlation = ([a, b, , d]: Float64Array) => b / Math.sqrt(a * d);
 const bushfire = classic('bushfire');

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { randomStream } from '../../src/core/random.js';
-import { type ReadOptions, readTable } from '../../src/index.js';
-import { expectRefusal } from '../support/expect.js';
-import { scratch, toCsv, toRows } from '../support/files.js';
-import { upTo } from '../support/random.js';
+import { randomStream } from '../../../src/core/random.js';
+import { type ReadOptions, readTable } from '../../../src/index.js';
+import { expectRefusal } from '../../support/expect.js';
+import { scratch, toCsv, toRows } from '../../support/files.js';
+import { upTo } from '../../support/random.js';
 
 const { file } = scratch();
 const read = (content: string | Uint8Array, options?: ReadOptions) => readTable(file(content), options);

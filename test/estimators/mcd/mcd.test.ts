@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { chiSquareQuantile, fQuantile } from '../../src/core/distributions.js';
-import { efficiencyOf } from '../../src/estimators/mcd/efficiency.js';
-import { adaptiveCutoff } from '../../src/estimators/mcd/reweight.js';
-import { detect, estimate, estimateErrors, mcdEfficiency, simulate } from '../../src/index.js';
-import { classic, reference } from '../support/data.js';
-import { expectClose, expectRefusal, fromOne, mean } from '../support/expect.js';
-import { normalRows, plantedRows, upTo } from '../support/random.js';
+import { chiSquareQuantile, fQuantile } from '../../../src/core/distributions.js';
+import { efficiencyOf } from '../../../src/estimators/mcd/efficiency.js';
+import { adaptiveCutoff } from '../../../src/estimators/mcd/reweight.js';
+import { detect, estimate, estimateErrors, mcdEfficiency, simulate } from '../../../src/index.js';
+import { classic, reference } from '../../support/data.js';
+import { expectClose, expectRefusal, fromOne, mean } from '../../support/expect.js';
+import { normalRows, plantedRows, upTo } from '../../support/random.js';
 
 describe.each(Object.keys(reference('mcd')))('robustbase on %s', (name) => {
   const expected = reference('mcd')[name];

@@ -1,13 +1,13 @@
 /** The default method on each kind of ordinary table, in many sizes. */
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { randomStream } from '../../src/core/random.js';
-import { detect, loadModel, readTable, simulate } from '../../src/index.js';
-import { takeTableRows } from '../../src/core/matrix.js';
-import { mean } from '../support/expect.js';
-import { fixture } from '../support/files.js';
-import { normalRows, upTo } from '../support/random.js';
-import { TABLE_KINDS } from '../support/table-kinds.js';
+import { randomStream } from '../../../src/core/random.js';
+import { detect, loadModel, readTable, simulate } from '../../../src/index.js';
+import { takeTableRows } from '../../../src/core/matrix.js';
+import { mean } from '../../support/expect.js';
+import { fixture } from '../../support/files.js';
+import { normalRows, upTo } from '../../support/random.js';
+import { TABLE_KINDS } from '../../support/table-kinds.js';
 
 it.each(Object.keys(TABLE_KINDS))('%s: finds the faults in 18 of 20 tables, and flags few clean rows', async (kind) => {
   const outcomes = [];

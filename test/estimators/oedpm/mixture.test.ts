@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { expect, it } from 'vitest';
-import { run } from '../../src/api/run.js';
-import { randomStream } from '../../src/core/random.js';
-import { startMixtures } from '../../src/estimators/oedpm/start.js';
-import { fitMixtures } from '../../src/estimators/oedpm/variational.js';
-import { sumOf } from '../../src/estimators/common/tensors.js';
-import { classic, reference } from '../support/data.js';
-import { expectClose, mean } from '../support/expect.js';
-import { plantedRows, upTo } from '../support/random.js';
+import { run } from '../../../src/api/run.js';
+import { randomStream } from '../../../src/core/random.js';
+import { startMixtures } from '../../../src/estimators/oedpm/start.js';
+import { fitMixtures } from '../../../src/estimators/oedpm/variational.js';
+import { sumOf } from '../../../src/estimators/common/tensors.js';
+import { classic, reference } from '../../support/data.js';
+import { expectClose, mean } from '../../support/expect.js';
+import { plantedRows, upTo } from '../../support/random.js';
 
 const lanes = upTo(0, 3).map((j) => {
   const column = classic('hbk').map((row) => row[j]);

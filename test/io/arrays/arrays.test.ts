@@ -1,8 +1,8 @@
 import { readFileSync } from 'node:fs';
 import { expect, it } from 'vitest';
-import { readTable } from '../../src/index.js';
-import { expectRefusal } from '../support/expect.js';
-import { fixture, scratch, toRows } from '../support/files.js';
+import { readTable } from '../../../src/index.js';
+import { expectRefusal } from '../../support/expect.js';
+import { fixture, scratch, toRows } from '../../support/files.js';
 
 const { file } = scratch();
 const ROWS = [

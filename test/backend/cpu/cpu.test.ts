@@ -1,21 +1,21 @@
 import { createHash } from 'node:crypto';
 import { beforeAll, describe, expect, it, vi } from 'vitest';
-import type { Device } from '../../src/backend/contract.js';
-import { createCpuDevice } from '../../src/backend/cpu/device.js';
-import { sharedPool } from '../../src/backend/cpu/pool.js';
-import { awkwardLanes, integers, mapCells, normals, randomIndexLists } from './conformance/blocks.js';
-import { checkMap, checkReduce, checkZip } from './conformance/cellwise.js';
-import { checkCholesky, gram } from './conformance/cholesky.js';
-import { checkDistances, lowerTriangular } from './conformance/distances.js';
-import { checkEigen, checkEigenvalues, hardBatch, symmetric } from './conformance/eigen.js';
-import { checkGather, checkLookup } from './conformance/layout.js';
-import { checkMatmul, TRANSPOSES } from './conformance/matmul.js';
-import { checkMoments } from './conformance/moments.js';
-import { checkQuantile, checkRank, checkSort } from './conformance/order.js';
-import { useRig, type Rig } from './conformance/rig.js';
-import { checkPairwiseCovariance, checkScale, ESTIMATORS } from './conformance/scales.js';
-import { asItems, checkSelect } from './conformance/select.js';
-import { describeConformance } from './conformance/suite.js';
+import type { Device } from '../../../src/backend/contract.js';
+import { createCpuDevice } from '../../../src/backend/cpu/device.js';
+import { sharedPool } from '../../../src/backend/cpu/pool.js';
+import { awkwardLanes, integers, mapCells, normals, randomIndexLists } from '../conformance/blocks.js';
+import { checkMap, checkReduce, checkZip } from '../conformance/cellwise.js';
+import { checkCholesky, gram } from '../conformance/cholesky.js';
+import { checkDistances, lowerTriangular } from '../conformance/distances.js';
+import { checkEigen, checkEigenvalues, hardBatch, symmetric } from '../conformance/eigen.js';
+import { checkGather, checkLookup } from '../conformance/layout.js';
+import { checkMatmul, TRANSPOSES } from '../conformance/matmul.js';
+import { checkMoments } from '../conformance/moments.js';
+import { checkQuantile, checkRank, checkSort } from '../conformance/order.js';
+import { useRig, type Rig } from '../conformance/rig.js';
+import { checkPairwiseCovariance, checkScale, ESTIMATORS } from '../conformance/scales.js';
+import { asItems, checkSelect } from '../conformance/select.js';
+import { describeConformance } from '../conformance/suite.js';
 
 describeConformance('the CPU', async () => createCpuDevice(1));
 

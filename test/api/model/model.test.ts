@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { withinLimit } from '../../src/api/input/training.js';
-import { detect, loadModel, simulate } from '../../src/index.js';
-import { expectRefusal, mean } from '../support/expect.js';
-import { toRows } from '../support/files.js';
-import { normalRows, plantedRows, upTo } from '../support/random.js';
+import { withinLimit } from '../../../src/api/input/training.js';
+import { detect, loadModel, simulate } from '../../../src/index.js';
+import { expectRefusal, mean } from '../../support/expect.js';
+import { toRows } from '../../support/files.js';
+import { normalRows, plantedRows, upTo } from '../../support/random.js';
 
 const rows = plantedRows(60, 3, 3);
 const { model, scores } = await detect(rows, { method: 'mcd' });

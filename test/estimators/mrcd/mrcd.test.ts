@@ -1,13 +1,13 @@
 import fc from 'fast-check';
 import { CholeskyDecomposition, inverse, Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
-import { run } from '../../src/api/run.js';
-import { concentrate, fitSubsets } from '../../src/estimators/scatter/concentration.js';
-import { univariateMcd } from '../../src/estimators/scatter/univariate.js';
-import { detect, estimate, mrcdBatch } from '../../src/index.js';
-import { classic, reference } from '../support/data.js';
-import { expectClose, expectRefusal, fromOne, mean } from '../support/expect.js';
-import { normalRows, plantedRows, upTo } from '../support/random.js';
+import { run } from '../../../src/api/run.js';
+import { concentrate, fitSubsets } from '../../../src/estimators/scatter/concentration.js';
+import { univariateMcd } from '../../../src/estimators/scatter/univariate.js';
+import { detect, estimate, mrcdBatch } from '../../../src/index.js';
+import { classic, reference } from '../../support/data.js';
+import { expectClose, expectRefusal, fromOne, mean } from '../../support/expect.js';
+import { normalRows, plantedRows, upTo } from '../../support/random.js';
 
 const OCTANE_OUTLIERS = [25, 26, 36, 37, 38, 39];
 

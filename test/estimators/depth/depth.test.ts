@@ -1,9 +1,9 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
-import { depth, detect } from '../../src/index.js';
-import { classic, reference } from '../support/data.js';
-import { expectClose, expectRefusal, fromOne } from '../support/expect.js';
-import { normalRows, upTo } from '../support/random.js';
+import { depth, detect } from '../../../src/index.js';
+import { classic, reference } from '../../support/data.js';
+import { expectClose, expectRefusal, fromOne } from '../../support/expect.js';
+import { normalRows, upTo } from '../../support/random.js';
 
 describe('depth', () => {
   const jittered = classic('hbk', 2).map(([x, y], i) => [x + Math.sin(i + 1) / 100, y + Math.cos(i + 1) / 100]);

@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
-import { compositions, estimate, impute, logRatios } from '../../src/index.js';
-import { expectWithin, expectRefusal, mean } from '../support/expect.js';
-import { normalRows, upTo } from '../support/random.js';
+import { compositions, estimate, impute, logRatios } from '../../../src/index.js';
+import { expectWithin, expectRefusal, mean } from '../../support/expect.js';
+import { normalRows, upTo } from '../../support/random.js';
 
 const truth = normalRows(200, 4, 1, 0.9).map((row) => row.map((cell) => cell + 10));
 const isGap = (i: number, j: number) => i >= 20 && (i + 3 * j) % 11 === 0;

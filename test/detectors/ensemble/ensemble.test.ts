@@ -1,13 +1,13 @@
 import { describe, expect, it } from 'vitest';
-import { createCpuDevice } from '../../src/backend/cpu/device.js';
-import { runCall } from '../../src/devices/scope.js';
-import { range } from '../../src/core/matrix.js';
-import { rocAuc } from '../../src/core/metrics.js';
-import { ensemble } from '../../src/detectors/ensemble/ensemble.js';
-import { detect } from '../../src/index.js';
-import { classic } from '../support/data.js';
-import { expectClose, fromOne } from '../support/expect.js';
-import { normalRows, upTo } from '../support/random.js';
+import { createCpuDevice } from '../../../src/backend/cpu/device.js';
+import { runCall } from '../../../src/devices/scope.js';
+import { range } from '../../../src/core/matrix.js';
+import { rocAuc } from '../../../src/core/metrics.js';
+import { ensemble } from '../../../src/detectors/ensemble/ensemble.js';
+import { detect } from '../../../src/index.js';
+import { classic } from '../../support/data.js';
+import { expectClose, fromOne } from '../../support/expect.js';
+import { normalRows, upTo } from '../../support/random.js';
 
 describe('the default method', () => {
   it.each([

@@ -1,8 +1,8 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import { expect, it } from 'vitest';
-import { estimate, estimateErrors, simulate } from '../../src/index.js';
-import { expectClose, mean } from '../support/expect.js';
-import { toRows } from '../support/files.js';
+import { estimate, estimateErrors, simulate } from '../../../src/index.js';
+import { expectClose, mean } from '../../support/expect.js';
+import { toRows } from '../../support/files.js';
 
 it.each(['none', 'equal', 'mixing', 'autoregressive', 'moving-average', 'alyz'] as const)(
   'draws %s rows with the scatter that it states',

@@ -1,10 +1,10 @@
 import fc from 'fast-check';
 import { beforeAll, expect, it } from 'vitest';
-import { neighbourSearch } from '../../src/core/places.js';
-import { detect, enriched, logRatios, readTable, type Table } from '../../src/index.js';
-import { dataFolder, describeWithData } from '../support/data.js';
-import { expectWithin } from '../support/expect.js';
-import { upTo } from '../support/random.js';
+import { neighbourSearch } from '../../../src/core/places.js';
+import { detect, enriched, logRatios, readTable, type Table } from '../../../src/index.js';
+import { dataFolder, describeWithData } from '../../support/data.js';
+import { expectWithin } from '../../support/expect.js';
+import { upTo } from '../../support/random.js';
 
 describeWithData('local outliers in the Austrian weather', () => {
   let table: Table;
