@@ -1,8 +1,8 @@
 /** A shrunken normal model of the unflagged rows, by which any detector's outliers are explained and drawn. */
-import { sameIndices, type Tensor } from '../backend/contract.js';
+import type { Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import type { Scaling } from '../core/scaling.js';
-import { type Matrix, range, takeColumns, takeRows } from '../core/matrix.js';
+import { type Matrix, takeColumns, takeRows } from '../core/matrix.js';
 import { randomStream, Stream } from '../core/random.js';
 import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
 import type { View } from '../estimators/common/scorer.js';
@@ -54,18 +54,6 @@ export function fitBulk(host: HostOps, y: Tensor): Promise<StoredMetric> {
     return dense
       ? host.read({ center, whitener })
       : host.read({ center, rho: ridge, factor: await host.matmul(whitener, spread, { transposeB: true }) });
-  });
-}
-
-/** The first `count` principal axes of y [1, p, m], as orthonormal rows, from the smaller of its Gram matrices. */
-export function principalAxes(host: HostOps, y: Tensor, count: number): Promise<Tensor> {
-  const [, p, m] = y.shape;
-  return host.scope(async (host) => {
-    const { vectors } = await host.eigen(await host.matmul(y, y, p <= m ? { transposeB: true } : { transposeA: true }));
-    const leading = await host.gather(vectors, { rows: sameIndices(range(0, Math.min(count, p, m))) });
-    if (p <= m) return leading;
-    const axes = await host.matmul(leading, y, { transposeB: true });
-    return host.div(axes, host.sqrt(host.sumSquares(axes, 'columns')));
   });
 }
 

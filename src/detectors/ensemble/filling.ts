@@ -6,7 +6,7 @@ import { type HostTensor, reshape, sameIndices, type Tensor } from '../../backen
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Random, someOf } from '../../core/random.js';
-import { principalAxes } from '../../explanations/bulk.js';
+import { principalAxes } from '../../estimators/pca/axes.js';
 import { perItem, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 
 /** Each row solves a system of this order. */

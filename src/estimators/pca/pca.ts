@@ -14,7 +14,7 @@ import {
   wholeNumber,
 } from '../../core/parameters.js';
 import { randomStream, Stream } from '../../core/random.js';
-import { principalAxes } from '../../explanations/bulk.js';
+import { principalAxes } from './axes.js';
 import { asSample } from '../common/whitening.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { momentsOf } from '../scatter/moments.js';
@@ -23,7 +23,7 @@ import { spatialMedianOf, spatialSigns } from '../signs/spatial-median.js';
 import { SCATTER, type ScatterName } from '../table.js';
 import { partOf, robustSpread, sumOf, valuesOf } from '../common/tensors.js';
 import { pursuitAxes, type Scale, SCALES, scalesOf } from './pursuit.js';
-import { splineBasis } from '../../core/splines.js';
+import { splineBasis } from './splines.js';
 
 export interface PcaSettings {
   /** Default: the fewest that hold 80% of the robust variance, up to 10. */

@@ -1,6 +1,6 @@
-import type { Tensor } from '../backend/contract.js';
-import type { HostOps } from '../backend/ops.js';
-import { orthonormalRows } from '../estimators/common/tensors.js';
+import type { Tensor } from '../../backend/contract.js';
+import type { HostOps } from '../../backend/ops.js';
+import { orthonormalRows } from '../common/tensors.js';
 
 /** The cubic B-spline on unit knots, centred at 0. */
 function bump(t: number): number {
