@@ -86,7 +86,9 @@ export async function open(chosenMode?: string): Promise<Accelerator> {
       );
       const items = (await kernel(...arrays, starts, ...numbers)) as Float32Array[][];
       const storage = new Float32Array(cellCount(shape));
-      items.forEach((lanes, item) => lanes.forEach((lane, row) => storage.set(lane, (item * rows + row) * columns)));
+      items.forEach((tensorRows, item) =>
+        tensorRows.forEach((tensorRow, row) => storage.set(tensorRow, (item * rows + row) * columns)),
+      );
       return { shape, storage };
     } catch (cause) {
       throw new FaroutError('DEVICE_LOST', `gpu.js failed: ${(cause as Error).message} Use the backend cpu.`, {
@@ -119,8 +121,14 @@ export async function open(chosenMode?: string): Promise<Accelerator> {
         const d = center.shape[1];
         const n = x.shape[2];
         const storage = floats(variables?.indices ?? Array.from({ length: d }, (_, l) => l));
-        const lanes: Tensor = { shape: [storage.length / d, d, 1], storage };
-        return run('distances', [batchOf(x, center, whitener, lanes), 1, n], [x, center, whitener, lanes], [d, n], d);
+        const tensorRows: Tensor = { shape: [storage.length / d, d, 1], storage };
+        return run(
+          'distances',
+          [batchOf(x, center, whitener, tensorRows), 1, n],
+          [x, center, whitener, tensorRows],
+          [d, n],
+          d,
+        );
       },
       outlyingness(x, center, scale, { directions } = {}) {
         const [, p, n] = x.shape;

@@ -24,13 +24,13 @@ export const PROGRAMS = {
   matmul: strided('u * v'),
   squaredDistances: strided('(u - v) * (u - v)'),
 
-  distances: `function (x, center, whitener, lanes, at, d, n) {${STARTS}
+  distances: `function (x, center, whitener, tensorRows, at, d, n) {${STARTS}
     let sum = 0;
     for (let i = 0; i < d; i++) {
       let z = 0;
       for (let l = 0; l < d; l++) {
         if (l > i) break;
-        z += whitener[third + i * d + l] * (x[first + lanes[fourth + l] * n + this.thread.x] - center[second + l]);
+        z += whitener[third + i * d + l] * (x[first + tensorRows[fourth + l] * n + this.thread.x] - center[second + l]);
       }
       sum += z * z;
     }

@@ -89,15 +89,19 @@ export function algebraKernels(tf: Tf): NativeKernels<Names> {
 
     distances(x, center, whitener, { variables } = {}) {
       const batch = batchOf(x, center, whitener, variables);
-      const lanes = variables ? pick(tf, loose(tf, x, batch), variables, 1, batch) : loose(tf, x, batch);
-      const white = tf.matMul(whole(tf, whitener, batch), tf.sub(lanes, whole(tf, center, batch)));
+      const tensorRows = variables ? pick(tf, loose(tf, x, batch), variables, 1, batch) : loose(tf, x, batch);
+      const white = tf.matMul(whole(tf, whitener, batch), tf.sub(tensorRows, whole(tf, center, batch)));
       return tf.sum(tf.square(white), 1, true);
     },
 
     outlyingness(x, center, scale, { directions } = {}) {
       const batch = batchOf(x, center, scale, directions);
-      const lanes = directions ? product(directions, x, batch) : whole(tf, x, batch);
-      return tf.max(quotient(tf, tf.abs(tf.sub(lanes, loose(tf, center, batch))), loose(tf, scale, batch)), 1, true);
+      const tensorRows = directions ? product(directions, x, batch) : whole(tf, x, batch);
+      return tf.max(
+        quotient(tf, tf.abs(tf.sub(tensorRows, loose(tf, center, batch))), loose(tf, scale, batch)),
+        1,
+        true,
+      );
     },
 
     squaredDistances(a, b) {

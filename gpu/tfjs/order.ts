@@ -6,7 +6,7 @@ import { mark, type Native, type NativeKernels, whole } from './tensors.js';
 
 export function orderKernels(tf: Tf): NativeKernels<'select' | 'quantile' | 'scale' | 'sort'> {
   const lengthOf = (x: Native): number => x.shape[2] as number;
-  /** The smallest `count` of each lane, ascending. */
+  /** The smallest `count` of each tensor row, ascending. */
   const smallest = (x: Native, count: number): Native => tf.neg(tf.topk(tf.neg(x), count).values);
   const column = (x: Native, index: number): Native => tf.slice(x, [0, 0, index], [-1, -1, 1]);
 
@@ -22,7 +22,7 @@ export function orderKernels(tf: Tf): NativeKernels<'select' | 'quantile' | 'sca
     return interpolate(smallest(x, Math.ceil(position) + 1), position);
   }
 
-  /** The median of each sorted lane's values that are not 0. */
+  /** The median of each sorted tensor row's values that are not 0. */
   function medianAboveZero(sorted: Native): Native {
     const n = lengthOf(sorted);
     const zeros = tf.minimum(tf.sum(mark(tf, tf.equal(sorted, 0)), 2, true), n - 1);

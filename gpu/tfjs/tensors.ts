@@ -34,14 +34,14 @@ export function pick(tf: Tf, x: Native, picks: IndexLists, axis: 1 | 2, batch: n
   const lists = itemCount(picks);
   if (lists === 1) return tf.gather(x, tf.tensor1d(picks.indices, 'int32'), axis);
   // GatherV2's own batch axis is wrong on the wasm backend, so the items are laid end to end instead.
-  const lanes = axis === 1 ? x : tf.transpose(x, [0, 2, 1]);
-  const [items, length, width] = lanes.shape;
+  const tensorRows = axis === 1 ? x : tf.transpose(x, [0, 2, 1]);
+  const [items, length, width] = tensorRows.shape;
   const { count, indices } = picks;
   const places = new Int32Array(batch * count).map((_, i) => {
     const item = Math.floor(i / count);
     return (item % items) * length + indices[Math.floor((item * lists) / batch) * count + (i % count)];
   });
-  const picked = tf.reshape(tf.gather(tf.reshape(lanes, [-1, width]), tf.tensor1d(places, 'int32')), [
+  const picked = tf.reshape(tf.gather(tf.reshape(tensorRows, [-1, width]), tf.tensor1d(places, 'int32')), [
     batch,
     count,
     width,

@@ -2,7 +2,7 @@
  * The kernel contract: what a backend supplies and an estimator may use.
  *
  * Every tensor is [batch, rows, columns], stored in that order. Data is held as [batch, p, n], one variable per
- * tensor row, so that SIMD lanes and GPU threads walk along observations. A tensor row is called a lane.
+ * tensor row, so that SIMD vectors and GPU threads walk along observations.
  *
  * Batches broadcast. The result has the largest batch B among the operands; an operand whose batch b divides B gives
  * each of its items to B / b consecutive results. Six starts for each of 100 problems share 100 copies of the data.
@@ -103,7 +103,7 @@ export interface Kernels {
 
   /**
    * Squared Mahalanobis distances ‖W (x − center)‖² as [B, 1, n], for x [B, p, n], center [B, d, 1] and lower
-   * triangular W [B, d, d]. `variables` picks each item's d lanes of x; without it d = p.
+   * triangular W [B, d, d]. `variables` picks each item's d tensor rows of x; without it d = p.
    */
   distances(
     x: Tensor,
@@ -129,13 +129,13 @@ export interface Kernels {
     options?: Skippable & { previous?: Tensor },
   ): Promise<{ mask: Tensor; changed: Tensor }>;
 
-  /** Each lane's quantile as [B, rows, 1], linear between order statistics (R's type 7). */
+  /** Each tensor row's quantile as [B, rows, 1], linear between order statistics (R's type 7). */
   quantile(x: Tensor, probability: number): Promise<Tensor>;
 
   /**
-   * Each lane's robust centre and scale as [B, rows, 1], consistent at the normal. The centre is the median, or for
+   * Each tensor row's robust centre and scale as [B, rows, 1], consistent at the normal. The centre is the median, or for
    * `tau` its weighted mean. The zero-scale rule: where the estimator gives 0, the centre is the median and the scale
-   * is the median of the non-zero distances from it. So the scale is 0 for a constant lane only.
+   * is the median of the non-zero distances from it. So the scale is 0 for a constant tensor row only.
    */
   scale(x: Tensor, estimator: ScaleEstimator): Promise<{ center: Tensor; scale: Tensor }>;
 
@@ -146,15 +146,15 @@ export interface Kernels {
    */
   pairwiseCovariance(x: Tensor, estimator: ScaleEstimator, pause?: Pause): Promise<Tensor>;
 
-  /** Each lane in ascending order. */
+  /** Each tensor row in ascending order. */
   sort(x: Tensor): Promise<Tensor>;
 
-  /** For each cell of x [B, r, n], a count of the values in the matching lane of `sorted` [B, r, m]. */
+  /** For each cell of x [B, r, n], a count of the values in the matching tensor row of `sorted` [B, r, m]. */
   rank(sorted: Tensor, x: Tensor, side: RankSide): Promise<Tensor>;
 
   /**
-   * Each observation's largest |y − center| / scale over k lanes y, as [B, 1, n]; a lane of scale 0 gives 0.
-   * The lanes are those of x, or its projections on `directions` [B, k, p], which are then never stored.
+   * Each observation's largest |y − center| / scale over k tensor rows y, as [B, 1, n]; a tensor row of scale 0 gives 0.
+   * The tensor rows are those of x, or its projections on `directions` [B, k, p], which are then never stored.
    */
   outlyingness(x: Tensor, center: Tensor, scale: Tensor, options?: { directions?: Tensor }): Promise<Tensor>;
 

@@ -22,7 +22,8 @@ export function reduce(gpu: Launcher, op: ReduceOp, x: Tensor, axis: Axis): Tens
   if (stride > 1 || length < 64) {
     declineOver(length, 2 ** 18);
     gpu.launchCells(shaders.reduceStrided(op), count, length, launch);
-  } else gpu.launch(shaders.reduceLanes(op), { ...launch, threads: threadsFor(length), groups: count, work: length });
+  } else
+    gpu.launch(shaders.reduceLongRows(op), { ...launch, threads: threadsFor(length), groups: count, work: length });
   return out;
 }
 

@@ -7,12 +7,12 @@ import * as sorting from '../shaders/sort.js';
 import { declineOver, type Recorded, threadsFor } from './shared.js';
 
 /** Counts stay exact in float32 up to here, and Qn's pairs in 32 bits. */
-const LONGEST = { lane: 2 ** 24, qn: 90_000 };
-/** Sums and differences of lanes are formed this many cells at a time. */
+const LONGEST = { tensorRow: 2 ** 24, qn: 90_000 };
+/** Sums and differences of tensor rows are formed this many cells at a time. */
 const SLICE_CELLS = 1 << 22;
 
-function perLane({ shape: [batch, rows, n] }: Tensor, passes: number): Pick<Launch, 'threads' | 'groups' | 'work'> {
-  declineOver(n, LONGEST.lane);
+function perRow({ shape: [batch, rows, n] }: Tensor, passes: number): Pick<Launch, 'threads' | 'groups' | 'work'> {
+  declineOver(n, LONGEST.tensorRow);
   return { threads: threadsFor(n), groups: batch * rows, work: passes * (16 * n + 4096) };
 }
 
@@ -46,7 +46,7 @@ function scale(gpu: Launcher, x: Tensor, estimator: ScaleEstimator, bare: boolea
   if (estimator === 'qn') declineOver(n, LONGEST.qn);
   const results = { center: gpu.tensor(reduceShape(x, 'columns')), scale: gpu.tensor(reduceShape(x, 'columns')) };
   gpu.launch(selection.scale(estimator), {
-    ...perLane(x, estimator === 'qn' ? 40 : 12),
+    ...perRow(x, estimator === 'qn' ? 40 : 12),
     operands: { x: estimator === 'qn' ? sort(gpu, x) : x },
     results,
     counts: { n, bare, qnRank: qnRank(n) },
@@ -67,7 +67,7 @@ export function orderKernels(
       const n = x.shape[2];
       const results = { mask: gpu.tensor([batch, 1, n]), changed: gpu.tensor([batch, 1, 1]) };
       gpu.launch(selection.SELECT, {
-        ...perLane(results.mask, 6),
+        ...perRow(results.mask, 6),
         batch,
         operands: { x, previous, live },
         results,
@@ -81,7 +81,7 @@ export function orderKernels(
       const out = gpu.tensor(reduceShape(x, 'columns'));
       const position = probability * (n - 1);
       gpu.launch(selection.QUANTILE, {
-        ...perLane(x, 5),
+        ...perRow(x, 5),
         operands: { x },
         results: { out },
         counts: { n, rank: Math.floor(position) },
@@ -99,14 +99,14 @@ export function orderKernels(
       for (let firstPair = 0; firstPair < pairs; firstPair += step) {
         gpu.kernel(() => {
           const count = Math.min(step, pairs - firstPair);
-          const lanes = gpu.tensor([1, 2 * count, n]);
+          const tensorRows = gpu.tensor([1, 2 * count, n]);
           const counts = { p, n, firstPair };
           gpu.launchCells(selection.SUMS_AND_DIFFERENCES, 2 * count * n, 40, {
             operands: { x },
-            results: { out: lanes },
+            results: { out: tensorRows },
             counts,
           });
-          const scales = scale(gpu, lanes, estimator, true).scale;
+          const scales = scale(gpu, tensorRows, estimator, true).scale;
           gpu.launchCells(selection.PLACE_COVARIANCES, count, 40, { operands: { scales }, results: { out }, counts });
           return {};
         });
@@ -117,7 +117,7 @@ export function orderKernels(
     rank(sorted, x, side) {
       const batch = batchOf(sorted, x);
       const [, rows, n] = x.shape;
-      declineOver(2 * sorted.shape[2], LONGEST.lane);
+      declineOver(2 * sorted.shape[2], LONGEST.tensorRow);
       const out = gpu.tensor([batch, rows, n]);
       const counts = { n, m: sorted.shape[2], below: side !== 'atMost', atMost: side !== 'below' };
       gpu.launchCells(sorting.RANK, batch * rows * n, 400, {

@@ -5,7 +5,7 @@ export type Recorded<Names extends keyof Kernels> = {
   [Name in Names]: (...args: Parameters<Kernels[Name]>) => Awaited<ReturnType<Kernels[Name]>>;
 };
 
-/** The threads of a workgroup that walks one lane. */
+/** The threads of a workgroup that walks one tensor row. */
 export const threadsFor = (length: number): number => (length > 1024 ? 256 : 64);
 
 /** No dispatch can be cut below one workgroup, so work too long for one goes to the CPU. */

@@ -30,10 +30,10 @@ export const map = (op: MapOp): string => `fn cell(i: u32) { let v = x[i]; out[i
 /** A step is 0 along an axis that broadcasts. */
 export const zip = (op: ZipOp): string => /* wgsl */ `
   fn cell(i: u32) {
-    let lane = i / P.columns;
-    let item = lane / P.rows;
-    let row = lane - item * P.rows;
-    let column = i - lane * P.columns;
+    let tensorRow = i / P.columns;
+    let item = tensorRow / P.rows;
+    let row = tensorRow - item * P.rows;
+    let column = i - tensorRow * P.columns;
     let u = a[a_at(item) + row * P.aRowStep + column * P.aColumnStep];
     let v = b[b_at(item) + row * P.bRowStep + column * P.bColumnStep];
     out[i] = ${ZIPS[op]};
@@ -43,10 +43,10 @@ export const LOOKUP = 'fn cell(i: u32) { out[i] = table[u32(index[i])]; }';
 
 export const GATHER = /* wgsl */ `
   fn cell(i: u32) {
-    let lane = i / P.width;
-    let item = lane / P.height;
-    var row = lane - item * P.height;
-    var column = i - lane * P.width;
+    let tensorRow = i / P.width;
+    let item = tensorRow / P.height;
+    var row = tensorRow - item * P.height;
+    var column = i - tensorRow * P.width;
     var start = x_at(item);
     if (has_items()) { start = items[items_at(item)] * P.x_cells; }
     if (has_rows()) { row = rows[rows_at(item) + row]; }
@@ -83,7 +83,7 @@ export const FOLD_ALL = /* wgsl */ `
     return whole;
   }`;
 
-/** A thread per result, for reductions down the rows and along short lanes. */
+/** A thread per result, for reductions down the rows and along short tensor rows. */
 export const reduceStrided = (op: ReduceOp): string => /* wgsl */ `${folding(op)}
   fn cell(i: u32) {
     let start = i / P.stride * P.stride * P.length + i % P.stride;
@@ -92,13 +92,13 @@ export const reduceStrided = (op: ReduceOp): string => /* wgsl */ `${folding(op)
     out[i] = value;
   }`;
 
-/** A workgroup per lane. */
-export const reduceLanes = (op: ReduceOp): string => /* wgsl */ `${folding(op)}${FOLD_ALL}
-  fn run(lane: u32, t: u32) {
+/** A workgroup per tensor row. */
+export const reduceLongRows = (op: ReduceOp): string => /* wgsl */ `${folding(op)}${FOLD_ALL}
+  fn run(tensorRow: u32, t: u32) {
     var value = NEUTRAL;
-    for (var k = t; k < P.length; k += THREADS) { value = fold(value, term(x[lane * P.length + k])); }
+    for (var k = t; k < P.length; k += THREADS) { value = fold(value, term(x[tensorRow * P.length + k])); }
     value = foldAll(value, t);
-    if (t == 0) { out[lane] = value; }
+    if (t == 0) { out[tensorRow] = value; }
   }`;
 
 export const OUTLYINGNESS = /* wgsl */ `

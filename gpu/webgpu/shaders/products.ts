@@ -112,19 +112,19 @@ export const squaredDistances = (tiling: Tiling): string =>
 
 export const IS_LIVE = 'fn isLive(item: u32) -> bool { return !has_live() || live[item] != 0; }';
 
-/** A workgroup per lane of the result. */
+/** A workgroup per tensor row of the result. */
 export const MEANS = /* wgsl */ `${IS_LIVE}${folding('sum')}${FOLD_ALL}
-  fn run(lane: u32, t: u32) {
-    let item = lane / P.p;
+  fn run(tensorRow: u32, t: u32) {
+    let item = tensorRow / P.p;
     if (!isLive(item)) { return; }
-    let start = vec2u(weights_at(item), x_at(item) + lane % P.p * P.n);
+    let start = vec2u(weights_at(item), x_at(item) + tensorRow % P.p * P.n);
     var sums = vec2f();
     for (var i = t; i < P.n; i += THREADS) { sums += weights[start.x + i] * vec2f(1, x[start.y + i]); }
     let total = foldAll(sums.x, t);
     let sum = foldAll(sums.y, t);
     if (t == 0) {
-      mean[lane] = select(0, sum / total, total > 0);
-      if (lane % P.p == 0) { inverses[item] = select(0, 1 / total, total > 0); }
+      mean[tensorRow] = select(0, sum / total, total > 0);
+      if (tensorRow % P.p == 0) { inverses[item] = select(0, 1 / total, total > 0); }
     }
   }`;
 
@@ -153,8 +153,8 @@ export const covariances = (tiling: Tiling): string =>
       fn store(i: u32, j: u32, v: f32) { out[at.w + i * P.m + j] = v * inverse; }`,
   });
 
-const LANE_OF = /* wgsl */ `
-  fn laneOf(picks: u32, l: u32) -> u32 { if (has_variables()) { return variables[picks + l]; } return l; }`;
+const VARIABLE_OF = /* wgsl */ `
+  fn variableOf(picks: u32, l: u32) -> u32 { if (has_variables()) { return variables[picks + l]; } return l; }`;
 
 export const distances = (tiling: Tiling): string =>
   tiled(tiling, {
@@ -162,14 +162,14 @@ export const distances = (tiling: Tiling): string =>
     innerRight: false,
     triangular: true,
     fold: (u, v) => `${u} + ${v}`,
-    parts: /* wgsl */ `${IS_LIVE}${LANE_OF}
+    parts: /* wgsl */ `${IS_LIVE}${VARIABLE_OF}
       var<private> at: vec4u;
       fn begin(item: u32) -> bool {
         at = vec4u(whitener_at(item), x_at(item), center_at(item), variables_at(item));
         return isLive(item);
       }
       fn left(i: u32, l: u32) -> f32 { return select(0, whitener[at.x + i * P.k + l], l <= i); }
-      fn right(l: u32, j: u32) -> f32 { return x[at.y + laneOf(at.w, l) * P.n + j] - center[at.z + l]; }
+      fn right(l: u32, j: u32) -> f32 { return x[at.y + variableOf(at.w, l) * P.n + j] - center[at.z + l]; }
       fn term(i: u32, v: vec${tiling.each}f) -> vec${tiling.each}f { return v * v; }`,
   });
 
@@ -177,7 +177,7 @@ export const distances = (tiling: Tiling): string =>
 export function smallDistances(quads: number): string {
   const over = (count: number, text: (q: number) => string, joint: string): string =>
     Array.from({ length: count }, (_, q) => text(q)).join(joint);
-  return /* wgsl */ `${IS_LIVE}${LANE_OF}
+  return /* wgsl */ `${IS_LIVE}${VARIABLE_OF}
     const D = ${4 * quads}u;
     var<workgroup> rows: array<vec4f, D * D / 4>;
     var<workgroup> centers: array<f32, D>;
@@ -199,7 +199,7 @@ export function smallDistances(quads: number): string {
       if (t < D) {
         let l = min(t, P.k - 1);
         centers[t] = center[center_at(item) + l];
-        starts[t] = x_at(item) + laneOf(variables_at(item), l) * P.n;
+        starts[t] = x_at(item) + variableOf(variables_at(item), l) * P.n;
       }
       workgroupBarrier();
       let first = group % spans * P.span;

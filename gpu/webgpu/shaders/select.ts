@@ -1,12 +1,12 @@
-/** Order statistics by radix selection, a workgroup per lane: four passes of a 256-bin histogram, and no sort. */
+/** Order statistics by radix selection, a workgroup per tensor row: four passes of a 256-bin histogram, and no sort. */
 import { MAD_FACTOR, TAU_NORMAL_MEAN, TAU_SQUARE_LIMIT, TAU_WEIGHT_LIMIT } from '../../../src/core/scale-constants.js';
 import type { ScaleEstimator } from '../../../src/backend/contract.js';
 import { FOLD_ALL, folding } from './cells.js';
 import { IS_LIVE } from './products.js';
 
-/** Works on the P.n cells of x from `lane`, or with `deviating` on their distances from `origin`. */
+/** Works on the P.n cells of x from `tensor row`, or with `deviating` on their distances from `origin`. */
 const SELECTION = /* wgsl */ `
-  var<private> lane: u32;
+  var<private> tensorRow: u32;
   var<private> deviating: bool;
   var<private> origin: f32;
   var<workgroup> bins: array<atomic<u32>, 256>;
@@ -16,7 +16,7 @@ const SELECTION = /* wgsl */ `
 
   // Keys are ordered as their numbers are.
   fn keyAt(i: u32) -> u32 {
-    let v = select(x[lane + i], abs(x[lane + i] - origin), deviating);
+    let v = select(x[tensorRow + i], abs(x[tensorRow + i] - origin), deviating);
     let bits = select(bitcast<u32>(v), 0, v == 0);
     return select(bits | 0x80000000, ~bits, bits >= 0x80000000);
   }
@@ -69,7 +69,7 @@ const SELECTION = /* wgsl */ `
 
 export const QUANTILE = /* wgsl */ `${SELECTION}
   fn run(group: u32, t: u32) {
-    lane = group * P.n;
+    tensorRow = group * P.n;
     let value = interpolate(P.rank, P.fraction, t);
     if (t == 0) { out[group] = value; }
   }`;
@@ -86,7 +86,7 @@ export const SELECT = /* wgsl */ `${SELECTION}${IS_LIVE}
       if (t == 0) { changed[item] = 0; }
       return;
     }
-    lane = x_at(item);
+    tensorRow = x_at(item);
     let found = findRank(P.count - 1, t);
     let split = found.y + 1 < found.z;
     let length = select(0, (P.n + THREADS - 1) / THREADS, split);
@@ -130,7 +130,7 @@ const ESTIMATES: Record<ScaleEstimator, string> = {
     let inverse = select(1 / mad, 0, mad == 0);
     var sums = vec2f();
     for (var i = t; i < P.n; i += THREADS) {
-      let offset = x[lane + i] - origin;
+      let offset = x[tensorRow + i] - origin;
       let u = min(abs(offset) * inverse / ${TAU_WEIGHT_LIMIT}, 1);
       sums += (1 - u * u) * (1 - u * u) * vec2f(offset, 1);
     }
@@ -138,13 +138,13 @@ const ESTIMATES: Record<ScaleEstimator, string> = {
     if (mad > 0) { middle += sums.x / sums.y; }
     var squares = 0f;
     for (var i = t; i < P.n; i += THREADS) {
-      let u = min(abs(x[lane + i] - middle) * inverse, ${TAU_SQUARE_LIMIT});
+      let u = min(abs(x[tensorRow + i] - middle) * inverse, ${TAU_SQUARE_LIMIT});
       squares += u * u;
     }
     let unit = mad * sqrt(foldAll(squares, t) / f32(P.n) / ${TAU_NORMAL_MEAN});`,
-  // The lane is sorted. The distance's bits are settled from the top, by counting the pairs that are nearer.
+  // The tensor row is sorted. The distance's bits are settled from the top, by counting the pairs that are nearer.
   qn: /* wgsl */ `
-    origin = x[lane + (P.n - 1) / 2] / 2 + x[lane + P.n / 2] / 2;
+    origin = x[tensorRow + (P.n - 1) / 2] / 2 + x[tensorRow + P.n / 2] / 2;
     deviating = true;
     let middle = origin;
     let length = (P.n + THREADS - 1) / THREADS;
@@ -171,13 +171,13 @@ const ESTIMATES: Record<ScaleEstimator, string> = {
 export const scale = (estimator: ScaleEstimator): string => /* wgsl */ `${SELECTION}${folding('sum')}${FOLD_ALL}
   var<workgroup> tallies: array<atomic<u32>, 31>;
   var<workgroup> tied: u32;
-  fn gapBits(i: u32, j: u32) -> u32 { return bitcast<u32>(abs(x[lane + i] - x[lane + j])); }
+  fn gapBits(i: u32, j: u32) -> u32 { return bitcast<u32>(abs(x[tensorRow + i] - x[tensorRow + j])); }
   // The median of all but the smallest few.
   fn median(skipped: u32, t: u32) -> f32 {
     return interpolate((P.n + skipped - 1) / 2, f32((P.n + skipped - 1) % 2) / 2, t);
   }
   fn run(group: u32, t: u32) {
-    lane = group * P.n;
+    tensorRow = group * P.n;
     ${ESTIMATES[estimator]}
     if (t == 0) {
       center[group] = middle;
@@ -186,12 +186,12 @@ export const scale = (estimator: ScaleEstimator): string => /* wgsl */ `${SELECT
     }
     if (workgroupUniformLoad(&tied) == 0) { return; }
     var zeros = 0f;
-    for (var i = t; i < P.n; i += THREADS) { zeros += f32(x[lane + i] == origin); }
+    for (var i = t; i < P.n; i += THREADS) { zeros += f32(x[tensorRow + i] == origin); }
     let spread = median(min(u32(foldAll(zeros, t)), P.n - 1), t);
     if (t == 0) { scale[group] = spread; }
   }`;
 
-/** Pair number r stands for lanes i > j with r = i (i − 1) / 2 + j, counted on over the items. */
+/** Pair number r stands for tensor rows i > j with r = i (i − 1) / 2 + j, counted on over the items. */
 const PAIR = /* wgsl */ `
   fn pairAt(index: u32) -> vec3u {
     let pairs = P.p * (P.p - 1) / 2;

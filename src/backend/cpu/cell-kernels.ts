@@ -83,7 +83,7 @@ export function cellKernels(cpu: Launcher): CellKernels {
     async zip(op, a, b) {
       const shape = zipShape(a, b);
       const units = cellCount(shape);
-      // Where neither operand broadcasts along one axis only, an item is one long lane.
+      // Where neither operand broadcasts along one axis only, an item is one long tensor row.
       const flat = [a, b].every(({ shape: [, rows, columns] }) => [1, shape[1] * shape[2]].includes(rows * columns));
       const describe = (x: Tensor): Argument[] => {
         const [, rows, columns] = x.shape;

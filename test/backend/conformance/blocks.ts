@@ -22,11 +22,14 @@ export function tabulate(shape: Shape, cell: (b: number, i: number, j: number) =
   return { shape, data };
 }
 
-export const mapCells = ({ shape, data }: HostTensor, f: (x: number) => number): HostTensor => ({ shape, data: data.map(f) });
+export const mapCells = ({ shape, data }: HostTensor, f: (x: number) => number): HostTensor => ({
+  shape,
+  data: data.map(f),
+});
 
-/** [1, lanes, n]. */
-export const fromLanes = (lanes: readonly (readonly number[])[]) =>
-  tabulate([1, lanes.length, lanes[0].length], (_, i, j) => lanes[i][j]);
+/** [1, tensor rows, n]. */
+export const fromLanes = (tensorRows: readonly (readonly number[])[]) =>
+  tabulate([1, tensorRows.length, tensorRows[0].length], (_, i, j) => tensorRows[i][j]);
 
 /** [B, 1, 1]. */
 export const perItem = (values: readonly number[]) => tabulate([values.length, 1, 1], (b) => values[b]);
@@ -54,14 +57,15 @@ export function randomIndexLists(lists: number, count: number, population: numbe
 export const cell = ({ shape, data }: HostTensor, b: number, i: number, j: number) =>
   data[(b * shape[1] + i) * shape[2] + j];
 
-export function lane({ shape, data }: HostTensor, b: number, i: number) {
+export function tensorRow({ shape, data }: HostTensor, b: number, i: number) {
   const start = (b * shape[1] + i) * shape[2];
   return Array.from(data.subarray(start, start + shape[2]));
 }
 
-export const item = (x: HostTensor, b: number) => sequence(x.shape[1]).map((i) => lane(x, b, i));
+export const item = (x: HostTensor, b: number) => sequence(x.shape[1]).map((i) => tensorRow(x, b, i));
 
-export const transposed = (x: HostTensor) => tabulate([x.shape[0], x.shape[2], x.shape[1]], (b, i, j) => cell(x, b, j, i));
+export const transposed = (x: HostTensor) =>
+  tabulate([x.shape[0], x.shape[2], x.shape[1]], (b, i, j) => cell(x, b, j, i));
 
 /** Which of an operand's `items` goes to result b of `batch`. */
 export const source = (items: number, batch: number, b: number) => Math.floor(b / (batch / items));
@@ -91,9 +95,9 @@ export const BATCH_PAIRS = [
   [6, 3],
 ];
 
-/** [1, lanes, n]: the lanes that trouble selection and sorting. `huge` is the size of the outlying cells. */
+/** [1, tensor rows, n]: the tensor rows that trouble selection and sorting. `huge` is the size of the outlying cells. */
 export function awkwardLanes(n: number, huge: number, seed = 1): HostTensor {
-  const noise = lane(normals([1, 1, n], seed), 0, 0);
+  const noise = tensorRow(normals([1, 1, n], seed), 0, 0);
   const sorted = ascending(noise);
   return fromLanes([
     noise,
@@ -111,7 +115,7 @@ export function awkwardLanes(n: number, huge: number, seed = 1): HostTensor {
   ]);
 }
 
-/** Short lanes, thick with ties. */
+/** Short tensor rows, thick with ties. */
 export const tiedLane = fc.array(
   fc.oneof(
     fc.constantFrom(0, -0, 1),

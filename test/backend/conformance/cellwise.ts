@@ -6,7 +6,7 @@ import {
   BATCH_PAIRS,
   cell,
   fromLanes,
-  lane,
+  tensorRow,
   mapCells,
   normals,
   sum,
@@ -134,8 +134,10 @@ export function zipCases(rig: Rig) {
 
 export async function checkReduce(rig: Rig, op: ReduceOp, x: HostTensor, axis: Axis) {
   const orient = (block: HostTensor) => (axis === 'rows' ? transposed(block) : block);
-  const reduce = (lanes: HostTensor) =>
-    orient(tabulate([lanes.shape[0], lanes.shape[1], 1], (b, i) => REDUCTIONS[op](lane(lanes, b, i))));
+  const reduce = (tensorRows: HostTensor) =>
+    orient(
+      tabulate([tensorRows.shape[0], tensorRows.shape[1], 1], (b, i) => REDUCTIONS[op](tensorRow(tensorRows, b, i))),
+    );
   const size = reduce(mapCells(orient(x), Math.abs));
   const actual = await rig.get(rig.kernels.reduce(op, rig.put(x), axis));
   expectClose(actual, reduce(orient(x)), (...at) => toleranceOf(rig, op) * cell(size, ...at));
@@ -150,8 +152,8 @@ export function reduceCases(rig: Rig) {
       });
 
       it('reduces constant, one-signed and huge values', async () => {
-        const lanes = awkwardLanes(17, rig.huge);
-        await checkReduce(rig, op, axis === 'rows' ? transposed(lanes) : lanes, axis);
+        const tensorRows = awkwardLanes(17, rig.huge);
+        await checkReduce(rig, op, axis === 'rows' ? transposed(tensorRows) : tensorRows, axis);
       });
     });
 

@@ -1,7 +1,7 @@
 /** Comparisons of blocks. A value that is not finite, on either side, always fails. */
 import { expect } from 'vitest';
 import type { HostTensor } from '../../../src/backend/contract.js';
-import { cell, lane, sequence } from './blocks.js';
+import { cell, tensorRow, sequence } from './blocks.js';
 
 /** The error allowed in a cell. */
 export type Allowance = (b: number, i: number, j: number) => number;
@@ -30,6 +30,7 @@ export function expectEqual(actual: HostTensor, expected: HostTensor, active?: H
 
 export function expectEqualColumns(x: HostTensor) {
   for (const b of sequence(x.shape[0])) {
-    for (const i of sequence(x.shape[1])) expect(new Set(lane(x, b, i)).size, `values in lane [${b}, ${i}]`).toBe(1);
+    for (const i of sequence(x.shape[1]))
+      expect(new Set(tensorRow(x, b, i)).size, `values in tensorRow [${b}, ${i}]`).toBe(1);
   }
 }

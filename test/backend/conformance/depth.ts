@@ -20,10 +20,12 @@ async function checkOutlyingness(rig: Rig, x: HostTensor, directions: HostTensor
   const scale = tabulate([1, k, 1], (_, i) => (i % 4 === 1 ? 0 : 0.5 + (i % 3)));
   const all = widest(x, directions, center);
   const [xs, cs, us] = [x, center, directions].map((block) => block && widen(block, all)) as HostTensor[];
-  const lane = (b: number, i: number, j: number) =>
+  const tensorRow = (b: number, i: number, j: number) =>
     us ? sumOver(x.shape[1], (l) => cell(us, b, i, l) * cell(xs, b, l, j)) : cell(xs, b, i, j);
   const expected = tabulate([all, 1, x.shape[2]], (b, _, j) =>
-    Math.max(...sequence(k).map((i) => scale.data[i] && Math.abs(lane(b, i, j) - cell(cs, b, i, 0)) / scale.data[i])),
+    Math.max(
+      ...sequence(k).map((i) => scale.data[i] && Math.abs(tensorRow(b, i, j) - cell(cs, b, i, 0)) / scale.data[i]),
+    ),
   );
   const options = { directions: rig.putOptional(directions) };
   const actual = await rig.get(rig.kernels.outlyingness(rig.put(x), rig.put(center), rig.put(scale), options));

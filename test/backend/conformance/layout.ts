@@ -4,7 +4,7 @@ import { reshape, type HostTensor, type Kernels, type Shape } from '../../../src
 import {
   cell,
   integers,
-  lane,
+  tensorRow,
   listCount,
   normals,
   picked,
@@ -50,14 +50,15 @@ export function gatherCases(rig: Rig) {
 
   it('takes from a single cell', () => checkGather(rig, normals([1, 1, 1]), { columns: randomIndexLists(2, 3, 1) }));
 
-  it('takes from long lanes', () => checkGather(rig, normals([1, 2, 4099]), { columns: randomIndexLists(3, 257, 4099) }));
+  it('takes from long tensor rows', () =>
+    checkGather(rig, normals([1, 2, 4099]), { columns: randomIndexLists(3, 257, 4099) }));
 }
 
 export function concatCases(rig: Rig) {
   const joinColumns = (parts: HostTensor[]) => {
     const [batch, rows] = parts[0].shape;
     const data = [];
-    for (let b = 0; b < batch; b++) for (let i = 0; i < rows; i++) data.push(parts.flatMap((x) => lane(x, b, i)));
+    for (let b = 0; b < batch; b++) for (let i = 0; i < rows; i++) data.push(parts.flatMap((x) => tensorRow(x, b, i)));
     return { shape: [batch, rows, data[0].length] as const, data: Float64Array.from(data.flat()) };
   };
 

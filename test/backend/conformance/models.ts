@@ -1,7 +1,7 @@
 /** The kernels for mixtures and trees. */
 import { it } from 'vitest';
 import { ABSENT, type HostTensor, NEGLIGIBLE_SHARE } from '../../../src/backend/contract.js';
-import { cell, integers, lane, normals, perItem, sequence, sum, sumOver, tabulate } from './blocks.js';
+import { cell, integers, tensorRow, normals, perItem, sequence, sum, sumOver, tabulate } from './blocks.js';
 import { expectClose } from './compare.js';
 import type { Rig } from './rig.js';
 
@@ -26,7 +26,7 @@ function mixture(d: number, n: number, components: number, full: boolean) {
     j === 0 && k % 3 === 1 ? ABSENT : cell(drawn, b, k, j) * [0.25, 1, 16][b],
   );
   const logits = (b: number, j: number) =>
-    sequence(components).map((k) => sum(lane(coefficients, b, k).map((c, i) => c * features[j][i])));
+    sequence(components).map((k) => sum(tensorRow(coefficients, b, k).map((c, i) => c * features[j][i])));
   const logSum = (values: number[]) =>
     Math.max(...values) + Math.log(sum(values.map((v) => Math.exp(v - Math.max(...values)))));
   return { x, coefficients, features, logits, logSum };

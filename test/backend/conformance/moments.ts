@@ -5,7 +5,7 @@ import {
   BATCH_PAIRS,
   cell,
   integers,
-  lane,
+  tensorRow,
   mapCells,
   normals,
   perItem,
@@ -24,7 +24,7 @@ export async function checkMoments(rig: Rig, x: HostTensor, weights: HostTensor,
   const batch = widest(x, weights);
   const [, p, n] = x.shape;
   const [data, w] = [widen(x, batch), widen(weights, batch)];
-  const totals = sequence(batch).map((b) => sum(lane(w, b, 0)));
+  const totals = sequence(batch).map((b) => sum(tensorRow(w, b, 0)));
   const average = (b: number, term: (k: number) => number) =>
     totals[b] === 0 ? 0 : sumOver(n, (k) => cell(w, b, 0, k) * term(k)) / totals[b];
   const mean = tabulate([batch, p, 1], (b, i) => average(b, (k) => cell(data, b, i, k)));
@@ -97,7 +97,7 @@ export function momentsCases(rig: Rig) {
     await checkMoments(rig, normals([1, 3, 17]), weights);
   });
 
-  it('gives a constant lane no covariance', async () => {
+  it('gives a constant tensor row no covariance', async () => {
     const x = tabulate([1, 3, 17], (_, i, k) => [0, 2.5, k][i]);
     await checkMoments(rig, x, mask(2, 17));
   });

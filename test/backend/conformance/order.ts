@@ -9,7 +9,7 @@ import {
   cell,
   fromLanes,
   integers,
-  lane,
+  tensorRow,
   LENGTHS,
   normals,
   PROPERTY,
@@ -25,8 +25,8 @@ import type { Rig } from './rig.js';
 
 export function sortLanes(x: HostTensor): HostTensor {
   const [batch, rows] = x.shape;
-  const lanes = sequence(batch).map((b) => sequence(rows).map((i) => ascending(lane(x, b, i))));
-  return tabulate(x.shape, (b, i, j) => lanes[b][i][j]);
+  const tensorRows = sequence(batch).map((b) => sequence(rows).map((i) => ascending(tensorRow(x, b, i))));
+  return tabulate(x.shape, (b, i, j) => tensorRows[b][i][j]);
 }
 
 export async function checkSort(rig: Rig, x: HostTensor) {
@@ -34,11 +34,11 @@ export async function checkSort(rig: Rig, x: HostTensor) {
 }
 
 export function sortCases(rig: Rig) {
-  it.each([...LENGTHS, 2053])('sorts lanes of %i', (n) => checkSort(rig, awkwardLanes(n, rig.huge)));
+  it.each([...LENGTHS, 2053])('sorts tensor rows of %i', (n) => checkSort(rig, awkwardLanes(n, rig.huge)));
 
-  it('sorts every lane of a batch', () => checkSort(rig, normals([3, 67, 5])));
+  it('sorts every tensor row of a batch', () => checkSort(rig, normals([3, 67, 5])));
 
-  it('sorts any short lane', () =>
+  it('sorts any short tensor row', () =>
     fc.assert(
       fc.asyncProperty(tiedLane, (values) => checkSort(rig, fromLanes([values]))),
       PROPERTY,
@@ -61,18 +61,18 @@ export async function checkQuantile(rig: Rig, x: HostTensor, probabilities: read
 }
 
 export function quantileCases(rig: Rig) {
-  it.each([...LENGTHS, 2053])('interpolates in lanes of %i', (n) =>
+  it.each([...LENGTHS, 2053])('interpolates in tensor rows of %i', (n) =>
     checkQuantile(rig, awkwardLanes(n, rig.huge), [0, 0.25, 0.5, 0.975, 1]),
   );
 
-  it('covers every lane of a batch', () => checkQuantile(rig, normals([3, 67, 6]), [0.3]));
+  it('covers every tensor row of a batch', () => checkQuantile(rig, normals([3, 67, 6]), [0.3]));
 
   it("is R's type 7", async () => {
     const actual = await rig.get(rig.kernels.quantile(rig.put(fromLanes([[16, 1, 8, 2, 4]])), 0.9));
     expectClose(actual, fromLanes([[12.8]]), () => 16 * rig.tolerance);
   });
 
-  it('finds any quantile of any short lane', async () => {
+  it('finds any quantile of any short tensor row', async () => {
     const property = fc.asyncProperty(tiedLane, fc.nat(64), (values, k) =>
       checkQuantile(rig, fromLanes([values]), [k / 64]),
     );
@@ -97,7 +97,7 @@ export async function checkRank(rig: Rig, values: HostTensor, x: HostTensor, sid
 
 export function rankCases(rig: Rig) {
   describe.each(Object.keys(COUNTS) as RankSide[])('%s', (side) => {
-    it.each([1, 2, 3, 16, 17, 257])('ranks lanes of %i among themselves', (n) =>
+    it.each([1, 2, 3, 16, 17, 257])('ranks tensor rows of %i among themselves', (n) =>
       checkRank(rig, awkwardLanes(n, rig.huge), awkwardLanes(n, rig.huge), side),
     );
 
@@ -114,7 +114,7 @@ export function rankCases(rig: Rig) {
       checkRank(rig, integers([first, 3, 13], 9), integers([second, 3, 5], 9), side),
     );
 
-    it('ranks any short lane in any other', async () => {
+    it('ranks any short tensor row in any other', async () => {
       const property = fc.asyncProperty(tiedLane, tiedLane, (values, x) =>
         checkRank(rig, fromLanes([values]), fromLanes([x]), side),
       );

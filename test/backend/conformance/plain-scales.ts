@@ -3,7 +3,7 @@ import type { ScaleEstimator } from '../../../src/backend/contract.js';
 import { MAD_FACTOR, qnFactor, TAU_NORMAL_MEAN } from '../../../src/core/scale-constants.js';
 import { ascending, sum, sumOver } from './blocks.js';
 
-/** Longer lanes have too many pairs to list. */
+/** Longer tensor rows have too many pairs to list. */
 const BRUTE_FORCE_LIMIT = 300;
 
 function median(values: readonly number[]) {

@@ -1,9 +1,15 @@
 import { afterAll, afterEach, beforeAll, expect } from 'vitest';
-import { CELL_LIMIT, type HostTensor, type Device, type Precision, type Tensor } from '../../../src/backend/contract.js';
+import {
+  CELL_LIMIT,
+  type HostTensor,
+  type Device,
+  type Precision,
+  type Tensor,
+} from '../../../src/backend/contract.js';
 import { mapCells } from './blocks.js';
 import { expectEqual } from './compare.js';
 
-/** The error allowed, relative to the size of the terms behind a result. Enough for a plain sum of a long lane. */
+/** The error allowed, relative to the size of the terms behind a result. Enough for a plain sum of a long tensor row. */
 const TOLERANCE: Record<Precision, number> = { float64: 1e-12, float32: 2e-5 };
 
 export type Rig = ReturnType<typeof useRig>;

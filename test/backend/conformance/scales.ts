@@ -6,7 +6,7 @@ import {
   awkwardLanes,
   cell,
   fromLanes,
-  lane,
+  tensorRow,
   LENGTHS,
   mapCells,
   normals,
@@ -25,7 +25,7 @@ type Reference = { columns: string[] } & Record<ScaleEstimator | 'median', numbe
 
 const readFixture = (path: string) => readFileSync(new URL(`../../fixtures/${path}`, import.meta.url), 'utf8');
 
-/** The named columns of a classic data set, as lanes. */
+/** The named columns of a classic data set, as tensor rows. */
 function classicLanes(name: string, columns: string[]) {
   const [header, ...rows] = readFixture(`classic/${name}.csv`)
     .trim()
@@ -41,9 +41,9 @@ async function runScale(rig: Rig, x: HostTensor, estimator: ScaleEstimator) {
 
 export async function checkScale(rig: Rig, x: HostTensor, estimator: ScaleEstimator) {
   const [batch, rows] = x.shape;
-  const plain = sequence(batch).map((b) => sequence(rows).map((i) => plainScale(lane(x, b, i), estimator)));
+  const plain = sequence(batch).map((b) => sequence(rows).map((i) => plainScale(tensorRow(x, b, i), estimator)));
   const actual = await runScale(rig, x, estimator);
-  // A rounded centre moves every distance from it. A constant lane leaves nothing to round.
+  // A rounded centre moves every distance from it. A constant tensor row leaves nothing to round.
   const allowance = (b: number, i: number) =>
     plain[b][i].scale === 0 ? 0 : rig.tolerance * (Math.abs(plain[b][i].center) + plain[b][i].scale);
   for (const part of ['center', 'scale'] as const) {
@@ -59,9 +59,11 @@ export function scaleCases(rig: Rig, estimators = ESTIMATORS) {
   const references: Record<string, Reference> = JSON.parse(readFixture('reference/scales.json'));
 
   describe.each(estimators)('%s', (estimator) => {
-    it.each([...LENGTHS, 2053])('measures lanes of %i', (n) => checkScale(rig, awkwardLanes(n, rig.huge), estimator));
+    it.each([...LENGTHS, 2053])('measures tensor rows of %i', (n) =>
+      checkScale(rig, awkwardLanes(n, rig.huge), estimator),
+    );
 
-    it('covers every lane of a batch', () => checkScale(rig, normals([3, 23, 10]), estimator));
+    it('covers every tensor row of a batch', () => checkScale(rig, normals([3, 23, 10]), estimator));
 
     it('follows the zero-scale rule', async () => {
       const actual = await runScale(rig, fromLanes([[5, 5, 7, 5, 5, -1, 5, 5]]), estimator);
@@ -100,7 +102,7 @@ export function scaleCases(rig: Rig, estimators = ESTIMATORS) {
       if (estimator !== 'tau') expectClose(actual.center, column(reference.median), error);
     });
 
-    it('measures any short lane', () =>
+    it('measures any short tensor row', () =>
       fc.assert(
         fc.asyncProperty(tiedLane, (values) => checkScale(rig, fromLanes([values]), estimator)),
         PROPERTY,
@@ -112,7 +114,7 @@ export async function checkPairwiseCovariance(rig: Rig, x: HostTensor, estimator
   const [batch, p] = x.shape;
   const combined = (sign: number) =>
     tabulate([batch, p, p], (b, i, j) => {
-      const values = lane(x, b, i).map((value, k) => rig.round(value + sign * cell(x, b, j, k)));
+      const values = tensorRow(x, b, i).map((value, k) => rig.round(value + sign * cell(x, b, j, k)));
       return rawScale(values, estimator).scale ** 2;
     });
   const [plus, minus] = [combined(1), combined(-1)];
@@ -139,10 +141,10 @@ export function pairwiseCovarianceCases(rig: Rig) {
       [1, 2, 2053],
     ])('covers [%i, %i, %i]', (...shape) => check(normals(shape)));
 
-    it.each([16, 33])('copes with ties in lanes of %i', (n) => check(mapCells(normals([2, 5, n]), Math.round)));
+    it.each([16, 33])('copes with ties in tensor rows of %i', (n) => check(mapCells(normals([2, 5, n]), Math.round)));
 
-    it('lets a scale of 0 stand, for lanes that are equal, opposite, mostly equal or constant', async () => {
-      const x = lane(normals([1, 1, 17]), 0, 0);
+    it('lets a scale of 0 stand, for tensor rows that are equal, opposite, mostly equal or constant', async () => {
+      const x = tensorRow(normals([1, 1, 17]), 0, 0);
       const mostly = x.map((value, k) => (k % 5 === 0 ? 3 : value));
       await check(fromLanes([x, x, x.map((value) => -value), mostly, x.map(() => 0), x.map(() => 0.5)]));
     });

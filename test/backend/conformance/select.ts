@@ -5,7 +5,7 @@ import {
   awkwardLanes,
   cell,
   fromLanes,
-  lane,
+  tensorRow,
   LENGTHS,
   normals,
   perItem,
@@ -20,8 +20,11 @@ import {
 import { expectEqual } from './compare.js';
 import type { Rig } from './rig.js';
 
-/** Each lane as an item of its own. */
-export const asItems = ({ shape, data }: HostTensor): HostTensor => ({ shape: [shape[0] * shape[1], 1, shape[2]], data });
+/** Each tensor row as an item of its own. */
+export const asItems = ({ shape, data }: HostTensor): HostTensor => ({
+  shape: [shape[0] * shape[1], 1, shape[2]],
+  data,
+});
 
 function markSmallest(values: number[], count: number) {
   const order = sequence(values.length).sort((i, j) => values[i] - values[j] || i - j);
@@ -33,7 +36,7 @@ export async function checkSelect(rig: Rig, x: HostTensor, count: number, previo
   const batch = widest(x, previous);
   const [data, before] = [x, previous].map((block) => block && widen(block, batch));
   const masks = sequence(batch).map((b) =>
-    active?.data[b] === 0 ? lane(before!, b, 0) : markSmallest(lane(data!, b, 0), count),
+    active?.data[b] === 0 ? tensorRow(before!, b, 0) : markSmallest(tensorRow(data!, b, 0), count),
   );
   const changed = masks.map((mask, b) => Number(!before || mask.some((mark, j) => mark !== cell(before, b, 0, j))));
 
@@ -45,7 +48,7 @@ export async function checkSelect(rig: Rig, x: HostTensor, count: number, previo
 
 export function selectCases(rig: Rig) {
   const maskOf = (x: HostTensor, count: number) =>
-    stack(sequence(x.shape[0]).map((b) => fromLanes([markSmallest(lane(x, b, 0), count)])));
+    stack(sequence(x.shape[0]).map((b) => fromLanes([markSmallest(tensorRow(x, b, 0), count)])));
 
   it.each([...LENGTHS, 2053])('marks the smallest of %i values, ties to the lower index', async (n) => {
     const x = asItems(awkwardLanes(n, rig.huge));
@@ -78,7 +81,7 @@ export function selectCases(rig: Rig) {
     await checkSelect(rig, normals([2, 1, 17]), 9, maskOf(x, 9));
   });
 
-  it('marks any count of any short lane', async () => {
+  it('marks any count of any short tensor row', async () => {
     const property = fc.asyncProperty(tiedLane, fc.nat(), (values, draw) =>
       checkSelect(rig, fromLanes([values]), 1 + (draw % values.length)),
     );

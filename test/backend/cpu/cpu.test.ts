@@ -21,7 +21,7 @@ describeConformance('the CPU', async () => createCpuDevice(1));
 
 type Problem = [name: string, check: (rig: Rig) => Promise<unknown>];
 
-/** Shapes that cross the cache blocks, reach the algorithms for long lanes and are split among threads. */
+/** Shapes that cross the cache blocks, reach the algorithms for long tensor rows and are split among threads. */
 const LARGE: Problem[] = [
   ...TRANSPOSES.map((options): Problem => [
     `matmul 211 × 523 × 301, ${JSON.stringify(options)}`,
@@ -78,7 +78,7 @@ const LARGE: Problem[] = [
       (rig) => checkPairwiseCovariance(rig, normals([1, 11, 800]), estimator),
     ],
     [
-      `pairwise ${estimator} of tied lanes`,
+      `pairwise ${estimator} of tied tensorRows`,
       (rig) => checkPairwiseCovariance(rig, integers([1, 9, 500], 12), estimator),
     ],
   ]),

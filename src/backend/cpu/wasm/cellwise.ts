@@ -75,9 +75,9 @@ function zipCells(op: i32, out: usize, a: usize, aStep: usize, b: usize, bStep: 
 /** Where an operand's cells for this row start; a single column is doubled into `spare`. */
 // @inline
 function operandAt(item: usize, rows: usize, columns: usize, row: usize, start: usize, spare: usize): usize {
-  const lane = cell(item, (rows > 1 ? row : 0) * columns);
-  if (columns > 1) return cell(lane, start);
-  v128.store(spare, v128.load64_splat(lane));
+  const tensorRow = cell(item, (rows > 1 ? row : 0) * columns);
+  if (columns > 1) return cell(tensorRow, start);
+  v128.store(spare, v128.load64_splat(tensorRow));
   return spare;
 }
 
@@ -100,11 +100,11 @@ export function zip(
   const rows = max(aRows, bRows);
   const columns = max(aColumns, bColumns);
   while (from < to) {
-    const lane = from / columns;
-    const start = from - lane * columns;
+    const tensorRow = from / columns;
+    const start = from - tensorRow * columns;
     const count = min(columns - start, to - from);
-    const item = lane / rows;
-    const row = lane - item * rows;
+    const item = tensorRow / rows;
+    const row = tensorRow - item * rows;
     const first = operandAt(itemOf(a, item, aShare, aRows * aColumns), aRows, aColumns, row, start, scratch);
     const second = operandAt(itemOf(b, item, bShare, bRows * bColumns), bRows, bColumns, row, start, scratch + 16);
     zipCells(op, cell(out, from), first, aColumns > 1 ? 16 : 0, second, bColumns > 1 ? 16 : 0, count);
@@ -143,21 +143,21 @@ export function reduceRows(
 }
 
 // @inline
-function foldLane(op: i32, lane: usize, n: usize): f64 {
+function foldRow(op: i32, tensorRow: usize, n: usize): f64 {
   let folded = f64x2.splat(neutral(op));
-  for (let i: usize = 0; i + 2 <= n; i += 2) folded = binary(op, folded, pairAt(lane, i));
-  if (n & 1) folded = binary(op, folded, f64x2.replace_lane(f64x2.splat(neutral(op)), 0, at(lane, n - 1)));
+  for (let i: usize = 0; i + 2 <= n; i += 2) folded = binary(op, folded, pairAt(tensorRow, i));
+  if (n & 1) folded = binary(op, folded, f64x2.replace_lane(f64x2.splat(neutral(op)), 0, at(tensorRow, n - 1)));
   if (op != 4 && op != 5) return total(folded);
   return f64x2.extract_lane(binary(op, folded, f64x2.shuffle(folded, folded, 1, 0)), 0);
 }
 
-/** Reduces along each lane. A unit is a lane. */
+/** Reduces along each tensor row. A unit is a tensor row. */
 export function reduceColumns(from: usize, to: usize, _scratch: usize, op: i32, out: usize, x: usize, n: usize): void {
   for (let i = from; i < to; i++) {
-    const lane = cell(x, i * n);
-    if (op == 0) put(out, i, foldLane(0, lane, n));
-    else if (op == 4) put(out, i, foldLane(4, lane, n));
-    else if (op == 5) put(out, i, foldLane(5, lane, n));
-    else put(out, i, foldLane(7, lane, n));
+    const tensorRow = cell(x, i * n);
+    if (op == 0) put(out, i, foldRow(0, tensorRow, n));
+    else if (op == 4) put(out, i, foldRow(4, tensorRow, n));
+    else if (op == 5) put(out, i, foldRow(5, tensorRow, n));
+    else put(out, i, foldRow(7, tensorRow, n));
   }
 }

@@ -130,9 +130,9 @@ export function matmul(
 
 /** Copies the lower triangles of n × n matrices to their upper ones. A unit is a row. */
 export function mirror(from: usize, to: usize, _scratch: usize, out: usize, n: usize): void {
-  for (let lane = from; lane < to; lane++) {
-    const i = lane % n;
-    const matrix = cell(out, (lane - i) * n);
+  for (let tensorRow = from; tensorRow < to; tensorRow++) {
+    const i = tensorRow % n;
+    const matrix = cell(out, (tensorRow - i) * n);
     for (let j = i + 1; j < n; j++) put(matrix, i * n + j, at(matrix, j * n + i));
   }
 }

@@ -1,7 +1,7 @@
 // Kernels that move cells without combining them.
 import { at, cell, copy, indexAt, join, put, putPair } from './memory';
 
-/** Index lists may be 0, for a whole axis. A unit is a lane of the result. */
+/** Index lists may be 0, for a whole axis. A unit is a tensor row of the result. */
 export function gather(
   from: usize,
   to: usize,
@@ -19,12 +19,12 @@ export function gather(
   columnShare: usize,
   columns: usize,
 ): void {
-  for (let lane = from; lane < to; lane++) {
-    const item = lane / rows;
+  for (let tensorRow = from; tensorRow < to; tensorRow++) {
+    const item = tensorRow / rows;
     const sourceItem = items ? indexAt(items, item / itemShare) : item / itemShare;
-    const sourceRow = rowPicks ? indexAt(rowPicks, (item / rowShare) * rows + (lane % rows)) : lane % rows;
+    const sourceRow = rowPicks ? indexAt(rowPicks, (item / rowShare) * rows + (tensorRow % rows)) : tensorRow % rows;
     const source = cell(x, (sourceItem * xRows + sourceRow) * xColumns);
-    const target = cell(out, lane * columns);
+    const target = cell(out, tensorRow * columns);
     const picks = columnPicks + (((item / columnShare) * columns) << 2);
     if (!columnPicks) copy(target, source, columns);
     else for (let j: usize = 0; j < columns; j++) put(target, j, at(source, indexAt(picks, j)));
@@ -50,7 +50,7 @@ export function lookup(from: usize, to: usize, _scratch: usize, out: usize, tabl
 }
 
 /**
- * Turns rows of `width` cells into p lanes `stride` cells apart: lane j is (column[j] − center[j]) / scale[j],
+ * Turns rows of `width` cells into p tensor rows `stride` cells apart: tensor row j is (column[j] − center[j]) / scale[j],
  * clamped to ± limit. The cell `fault` is set if any value was not finite. A unit is a row.
  */
 export function standardise(
@@ -76,7 +76,7 @@ export function standardise(
     for (let j: usize = 0; j < p; j++) {
       const center = v128.load64_splat(cell(centers, j));
       const factor = f64x2.splat(1 / at(scales, j));
-      const lane = cell(out, j * stride);
+      const tensorRow = cell(out, j * stride);
       let source = cell(rows, start * width + indexAt(columns, j));
       for (let i = start; i < end; i += 2) {
         const whole = i + 1 < end;
@@ -84,8 +84,8 @@ export function standardise(
         faults = v128.or(faults, f64x2.sub(raw, raw));
         const pair = f64x2.mul(f64x2.sub(raw, center), factor);
         const clamped = f64x2.pmin(f64x2.pmax(pair, low), high);
-        if (whole) putPair(lane, i, clamped);
-        else v128.store64_lane(cell(lane, i), clamped, 0);
+        if (whole) putPair(tensorRow, i, clamped);
+        else v128.store64_lane(cell(tensorRow, i), clamped, 0);
         source = cell(source, 2 * width);
       }
     }

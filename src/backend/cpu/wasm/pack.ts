@@ -16,11 +16,11 @@ export function packCentred(
 ): void {
   const whole = count & ~(PANEL - 1);
   for (let k: usize = 0; k < d; k++) {
-    const lane = cell(x, (variables ? indexAt(variables, k) : k) * n);
+    const tensorRow = cell(x, (variables ? indexAt(variables, k) : k) * n);
     const mean = center ? v128.load64_splat(cell(center, k)) : f64x2.splat(0);
     let target = panels + k * PANEL_BYTES;
     for (let t: usize = 0; t < whole; t += PANEL) {
-      const source = cell(lane, t);
+      const source = cell(tensorRow, t);
       putRow(
         target,
         f64x2.sub(v128.load(source), mean),
@@ -32,7 +32,7 @@ export function packCentred(
     }
     if (whole == count) continue;
     putRow(target, mean, mean, mean, mean);
-    copy(target, cell(lane, whole), count - whole);
+    copy(target, cell(tensorRow, whole), count - whole);
     for (let t: usize = 0; t < PANEL; t += 2) putPair(target, t, f64x2.sub(pairAt(target, t), mean));
   }
 }

@@ -13,7 +13,7 @@ function search(sorted: usize, m: usize, x: f64, inclusive: bool): usize {
   return passed + usize(inclusive ? at(sorted, passed) <= x : at(sorted, passed) < x);
 }
 
-/** out = belowWeight · #{< x} + atMostWeight · #{≤ x}. A unit is a lane. */
+/** out = belowWeight · #{< x} + atMostWeight · #{≤ x}. A unit is a tensor row. */
 export function rank(
   from: usize,
   to: usize,
@@ -29,15 +29,15 @@ export function rank(
   belowWeight: usize,
   atMostWeight: usize,
 ): void {
-  for (let lane = from; lane < to; lane++) {
-    const table = cell(itemOf(sorted, lane / rows, sortedShare, rows * m), (lane % rows) * m);
-    const values = cell(itemOf(x, lane / rows, xShare, rows * n), (lane % rows) * n);
+  for (let tensorRow = from; tensorRow < to; tensorRow++) {
+    const table = cell(itemOf(sorted, tensorRow / rows, sortedShare, rows * m), (tensorRow % rows) * m);
+    const values = cell(itemOf(x, tensorRow / rows, xShare, rows * n), (tensorRow % rows) * n);
     for (let i: usize = 0; i < n; i++) {
       const value = at(values, i);
       const below = search(table, m, value, false);
       let atMost = below + usize(below < m && at(table, below) == value);
       if (atMostWeight && atMost < m && at(table, atMost) == value) atMost = search(table, m, value, true);
-      put(out, lane * n + i, f64(belowWeight * below + atMostWeight * atMost));
+      put(out, tensorRow * n + i, f64(belowWeight * below + atMostWeight * atMost));
     }
   }
 }

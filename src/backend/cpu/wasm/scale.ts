@@ -12,9 +12,9 @@ const TAU_SQUARE_LIMIT: f64 = 3;
 /** The centre that goes with the scale last returned. */
 let center: f64 = 0;
 
-/** Two lanes, with room for sentinels, come first in scratch. The rest is for sorting and selection. */
+/** Two tensor rows, with room for sentinels, come first in scratch. The rest is for sorting and selection. */
 // @inline
-function laneRoom(n: usize): usize {
+function rowRoom(n: usize): usize {
   return roundUp(n + 8, 8);
 }
 
@@ -22,10 +22,10 @@ function rawMad(values: usize, n: usize, work: usize): f64 {
   center = quantileOf(values, n, 0.5, work);
   const median = f64x2.splat(center);
   for (let i: usize = 0; i < n; i += 2) putPair(work, i, f64x2.abs(f64x2.sub(pairAt(values, i), median)));
-  return quantileOf(work, n, 0.5, cell(work, laneRoom(n)));
+  return quantileOf(work, n, 0.5, cell(work, rowRoom(n)));
 }
 
-/** Clears the second half of a pair, for the cell past the end of an odd lane. */
+/** Clears the second half of a pair, for the cell past the end of an odd tensor row. */
 // @inline
 function firstOnly(pair: v128): v128 {
   return f64x2.replace_lane(pair, 1, 0);
@@ -79,10 +79,10 @@ function tiedScale(values: usize, n: usize, work: usize): f64 {
     put(work, count, abs(at(values, i) - center));
     count += usize(at(values, i) != center);
   }
-  return count == 0 ? 0 : quantileOf(work, count, 0.5, cell(work, laneRoom(n)));
+  return count == 0 ? 0 : quantileOf(work, count, 0.5, cell(work, rowRoom(n)));
 }
 
-/** A unit is two lanes. Scratch: 6n + 128 cells for Qn, else 2n + 32. */
+/** A unit is two tensor rows. Scratch: 6n + 128 cells for Qn, else 2n + 32. */
 export function scale(
   from: usize,
   to: usize,
@@ -90,23 +90,23 @@ export function scale(
   centers: usize,
   scales: usize,
   x: usize,
-  lanes: usize,
+  tensorRows: usize,
   n: usize,
   estimator: i32,
   factor: f64,
   qnRank: f64,
 ): void {
-  const room = laneRoom(n);
+  const room = rowRoom(n);
   const work = estimator == QN ? cell(scratch, 2 * room) : scratch;
-  for (let lane = from * 2; lane < min(to * 2, lanes); lane++) {
-    if (estimator == QN && (lane & 1) == 0) {
-      interleave(work, cell(x, lane * n), cell(x, min(lane + 1, lanes - 1) * n), n);
+  for (let tensorRow = from * 2; tensorRow < min(to * 2, tensorRows); tensorRow++) {
+    if (estimator == QN && (tensorRow & 1) == 0) {
+      interleave(work, cell(x, tensorRow * n), cell(x, min(tensorRow + 1, tensorRows - 1) * n), n);
       sortPairs(work, n, scratch, cell(scratch, room));
     }
-    const values = estimator == QN ? cell(scratch, (lane & 1) * room) : cell(x, lane * n);
+    const values = estimator == QN ? cell(scratch, (tensorRow & 1) * room) : cell(x, tensorRow * n);
     const raw = rawScale(estimator, values, n, qnRank, work);
-    put(scales, lane, raw > 0 ? factor * raw : tiedScale(values, n, work));
-    put(centers, lane, center);
+    put(scales, tensorRow, raw > 0 ? factor * raw : tiedScale(values, n, work));
+    put(centers, tensorRow, center);
   }
 }
 
@@ -128,8 +128,8 @@ export function pairwiseCovariance(
   qnRank: f64,
 ): void {
   const sums = scratch;
-  const differences = cell(sums, laneRoom(n));
-  const work = cell(differences, laneRoom(n));
+  const differences = cell(sums, rowRoom(n));
+  const work = cell(differences, rowRoom(n));
   for (let unit = skipped + from; unit < skipped + to; unit++) {
     const item = unit / (p * p);
     const i = (unit / p) % p;

@@ -47,7 +47,7 @@ export function selectSmallest(
   }
 }
 
-/** A unit is a lane. Scratch: n + 2 cells. */
+/** A unit is a tensor row. Scratch: n + 2 cells. */
 export function quantile(
   from: usize,
   to: usize,
@@ -57,5 +57,6 @@ export function quantile(
   n: usize,
   probability: f64,
 ): void {
-  for (let lane = from; lane < to; lane++) put(out, lane, quantileOf(cell(x, lane * n), n, probability, scratch));
+  for (let tensorRow = from; tensorRow < to; tensorRow++)
+    put(out, tensorRow, quantileOf(cell(x, tensorRow * n), n, probability, scratch));
 }

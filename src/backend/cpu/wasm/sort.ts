@@ -1,4 +1,4 @@
-// A bitonic network that sorts two lanes at once, one in each half of a vector. Its time does not depend on the data.
+// A bitonic network that sorts two tensor rows at once, one in each half of a vector. Its time does not depend on the data.
 // Every comparator puts the larger value later, so infinite padding stays where it is and is mostly skipped.
 import { at, cell, fill, join, put, putPair } from './memory';
 
@@ -75,7 +75,7 @@ function merge(pairs: usize, bytes: usize, block: usize): void {
   }
 }
 
-/** Sorts n interleaved pairs, in room for networkSize(n), and writes the two lanes to `first` and `second`. */
+/** Sorts n interleaved pairs, in room for networkSize(n), and writes the two tensor rows to `first` and `second`. */
 export function sortPairs(pairs: usize, n: usize, first: usize, second: usize): void {
   const size = networkSize(n);
   const bytes = n << 4;
@@ -95,11 +95,11 @@ export function interleave(pairs: usize, first: usize, second: usize, n: usize):
   for (let i: usize = 0; i < n; i++) putPair(pairs, 2 * i, join(cell(first, i), cell(second, i)));
 }
 
-/** A unit is two lanes. Scratch: 2 · networkSize(n) cells. */
-export function sort(from: usize, to: usize, scratch: usize, out: usize, x: usize, lanes: usize, n: usize): void {
-  for (let lane = from * 2; lane < to * 2; lane += 2) {
-    const next = min(lane + 1, lanes - 1);
-    interleave(scratch, cell(x, lane * n), cell(x, next * n), n);
-    sortPairs(scratch, n, cell(out, lane * n), cell(out, next * n));
+/** A unit is two tensor rows. Scratch: 2 · networkSize(n) cells. */
+export function sort(from: usize, to: usize, scratch: usize, out: usize, x: usize, tensorRows: usize, n: usize): void {
+  for (let tensorRow = from * 2; tensorRow < to * 2; tensorRow += 2) {
+    const next = min(tensorRow + 1, tensorRows - 1);
+    interleave(scratch, cell(x, tensorRow * n), cell(x, next * n), n);
+    sortPairs(scratch, n, cell(out, tensorRow * n), cell(out, next * n));
   }
 }
