@@ -7,7 +7,7 @@ import { pathToFileURL } from 'node:url';
 import { isMainThread } from 'node:worker_threads';
 import { FaroutError } from '../../src/core/errors.js';
 
-export interface Finding {
+export interface AdapterFinding {
   readonly description: string;
   readonly software: boolean;
   /** Whether the drivers wrote to standard error. */
@@ -25,7 +25,7 @@ const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b/i
 const unavailable = (reason: string): FaroutError =>
   new FaroutError('BACKEND_UNAVAILABLE', `The backend webgpu is unavailable: ${reason}`);
 
-async function probe(): Promise<Finding> {
+async function probe(): Promise<AdapterFinding> {
   if (!isMainThread) throw unavailable('Dawn is not safe in a worker thread. Call from the main thread.');
   let entry: string;
   try {
@@ -52,10 +52,10 @@ async function probe(): Promise<Finding> {
   return { description, software: Boolean(fallback) || SOFTWARE.test(description), noisy: stderr !== '' };
 }
 
-let finding: Promise<Finding> | undefined;
+let finding: Promise<AdapterFinding> | undefined;
 
 /** Looks in a process of its own, where a missing or broken driver can neither print nor crash. */
-export function findAdapter(): Promise<Finding> {
+export function findAdapter(): Promise<AdapterFinding> {
   return (finding ??= probe());
 }
 
@@ -83,7 +83,7 @@ function muted<T>(work: () => T): T {
 let instance: GPU | undefined;
 
 /** A device with WebGPU's default limits. */
-export async function requestDevice({ noisy }: Finding): Promise<GPUDevice> {
+export async function requestDevice({ noisy }: AdapterFinding): Promise<GPUDevice> {
   const { create } = await import('webgpu');
   const quietly = <T>(work: () => T): T => (noisy ? muted(work) : work());
   try {

@@ -6,7 +6,7 @@ import { factorKernels } from './kernels/factors.js';
 import { modelKernels } from './kernels/models.js';
 import { orderKernels } from './kernels/order.js';
 import { productKernels } from './kernels/products.js';
-import { bufferOf, Launcher } from './launcher.js';
+import { bufferOf, GpuLauncher } from './launcher.js';
 import { Queue } from './queue.js';
 
 export interface WebGpuDevice extends Accelerator {
@@ -16,7 +16,7 @@ export interface WebGpuDevice extends Accelerator {
 export async function open(): Promise<WebGpuDevice> {
   const finding = await findAdapter();
   const queue = new Queue(await requestDevice(finding));
-  const gpu = new Launcher(queue);
+  const gpu = new GpuLauncher(queue);
   const plain = {
     ...cellKernels(gpu),
     ...productKernels(gpu),

@@ -49,7 +49,7 @@ function declarations({ operands, lists, results, counts = {}, reals = {}, threa
     fn main(@builtin(workgroup_id) group: vec3u, @builtin(local_invocation_index) t: u32) { run(P.firstGroup + group.x, t); }`;
 }
 
-export class Launcher {
+export class GpuLauncher {
   readonly queue: Queue;
   private readonly programs: Map<string, Program> = new Map();
   private readonly absent: GPUBuffer;

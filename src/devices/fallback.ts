@@ -1,6 +1,13 @@
 /** Completes an accelerator: what it lacks or declines runs on the CPU, and tensors cross over when they are needed. */
 import { composedKernels } from './composed.js';
-import { type Accelerator, Declined, type Device, type KernelName, type Kernels, type Tensor } from '../backend/contract.js';
+import {
+  type Accelerator,
+  Declined,
+  type Device,
+  type KernelName,
+  type Kernels,
+  type Tensor,
+} from '../backend/contract.js';
 import { createCpuDevice, type CpuDevice } from '../backend/cpu/device.js';
 import { KERNEL_NAMES } from '../backend/operands.js';
 import { isTensor, tensorsIn } from './scope.js';
@@ -10,10 +17,13 @@ interface Copies {
   gpu?: object;
   cpu?: object;
 }
-type Side = keyof Copies;
+type Location = keyof Copies;
 
 const copiesOf = (tensor: Tensor): Copies => tensor.storage;
-const on = (side: Side, tensor: Tensor): Tensor => ({ shape: tensor.shape, storage: copiesOf(tensor)[side] as object });
+const on = (location: Location, tensor: Tensor): Tensor => ({
+  shape: tensor.shape,
+  storage: copiesOf(tensor)[location] as object,
+});
 
 /** A kernel's arguments or result, with each tensor replaced. */
 function mapTensors(value: unknown, change: (tensor: Tensor) => Tensor): unknown {
@@ -29,25 +39,32 @@ export function spareKernels(gpu: Accelerator, cpu: CpuDevice): Kernels {
 }
 
 export function withFallback(gpu: Accelerator, cpu: CpuDevice, spare: Kernels = spareKernels(gpu, cpu)): Device {
-  async function bring(side: Side, tensors: readonly Tensor[]): Promise<void> {
+  async function bring(location: Location, tensors: readonly Tensor[]): Promise<void> {
     const absent = [...new Map(tensors.map((tensor) => [tensor.storage, tensor])).values()].filter(
-      (tensor) => !copiesOf(tensor)[side],
+      (tensor) => !copiesOf(tensor)[location],
     );
     if (absent.length === 0) return;
     const values =
-      side === 'cpu'
+      location === 'cpu'
         ? await gpu.read(absent.map((tensor) => on('gpu', tensor)))
         : absent.map((tensor) => cpu.view(on('cpu', tensor)));
     absent.forEach(
       (tensor, i) =>
-        (copiesOf(tensor)[side] ??= { gpu, cpu }[side].upload({ shape: tensor.shape, data: values[i] }).storage),
+        (copiesOf(tensor)[location] ??= { gpu, cpu }[location].upload({
+          shape: tensor.shape,
+          data: values[i],
+        }).storage),
     );
   }
 
-  async function runOn(side: Side, kernel: (...args: never[]) => unknown, args: unknown[]): Promise<unknown> {
-    await bring(side, tensorsIn(args));
-    const result = await Reflect.apply(kernel, undefined, mapTensors(args, (tensor) => on(side, tensor)) as unknown[]);
-    return mapTensors(result, ({ shape, storage }) => ({ shape, storage: { [side]: storage } }));
+  async function runOn(location: Location, kernel: (...args: never[]) => unknown, args: unknown[]): Promise<unknown> {
+    await bring(location, tensorsIn(args));
+    const result = await Reflect.apply(
+      kernel,
+      undefined,
+      mapTensors(args, (tensor) => on(location, tensor)) as unknown[],
+    );
+    return mapTensors(result, ({ shape, storage }) => ({ shape, storage: { [location]: storage } }));
   }
 
   async function run(name: KernelName, args: unknown[]): Promise<unknown> {

@@ -2,11 +2,11 @@
 import { type Accelerator, cellCount, type KernelName, type Kernels } from '../backend/contract.js';
 
 /** `host` is what every backend leaves to the CPU: standardising, and final refits. `fallback` was handed over. */
-export type Place = 'device' | 'fallback' | 'host';
+export type KernelPlace = 'device' | 'fallback' | 'host';
 
 export interface KernelUsage {
   readonly kernel: KernelName;
-  readonly place: Place;
+  readonly place: KernelPlace;
   calls: number;
   seconds: number;
 }
@@ -25,7 +25,7 @@ export class Meter {
   }
 
   /** `settle` waits for queued work, so that each kernel is charged its own time. */
-  timed<Some extends Partial<Kernels>>(kernels: Some, place: Place, settle?: () => Promise<void>): Some {
+  timed<Some extends Partial<Kernels>>(kernels: Some, place: KernelPlace, settle?: () => Promise<void>): Some {
     const entries = (Object.entries(kernels) as [KernelName, (...args: unknown[]) => Promise<unknown>][]).map(
       ([kernel, run]) => [
         kernel,

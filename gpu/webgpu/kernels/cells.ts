@@ -9,11 +9,11 @@ import {
   type Tensor,
   zipShape,
 } from '../../../src/backend/contract.js';
-import type { Launch, Launcher } from '../launcher.js';
+import type { Launch, GpuLauncher } from '../launcher.js';
 import * as shaders from '../shaders/cells.js';
 import { declineOver, type Recorded, threadsFor } from './shared.js';
 
-export function reduce(gpu: Launcher, op: ReduceOp, x: Tensor, axis: Axis): Tensor {
+export function reduce(gpu: GpuLauncher, op: ReduceOp, x: Tensor, axis: Axis): Tensor {
   const out = gpu.tensor(reduceShape(x, axis));
   const [, rows, columns] = x.shape;
   const [length, stride] = axis === 'rows' ? [rows, columns] : [columns, 1];
@@ -27,7 +27,7 @@ export function reduce(gpu: Launcher, op: ReduceOp, x: Tensor, axis: Axis): Tens
   return out;
 }
 
-export function cellKernels(gpu: Launcher): Recorded<'gather' | 'concat' | 'lookup' | 'map' | 'zip' | 'reduce'> {
+export function cellKernels(gpu: GpuLauncher): Recorded<'gather' | 'concat' | 'lookup' | 'map' | 'zip' | 'reduce'> {
   function fill(code: string, shape: Tensor['shape'], launch: Pick<Launch, 'operands' | 'lists' | 'counts'>): Tensor {
     const out = gpu.tensor(shape);
     gpu.launchCells(code, cellCount(shape), 16, { ...launch, batch: shape[0], results: { out } });

@@ -1,6 +1,6 @@
 /** Host code of the factorisations. Large matrices are one-off work, and go to the CPU. */
 import { batchOf, type Tensor } from '../../../src/backend/contract.js';
-import type { Launcher } from '../launcher.js';
+import type { GpuLauncher } from '../launcher.js';
 import * as shaders from '../shaders/factors.js';
 import { declineOver, type Recorded } from './shared.js';
 
@@ -8,7 +8,7 @@ const MAX_CHOLESKY_ORDER = 256;
 /** Workgroup memory comes in two sizes, so that small matrices leave room for more workgroups. */
 const ROOMS = [512, 3528];
 
-export function factorKernels(gpu: Launcher): Recorded<'cholesky' | 'eigen' | 'eigenvalues'> {
+export function factorKernels(gpu: GpuLauncher): Recorded<'cholesky' | 'eigen' | 'eigenvalues'> {
   function workspace(batch: number, cells: number): { room: number; scratch: Tensor; threads: number } {
     const room = ROOMS.find((size) => size >= cells) ?? 0;
     return { room, scratch: gpu.tensor([batch, 1, room > 0 ? 1 : cells]), threads: room > 0 ? 64 : 256 };

@@ -1,12 +1,12 @@
 /** Host code of the kernels for mixtures and trees. */
 import { batchOf } from '../../../src/backend/contract.js';
-import type { Launcher } from '../launcher.js';
+import type { GpuLauncher } from '../launcher.js';
 import * as shaders from '../shaders/models.js';
 import { reduce } from './cells.js';
 import { productKernels } from './products.js';
 import type { Recorded } from './shared.js';
 
-export function modelKernels(gpu: Launcher): Recorded<'mixtureDensity' | 'mixtureStep' | 'leafSums'> {
+export function modelKernels(gpu: GpuLauncher): Recorded<'mixtureDensity' | 'mixtureStep' | 'leafSums'> {
   const { matmul } = productKernels(gpu);
   return {
     mixtureDensity(x, coefficients) {

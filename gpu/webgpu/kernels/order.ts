@@ -1,7 +1,7 @@
 /** Host code of the kernels built on order statistics. */
 import { batchOf, cellCount, reduceShape, type ScaleEstimator, type Tensor } from '../../../src/backend/contract.js';
 import { qnFactor, qnRank } from '../../../src/core/scale-constants.js';
-import type { Launch, Launcher } from '../launcher.js';
+import type { Launch, GpuLauncher } from '../launcher.js';
 import * as selection from '../shaders/select.js';
 import * as sorting from '../shaders/sort.js';
 import { declineOver, type Recorded, threadsFor } from './shared.js';
@@ -16,7 +16,7 @@ function perRow({ shape: [batch, rows, n] }: Tensor, passes: number): Pick<Launc
   return { threads: threadsFor(n), groups: batch * rows, work: passes * (16 * n + 4096) };
 }
 
-function sort(gpu: Launcher, x: Tensor): Tensor {
+function sort(gpu: GpuLauncher, x: Tensor): Tensor {
   const [batch, rows, n] = x.shape;
   let size = Math.min(sorting.LONGEST_RUN, 2 ** Math.ceil(Math.log2(n)));
   let sorted = gpu.tensor(x.shape);
@@ -41,7 +41,12 @@ function sort(gpu: Launcher, x: Tensor): Tensor {
   return sorted;
 }
 
-function scale(gpu: Launcher, x: Tensor, estimator: ScaleEstimator, bare: boolean): { center: Tensor; scale: Tensor } {
+function scale(
+  gpu: GpuLauncher,
+  x: Tensor,
+  estimator: ScaleEstimator,
+  bare: boolean,
+): { center: Tensor; scale: Tensor } {
   const n = x.shape[2];
   if (estimator === 'qn') declineOver(n, LONGEST.qn);
   const results = { center: gpu.tensor(reduceShape(x, 'columns')), scale: gpu.tensor(reduceShape(x, 'columns')) };
@@ -56,7 +61,7 @@ function scale(gpu: Launcher, x: Tensor, estimator: ScaleEstimator, bare: boolea
 }
 
 export function orderKernels(
-  gpu: Launcher,
+  gpu: GpuLauncher,
 ): Recorded<'select' | 'quantile' | 'scale' | 'pairwiseCovariance' | 'sort' | 'rank'> {
   return {
     sort: (x) => sort(gpu, x),

@@ -1,6 +1,6 @@
 /** Host code of the kernels built on the tiled product. */
 import { batchOf, matmulShape, reshape, type Shape, type Tensor } from '../../../src/backend/contract.js';
-import type { Launch, Launcher } from '../launcher.js';
+import type { Launch, GpuLauncher } from '../launcher.js';
 import { OUTLYINGNESS } from '../shaders/cells.js';
 import * as shaders from '../shaders/products.js';
 import { reduce } from './cells.js';
@@ -17,7 +17,7 @@ function tilingFor(m: number, n: number): shaders.Tiling {
 }
 
 export function productKernels(
-  gpu: Launcher,
+  gpu: GpuLauncher,
 ): Recorded<'matmul' | 'squaredDistances' | 'moments' | 'distances' | 'outlyingness'> {
   /** Launches an m × k by k × n product for each item of `shape`. A result of one row for m > 1 is a fold. */
   function product(

@@ -32,7 +32,7 @@ export const Field = {
 } as const;
 
 /** What a thread needs to take part. */
-export interface Member {
+export interface PoolThread {
   /** 0 for the main thread. */
   readonly thread: number;
   readonly board: Board;
@@ -51,29 +51,29 @@ export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memo
 }
 
 /** Claims and runs tasks until none is open to this thread. */
-export function work(member: Member): void {
-  const { signals, job } = member.board;
+export function work(poolThread: PoolThread): void {
+  const { signals, job } = poolThread.board;
   for (;;) {
     const open = Atomics.load(signals, Signal.open);
     const unclaimed = open & ((1 << TASK_BITS) - 1);
-    if (unclaimed === 0 || member.thread >= open >>> TASK_BITS) return;
+    if (unclaimed === 0 || poolThread.thread >= open >>> TASK_BITS) return;
     if (Atomics.compareExchange(signals, Signal.open, open, open - 1) !== open) continue;
 
     try {
-      if (member.pages !== job[Field.pages]) {
+      if (poolThread.pages !== job[Field.pages]) {
         // Growing by nothing makes this thread's instance see what another thread added.
-        member.memory.grow(0);
-        member.pages = job[Field.pages];
+        poolThread.memory.grow(0);
+        poolThread.pages = job[Field.pages];
       }
       const task = job[Field.tasks] - unclaimed;
       const from = Math.floor((task * job[Field.units]) / job[Field.tasks]);
       const to = Math.floor(((task + 1) * job[Field.units]) / job[Field.tasks]);
       const args: number[] = [];
       for (let i = 0; i < job[Field.arity]; i++) args.push(job[Field.args + i]);
-      member.kernels[job[Field.kernel]](
+      poolThread.kernels[job[Field.kernel]](
         from,
         to,
-        job[Field.scratch] + member.thread * job[Field.scratchBytes],
+        job[Field.scratch] + poolThread.thread * job[Field.scratchBytes],
         ...args,
       );
     } catch {

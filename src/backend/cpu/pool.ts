@@ -2,7 +2,7 @@ import { Worker } from 'node:worker_threads';
 import { FaroutError } from '../../core/errors.js';
 import { type WasmKernelName, wasmBase64, workerSource } from './binary.generated.js';
 import { Heap } from './heap.js';
-import { awaitChange, createBoard, Field, instantiate, type Member, Signal, TASK_BITS, work } from './job.js';
+import { awaitChange, createBoard, Field, instantiate, type PoolThread, Signal, TASK_BITS, work } from './job.js';
 
 export interface Job {
   readonly kernel: WasmKernelName;
@@ -24,11 +24,11 @@ const TASKS_PER_THREAD = 32;
 const START_CYCLES = 100_000_000;
 
 /** The kernels, their memory and their threads. One serves the whole process; a job ends before `run` returns. */
-export class Pool {
+export class ThreadPool {
   readonly heap: Heap = new Heap();
   private readonly module: WebAssembly.Module = new WebAssembly.Module(Buffer.from(wasmBase64, 'base64'));
   private readonly names: string[];
-  private readonly main: Member;
+  private readonly main: PoolThread;
   private started: number = 1;
   private cyclesAsked: number = 0;
 
@@ -95,8 +95,8 @@ export class Pool {
   }
 }
 
-let shared: Pool | undefined;
+let shared: ThreadPool | undefined;
 
-export function sharedPool(): Pool {
-  return (shared ??= new Pool());
+export function sharedPool(): ThreadPool {
+  return (shared ??= new ThreadPool());
 }
