@@ -57,12 +57,12 @@ export function algebraKernels(tf: Tf): NativeKernels<Names> {
     map: (op, x) => maps[op](whole(tf, x)),
     zip: (op, a, b) => zips[op](loose(tf, a, batchOf(a, b)), loose(tf, b, batchOf(a, b))),
 
-    gather(x, picks) {
-      const [batch] = gatherShape(x, picks);
-      let result = picks.items ? tf.gather(whole(tf, x), tf.tensor1d(picks.items, 'int32')) : whole(tf, x);
+    gather(x, lists) {
+      const [batch] = gatherShape(x, lists);
+      let result = lists.items ? tf.gather(whole(tf, x), tf.tensor1d(lists.items, 'int32')) : whole(tf, x);
       if (result.shape[0] > 1) result = repeated(tf, result, batch);
-      if (picks.rows) result = pick(tf, result, picks.rows, 1, batch);
-      if (picks.columns) result = pick(tf, result, picks.columns, 2, batch);
+      if (lists.rows) result = pick(tf, result, lists.rows, 1, batch);
+      if (lists.columns) result = pick(tf, result, lists.columns, 2, batch);
       return repeated(tf, result, batch);
     },
 

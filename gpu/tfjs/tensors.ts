@@ -30,13 +30,13 @@ export function loose(tf: Tf, x: Tensor, batch: number): Native {
 }
 
 /** Picks along an axis of x [B or 1, r, c], giving `batch` items unless x and the picks have one each. */
-export function pick(tf: Tf, x: Native, picks: IndexLists, axis: 1 | 2, batch: number): Native {
-  const lists = itemCount(picks);
-  if (lists === 1) return tf.gather(x, tf.tensor1d(picks.indices, 'int32'), axis);
+export function pick(tf: Tf, x: Native, lists: IndexLists, axis: 1 | 2, batch: number): Native {
+  const lists = itemCount(lists);
+  if (lists === 1) return tf.gather(x, tf.tensor1d(lists.indices, 'int32'), axis);
   // GatherV2's own batch axis is wrong on the wasm backend, so the items are laid end to end instead.
   const tensorRows = axis === 1 ? x : tf.transpose(x, [0, 2, 1]);
   const [items, length, width] = tensorRows.shape;
-  const { count, indices } = picks;
+  const { count, indices } = lists;
   const places = new Int32Array(batch * count).map((_, i) => {
     const item = Math.floor(i / count);
     return (item % items) * length + indices[Math.floor((item * lists) / batch) * count + (i % count)];

@@ -74,14 +74,14 @@ export class GpuLauncher {
   }
 
   tensor(shape: Shape): Tensor {
-    return { shape, storage: this.own(this.queue.pool.take(cellCount(shape), 'result')) };
+    return { shape, storage: this.track(this.queue.pool.take(cellCount(shape), 'result')) };
   }
 
   launch(code: string, launch: Launch): void {
     const { batch = 1, results, counts = {}, reals = {}, groups, work } = launch;
     const operands = Object.values(launch.operands);
     const buffers = operands.map((operand) =>
-      !operand ? this.absent : 'shape' in operand ? bufferOf(operand) : this.own(this.queue.write(operand.indices)),
+      !operand ? this.absent : 'shape' in operand ? bufferOf(operand) : this.track(this.queue.write(operand.indices)),
     );
     const layouts = operands.flatMap((operand) => [
       Math.max(1, batch / itemCount(operand)),
@@ -117,7 +117,7 @@ export class GpuLauncher {
     });
   }
 
-  private own(buffer: GPUBuffer): GPUBuffer {
+  private track(buffer: GPUBuffer): GPUBuffer {
     this.made.push(buffer);
     return buffer;
   }

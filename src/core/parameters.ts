@@ -28,8 +28,11 @@ export function numberWhere(accepts: string, test: (value: number) => boolean): 
   return { accepts, test: (value) => typeof value === 'number' && Number.isFinite(value) && test(value) };
 }
 
-export function wholeNumber(least: number, most: number): Domain {
-  return numberWhere(`a whole number from ${least} to ${most}`, (x) => Number.isInteger(x) && x >= least && x <= most);
+export function wholeNumber(minimum: number, maximum: number): Domain {
+  return numberWhere(
+    `a whole number from ${minimum} to ${maximum}`,
+    (x) => Number.isInteger(x) && x >= minimum && x <= maximum,
+  );
 }
 
 export function oneOf(choices: readonly string[]): Domain {

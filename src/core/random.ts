@@ -115,9 +115,9 @@ export function randomStream(seed: number, ...path: number[]): Random {
   return { uniform, integer, normal, sample };
 }
 
-/** A random `most` of the values in their order, or all of them. */
-export function someOf(values: Int32Array, most: number, random: Random): Int32Array {
-  return values.length <= most ? values : random.sample(values.length, most).map((i) => values[i]);
+/** A random `maximum` of the values in their order, or all of them. */
+export function someOf(values: Int32Array, maximum: number, random: Random): Int32Array {
+  return values.length <= maximum ? values : random.sample(values.length, maximum).map((i) => values[i]);
 }
 
 /** Puts the values in random order, in place. */

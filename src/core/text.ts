@@ -21,9 +21,9 @@ export function didYouMean(wrong: string, known: readonly string[]): string {
 }
 
 /** The first few items, then how many more there are. */
-export function listSome(items: readonly (string | number)[], most: number = 8): string {
-  const shown = items.slice(0, most).join(', ');
-  return items.length > most ? `${shown} and ${items.length - most} more` : shown;
+export function listSome(items: readonly (string | number)[], maximum: number = 8): string {
+  const shown = items.slice(0, maximum).join(', ');
+  return items.length > maximum ? `${shown} and ${items.length - maximum} more` : shown;
 }
 
 /** "a", "a and b", "a, b and c". */

@@ -34,6 +34,6 @@ export function medianOf(values: readonly number[] | Float64Array): number {
 }
 
 export function logSumExp(logs: readonly number[]): number {
-  const most = Math.max(...logs);
-  return most + Math.log(logs.reduce((sum, log) => sum + Math.exp(log - most), 0));
+  const maximum = Math.max(...logs);
+  return maximum + Math.log(logs.reduce((sum, log) => sum + Math.exp(log - maximum), 0));
 }

@@ -57,7 +57,7 @@ const PLAIN_KERNELS = KERNEL_NAMES.filter((name) => !ARITHMETIC_KERNELS.some((ot
 type Owned = Map<object, Device>;
 
 function bind(call: Call, device: Device, owned: Owned): HostOps {
-  function own<T>(result: T): T {
+  function track<T>(result: T): T {
     for (const { storage } of tensorsIn(result)) owned.set(storage, device);
     return result;
   }
@@ -68,11 +68,11 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
       const shapes = tensorsIn(args).map(({ shape }) => shape.join('×'));
       throw new FaroutError('INTERNAL', `The kernel "${name}" cannot take ${shapes.join(', ')}. Please report this.`);
     }
-    return own(await Reflect.apply(device.kernels[name], undefined, args));
+    return track(await Reflect.apply(device.kernels[name], undefined, args));
   }
 
   const upload = (shape: Shape, values: ArrayLike<number>): Tensor =>
-    own(device.upload({ shape, data: values instanceof Float64Array ? values : Float64Array.from(values) }));
+    track(device.upload({ shape, data: values instanceof Float64Array ? values : Float64Array.from(values) }));
 
   let host: HostOps | undefined;
   const ops = {
@@ -104,8 +104,8 @@ function bind(call: Call, device: Device, owned: Owned): HostOps {
       const clamp = (cell: number): number => Math.max(-limit, Math.min(limit, cell));
       return upload(tensor.shape, cells.some((cell) => Math.abs(cell) > limit) ? cells.map(clamp) : cells);
     },
-    load: (matrices, scalings, limit = CELL_LIMIT.float64) => own(call.cpu.load(matrices, scalings, limit)),
-    loadPlain: (matrix) => own(call.cpu.load([matrix], [identityScaling(range(0, matrix.columns))], Infinity)),
+    load: (matrices, scalings, limit = CELL_LIMIT.float64) => track(call.cpu.load(matrices, scalings, limit)),
+    loadPlain: (matrix) => track(call.cpu.load([matrix], [identityScaling(range(0, matrix.columns))], Infinity)),
     scope: (work) => runScope(call, device, work, owned),
     free(...tensors) {
       for (const { storage } of tensors.filter(isTensor)) {

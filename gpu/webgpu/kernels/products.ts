@@ -12,8 +12,8 @@ const CHUNK = 2048;
 const MAX_STEPS = 2 ** 22;
 
 function tilingFor(m: number, n: number): shaders.Tiling {
-  const least = Math.min(m, n);
-  return { side: least > 96 ? 16 : 8, each: least > 16 ? 4 : 2 };
+  const minimum = Math.min(m, n);
+  return { side: minimum > 96 ? 16 : 8, each: minimum > 16 ? 4 : 2 };
 }
 
 export function productKernels(

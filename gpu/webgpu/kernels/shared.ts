@@ -9,6 +9,6 @@ export type Recorded<Names extends keyof Kernels> = {
 export const threadsFor = (length: number): number => (length > 1024 ? 256 : 64);
 
 /** No dispatch can be cut below one workgroup, so work too long for one goes to the CPU. */
-export function declineOver(size: number, most: number): void {
-  if (size > most) throw new Declined();
+export function declineOver(size: number, maximum: number): void {
+  if (size > maximum) throw new Declined();
 }

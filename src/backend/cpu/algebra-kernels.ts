@@ -9,9 +9,9 @@ type AlgebraKernels = Pick<
 
 const padded = (count: number): number => Math.ceil(count / 8) * 8;
 
-/** The size of equal blocks of at most `most`, as a multiple of 8. */
-function blockSize(length: number, most: number): number {
-  return padded(length / Math.ceil(length / most));
+/** The size of equal blocks of at most `maximum`, as a multiple of 8. */
+function blockSize(length: number, maximum: number): number {
+  return padded(length / Math.ceil(length / maximum));
 }
 
 /** A packed block of B stays in the second-level cache, and two rows of A in the first. */
@@ -129,9 +129,9 @@ export function algebraKernels(cpu: Launcher, pivotTolerance: number): AlgebraKe
         scratch: 64 * (d + 2),
       };
       const operands = [x, center, whitener].flatMap((operand) => [operand, share(batch, operand)]);
-      const picks = [variables?.indices, share(batch, variables)];
+      const lists = [variables?.indices, share(batch, variables)];
       return cpu.produce([[batch, 1, n]], (out) =>
-        cpu.launch({ kernel: 'distances', ...job }, out, ...operands, ...picks, active, batch, p, d, n, span),
+        cpu.launch({ kernel: 'distances', ...job }, out, ...operands, ...lists, active, batch, p, d, n, span),
       )[0];
     },
 

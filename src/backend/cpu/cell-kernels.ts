@@ -32,16 +32,16 @@ const REDUCE_STEPS: Record<ReduceOp, number> = { sum: 0, min: 4, max: 5, sumSqua
 
 export function cellKernels(cpu: Launcher): CellKernels {
   return {
-    async gather(x, picks) {
-      const shape = gatherShape(x, picks);
+    async gather(x, lists) {
+      const shape = gatherShape(x, lists);
       const [batch, rows, columns] = shape;
       return cpu.produce([shape], (out) =>
         cpu.launch(
           { kernel: 'gather', units: batch * rows, cycles: 2 * cellCount(shape) },
           ...[out, x, x.shape[1], x.shape[2]],
-          ...[picks.items, batch / (picks.items?.length ?? x.shape[0])],
-          ...[picks.rows?.indices, share(batch, picks.rows), rows],
-          ...[picks.columns?.indices, share(batch, picks.columns), columns],
+          ...[lists.items, batch / (lists.items?.length ?? x.shape[0])],
+          ...[lists.rows?.indices, share(batch, lists.rows), rows],
+          ...[lists.columns?.indices, share(batch, lists.columns), columns],
         ),
       )[0];
     },

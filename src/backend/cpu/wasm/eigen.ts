@@ -90,9 +90,9 @@ function reflectPanel(panel: usize, first: usize, a: usize, stride: usize, n: us
 /** Turns one pair of cells in rows i and i + 1, stores the finished one of row i + 1 and returns the other. */
 // @inline
 function turn(row: usize, carried: v128, cosine: v128, sine: v128): v128 {
-  const own = v128.load(row);
-  v128.store(row, addProduct(f64x2.mul(sine, own), cosine, carried), PANEL_BYTES);
-  return f64x2.sub(f64x2.mul(cosine, own), f64x2.mul(sine, carried));
+  const cells = v128.load(row);
+  v128.store(row, addProduct(f64x2.mul(sine, cells), cosine, carried), PANEL_BYTES);
+  return f64x2.sub(f64x2.mul(cosine, cells), f64x2.mul(sine, carried));
 }
 
 /** Applies a sweep's rotations, from rows (high − 1, high) down to (low, low + 1). */

@@ -55,9 +55,9 @@ function putLogits(logits: usize, panel: usize, coefficients: usize, list: usize
 
 // @inline
 function largest(logits: usize, count: usize): v128 {
-  let most = v128.load(logits);
-  for (let c: usize = 1; c < count; c++) most = f64x2.pmax(most, v128.load(logits + c * PANEL_BYTES));
-  return most;
+  let maximum = v128.load(logits);
+  for (let c: usize = 1; c < count; c++) maximum = f64x2.pmax(maximum, v128.load(logits + c * PANEL_BYTES));
+  return maximum;
 }
 
 /** A unit is 256 observations of one item. Scratch: 8 (q + K + 3) + K cells. */
@@ -82,19 +82,19 @@ export function mixtureDensity(
   fill(panel, 1, PANEL);
   for (let unit = from; unit < to; unit++) {
     const item = unit / spans;
-    const own = itemOf(coefficients, item, coefficientShare, components * q);
+    const itemCoefficients = itemOf(coefficients, item, coefficientShare, components * q);
     const values = itemOf(x, item, xShare, d * n);
-    const count = listPresent(list, own, components, q);
+    const count = listPresent(list, itemCoefficients, components, q);
     for (let start = (unit % spans) * SPAN, end = min(n, start + SPAN); start < end; start += PANEL) {
       packFeatures(panel, cell(values, start), n, d, q, min(PANEL, n - start));
-      putLogits(logits, panel, own, list, count, q);
+      putLogits(logits, panel, itemCoefficients, list, count, q);
       for (let t: usize = 0; t < PANEL; t += 2) {
-        const most = largest(cell(logits, t), count);
+        const maximum = largest(cell(logits, t), count);
         let sum = f64x2.splat(0);
         for (let c: usize = 0; c < count; c++) {
-          sum = f64x2.add(sum, exp(f64x2.sub(pairAt(logits + c * PANEL_BYTES, t), most)));
+          sum = f64x2.add(sum, exp(f64x2.sub(pairAt(logits + c * PANEL_BYTES, t), maximum)));
         }
-        putPair(scratch, t, f64x2.add(most, log(sum)));
+        putPair(scratch, t, f64x2.add(maximum, log(sum)));
       }
       copy(cell(out, item * n + start), scratch, min(PANEL, n - start));
     }
@@ -133,39 +133,39 @@ export function mixtureStep(
   const width = (q + 1) & ~1;
   const logits = scratch + (q + 1) * PANEL_BYTES;
   const rows = logits + (components + 1) * PANEL_BYTES;
-  const gaps = cell(rows, 2 * width);
-  const totals = cell(gaps, 2 * components + 2);
+  const logRatios = cell(rows, 2 * width);
+  const totals = cell(logRatios, 2 * components + 2);
   const list = cell(totals, components * width);
   const near = cell(list, components);
   fill(scratch, 1, PANEL);
   fill(scratch + q * PANEL_BYTES, 0, PANEL);
   for (let item = from; item < to; item++) {
     if (isInactive(active, item)) continue;
-    const own = itemOf(coefficients, item, coefficientShare, components * q);
+    const itemCoefficients = itemOf(coefficients, item, coefficientShare, components * q);
     const values = itemOf(x, item, xShare, d * n);
     const size = usize(at(sizes, item / sizeShare));
-    const count = listPresent(list, own, components, q);
+    const count = listPresent(list, itemCoefficients, components, q);
     let entropy = f64x2.splat(0);
     fill(totals, 0, components * width);
     for (let start: usize = 0; start < size; start += PANEL) {
       packFeatures(scratch, cell(values, start), n, d, q, min(PANEL, size - start));
-      putLogits(logits, scratch, own, list, count, q);
+      putLogits(logits, scratch, itemCoefficients, list, count, q);
       for (let t: usize = 0; t < PANEL && start + t < size; t += 2) {
-        const most = largest(cell(logits, t), count);
+        const maximum = largest(cell(logits, t), count);
         let kept: usize = 0;
         for (let c: usize = 0; c < count; c++) {
-          const gap = f64x2.sub(pairAt(logits + c * PANEL_BYTES, t), most);
-          putPair(gaps, 2 * kept, gap);
+          const logRatio = f64x2.sub(pairAt(logits + c * PANEL_BYTES, t), maximum);
+          putPair(logRatios, 2 * kept, logRatio);
           putIndex(near, kept, indexAt(list, c));
-          kept += usize(v128.any_true(f64x2.gt(gap, f64x2.splat(NEGLIGIBLE))));
+          kept += usize(v128.any_true(f64x2.gt(logRatio, f64x2.splat(NEGLIGIBLE))));
         }
         let sum = f64x2.splat(0);
         let spread = sum;
         for (let c: usize = 0; c < kept; c++) {
-          const term = exp(pairAt(gaps, 2 * c));
-          spread = addProduct(spread, term, pairAt(gaps, 2 * c));
+          const term = exp(pairAt(logRatios, 2 * c));
+          spread = addProduct(spread, term, pairAt(logRatios, 2 * c));
           sum = f64x2.add(sum, term);
-          putPair(gaps, 2 * c, v128.and(term, f64x2.gt(term, f64x2.splat(1e-100))));
+          putPair(logRatios, 2 * c, v128.and(term, f64x2.gt(term, f64x2.splat(1e-100))));
         }
         const counted = f64x2.replace_lane(f64x2.splat(1), 1, f64(start + t + 1 < size));
         const inverse = f64x2.div(counted, sum);
@@ -176,7 +176,7 @@ export function mixtureStep(
           putPair(rows, width + j, join(source + 8, source + PANEL_BYTES + 8));
         }
         for (let c: usize = 0; c < kept; c++)
-          addPair(cell(totals, indexAt(near, c) * width), rows, width, f64x2.mul(pairAt(gaps, 2 * c), inverse));
+          addPair(cell(totals, indexAt(near, c) * width), rows, width, f64x2.mul(pairAt(logRatios, 2 * c), inverse));
       }
     }
     for (let k: usize = 0; k < components; k++)

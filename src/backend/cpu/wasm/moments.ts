@@ -142,10 +142,10 @@ export function poolMoments(
     }
     for (let c = first; c < first + chunks; c++) {
       const share = at(totals, c) / sum;
-      const own = cell(chunkMeans, c * p);
+      const chunkMean = cell(chunkMeans, c * p);
       for (let i: usize = 0; i < p; i++) {
         for (let j: usize = 0; j < p; j++) {
-          const between = (at(own, i) - at(mean, i)) * (at(own, j) - at(mean, j));
+          const between = (at(chunkMean, i) - at(mean, i)) * (at(chunkMean, j) - at(mean, j));
           const within = at(chunkCovariances, (c * p + i) * p + j);
           put(covariance, i * p + j, at(covariance, i * p + j) + share * (within + between));
         }

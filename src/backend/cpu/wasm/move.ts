@@ -12,22 +12,22 @@ export function gather(
   xColumns: usize,
   items: usize,
   itemShare: usize,
-  rowPicks: usize,
+  rowLists: usize,
   rowShare: usize,
   rows: usize,
-  columnPicks: usize,
+  columnLists: usize,
   columnShare: usize,
   columns: usize,
 ): void {
   for (let tensorRow = from; tensorRow < to; tensorRow++) {
     const item = tensorRow / rows;
     const sourceItem = items ? indexAt(items, item / itemShare) : item / itemShare;
-    const sourceRow = rowPicks ? indexAt(rowPicks, (item / rowShare) * rows + (tensorRow % rows)) : tensorRow % rows;
+    const sourceRow = rowLists ? indexAt(rowLists, (item / rowShare) * rows + (tensorRow % rows)) : tensorRow % rows;
     const source = cell(x, (sourceItem * xRows + sourceRow) * xColumns);
     const target = cell(out, tensorRow * columns);
-    const picks = columnPicks + (((item / columnShare) * columns) << 2);
-    if (!columnPicks) copy(target, source, columns);
-    else for (let j: usize = 0; j < columns; j++) put(target, j, at(source, indexAt(picks, j)));
+    const lists = columnLists + (((item / columnShare) * columns) << 2);
+    if (!columnLists) copy(target, source, columns);
+    else for (let j: usize = 0; j < columns; j++) put(target, j, at(source, indexAt(lists, j)));
   }
 }
 

@@ -35,12 +35,12 @@ function rawTau(values: usize, n: usize, work: usize): f64 {
   const mad = rawMad(values, n, work);
   if (mad == 0) return 0;
   const zero = f64x2.splat(0);
-  const reach = f64x2.splat(1 / (TAU_WEIGHT_LIMIT * mad));
+  const inverseLimit = f64x2.splat(1 / (TAU_WEIGHT_LIMIT * mad));
   let weights = zero;
   let shifts = zero;
   for (let i: usize = 0; i < n; i += 2) {
     const offset = f64x2.sub(pairAt(values, i), f64x2.splat(center));
-    const u = f64x2.mul(offset, reach);
+    const u = f64x2.mul(offset, inverseLimit);
     const root = f64x2.pmax(f64x2.sub(f64x2.splat(1), f64x2.mul(u, u)), zero);
     let weight = f64x2.mul(root, root);
     let shift = f64x2.mul(weight, offset);
