@@ -29,17 +29,17 @@ export function loose(tf: Tf, x: Tensor, batch: number): Native {
   return whole(tf, x, x.shape[0] === 1 ? 1 : batch);
 }
 
-/** Picks along an axis of x [B or 1, r, c], giving `batch` items unless x and the picks have one each. */
+/** Takes the listed indices along an axis of x [B or 1, r, c], giving `batch` items unless x and the lists have one each. */
 export function pick(tf: Tf, x: Native, lists: IndexLists, axis: 1 | 2, batch: number): Native {
-  const lists = itemCount(lists);
-  if (lists === 1) return tf.gather(x, tf.tensor1d(lists.indices, 'int32'), axis);
+  const listCount = itemCount(lists);
+  if (listCount === 1) return tf.gather(x, tf.tensor1d(lists.indices, 'int32'), axis);
   // GatherV2's own batch axis is wrong on the wasm backend, so the items are laid end to end instead.
   const tensorRows = axis === 1 ? x : tf.transpose(x, [0, 2, 1]);
   const [items, length, width] = tensorRows.shape;
   const { count, indices } = lists;
   const places = new Int32Array(batch * count).map((_, i) => {
     const item = Math.floor(i / count);
-    return (item % items) * length + indices[Math.floor((item * lists) / batch) * count + (i % count)];
+    return (item % items) * length + indices[Math.floor((item * listCount) / batch) * count + (i % count)];
   });
   const picked = tf.reshape(tf.gather(tf.reshape(tensorRows, [-1, width]), tf.tensor1d(places, 'int32')), [
     batch,

@@ -15,11 +15,13 @@ export interface AdapterFinding {
 }
 
 const REQUEST = { powerPreference: 'high-performance' } as const;
+/** A program that prints what the adapter says about itself. */
 const PROBE = `
   globalThis.gpu = (await import(process.argv[1])).create([]);
   const info = (await gpu.requestAdapter(${JSON.stringify(REQUEST)}))?.info;
   console.log('\\n' + JSON.stringify(info ? [info.device, info.description, info.isFallbackAdapter] : null));
   process.exit();`;
+/** The drivers that imitate a GPU on the CPU. */
 const SOFTWARE = /swiftshader|llvmpipe|lavapipe|softpipe|basic.render|\bwarp\b/i;
 
 const unavailable = (reason: string): FaroutError =>

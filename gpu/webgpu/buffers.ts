@@ -5,6 +5,7 @@ export const Usage = { mapRead: 1, copySource: 4, copyTarget: 8, uniform: 64, st
 
 /** WebGPU's default limit on a storage binding. */
 const MAX_BYTES = 2 ** 27;
+/** Freed buffers are kept for reuse up to this much, which a small GPU can spare. */
 const MAX_IDLE_BYTES = 2 ** 29;
 
 /** Sizes rise in steps of a quarter, which wastes little and lets near sizes share buffers. */

@@ -22,7 +22,9 @@ export interface Launch {
   readonly work: number;
 }
 
+/** WebGPU's default limit on the workgroups of a dispatch. */
 const MAX_GROUPS = 65_535;
+/** GPUShaderStage.COMPUTE, which Node does not define globally. */
 const COMPUTE_STAGE = 4;
 export const bufferOf = (tensor: Tensor): GPUBuffer => tensor.storage as GPUBuffer;
 

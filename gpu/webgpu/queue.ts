@@ -2,12 +2,15 @@
 import { FaroutError } from '../../src/core/errors.js';
 import { BufferPool, Usage } from './buffers.js';
 
+/** Each dispatch's parameters get a slot of the uniform buffer, at the alignment that WebGPU asks for. */
 const SLOT_BYTES = 256;
+/** The most dispatches in one submission. */
 const SLOTS = 512;
 /** The arithmetic in one dispatch or submission: under 0.1 s on a weak GPU, where watchdogs allow 2 s. */
 export const MAX_WORK = 2 ** 32;
 /** WebGPU's default limit on a buffer. */
 const MAX_STAGING_BYTES = 2 ** 28;
+/** The kinds of error that WebGPU reports. */
 const FILTERS = ['validation', 'internal', 'out-of-memory'] as const;
 
 export interface Program {

@@ -62,7 +62,7 @@ export interface Kernels {
   matmul(a: Tensor, b: Tensor, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
 
   /** out[b, i, j] = x[items[b], rows[b][i], columns[b][j]]. An axis without indices is taken whole. */
-  gather(x: Tensor, picks: { items?: Int32Array; rows?: IndexLists; columns?: IndexLists }): Promise<Tensor>;
+  gather(x: Tensor, lists: { items?: Int32Array; rows?: IndexLists; columns?: IndexLists }): Promise<Tensor>;
 
   /** Joins tensors that agree on the batch and on the other axis. */
   concat(parts: readonly Tensor[], axis: Axis): Promise<Tensor>;
@@ -103,7 +103,7 @@ export interface Kernels {
 
   /**
    * Squared Mahalanobis distances ‖W (x − center)‖² as [B, 1, n], for x [B, p, n], center [B, d, 1] and lower
-   * triangular W [B, d, d]. `variables` picks each item's d tensor rows of x; without it d = p.
+   * triangular W [B, d, d]. `variables` lists each item's d tensor rows of x; without it d = p.
    */
   distances(
     x: Tensor,
@@ -187,7 +187,9 @@ export interface Kernels {
   leafSums(x: Tensor, trees: Tensor): Promise<Tensor>;
 }
 
+/** A mixture component may be given none of an observation below this share of the likeliest one's. */
 export const NEGLIGIBLE_SHARE = 1e-6;
+/** Marks a mixture component that is left out. Float32 holds it exactly. */
 export const ABSENT = -(2 ** 120);
 
 export type KernelName = keyof Kernels;
@@ -208,7 +210,7 @@ export interface Device {
   /** The cells a tensor should stay under where work can be tiled. */
   readonly tileCells: number;
   readonly kernels: Kernels;
-  upload(block: HostTensor): Tensor;
+  upload(values: HostTensor): Tensor;
   /** One read-back, however many tensors it brings. */
   read(tensors: readonly Tensor[]): Promise<Float64Array[]>;
   free(storage: object): void;

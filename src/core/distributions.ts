@@ -47,7 +47,7 @@ export function chiSquareTail(x: number, degrees: number): number {
   return gammaTails(degrees / 2, x / 2)[1];
 }
 
-/** A Poisson mixture of χ² laws, summed outwards from its mode. For a large shift, the root is nearly normal. */
+/** A Poisson mixture of χ² distributions, summed outwards from its mode. For a large shift, the root is nearly normal. */
 export function noncentralChiSquareProbability(x: number, degrees: number, shift: number): number {
   if (shift > 5000) return normalProbability(Math.sqrt(x) - Math.sqrt(shift + degrees - 1));
   const mean = Math.max(shift / 2, 1e-300);

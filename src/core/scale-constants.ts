@@ -9,6 +9,7 @@ export const TAU_SQUARE_LIMIT = 3;
 /** E min(z², b²) for standard normal z and b = 3 Φ⁻¹(3/4). */
 export const TAU_NORMAL_MEAN = 0.9247153921761315;
 
+/** 1 / (√2 Φ⁻¹(5/8)), which makes Qn consistent at the normal. */
 const QN_ASYMPTOTIC = 2.21914;
 /** Finite-sample factors for n = 2 to 12. They and the fit for larger n are those of robustbase 0.95. */
 const QN_SMALL = [0.399356, 0.99365, 0.51321, 0.84401, 0.6122, 0.85877, 0.66993, 0.87344, 0.72014, 0.88906, 0.75743];

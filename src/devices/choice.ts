@@ -7,6 +7,7 @@ import { type CpuDevice, createCpuDevice } from '../backend/cpu/device.js';
 export const GPU_NAMES = ['webgpu', 'tfjs', 'gpujs'] as const;
 export const BACKEND_NAMES = ['auto', 'cpu', ...GPU_NAMES] as const;
 export type GpuName = (typeof GPU_NAMES)[number];
+/** More threads than any machine of today can use on these kernels. */
 export const MAX_THREADS = 256;
 
 /** Here the default method takes about half a second on two cores, which is roughly what starting a GPU costs. */

@@ -85,12 +85,12 @@ export function withFallback(gpu: Accelerator, cpu: CpuDevice, spare: Kernels = 
     kernels: Object.fromEntries(
       KERNEL_NAMES.map((name) => [name, (...args: unknown[]) => run(name, args)]),
     ) as unknown as Kernels,
-    upload(block) {
+    upload(given) {
       try {
-        return { shape: block.shape, storage: { gpu: gpu.upload(block).storage } };
+        return { shape: given.shape, storage: { gpu: gpu.upload(given).storage } };
       } catch (error) {
         if (!(error instanceof Declined)) throw error;
-        return { shape: block.shape, storage: { cpu: cpu.upload(block).storage } };
+        return { shape: given.shape, storage: { cpu: cpu.upload(given).storage } };
       }
     },
     async read(tensors) {

@@ -58,11 +58,11 @@ export class Meter {
     return {
       ...gpu,
       kernels: this.timed(gpu.kernels, 'device', gpu.settle),
-      upload: (block) => {
+      upload: (given) => {
         const start = performance.now();
-        const tensor = gpu.upload(block);
+        const tensor = gpu.upload(given);
         this.transferSeconds += (performance.now() - start) / 1000;
-        this.uploadedBytes += bytesEach * block.data.length;
+        this.uploadedBytes += bytesEach * given.data.length;
         return tensor;
       },
       read: async (tensors) => {

@@ -49,14 +49,14 @@ export function cellKernels(gpu: GpuLauncher): Recorded<'gather' | 'concat' | 'l
       return fill(shaders.zip(op), shape, { operands: { a, b }, counts });
     },
 
-    gather(x, picks) {
-      const shape = gatherShape(x, picks);
+    gather(x, lists) {
+      const shape = gatherShape(x, lists);
       return fill(shaders.GATHER, shape, {
         operands: {
           x,
-          items: picks.items && { count: 1, indices: picks.items },
-          rows: picks.rows,
-          columns: picks.columns,
+          items: lists.items && { count: 1, indices: lists.items },
+          rows: lists.rows,
+          columns: lists.columns,
         },
         lists: ['items', 'rows', 'columns'],
         counts: { height: shape[1], width: shape[2], n: x.shape[2] },

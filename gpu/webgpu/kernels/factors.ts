@@ -4,6 +4,7 @@ import type { GpuLauncher } from '../launcher.js';
 import * as shaders from '../shaders/factors.js';
 import { declineOver, type Recorded } from './shared.js';
 
+/** One workgroup factors a matrix, and a larger one would run into a watchdog. */
 const MAX_CHOLESKY_ORDER = 256;
 /** Workgroup memory comes in two sizes, so that small matrices leave room for more workgroups. */
 const ROOMS = [512, 3528];

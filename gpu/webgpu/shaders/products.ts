@@ -110,6 +110,7 @@ export const squaredDistances = (tiling: Tiling): string =>
     step: (a, b) => `(${a} - ${b}) * (${a} - ${b})`,
   });
 
+/** The contract's `active` is a reserved word in WGSL, so the operand is called `live`. */
 export const IS_LIVE = 'fn isLive(item: u32) -> bool { return !has_live() || live[item] != 0; }';
 
 /** A workgroup per tensor row of the result. */
@@ -154,7 +155,7 @@ export const covariances = (tiling: Tiling): string =>
   });
 
 const VARIABLE_OF = /* wgsl */ `
-  fn variableOf(picks: u32, l: u32) -> u32 { if (has_variables()) { return variables[picks + l]; } return l; }`;
+  fn variableOf(list: u32, l: u32) -> u32 { if (has_variables()) { return variables[list + l]; } return l; }`;
 
 export const distances = (tiling: Tiling): string =>
   tiled(tiling, {

@@ -4,7 +4,7 @@ import type { ScaleEstimator } from '../../../src/backend/contract.js';
 import { FOLD_ALL, folding } from './cells.js';
 import { IS_LIVE } from './products.js';
 
-/** Works on the P.n cells of x from `tensor row`, or with `deviating` on their distances from `origin`. */
+/** Works on the P.n cells of x from `tensorRow`, or with `deviating` on their distances from `origin`. */
 const SELECTION = /* wgsl */ `
   var<private> tensorRow: u32;
   var<private> deviating: bool;
@@ -31,18 +31,18 @@ const SELECTION = /* wgsl */ `
         if (rest < 256) { atomicAdd(&bins[rest], 1); }
       }
       workgroupBarrier();
-      var own = vec4u();
+      var counts = vec4u();
       if (t < 64) {
-        for (var b = 0u; b < 4; b++) { own[b] = atomicExchange(&bins[4 * t + b], 0); }
-        parts[t] = own.x + own.y + own.z + own.w;
+        for (var b = 0u; b < 4; b++) { counts[b] = atomicExchange(&bins[4 * t + b], 0); }
+        parts[t] = counts.x + counts.y + counts.z + counts.w;
       }
       workgroupBarrier();
-      if (any(own > vec4u())) {
+      if (any(counts > vec4u())) {
         var below = 0u;
         for (var u = 0u; u < t; u++) { below += parts[u]; }
         for (var b = 0u; b < 4; b++) {
-          if (found.y - below < own[b]) { chosen = vec3u(found.x | ((4 * t + b) << u32(shift)), found.y - below, own[b]); }
-          below += own[b];
+          if (found.y - below < counts[b]) { chosen = vec3u(found.x | ((4 * t + b) << u32(shift)), found.y - below, counts[b]); }
+          below += counts[b];
         }
       }
       if (t == 0) { atomicStore(&following, 0xffffffff); }
@@ -56,12 +56,12 @@ const SELECTION = /* wgsl */ `
   fn interpolate(rank: u32, fraction: f32, t: u32) -> f32 {
     let found = findRank(rank, t);
     let between = fraction > 0 && found.y + 1 == found.z;
-    var least = 0xffffffffu;
+    var smallest = 0xffffffffu;
     for (var i = t; between && i < P.n; i += THREADS) {
       let key = keyAt(i);
-      if (key > found.x) { least = min(least, key); }
+      if (key > found.x) { smallest = min(smallest, key); }
     }
-    atomicMin(&following, least);
+    atomicMin(&following, smallest);
     workgroupBarrier();
     if (!between) { return valueOf(found.x); }
     return (1 - fraction) * valueOf(found.x) + fraction * valueOf(atomicLoad(&following));
@@ -91,11 +91,11 @@ export const SELECT = /* wgsl */ `${SELECTION}${IS_LIVE}
     let split = found.y + 1 < found.z;
     let length = select(0, (P.n + THREADS - 1) / THREADS, split);
     let end = min(P.n, (t + 1) * length);
-    var own = 0u;
-    for (var i = t * length; i < end; i++) { own += u32(keyAt(i) == found.x); }
-    ties[t] = own;
+    var tied = 0u;
+    for (var i = t * length; i < end; i++) { tied += u32(keyAt(i) == found.x); }
+    ties[t] = tied;
     workgroupBarrier();
-    if (own > 0) {
+    if (tied > 0) {
       var seen = 0u;
       for (var u = 0u; u < t; u++) { seen += ties[u]; }
       for (var i = t * length; i < end && seen <= found.y; i++) {

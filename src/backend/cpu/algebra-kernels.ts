@@ -16,6 +16,7 @@ function blockSize(length: number, maximum: number): number {
 
 /** A packed block of B stays in the second-level cache, and two rows of A in the first. */
 const BLOCK_CELLS = 65_536;
+/** The inner axis is cut into pieces of at most this length. */
 const BLOCK_DEPTH = 1024;
 /** Jobs are cut into about this many units where the batch alone gives fewer. */
 const UNITS_WANTED = 16;

@@ -15,6 +15,7 @@ import { addressOf, type Argument, type Launcher, share } from './launcher.js';
 
 type CellKernels = Pick<Kernels, 'gather' | 'concat' | 'lookup' | 'map' | 'zip' | 'reduce'>;
 
+/** The kernels know an operation by its position in this list, or the next. */
 const MAP_OPS: readonly MapOp[] = [
   'abs',
   'square',
@@ -28,6 +29,7 @@ const MAP_OPS: readonly MapOp[] = [
   'asinh',
 ];
 const ZIP_OPS: readonly ZipOp[] = ['add', 'subtract', 'multiply', 'divide', 'min', 'max', 'greater'];
+/** A reduction is known by the position of its binary step; 7 adds a square. */
 const REDUCE_STEPS: Record<ReduceOp, number> = { sum: 0, min: 4, max: 5, sumSquares: 7 };
 
 export function cellKernels(cpu: Launcher): CellKernels {

@@ -86,7 +86,7 @@ export function createCpuDevice(threads: number, operands: Precision = 'float64'
       ...cellKernels(cpu),
       ...modelKernels(cpu),
     },
-    upload: (block) => cpu.upload(block),
+    upload: (values) => cpu.upload(values),
     read: async (tensors) =>
       tensors.map((tensor) => copyCells(new Float64Array(cellCount(tensor.shape)), cpu.cells(tensor))),
     free: (storage) => cpu.free(storage),

@@ -1,11 +1,14 @@
 import { FaroutError } from '../../core/errors.js';
 
+/** The bytes of a WebAssembly page. */
 const PAGE = 65_536;
 /** A 32-bit WebAssembly memory ends at 4 GiB; the last page is left out so that no end address wraps to 0. */
 const MAX_PAGES = 65_535;
 /** The first page holds the module's constants. */
 const BASE = PAGE;
+/** Tensors start on a cache line, so that no two threads write to one. */
 const CACHE_LINE = 64;
+/** The memory grows by 16 MB more than is needed, since each growth interrupts all threads. */
 const GROWTH_PAGES = 256;
 
 export interface Span {

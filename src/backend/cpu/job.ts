@@ -18,6 +18,7 @@ export const Signal = {
   posted: 48,
   ready: 49,
 } as const;
+/** The low bits of `Signal.open`, which count the unclaimed tasks. */
 export const TASK_BITS = 20;
 
 export const Field = {

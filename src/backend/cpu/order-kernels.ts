@@ -11,6 +11,7 @@ function scaleArguments(estimator: ScaleEstimator, n: number): number[] {
   return estimator === 'tau' ? [2, 1 / Math.sqrt(TAU_NORMAL_MEAN), 0] : [0, MAD_FACTOR, 0];
 }
 
+/** Rough costs, which steer threading alone. */
 const CYCLES_PER_CELL: Record<ScaleEstimator, number> = { mad: 12, tau: 16, qn: 45 };
 
 /** The work between pauses of a long kernel: about 0.2 s of one thread. */

@@ -4,6 +4,7 @@ import { at, cell, copy, fill, indexAt, pairAt, put, putIndex, putPair, roundUp 
 import { addCombination, addRow, PANEL, PANEL_BYTES, putRow } from './tile';
 import { addProduct, dot, total } from './vector';
 
+/** An eigenvalue takes two or three sweeps; this many only ends a search that cannot converge. */
 const MAX_SWEEPS = 60;
 /** In a matrix scaled to a largest cell of 1, smaller off-diagonal cells count as 0. */
 const NEGLIGIBLE: f64 = 1e-30;

@@ -3,9 +3,11 @@ import { at, cell, copy, fill, indexAt, isInactive, itemOf, join, pairAt, put, p
 import { copyRow, PANEL, PANEL_BYTES, tile } from './tile';
 import { addProduct, exp, log, total } from './vector';
 
+/** A first coefficient below this is the contract's mark of a component that is left out. */
 const ABSENT: f64 = -1e36;
 /** A term this far below the largest is under NEGLIGIBLE_SHARE of it. */
 const NEGLIGIBLE: f64 = -13.82;
+/** The observations in a unit of `mixtureDensity`. */
 const SPAN: usize = 256;
 
 /** Lists the components that are present, and repeats the last so that they pair up. */

@@ -5,6 +5,7 @@
 import { at, cell, fill, indexAt, pairAt, putIndex, putPair, roundUp } from './memory';
 import { anyBelow, quickselect } from './order';
 
+/** After this many interpolated counts, ties are likely and random pivots take over. */
 const INTERPOLATIONS = 6;
 
 // @inline

@@ -4,8 +4,10 @@ import { kthDistance } from './qn';
 import { interleave, sortPairs } from './sort';
 import { addProduct, total } from './vector';
 
+/** The estimators' numbers, as the host passes them. The MAD is 0. */
 const QN = 1;
 const TAU = 2;
+/** As in core/scale-constants.ts, which AssemblyScript cannot import. */
 const TAU_WEIGHT_LIMIT: f64 = 4.5;
 const TAU_SQUARE_LIMIT: f64 = 3;
 

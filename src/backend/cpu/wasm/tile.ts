@@ -2,6 +2,7 @@
 // A panel is a strip of PANEL columns stored row after row, so that a tile reads it in one stream.
 import { addProduct } from './vector';
 
+/** The columns of a panel: four vectors, and one cache line. */
 export const PANEL: usize = 8;
 export const PANEL_BYTES: usize = 64;
 

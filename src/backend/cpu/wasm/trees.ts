@@ -1,5 +1,6 @@
 import { at, cell, fill, put } from './memory';
 
+/** The observations in a unit, which stay in cache while every tree is walked. */
 const SPAN: usize = 256;
 
 // @inline
