@@ -3,9 +3,9 @@ import { checkOptions, checkValue, type Domain, oneOf, type Parameter } from '..
 import { DETECTORS } from '../detectors/table.js';
 import { ESTIMATORS } from '../estimators/table.js';
 
-type OptionsOf<Entry> = Entry extends { fit(ops: never, sample: never, options: infer Options, seed: never): unknown }
+type OptionsOf<Method> = Method extends { fit(ops: never, sample: never, options: infer Options, seed: never): unknown }
   ? Options
-  : Entry extends { estimate(ops: never, sample: never, options: infer Options, seed: never): unknown }
+  : Method extends { estimate(ops: never, sample: never, options: infer Options, seed: never): unknown }
     ? Options
     : never;
 
@@ -15,14 +15,14 @@ export type MethodOptions<Table, Default extends keyof Table> = {
     (Name extends Default ? { readonly method?: Name } : { readonly method: Name });
 }[keyof Table];
 
-interface Entry {
+interface MethodEntry {
   readonly summary: string;
   readonly parameters: Readonly<Record<string, Parameter>>;
 }
 
 /** Finds the method that the options name, and checks them against its parameters and the shared ones. */
 export function chooseMethod<Name extends string>(
-  table: Readonly<Record<Name, Entry>>,
+  table: Readonly<Record<Name, MethodEntry>>,
   fallback: NoInfer<Name>,
   options: unknown,
   shared: Readonly<Record<string, Domain>>,
@@ -34,20 +34,23 @@ export function chooseMethod<Name extends string>(
   return name;
 }
 
-type Command = 'detect' | 'estimate';
+type MethodCommand = 'detect' | 'estimate';
 
 export interface MethodDescription {
   readonly name: string;
   readonly summary: string;
-  readonly commands: Command[];
+  readonly commands: MethodCommand[];
   readonly parameters: (Pick<Parameter, 'description' | 'accepts' | 'default'> & {
     name: string;
-    commands: Command[];
+    commands: MethodCommand[];
   })[];
 }
 
 export function describeMethods(): MethodDescription[] {
-  const tables: Record<Command, Partial<Record<string, Entry>>> = { detect: DETECTORS, estimate: ESTIMATORS };
+  const tables: Record<MethodCommand, Partial<Record<string, MethodEntry>>> = {
+    detect: DETECTORS,
+    estimate: ESTIMATORS,
+  };
   return Object.keys({ ...DETECTORS, ...ESTIMATORS }).map((name) => {
     const { detect, estimate } = { detect: tables.detect[name], estimate: tables.estimate[name] };
     const commands = (['detect', 'estimate'] as const).filter((command) => tables[command][name]);

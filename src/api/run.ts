@@ -26,7 +26,7 @@ export const DATA_OPTIONS: Record<keyof DataOptions, Domain> = {
   missing: oneOf(['median', 'drop', 'error']),
 };
 
-export interface Outcome<T> extends RunFacts {
+export interface RunOutcome<T> extends RunFacts {
   readonly value: T;
 }
 
@@ -47,10 +47,14 @@ function devicesFor(gpu: Accelerator | undefined, threads?: number, meter?: Mete
 }
 
 /** `cells` is the size of the data, by which `auto` chooses. `work` may be run again, on the CPU. */
-export async function run<T>(options: RunOptions, cells: number, work: (ops: Ops) => Promise<T>): Promise<Outcome<T>> {
+export async function run<T>(
+  options: RunOptions,
+  cells: number,
+  work: (ops: Ops) => Promise<T>,
+): Promise<RunOutcome<T>> {
   const route = routeOf(options.backend);
   const { threads = route.threads, signal, onProgress } = options;
-  async function attempt({ gpu, reason }: Choice, warnings: Set<string>): Promise<Outcome<T>> {
+  async function attempt({ gpu, reason }: Choice, warnings: Set<string>): Promise<RunOutcome<T>> {
     const devices = devicesFor(gpu, threads, route.meter);
     const value = await runCall({ ...devices, warnings, signal, onProgress }, work);
     return { value, backend: devices.device.name, backendReason: reason, warnings: [...warnings] };

@@ -18,14 +18,14 @@ export async function analyse<Result extends object>(
   options: DataOptions,
   parameters: Readonly<Record<string, Domain>>,
   work: (ops: Ops, training: Training, seed: number) => Promise<Result>,
-  side: { given: RowMetadataOptions; supports: readonly Support[] } = { given: {}, supports: [] },
+  metadata: { given: RowMetadataOptions; supports: readonly Support[] } = { given: {}, supports: [] },
 ): Promise<Result & RunFacts> {
   checkOptions(options, { ...parameters, ...DATA_OPTIONS }, name);
   const input = await toInput(data);
   const training = prepareTraining(
     input,
     options.missing,
-    await readMetadata(data, input, side.given, name, side.supports),
+    await readMetadata(data, input, metadata.given, name, metadata.supports),
   );
   if (training.sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', `No column varies, so ${name} has nothing to work on.`);
@@ -39,11 +39,11 @@ export async function analyse<Result extends object>(
 export const perRow = ({ keptRows, input }: Training, values: Float64Array): Float64Array =>
   restoreRows(values, keptRows, input.rows);
 
-/** Lanes of n cells as an array of rows, one per input row. */
-export function rowsOfVariables(training: Training, lanes: Float64Array): number[][] {
+/** Variables of n cells each as an array of rows, one per input row. */
+export function rowsOfVariables(training: Training, variables: Float64Array): number[][] {
   const n = training.sample.matrix.rows;
-  const columns = Array.from({ length: lanes.length / n }, (_, k) =>
-    perRow(training, lanes.subarray(k * n, (k + 1) * n)),
+  const columns = Array.from({ length: variables.length / n }, (_, k) =>
+    perRow(training, variables.subarray(k * n, (k + 1) * n)),
   );
   return Array.from({ length: training.input.rows }, (_, i) => columns.map((column) => column[i]));
 }

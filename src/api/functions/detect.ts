@@ -124,7 +124,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   const input = await toInput(data);
   const training = prepareTable(input, {
     missing: options.missing,
-    side: await readMetadata(data, input, options, method, supports),
+    metadata: await readMetadata(data, input, options, method, supports),
     supports,
     readsProfile: detector.readsProfile?.(options) ?? false,
   });

@@ -8,7 +8,7 @@ import type { ScatterFit, StructuredMatrix } from '../../estimators/scatter/fit.
 import type { StoredMetric } from '../../estimators/scatter/metric.js';
 import { pointOf } from './analysis.js';
 import { restoreRows } from '../input/missing.js';
-import type { Outcome } from '../run.js';
+import type { RunOutcome } from '../run.js';
 import type { Training } from '../input/training.js';
 import type { Estimate, Hyperplane } from '../types.js';
 
@@ -82,7 +82,7 @@ export function constantFit(rows: number): ScatterFit {
 export function toEstimate(
   method: string,
   training: Training,
-  { value: fit, backend, backendReason, warnings }: Outcome<ScatterFit>,
+  { value: fit, backend, backendReason, warnings }: RunOutcome<ScatterFit>,
 ): Estimate {
   const { names, keptRows, input } = training;
   const { columns, scale } = fit.scaling;

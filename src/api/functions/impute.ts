@@ -24,7 +24,7 @@ export interface Imputation extends Omit<Table, 'warnings'>, RunFacts {
 
 function checkImputeOptions(options: ImputeOptions, names: string[]): void {
   const columns = listOf(oneOf(names), "a list of the data's column names");
-  const own = {
+  const choices = {
     method: oneOf(METHODS),
     outliers: oneOf(['keep', 'shrink', 'replace']),
     scatter: oneOf(Object.keys(SCATTERS)),
@@ -33,7 +33,7 @@ function checkImputeOptions(options: ImputeOptions, names: string[]): void {
     options,
     {
       ...RUN_OPTIONS,
-      ...own,
+      ...choices,
       weights: ROW_METADATA_OPTIONS.weights,
       alpha: PROBABILITY,
       draw: BOOLEAN,
@@ -58,7 +58,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   const names = columnNames(input);
   checkImputeOptions(options, names);
   const { method = 'gaussian', scatter = 'bacon' } = options;
-  const side = await readMetadata(data, input, options, method, [
+  const metadata = await readMetadata(data, input, options, method, [
     'groups',
     'coordinates',
     ...(method === 'gaussian' && scatter !== 'gimcd' ? (['weights'] as const) : []),
@@ -71,7 +71,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   const sample = {
     ...filled,
     observed,
-    weights: side.weights,
+    weights: metadata.weights,
     ...(method === 'compositional' && { columns: range(0, width) }),
   };
   requireShape(method === 'gaussian' || rows <= MAX_ROWS, sample, method, `at most ${MAX_ROWS} rows`, 'gaussian');
@@ -95,7 +95,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
     columns: width,
     names,
     ids,
-    ...side,
+    ...metadata,
     imputed,
     outliers: value.outliers,
     ...outcome,

@@ -112,9 +112,9 @@ export async function lda<Label extends string | number | boolean>(
         scatter: scatterOf(training, scaling, await valuesOf(host, pooled.scatter)),
         squaredDistances: perRow(training, await withinDistances(ops, rows, grouping, pooled)),
         async predict(data: Data, options?: RunOptions) {
-          const lanes = await scores(data, options);
-          const n = lanes.length / count;
-          const at = (k: number, i: number): number => lanes[k * n + i] + levels[k];
+          const byClass = await scores(data, options);
+          const n = byClass.length / count;
+          const at = (k: number, i: number): number => byClass[k * n + i] + levels[k];
           return Array.from(
             { length: n },
             (_, i) => classes[levels.reduce((best, _level, k) => (at(k, i) > at(best, i) ? k : best), 0)],

@@ -10,13 +10,13 @@ import { modelColumns } from '../model/data.js';
 import { run, RUN_OPTIONS } from '../run.js';
 import type { Data, RunOptions } from '../types.js';
 
-/** `method`, and that estimator's own parameters. */
+/** `method`, and that estimator's parameters. */
 export function estimatorParameters(method: ScatterName): Record<string, Domain> {
   checkValue('method', method, SCATTER);
   return { method: SCATTER, ...estimatorOf(method).parameters };
 }
 
-/** A function that gives w · (x − center) for each of these vectors w, as lanes over the new rows x. */
+/** A function that gives w · (x − center) for each of these vectors w, over the new rows x: all rows for one vector, then for the next. */
 export function linearScores(
   names: readonly string[],
   center: readonly number[],

@@ -17,13 +17,13 @@ export function infiniteColumns(input: Input): { common: number[]; warnings: str
   if (allFinite(data) || !data.some(isInfinite)) return undefined;
   const counts = new Array<number>(columns).fill(0);
   data.forEach((cell, i) => (counts[i % columns] += Number(isInfinite(cell))));
-  const most = Math.max(1, MAX_INFINITE_SHARE * rows);
+  const maxRareCount = Math.max(1, MAX_INFINITE_SHARE * rows);
   const names = columnNames(input);
-  const rare = counts.flatMap((count, j) => (count > 0 && count <= most ? [{ count, name: names[j] }] : []));
+  const rare = counts.flatMap((count, j) => (count > 0 && count <= maxRareCount ? [{ count, name: names[j] }] : []));
   const total = rare.reduce((sum, { count }) => sum + count, 0);
   const where = listSome(rare.map(({ count, name }) => `${count} in ${name}`));
   return {
-    common: counts.flatMap((count, j) => (count > most ? [j] : [])),
+    common: counts.flatMap((count, j) => (count > maxRareCount ? [j] : [])),
     warnings: total > 0 ? [`Took ${plural(total, 'infinite cell')} (${where}) as far out.`] : [],
   };
 }

@@ -163,15 +163,15 @@ export function restoreRows(values: Float64Array, keptRows: Int32Array | undefin
   return restored;
 }
 
-/** The side data of the rows that were kept, with the gaps. For a method that skips zeros, those are gaps too. */
+/** The metadata of the rows that were kept, with their observed cells. A method that skips zeros takes those as missing. */
 export function metadataOfComplete(
   { matrix, keptRows, observed }: Complete,
-  side: RowMetadata,
+  metadata: RowMetadata,
   supports: readonly Support[] = [],
 ): RowMetadata {
   const zeros = supports.includes('zeros') && {
     ...matrix,
     data: matrix.data.map((value, cell) => Number(value !== 0) * (observed?.data[cell] ?? 1)),
   };
-  return { ...(keptRows ? takeMetadata(side, keptRows) : side), observed: zeros || observed };
+  return { ...(keptRows ? takeMetadata(metadata, keptRows) : metadata), observed: zeros || observed };
 }

@@ -24,7 +24,7 @@ export interface TableTraining extends Training {
 
 export interface TableSettings {
   readonly missing?: MissingPolicy;
-  readonly side: RowMetadata;
+  readonly metadata: RowMetadata;
   readonly supports?: readonly Support[];
   readonly readsProfile: boolean;
 }
@@ -113,7 +113,10 @@ function hasValue(observed: Matrix | undefined, column: number): boolean {
   return !observed || range(0, observed.rows).some((row) => observed.data[row * observed.columns + column] > 0);
 }
 
-export function prepareTable(given: Input, { missing, side, supports, readsProfile }: TableSettings): TableTraining {
+export function prepareTable(
+  given: Input,
+  { missing, metadata, supports, readsProfile }: TableSettings,
+): TableTraining {
   const judged = judgeColumns(given);
   const setAside = columnsToSetAside(given, judged);
   const marksInfinite = readsProfile && missing === 'median';
@@ -122,7 +125,7 @@ export function prepareTable(given: Input, { missing, side, supports, readsProfi
     unplaced ? { ...given, ...asFarCells(given, unplaced.common) } : given,
     setAside.keys(),
   );
-  const training = completeTraining(input, missing, side, supports, new Set(setAside.keys()));
+  const training = completeTraining(input, missing, metadata, supports, new Set(setAside.keys()));
   const { names, keptRows } = training;
   const observed = keptRows || training.sample.matrix.data === input.data ? undefined : observedCells(input);
 

@@ -32,10 +32,10 @@ export const policyFor = (given: MissingPolicy | undefined, supports?: readonly 
 export function prepareTraining(
   input: Input,
   missing?: MissingPolicy,
-  side: RowMetadata = {},
+  metadata: RowMetadata = {},
   supports?: readonly Support[],
 ): Training {
-  const training = completeTraining(input, missing, side, supports);
+  const training = completeTraining(input, missing, metadata, supports);
   const categories = (input.categories ?? []).map(({ name }) => name).filter((name) => name !== input.idColumn);
   const warnings = [
     ...training.warnings,
@@ -49,7 +49,7 @@ export function prepareTraining(
 export function completeTraining(
   input: Input,
   missing: MissingPolicy | undefined,
-  side: RowMetadata,
+  metadata: RowMetadata,
   supports?: readonly Support[],
   setAside: ReadonlySet<number> = new Set(),
 ): Training {
@@ -84,7 +84,7 @@ export function completeTraining(
   return {
     input,
     names,
-    sample: { matrix, columns, names, ...metadataOfComplete(complete, side, supports) },
+    sample: { matrix, columns, names, ...metadataOfComplete(complete, metadata, supports) },
     keptRows,
     warnings: [...input.warnings, ...warnings],
   };
@@ -102,9 +102,9 @@ export function withinLimit(
   maxRows: number = MAX_FITTED.rows,
 ): { sample: Sample; rows?: Int32Array } {
   const { matrix } = sample;
-  const most = Math.min(maxRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
-  if (matrix.rows <= most) return { sample };
-  warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
-  const rows = randomStream(seed, Stream.fitSample).sample(matrix.rows, most);
+  const limit = Math.min(maxRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
+  if (matrix.rows <= limit) return { sample };
+  warn(`The fit used a seeded sample of ${limit} of the ${matrix.rows} rows, which is its limit.`);
+  const rows = randomStream(seed, Stream.fitSample).sample(matrix.rows, limit);
   return { sample: { ...sample, ...takeMetadata(sample, rows), matrix: takeRows(matrix, rows) }, rows };
 }

@@ -18,7 +18,7 @@ import {
   metadataOfComplete,
 } from '../input/missing.js';
 import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
-import { DATA_OPTIONS, type Outcome, run } from '../run.js';
+import { DATA_OPTIONS, type RunOutcome, run } from '../run.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, RowMetadataOptions } from '../types.js';
 
@@ -58,9 +58,9 @@ export function completeForModel(model: ModelData, variables: Matrix, policy: Mi
 function scoreComplete(
   model: ModelData,
   complete: Complete,
-  side: RowMetadata,
+  metadata: RowMetadata,
   options: DataOptions,
-): Promise<Outcome<Float64Array>> {
+): Promise<RunOutcome<Float64Array>> {
   const { matrix } = complete;
   const { scorer, supports } = detectorOf(model.method);
   const scaling = { ...model.scaling, columns: range(0, model.scaling.columns.length) };
@@ -71,7 +71,7 @@ function scoreComplete(
       await scorer(ops, model.state),
       scaling,
       matrix,
-      metadataOfComplete(complete, side, supports),
+      metadataOfComplete(complete, metadata, supports),
     );
   });
 }
@@ -87,15 +87,15 @@ async function scoreBlock(
   checkOptions(options, { ...DATA_OPTIONS, ...ROW_METADATA_OPTIONS }, 'score');
   const { method } = model;
   const input = await toInput(data);
-  const side = await readMetadata(data, input, options, method, detectorOf(method).supports);
+  const metadata = await readMetadata(data, input, options, method, detectorOf(method).supports);
   const variables = modelColumns(model, input);
 
   // Loading finds a missing cell at no cost, so the rows are taken as complete until it does.
   let complete: Complete = { matrix: variables, warnings: [] };
-  const { value, ...outcome } = await scoreComplete(model, complete, side, options).catch((error) => {
+  const { value, ...outcome } = await scoreComplete(model, complete, metadata, options).catch((error) => {
     if (!isMissingCell(error)) throw error;
     complete = completeForModel(model, variables, options.missing ?? model.missing);
-    return scoreComplete(model, complete, side, options);
+    return scoreComplete(model, complete, metadata, options);
   });
   const scores = restoreRows(value, complete.keptRows, input.rows);
   const result = {
