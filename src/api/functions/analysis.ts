@@ -6,7 +6,7 @@ import { checkOptions, type Domain } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
 import type { Support } from '../../core/row-metadata.js';
 import { toInput } from '../input/input.js';
-import { restoreRows } from '../input/missing.js';
+import { restoreRows } from '../input/kept-rows.js';
 import { DATA_OPTIONS, run } from '../run.js';
 import { readMetadata } from '../input/row-metadata.js';
 import { prepareTraining, type Training } from '../input/training.js';

@@ -2,6 +2,7 @@ import { parameter, wholeNumber } from '../../core/parameters.js';
 import { regularData } from '../../estimators/common/whitening.js';
 import { findClusters } from '../../models/cluster.js';
 import { analyse } from './analysis.js';
+import { originalRow } from '../input/kept-rows.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export interface ClusterOptions extends DataOptions {
@@ -25,7 +26,9 @@ export function cluster(data: Data, options: ClusterOptions = {}): Promise<Clust
     const { u } = await regularData(ops, sample, { method: 'cluster', maxColumns: 60, maxRows: 100_000 });
     const groups = await findClusters(ops.host, u, options.passes ?? 1);
     const labels = new Array<number>(input.rows).fill(-1);
-    groups.forEach((rows, label) => rows.forEach((row) => (labels[keptRows?.[row] ?? row] = label)));
+    for (const [label, rows] of groups.entries()) {
+      for (const row of rows) labels[originalRow(row, keptRows)] = label;
+    }
     return {
       labels,
       sizes: groups.map(({ length }) => length),

@@ -13,7 +13,7 @@ import { quantileOf } from '../../estimators/common/tensors.js';
 import type { ColumnProfile } from '../../profile/types.js';
 import { toInput } from '../input/input.js';
 import { chooseMethod, type MethodOptions } from '../methods.js';
-import { restoreRows } from '../input/missing.js';
+import { originalRow, restoreRows } from '../input/kept-rows.js';
 import { detectorOf, type ModelData, usedNames, variableNames } from '../model/data.js';
 import { createModel } from '../model/model.js';
 import { DATA_OPTIONS, run } from '../run.js';
@@ -102,7 +102,7 @@ async function fitAndScore(
     scores,
     pValues: own?.pValues,
     judgedWithin,
-    findings: renumbered(fit, (row) => held.rows?.[row] ?? row),
+    findings: renumbered(fit, (row) => originalRow(row, held.rows)),
   };
 }
 
@@ -150,7 +150,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
     ...(pValues ? { pValues: restoreRows(pValues, keptRows, input.rows) } : pValuesOf(model, scores)),
     ...flagsOf(model, scores),
     warnings: [...training.warnings, ...outcome.warnings],
-    ...renumbered(findings, (row) => keptRows?.[row] ?? row),
+    ...renumbered(findings, (row) => originalRow(row, keptRows)),
     model: createModel(model),
   };
 }

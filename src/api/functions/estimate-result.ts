@@ -7,7 +7,7 @@ import { dot } from '../../core/vectors.js';
 import type { ScatterFit, StructuredMatrix } from '../../estimators/scatter/fit.js';
 import type { StoredMetric } from '../../estimators/scatter/metric.js';
 import { pointOf } from './analysis.js';
-import { restoreRows } from '../input/missing.js';
+import { originalRows, restoreRows } from '../input/kept-rows.js';
 import type { RunOutcome } from '../run.js';
 import type { Training } from '../input/training.js';
 import type { Estimate, Hyperplane } from '../types.js';
@@ -110,7 +110,7 @@ export function toEstimate(
     },
     squaredDistances: restoreRows(fit.squaredDistances.slice(), keptRows, input.rows),
     logDet: scale.reduce((sum, unit) => sum + 2 * Math.log(unit), fit.logDet),
-    ...(fit.subset && { h: fit.subset.length, subset: Array.from(fit.subset, (row) => keptRows?.[row] ?? row) }),
+    ...(fit.subset && { h: fit.subset.length, subset: originalRows(fit.subset, keptRows) }),
     ...(fit.rho !== undefined && { rho: fit.rho }),
     ...(fit.path && { path: fit.path }),
     ...(fit.raw && {

@@ -2,6 +2,7 @@ import { DEFAULT_SEED } from '../../core/random.js';
 import { DEFAULT_ESTIMATOR, estimatorOf, ESTIMATORS } from '../../estimators/table.js';
 import { constantFit, toEstimate } from './estimate-result.js';
 import { toInput } from '../input/input.js';
+import { originalRow } from '../input/kept-rows.js';
 import { chooseMethod, type MethodOptions } from '../methods.js';
 import { DATA_OPTIONS, run } from '../run.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
@@ -33,9 +34,6 @@ export async function estimate(data: Data, options: EstimateOptions = {}): Promi
   const outcome = await run(options, sample.matrix.data.length, async (ops) =>
     sample.columns.length === 0 ? constantFit(sample.matrix.rows) : estimator.estimate(ops, sample, options, seed),
   );
-  return toEstimate(
-    method,
-    { ...all, sample, keptRows: rows?.map((row) => all.keptRows?.[row] ?? row) ?? all.keptRows },
-    outcome,
-  );
+  const keptRows = rows?.map((row) => originalRow(row, all.keptRows)) ?? all.keptRows;
+  return toEstimate(method, { ...all, sample, keptRows }, outcome);
 }

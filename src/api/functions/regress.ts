@@ -14,6 +14,7 @@ import { penalizedFit, REACH } from '../../models/regression/penalized.js';
 import { plsPath } from '../../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
 import { columnNames, type Input, toInput } from '../input/input.js';
+import { originalRows } from '../input/kept-rows.js';
 import type { MethodOptions } from '../methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
 import type { Data, DataOptions, RunFacts, RunOptions } from '../types.js';
@@ -92,7 +93,7 @@ async function linearModel(
         training,
         residuals.map((residual) => residual * unit),
       ),
-      outliers: Array.from(outliers, (row) => keptRows?.[row] ?? row),
+      outliers: originalRows(outliers, keptRows),
       predict: async (data: Data, options?: RunOptions) => (await scores(data, options)).map((score) => score + level),
     };
   });

@@ -155,14 +155,6 @@ export function completeRows(
   };
 }
 
-/** Per-row values back at their original rows, with NaN for the dropped ones. */
-export function restoreRows(values: Float64Array, keptRows: Int32Array | undefined, rows: number): Float64Array {
-  if (!keptRows) return values;
-  const restored = new Float64Array(rows).fill(NaN);
-  keptRows.forEach((row, i) => (restored[row] = values[i]));
-  return restored;
-}
-
 /** The metadata of the rows that were kept, with their observed cells. A method that skips zeros takes those as missing. */
 export function metadataOfComplete(
   { matrix, keptRows, observed }: Complete,

@@ -6,6 +6,7 @@ import { scoreRows } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
 import { asFarCells } from '../input/infinite.js';
 import { toInput } from '../input/input.js';
+import { restoreRows } from '../input/kept-rows.js';
 import {
   addMissing,
   allFinite,
@@ -14,7 +15,6 @@ import {
   type MissingCells,
   missingWarnings,
   observedCells,
-  restoreRows,
   metadataOfComplete,
 } from '../input/missing.js';
 import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
