@@ -17,7 +17,7 @@ import { originalRow, restoreRows } from '../input/kept-rows.js';
 import { detectorOf, type ModelData, usedNames, variableNames } from '../model/data.js';
 import { createModel } from '../model/model.js';
 import { DATA_OPTIONS, run } from '../run.js';
-import { flagsOf, pValuesOf } from '../model/score.js';
+import { flagsOf, pValuesOf } from '../model/flags.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTable } from '../input/table-training.js';
 import { policyFor, withinLimit } from '../input/training.js';

@@ -18,31 +18,10 @@ import {
   metadataOfComplete,
 } from '../input/missing.js';
 import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
+import { flagsOf, pValuesOf } from './flags.js';
 import { DATA_OPTIONS, type RunOutcome, run } from '../run.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, RowMetadataOptions } from '../types.js';
-
-function rowsAbove(scores: Float64Array, cutoff: number): number[] {
-  const rows: number[] = [];
-  for (let row = 0; row < scores.length; row++) if (scores[row] > cutoff) rows.push(row);
-  return rows;
-}
-
-export function flagsOf(
-  { cutoff, farCutoff }: ModelData,
-  scores: Float64Array,
-): Pick<Scores, 'outliers' | 'cutoff' | 'farOut' | 'farCutoff'> {
-  const outliers = rowsAbove(scores, cutoff);
-  if (farCutoff === undefined) return { outliers, cutoff };
-  return { outliers, cutoff, farOut: outliers.filter((row) => scores[row] > farCutoff), farCutoff };
-}
-
-export function pValuesOf({ method, state }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
-  const { pValue } = detectorOf(method);
-  if (!pValue) return {};
-  const pValueOf = (score: number): number => (state === null ? 1 : pValue(score, state));
-  return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : pValueOf(score))) };
-}
 
 /** Applies the policy to the model's variables. A method that reads the profile is also told which cells were filled. */
 export function completeForModel(model: ModelData, variables: Matrix, policy: MissingPolicy | 'keep'): Complete {
@@ -66,17 +45,46 @@ function scoreComplete(
   const scaling = { ...model.scaling, columns: range(0, model.scaling.columns.length) };
   return run(options, matrix.data.length, async (ops) => {
     if (model.state === null || matrix.rows === 0) return new Float64Array(matrix.rows);
-    return scoreRows(
-      ops,
-      await scorer(ops, model.state),
-      scaling,
-      matrix,
-      metadataOfComplete(complete, metadata, supports),
-    );
+    const fittedScorer = await scorer(ops, model.state);
+    return scoreRows(ops, fittedScorer, scaling, matrix, metadataOfComplete(complete, metadata, supports));
   });
 }
 
-const isMissingCell = (error: unknown): boolean => error instanceof FaroutError && error.code === 'MISSING_VALUES';
+type ScoringAttempt =
+  { readonly hasMissingCell: false; readonly outcome: RunOutcome<Float64Array> } | { readonly hasMissingCell: true };
+
+/**
+ * Scores the rows as they are, or finds that a cell is missing. The loader reads every cell anyway and refuses a
+ * missing one, so complete data needs no pass of its own. Only here is that refusal turned into a result.
+ */
+async function scoreUnlessMissing(
+  model: ModelData,
+  asGiven: Complete,
+  metadata: RowMetadata,
+  options: DataOptions,
+): Promise<ScoringAttempt> {
+  try {
+    return { hasMissingCell: false, outcome: await scoreComplete(model, asGiven, metadata, options) };
+  } catch (error) {
+    if (error instanceof FaroutError && error.code === 'MISSING_VALUES') return { hasMissingCell: true };
+    throw error;
+  }
+}
+
+/** The scores of the rows that the policy for missing cells keeps, and what it did to them. */
+async function scoreUnderPolicy(
+  model: ModelData,
+  variables: Matrix,
+  metadata: RowMetadata,
+  options: DataOptions,
+): Promise<{ complete: Complete; outcome: RunOutcome<Float64Array> }> {
+  const asGiven: Complete = { matrix: variables, warnings: [] };
+  const attempt = await scoreUnlessMissing(model, asGiven, metadata, options);
+  if (!attempt.hasMissingCell) return { complete: asGiven, outcome: attempt.outcome };
+
+  const complete = completeForModel(model, variables, options.missing ?? model.missing);
+  return { complete, outcome: await scoreComplete(model, complete, metadata, options) };
+}
 
 /** The scores, without a warning about missing cells, which a stream counts over all its blocks. */
 async function scoreBlock(
@@ -90,22 +98,17 @@ async function scoreBlock(
   const metadata = await readMetadata(data, input, options, method, detectorOf(method).supports);
   const variables = modelColumns(model, input);
 
-  // Loading finds a missing cell at no cost, so the rows are taken as complete until it does.
-  let complete: Complete = { matrix: variables, warnings: [] };
-  const { value, ...outcome } = await scoreComplete(model, complete, metadata, options).catch((error) => {
-    if (!isMissingCell(error)) throw error;
-    complete = completeForModel(model, variables, options.missing ?? model.missing);
-    return scoreComplete(model, complete, metadata, options);
-  });
-  const scores = restoreRows(value, complete.keptRows, input.rows);
+  const { complete, outcome } = await scoreUnderPolicy(model, variables, metadata, options);
+  const { value: keptScores, ...facts } = outcome;
+  const scores = restoreRows(keptScores, complete.keptRows, input.rows);
   const result = {
     method,
-    ...outcome,
+    ...facts,
     columns: usedNames(model),
     scores,
     ...pValuesOf(model, scores),
     ...flagsOf(model, scores),
-    warnings: [...input.warnings, ...absentCategories(model, input), ...outcome.warnings],
+    warnings: [...input.warnings, ...absentCategories(model, input), ...facts.warnings],
   };
   return { result, missing: complete.missing };
 }

@@ -1,0 +1,25 @@
+/** What a model makes of scores: flagged rows and p-values. */
+import { detectorOf, type ModelData } from './data.js';
+import type { Scores } from '../types.js';
+
+function rowsAbove(scores: Float64Array, cutoff: number): number[] {
+  const rows: number[] = [];
+  for (let row = 0; row < scores.length; row++) if (scores[row] > cutoff) rows.push(row);
+  return rows;
+}
+
+export function flagsOf(
+  { cutoff, farCutoff }: ModelData,
+  scores: Float64Array,
+): Pick<Scores, 'outliers' | 'cutoff' | 'farOut' | 'farCutoff'> {
+  const outliers = rowsAbove(scores, cutoff);
+  if (farCutoff === undefined) return { outliers, cutoff };
+  return { outliers, cutoff, farOut: outliers.filter((row) => scores[row] > farCutoff), farCutoff };
+}
+
+export function pValuesOf({ method, state }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
+  const { pValue } = detectorOf(method);
+  if (!pValue) return {};
+  const pValueOf = (score: number): number => (state === null ? 1 : pValue(score, state));
+  return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : pValueOf(score))) };
+}
