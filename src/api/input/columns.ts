@@ -20,11 +20,11 @@ export function judgeColumns(input: Input): Map<number, Judgement['kind']> {
   return judged;
 }
 
+/** The columns that measure nothing, by position. */
+export type SetAside = ReadonlyMap<number, 'identifier' | 'time'>;
+
 /** The identifiers and times among the judged columns, unless the table has no other column. */
-export function columnsToSetAside(
-  input: Input,
-  judged: Map<number, Judgement['kind']>,
-): Map<number, 'identifier' | 'time'> {
+export function columnsToSetAside(input: Input, judged: Map<number, Judgement['kind']>): SetAside {
   const sure = [...judged].filter((entry): entry is [number, 'identifier' | 'time'] =>
     ['identifier', 'time'].includes(entry[1]),
   );
@@ -41,7 +41,7 @@ const KEPT_AS = {
 export function columnWarnings(
   { names = [] }: Input,
   judged: Map<number, Judgement['kind']>,
-  setAside: ReadonlyMap<number, string> = new Map(),
+  setAside: SetAside = new Map(),
 ): string[] {
   const warnings: string[] = [];
   if (setAside.size > 0) {
