@@ -52,7 +52,8 @@ export function describeMethods(): MethodDescription[] {
     estimate: ESTIMATORS,
   };
   return Object.keys({ ...DETECTORS, ...ESTIMATORS }).map((name) => {
-    const { detect, estimate } = { detect: tables.detect[name], estimate: tables.estimate[name] };
+    const detect = tables.detect[name];
+    const estimate = tables.estimate[name];
     const commands = (['detect', 'estimate'] as const).filter((command) => tables[command][name]);
     const parameters = Object.entries({ ...detect?.parameters, ...estimate?.parameters }).map(([key, parameter]) => ({
       name: key,

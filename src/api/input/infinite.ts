@@ -16,7 +16,7 @@ export function infiniteColumns(input: Input): { common: number[]; warnings: str
   const { data, rows, columns } = input;
   if (allFinite(data) || !data.some(isInfinite)) return undefined;
   const counts = new Array<number>(columns).fill(0);
-  data.forEach((cell, i) => (counts[i % columns] += Number(isInfinite(cell))));
+  for (let i = 0; i < data.length; i++) if (isInfinite(data[i])) counts[i % columns]++;
   const maxRareCount = Math.max(1, MAX_INFINITE_SHARE * rows);
   const names = columnNames(input);
   const rare = counts.flatMap((count, j) => (count > 0 && count <= maxRareCount ? [{ count, name: names[j] }] : []));

@@ -53,16 +53,17 @@ export function observedCells({ data, rows, columns }: Matrix): Matrix {
 export function finiteMedian({ data, rows, columns }: Matrix, column: number): number {
   const values = new Float64Array(rows);
   let count = 0;
-  for (let i = 0; i < rows; i++) if (Number.isFinite((values[count] = data[i * columns + column]))) count++;
+  for (let i = 0; i < rows; i++) {
+    const cell = data[i * columns + column];
+    if (Number.isFinite(cell)) values[count++] = cell;
+  }
   return medianOf(values.subarray(0, count));
 }
 
 function describe(counts: readonly number[], names: readonly string[]): string {
   const where = listSome(counts.flatMap((count, j) => (count > 0 ? [`${count} in ${names[j]}`] : [])));
-  return `${plural(
-    counts.reduce((sum, count) => sum + count),
-    'missing or infinite cell',
-  )} (${where})`;
+  const total = counts.reduce((sum, count) => sum + count);
+  return `${plural(total, 'missing or infinite cell')} (${where})`;
 }
 
 /** A row that lacks over half of its cells, and at least this many, is named in a warning. */
@@ -161,9 +162,8 @@ export function metadataOfComplete(
   metadata: RowMetadata,
   supports: readonly Support[] = [],
 ): RowMetadata {
-  const zeros = supports.includes('zeros') && {
-    ...matrix,
-    data: matrix.data.map((value, cell) => Number(value !== 0) * (observed?.data[cell] ?? 1)),
-  };
-  return { ...(keptRows ? takeMetadata(metadata, keptRows) : metadata), observed: zeros || observed };
+  const ofKeptRows = keptRows ? takeMetadata(metadata, keptRows) : metadata;
+  if (!supports.includes('zeros')) return { ...ofKeptRows, observed };
+  const observedAndNonzero = matrix.data.map((value, cell) => Number(value !== 0) * (observed?.data[cell] ?? 1));
+  return { ...ofKeptRows, observed: { ...matrix, data: observedAndNonzero } };
 }

@@ -9,14 +9,45 @@ const LIST: Domain = {
   accepts: 'a list with an entry for each row',
   test: (value) => typeof value === 'object' && value !== null,
 };
-export const ROW_METADATA_OPTIONS: Record<keyof RowMetadataOptions, Domain> = { groups: LIST, coordinates: LIST, weights: LIST };
+export const ROW_METADATA_OPTIONS: Record<keyof RowMetadataOptions, Domain> = {
+  groups: LIST,
+  coordinates: LIST,
+  weights: LIST,
+};
 
+/** Weights and coordinates below this can be squared and summed without overflow. */
+const MAX_MAGNITUDE = 1e100;
+/** Coordinates give a place on a line, on a map or in space. */
+const MAX_COORDINATES = 3;
+
+/** The methods that can use each kind of metadata. */
 const INSTEAD = {
   groups: 'ssmrcd or cellwise',
   coordinates: 'ssmrcd, local-mrcd, isolation-degree or spatial-lof',
   weights: 'bacon, trc or epidemic',
 };
 const invalid = (message: string): FaroutError => new FaroutError('INVALID_DATA', message);
+
+function groupName(label: string | number | null | undefined): string {
+  return label === null || label === undefined || Number.isNaN(label) ? '' : String(label);
+}
+
+function checkLengths({ groups, weights, coordinates }: RowMetadata, rows: number): void {
+  const lengths = { groups: groups?.length, weights: weights?.length, coordinates: coordinates?.rows };
+  for (const [name, count] of Object.entries(lengths)) {
+    if (count !== undefined && count !== rows) throw invalid(`The data has ${rows} rows, but ${name} has ${count}.`);
+  }
+}
+
+function checkWeights(weights: Float64Array): void {
+  const row = weights.findIndex((weight) => !(weight > 0 && weight < MAX_MAGNITUDE));
+  if (row >= 0) throw invalid(`Row ${row} (from 0) has the weight ${weights[row]}; a weight is a number above 0.`);
+}
+
+function checkCoordinates({ data, columns }: Input): void {
+  if (columns >= 1 && columns <= MAX_COORDINATES && data.every((cell) => Math.abs(cell) < MAX_MAGNITUDE)) return;
+  throw invalid(`Each row needs 1 to ${MAX_COORDINATES} coordinates, and none may be missing.`);
+}
 
 export async function readMetadata(
   data: Data,
@@ -31,37 +62,22 @@ export async function readMetadata(
     coordinates: options.coordinates ?? table.coordinates,
     weights: options.weights ?? table.weights,
   };
-  const unusable = (['groups', 'coordinates', 'weights'] as const).find((name) => given[name] && !supports.includes(name));
+  const unusable = (['groups', 'coordinates', 'weights'] as const).find(
+    (name) => given[name] && !supports.includes(name),
+  );
   if (unusable)
     throw new FaroutError(
       'INVALID_OPTION',
       `The method ${method} cannot use ${unusable}. Use ${INSTEAD[unusable]}, or leave them out.`,
     );
 
-  const groups =
-    given.groups &&
-    Array.from(given.groups, (label) =>
-      label === null || label === undefined || Number.isNaN(label) ? '' : String(label),
-    );
+  const groups = given.groups && Array.from(given.groups, groupName);
   const weights = given.weights && Float64Array.from(given.weights);
   const coordinates = given.coordinates && (await toInput(given.coordinates));
-  for (const [name, count] of Object.entries({
-    groups: groups?.length,
-    weights: weights?.length,
-    coordinates: coordinates?.rows,
-  })) {
-    if (count !== undefined && count !== rows) throw invalid(`The data has ${rows} rows, but ${name} has ${count}.`);
-  }
+  checkLengths({ groups, weights, coordinates }, rows);
   if (groups?.includes('')) throw invalid(`Row ${groups.indexOf('')} (from 0) has no group.`);
-  const bad = weights?.findIndex((weight) => !(weight > 0 && weight < 1e100)) ?? -1;
-  if (bad >= 0) throw invalid(`Row ${bad} (from 0) has the weight ${weights?.[bad]}; a weight is a number above 0.`);
-  if (
-    coordinates &&
-    rows > 0 &&
-    (coordinates.columns < 1 || coordinates.columns > 3 || !coordinates.data.every((cell) => Math.abs(cell) < 1e100))
-  ) {
-    throw invalid('Each row needs 1 to 3 coordinates, and none may be missing.');
-  }
+  if (weights) checkWeights(weights);
+  if (coordinates && rows > 0) checkCoordinates(coordinates);
   return {
     groups,
     weights,

@@ -91,18 +91,22 @@ export function completeTraining(
 }
 
 /** A fit holds several copies of its rows, in a memory that ends at 4 GB. */
-const MAX_FITTED = { rows: 1_000_000, cells: 2 ** 25 };
-const MIN_SAMPLE = 1000;
+const MAX_FITTED_CELLS = 2 ** 25;
+/** A fit also holds several numbers for each row, however few the columns. */
+const MAX_FITTED_ROWS = 1_000_000;
+/** The limit on cells leaves even a very wide table this many rows to estimate from. */
+const MIN_FITTED_ROWS = 1000;
 
 /** The sample itself, or a seeded part of it that a fit can hold, with the rows that were taken. */
 export function withinLimit(
   sample: Sample,
   seed: number,
   warn: (message: string) => void,
-  maxRows: number = MAX_FITTED.rows,
+  maxRows: number = MAX_FITTED_ROWS,
 ): { sample: Sample; rows?: Int32Array } {
   const { matrix } = sample;
-  const limit = Math.min(maxRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
+  const rowsInMemory = Math.floor(MAX_FITTED_CELLS / sample.columns.length);
+  const limit = Math.min(maxRows, Math.max(MIN_FITTED_ROWS, rowsInMemory));
   if (matrix.rows <= limit) return { sample };
   warn(`The fit used a seeded sample of ${limit} of the ${matrix.rows} rows, which is its limit.`);
   const rows = randomStream(seed, Stream.fitSample).sample(matrix.rows, limit);

@@ -68,15 +68,18 @@ export function wantedColumns(model: Trained): { numbers: string[]; categories: 
   };
 }
 
+/** An error lists enough of the absent columns to mend the file from it. */
+const MAX_LISTED_COLUMNS = 30;
+
 const mismatch = (message: string): FaroutError => new FaroutError('COLUMN_MISMATCH', message);
 const areMadeUp = (names: readonly string[]): boolean => names.every((name) => /^V\d+$/.test(name));
 const lacking = (names: readonly string[]): FaroutError =>
-  mismatch(`The data lacks ${plural(names.length, 'column')} of the model: ${listSome(names, 30)}.`);
+  mismatch(`The data lacks ${plural(names.length, 'column')} of the model: ${listSome(names, MAX_LISTED_COLUMNS)}.`);
 
 /** The place of a variable that is not among the input's numeric columns. */
 const ABSENT = -1;
 
-/** Each variable's place among the input's numeric columns: by name where both sides have names, otherwise by position. */
+/** Each variable's place among the input's numeric columns: by name where the model and the input have names, otherwise by position. */
 function locateColumns(model: Trained, { names, columns, rows }: Input): Int32Array {
   const byPosition = (): Int32Array =>
     model.scaling.columns.map((column) => (column < model.names.length ? column : ABSENT));
@@ -125,7 +128,8 @@ export function modelColumns(model: Trained, input: Input): Matrix {
     const category = encoding.categories[scaling.columns[j] - names.length];
     if (category) {
       const values = categoryValues(category.name, input) ?? new Array<string>(rows).fill('');
-      levelCodes(values, category.levels).forEach((code, i) => (data[i * columns + j] = code));
+      const codes = levelCodes(values, category.levels);
+      for (let i = 0; i < codes.length; i++) data[i * columns + j] = codes[i];
       return;
     }
     const fill = j < requiredCount(model) ? NaN : scaling.center[j];

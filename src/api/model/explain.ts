@@ -14,10 +14,12 @@ const OPTIONS = {
   top: wholeNumber(1, 100),
   minSize: numberWhere('a number of standard deviations from 0', (size) => size >= 0),
 };
+/** A few columns are enough to say why a row stands out. */
 const DEFAULT_TOP = 3;
-/** Rows are explained this many at a time, and fewer where they would pass TILE_CELLS. */
-const TILE_ROWS = 256;
-const TILE_CELLS = 2 ** 20;
+/** Rows are explained this many at a time, with a report of progress in between. */
+const MAX_TILE_ROWS = 256;
+/** Wide rows go fewer at a time, so that a tile stays within 8 MB. */
+const MAX_TILE_CELLS = 2 ** 20;
 
 /** Explains any method's rows by their departures from the model of the unflagged rows. */
 function bulkExplainer({ bulk, scaling, names }: Explainable<unknown>): Explainer {
@@ -65,7 +67,7 @@ export async function explain(model: ModelData, data: Data, options: ExplainOpti
   const matrix = withoutCommonInfinities(model, given);
   const explainer = explainerOf(model, bulk);
   const words = model.encoding?.categories.map(({ name }) => categoryValues(name, input) ?? []) ?? [];
-  const step = Math.max(1, Math.min(TILE_ROWS, Math.floor(TILE_CELLS / matrix.columns)));
+  const step = Math.max(1, Math.min(MAX_TILE_ROWS, Math.floor(MAX_TILE_CELLS / matrix.columns)));
   const { value } = await run({ ...options, backend: 'cpu' }, 0, async ({ host }) => {
     const reasons: Reason[][] = [];
     for (let start = 0; start < matrix.rows; start += step) {

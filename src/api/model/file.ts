@@ -5,11 +5,13 @@ import { DETECTORS } from '../../detectors/table.js';
 import type { ModelData } from './data.js';
 import type { SavedModel } from '../types.js';
 
+/** It tells a model from any other JSON. */
 const FORMAT = 'farout-model';
 /** Version 2 added the profile of the columns, the far cutoff, and the default method's transforms and checks. */
 const VERSION = 2;
 /** Its text must fit in one string. */
 export const MAX_MODEL_BYTES = 500_000_000;
+/** No model is nested deeper, so a damaged one cannot overflow the stack. */
 const MAX_DEPTH = 8;
 
 /** The stored form calls the scaling `frame`. */
@@ -31,7 +33,9 @@ export const damaged = (what: string, cause?: unknown): FaroutError =>
 function encode(value: unknown, budget: { bytes: number }, depth: number = 0): unknown {
   if (depth > MAX_DEPTH) throw damaged('it is nested too deeply');
   if (value instanceof Float64Array || value instanceof Int32Array) {
-    if ((budget.bytes -= (4 * value.byteLength) / 3) < 0) {
+    const base64Bytes = (4 * value.byteLength) / 3;
+    budget.bytes -= base64Bytes;
+    if (budget.bytes < 0) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
         `A saved model may take ${MAX_MODEL_BYTES / 1e6} MB. Use fewer members, directions or rows.`,
@@ -50,8 +54,9 @@ function decode(value: unknown): unknown {
   const text = value.float64 ?? value.int32;
   if (typeof text === 'string') {
     const { buffer } = new Uint8Array(Buffer.from(text, 'base64'));
-    if (buffer.byteLength % (value.float64 === undefined ? 4 : 8)) throw damaged('an array is cut short');
-    const array = value.float64 === undefined ? new Int32Array(buffer) : new Float64Array(buffer);
+    const ArrayType = value.float64 === undefined ? Int32Array : Float64Array;
+    if (buffer.byteLength % ArrayType.BYTES_PER_ELEMENT) throw damaged('an array is cut short');
+    const array = new ArrayType(buffer);
     if (array.some(Number.isNaN)) throw damaged('it holds a value that is not a number');
     return array;
   }
