@@ -10,7 +10,7 @@ import { momentsOf } from '../../estimators/scatter/moments.js';
 import type { ESTIMATORS, ScatterName } from '../../estimators/table.js';
 import { marked, robustSpread, valuesOf } from '../../estimators/common/tensors.js';
 import { type Line, slopesOf } from '../../models/regression/least-squares.js';
-import { penalizedFit, REACH } from '../../models/regression/penalized.js';
+import { penalizedFit, RESIDUAL_CUTOFF } from '../../models/regression/penalized.js';
 import { plsPath } from '../../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
 import { columnNames, type Input, toInput } from '../input/input.js';
@@ -73,8 +73,8 @@ async function linearModel(
     const residuals = (await valuesOf(host, await host.matmul(host.upload([1, 1, last + 1], contrast), z))).map(
       (value) => value - line.intercept,
     );
-    const reach = REACH * (await robustSpread(ops, residuals, 'mad')).scale + 1e-9;
-    const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - reach));
+    const cutoff = RESIDUAL_CUTOFF * (await robustSpread(ops, residuals, 'mad')).scale + 1e-9;
+    const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - cutoff));
 
     const coefficients = overColumns(
       training,

@@ -16,11 +16,11 @@ export interface LineFit extends Line {
 /** Σₓₓ⁻¹ Σₓᵧ as [B, 1, q]. A predictor that depends on those before it gets 0. */
 export async function slopesOf(ops: Ops, scatter: Tensor): Promise<Tensor> {
   const q = scatter.shape[1] - 1;
-  const first = sameIndices(range(0, q));
-  const last = sameIndices(Int32Array.of(q));
-  const { whitener } = await ops.cholesky(await ops.gather(scatter, { rows: first, columns: first }));
-  const across = await ops.gather(scatter, { rows: last, columns: first });
-  return ops.matmul(ops.matmul(across, whitener, { transposeB: true }), whitener);
+  const predictors = sameIndices(range(0, q));
+  const response = sameIndices(Int32Array.of(q));
+  const { whitener } = await ops.cholesky(await ops.gather(scatter, { rows: predictors, columns: predictors }));
+  const crossCovariance = await ops.gather(scatter, { rows: response, columns: predictors });
+  return ops.matmul(ops.matmul(crossCovariance, whitener, { transposeB: true }), whitener);
 }
 
 export function leastSquares(

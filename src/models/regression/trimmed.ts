@@ -6,36 +6,57 @@ import type { Random } from '../../core/random.js';
 import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { fitLine, leastSquares, type LineFit } from './least-squares.js';
 
+/** As many random starts as FAST-LTS takes. */
 const STARTS = 500;
+/** The starts are compared on a sample of this many rows, so that their cost does not grow with n. */
 const SEARCH_ROWS = 1000;
+/** That sample grows where it would leave fewer rows than this for each coefficient. */
+const MIN_ROWS_PER_COEFFICIENT = 5;
+/** It ends an iteration that does not settle. */
 const MAX_STEPS = 50;
+/** A relative fall of the objective below this is rounding. */
+const MIN_IMPROVEMENT = 1e-9;
 /** In standardised units. Below it, a fit is exact. */
 export const MIN_SCALE = 1e-9;
+/** The bisquare's tuning constant for 95% efficiency at the normal. */
 const BISQUARE = 4.685;
+/** The bisquare fit has settled when no weighted residual moves by this many scales. */
+const BISQUARE_TOLERANCE = 1e-6;
 
 /** Which rows a fit keeps, given its squared residuals [B, 1, m] on these rows, and what each row then costs. */
-export type Rule = (ops: Ops, squares: Tensor, rows: Int32Array) => Promise<{ mask: Tensor; costs: Tensor }>;
+export type TrimmingRule = (ops: Ops, squares: Tensor, rows: Int32Array) => Promise<{ mask: Tensor; costs: Tensor }>;
 
 /** Alternates a rule and least squares from all starts at once. Returns the best start's mask. */
-async function concentrate(ops: Ops, z: Tensor, rows: Int32Array, starts: Tensor, rule: Rule): Promise<Float64Array> {
-  let [mask, totals]: [Tensor, Float64Array] = [starts, new Float64Array(starts.shape[0]).fill(Infinity)];
-  for (let step = 0, moving = true; moving && step < MAX_STEPS; step++) {
-    const previous = mask;
-    const before = totals;
-    ({ mask, totals } = await ops.scope(async (ops) => {
-      const next = await rule(ops, await ops.square((await leastSquares(ops, z, previous)).residuals), rows);
-      return { mask: next.mask, totals: await valuesOf(ops, await ops.sum(next.costs, 'columns')) };
-    }));
-    ops.free(previous);
-    moving = totals.some((total, start) => total < before[start] * (1 - 1e-9));
+async function concentrate(
+  ops: Ops,
+  z: Tensor,
+  rows: Int32Array,
+  starts: Tensor,
+  rule: TrimmingRule,
+): Promise<Float64Array> {
+  let mask = starts;
+  let totals: Float64Array = new Float64Array(starts.shape[0]).fill(Infinity);
+  for (let step = 0; step < MAX_STEPS; step++) {
+    const next = await ops.scope(async (ops) => {
+      const { residuals } = await leastSquares(ops, z, mask);
+      const trimmed = await rule(ops, await ops.square(residuals), rows);
+      return { mask: trimmed.mask, totals: await valuesOf(ops, await ops.sum(trimmed.costs, 'columns')) };
+    });
+    const hasImproved = next.totals.some((total, start) => total < totals[start] * (1 - MIN_IMPROVEMENT));
+    ops.free(mask);
+    mask = next.mask;
+    totals = next.totals;
+    if (!hasImproved) break;
   }
-  return itemAt((await ops.read({ mask })).mask, leastOf(totals, 1)[0]).data;
+  const [bestStart] = leastOf(totals, 1);
+  const { masks } = await ops.read({ masks: mask });
+  return itemAt(masks, bestStart).data;
 }
 
 /** Searches a sample of the rows from exact fits to random rows, and finishes the best on all rows. */
-export function search(ops: Ops, z: Tensor, rule: Rule, random: Random): Promise<Float64Array> {
+export function search(ops: Ops, z: Tensor, rule: TrimmingRule, random: Random): Promise<Float64Array> {
   const [, p, n] = z.shape;
-  const m = Math.min(n, Math.max(SEARCH_ROWS, 5 * p));
+  const m = Math.min(n, Math.max(SEARCH_ROWS, MIN_ROWS_PER_COEFFICIENT * p));
   return ops.scope(async (ops) => {
     const rows = random.sample(n, m);
     const starts = new Float64Array(STARTS * m);
@@ -55,11 +76,13 @@ export const coverage = (n: number, p: number): number => Math.min(n, Math.floor
 export function trimmedScale(residuals: Float64Array, p: number): number {
   const k = coverage(residuals.length, p);
   const squares = residuals.map((residual) => residual ** 2).sort();
-  return Math.max(MIN_SCALE, Math.sqrt((sumOf(squares.subarray(0, k)) / k) * consistencyFactor(k / squares.length, 1)));
+  const trimmedMeanSquare = sumOf(squares.subarray(0, k)) / k;
+  const variance = trimmedMeanSquare * consistencyFactor(k / squares.length, 1);
+  return Math.max(MIN_SCALE, Math.sqrt(variance));
 }
 
 export async function trimmedFit(ops: Ops, z: Tensor, random: Random): Promise<LineFit> {
-  const rule: Rule = async (ops, squares, rows) => {
+  const rule: TrimmingRule = async (ops, squares, rows) => {
     const { mask } = await ops.select(squares, coverage(rows.length, z.shape[1]));
     return { mask, costs: await ops.mul(squares, mask) };
   };
@@ -77,7 +100,7 @@ export async function bisquareFit(ops: Ops, z: Tensor, random: Random, start?: R
     const weights = residuals.map((residual) => Math.max(0, 1 - (residual / (BISQUARE * scale)) ** 2) ** 2);
     fit = await fitLine(ops, z, weights);
     const settled = fit.residuals.every(
-      (value, i) => weights[i] === 0 || Math.abs(value - residuals[i]) < 1e-6 * scale,
+      (value, i) => weights[i] === 0 || Math.abs(value - residuals[i]) < BISQUARE_TOLERANCE * scale,
     );
     if (settled || step === MAX_STEPS) return { ...fit, scale, weights };
   }
