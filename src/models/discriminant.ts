@@ -10,8 +10,13 @@ import type { Sample } from '../estimators/common/sample.js';
 import type { momentsOf } from '../estimators/scatter/moments.js';
 import { maskOf, sumOf, valuesOf } from '../estimators/common/tensors.js';
 
+/** The paper's methods B, A and C. */
 export const POOLINGS = ['residuals', 'scatters', 'subset'] as const;
 export type Pooling = (typeof POOLINGS)[number];
+
+/** The paper's reweighting keeps the rows within this quantile of χ²ₚ. */
+const REWEIGHT_PROBABILITY = 0.975;
+
 type Estimator = (sample: Sample) => ReturnType<typeof momentsOf>;
 
 export interface Pooled {
@@ -45,27 +50,27 @@ function meansWithin(rows: Matrix, { members }: Grouping, mask: Float64Array, ol
   const cells = partsOf(rows.data, rows.columns);
   return members.map((group, k) => {
     const kept = group.filter((row) => mask[row] > 0);
-    return kept.reduce<Float64Array>(
-      (mean, row) => addTo(mean, 1 / kept.length, cells[row]),
-      old[k].map((cell) => (kept.length ? 0 : cell)),
-    );
+    if (kept.length === 0) return old[k].slice();
+    const mean = new Float64Array(rows.columns);
+    for (const row of kept) addTo(mean, 1 / kept.length, cells[row]);
+    return mean;
   });
 }
 
-/** The classical estimate from the rows within the 97.5% point. */
+/** The classical estimate from the rows that the start does not flag. */
 export async function refitted(ops: Ops, rows: Matrix, grouping: Grouping, start: Pooled): Promise<Pooled> {
   const { host } = ops;
-  const limit = chiSquareQuantile(0.975, rows.columns);
+  const limit = chiSquareQuantile(REWEIGHT_PROBABILITY, rows.columns);
   const mask = (await withinDistances(ops, rows, grouping, start)).map((square) => Number(square <= limit));
   const centers = meansWithin(rows, grouping, mask, start.centers);
   const residuals = host.loadPlain(residualRows(rows, grouping, centers));
   const { covariance } = await host.moments(residuals, host.upload([1, 1, rows.rows], mask));
-  return {
-    centers,
-    scatter: await host.mul(covariance, sumOf(mask) / Math.max(1, sumOf(mask) - centers.length)),
-  };
+  const keptCount = sumOf(mask);
+  const degreesOfFreedom = Math.max(1, keptCount - centers.length);
+  return { centers, scatter: await host.mul(covariance, keptCount / degreesOfFreedom) };
 }
 
+/** The classes' centres and their common scatter. */
 export async function pool(
   ops: Ops,
   rows: Matrix,
@@ -79,18 +84,18 @@ export async function pool(
   const centers: Float64Array[] = [];
   let sum = host.upload([1, 1, 1], [0]);
   for (const [k, group] of members.entries()) {
-    const own = await estimate({ matrix: takeRows(rows, group), columns }).catch((error: unknown) => {
+    const ofClass = await estimate({ matrix: takeRows(rows, group), columns }).catch((error: unknown) => {
       if (!(error instanceof FaroutError) || error.code !== 'UNSUPPORTED_SHAPE') throw error;
       throw new FaroutError(error.code, `In the class "${names[k]}": ${error.message}`);
     });
-    centers.push(await valuesOf(host, own.center));
-    sum = await host.add(sum, host.mul(own.scatter, group.length / (rows.rows - names.length)));
+    centers.push(await valuesOf(host, ofClass.center));
+    sum = await host.add(sum, host.mul(ofClass.scatter, group.length / (rows.rows - names.length)));
   }
   if (pooling === 'scatters') return { centers, scatter: sum };
 
   const { center, scatter, fit } = await estimate({ matrix: residualRows(rows, grouping, centers), columns });
   const shift = await valuesOf(host, center);
-  if (pooling === 'residuals') return { centers: centers.map((own) => addTo(own, 1, shift)), scatter };
+  if (pooling === 'residuals') return { centers: centers.map((classCenter) => addTo(classCenter, 1, shift)), scatter };
   if (!fit.subset)
     throw new FaroutError('INVALID_OPTION', 'The pooling "subset" needs a method with a subset, such as mcd.');
   return refitted(ops, rows, grouping, {

@@ -46,7 +46,29 @@ const PARAMETERS = {
   ),
   refit: BOOLEAN,
 };
+/** Each class gets a robust fit, which needs a few rows. */
+const MIN_CLASS_ROWS = 3;
+/** More distinct labels than this are likely to be identifiers. */
 const MAX_CLASSES = 1000;
+
+function priorsOf(given: LdaOptions['priors'], members: readonly Int32Array[]): number[] {
+  const weights = typeof given === 'object' ? given : members.map(({ length }) => (given === 'equal' ? 1 : length));
+  if (weights.length !== members.length)
+    throw new FaroutError('INVALID_OPTION', `There are ${members.length} classes, but ${weights.length} priors.`);
+  const total = sumOf(weights);
+  return weights.map((weight) => weight / total);
+}
+
+/** Each row's class of largest discriminant. `linearTerms` holds all rows for one class, then for the next. */
+function likeliestClasses(linearTerms: Float64Array, intercepts: readonly number[]): number[] {
+  const n = linearTerms.length / intercepts.length;
+  const discriminant = (k: number, row: number): number => linearTerms[k * n + row] + intercepts[k];
+  return Array.from({ length: n }, (_, row) => {
+    let best = 0;
+    for (let k = 1; k < intercepts.length; k++) if (discriminant(k, row) > discriminant(best, row)) best = k;
+    return best;
+  });
+}
 
 /** Linear discriminant analysis on a robust pooled scatter. */
 export async function lda<Label extends string | number | boolean>(
@@ -67,24 +89,19 @@ export async function lda<Label extends string | number | boolean>(
       const { host } = ops;
       const { sample } = training;
       const { pooling = 'residuals' } = options;
-      const grouping = groupingOf(sample.groups, sample.matrix.rows, 3, MAX_CLASSES);
+      const grouping = groupingOf(sample.groups, sample.matrix.rows, MIN_CLASS_ROWS, MAX_CLASSES);
       const count = grouping.names.length;
       const p = sample.columns.length;
       if (count < 2) throw new FaroutError('INVALID_DATA', 'lda needs at least two classes.');
-      const sizes =
-        typeof options.priors === 'object'
-          ? options.priors
-          : grouping.members.map(({ length }) => (options.priors ? 1 : length));
-      if (sizes.length !== count)
-        throw new FaroutError('INVALID_OPTION', `There are ${count} classes, but ${sizes.length} priors.`);
+      const priors = priorsOf(options.priors, grouping.members);
 
       const scaling = await madScaling(ops, sample);
       const rows = await rowsOf(host, host.load([sample.matrix], [scaling]));
       const settings = pooling === 'subset' ? { reweight: 'none', ...options } : options;
-      const first = await pool(ops, rows, grouping, pooling, (part: Sample) =>
+      const initial = await pool(ops, rows, grouping, pooling, (part: Sample) =>
         momentsOf(ops, part, method, seed, settings),
       );
-      const pooled = options.refit && pooling !== 'subset' ? await refitted(ops, rows, grouping, first) : first;
+      const pooled = options.refit && pooling !== 'subset' ? await refitted(ops, rows, grouping, initial) : initial;
       const { whitener, deficiency } = await host.cholesky(pooled.scatter);
       if ((await valuesOf(host, deficiency))[0] > 0)
         ops.warn(
@@ -96,8 +113,10 @@ export async function lda<Label extends string | number | boolean>(
         await host.matmul(host.matmul(centers, whitener, { transposeB: true }), whitener),
       );
 
-      const priors = sizes.map((size) => size / sumOf(sizes));
-      const levels = partsOf(vectors, p).map((vector, k) => Math.log(priors[k]) - dot(vector, pooled.centers[k]) / 2);
+      // The discriminant of class k is mₖ′C⁻¹x − mₖ′C⁻¹mₖ / 2 + ln priorₖ, and `vectors` holds each C⁻¹mₖ.
+      const intercepts = partsOf(vectors, p).map(
+        (vector, k) => Math.log(priors[k]) - dot(vector, pooled.centers[k]) / 2,
+      );
       const classes = grouping.names.map((name) => labelled.get(name) as Label);
       const scores = linearScores(
         training.names,
@@ -112,13 +131,7 @@ export async function lda<Label extends string | number | boolean>(
         scatter: scatterOf(training, scaling, await valuesOf(host, pooled.scatter)),
         squaredDistances: perRow(training, await withinDistances(ops, rows, grouping, pooled)),
         async predict(data: Data, options?: RunOptions) {
-          const byClass = await scores(data, options);
-          const n = byClass.length / count;
-          const at = (k: number, i: number): number => byClass[k * n + i] + levels[k];
-          return Array.from(
-            { length: n },
-            (_, i) => classes[levels.reduce((best, _level, k) => (at(k, i) > at(best, i) ? k : best), 0)],
-          );
+          return likeliestClasses(await scores(data, options), intercepts).map((k) => classes[k]);
         },
       };
     },
