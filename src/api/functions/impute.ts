@@ -10,6 +10,7 @@ import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTraining } from '../input/training.js';
 import type { Data, RunFacts, RunOptions, RowMetadataOptions } from '../types.js';
 
+/** For every method but `gaussian`: they compare all pairs of rows, or refit many times. */
 const MAX_ROWS = 20_000;
 
 export type ImputeOptions = RunOptions & Pick<RowMetadataOptions, 'weights'> & FillOptions;
@@ -84,7 +85,9 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   for (let row = 0; row < rows; row++) {
     sample.columns.forEach((column, j) => {
       const cell = value.valueAt(row, j);
-      if (cell !== undefined) [cells[row * width + column], imputed[row * width + column]] = [cell, 1];
+      if (cell === undefined) return;
+      cells[row * width + column] = cell;
+      imputed[row * width + column] = 1;
     });
   }
   const { ids } = data as Partial<Table>;

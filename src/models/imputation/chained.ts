@@ -17,18 +17,27 @@ export interface Variable {
   readonly zero?: number;
 }
 
-/** The lanes that predict a variable, and the part of its value that is known without them. */
-export type Design = (target: Variable) => { lanes: Float64Array[]; offset?: Float64Array };
+/** The columns that predict a variable, and the part of its value that is known without them. */
+export type PredictorDesign = (target: Variable) => { predictors: Float64Array[]; offset?: Float64Array };
 
+/** It ends sweeps that do not settle, with a warning. */
 const MAX_SWEEPS = 100;
+/** The sweeps have settled when no imputed value moves further than this, in the variables' units. */
 const TOLERANCE = 1e-4;
+/** Only the order and signs of the log odds are used, so a few Newton steps are enough. */
 const LOGISTIC_STEPS = 8;
+/** Log odds are held within ± this, so that no row's weight vanishes. */
+const MAX_LOGIT = 8;
+/** Targets this far inside 0 and 1 keep a logistic fit finite when the classes separate. */
+const TARGET_MARGIN = 0.001;
+
+const missingRowsOf = ({ seen }: Variable): Int32Array => marked(seen.map((isSeen) => 1 - isSeen));
 const indicator = (values: Float64Array, level: number): Float64Array => values.map((value) => Number(value === level));
 
 export const mixedDesign =
-  (variables: readonly Variable[]): Design =>
+  (variables: readonly Variable[]): PredictorDesign =>
   (target) => ({
-    lanes: variables
+    predictors: variables
       .filter((other) => other !== target)
       .flatMap(({ values, levels }) => levels?.slice(1).map((level) => indicator(values, level)) ?? [values]),
   });
@@ -42,18 +51,19 @@ async function predictions(host: HostOps, x: Tensor, { slopes, intercept }: Line
 const withResponse = (host: HostOps, x: Tensor, y: Float64Array): Promise<Tensor> =>
   host.concat([x, host.upload([1, 1, y.length], y)], 'rows');
 
-/** Logistic regression. Targets a little inside 0 and 1 keep the fit finite when the classes separate. */
+/** Logistic regression by iteratively reweighted least squares. */
 async function logOdds(host: HostOps, x: Tensor, hits: Float64Array, seen: Float64Array): Promise<Float64Array> {
   let logits: Float64Array = new Float64Array(hits.length);
   for (let step = 0; step < LOGISTIC_STEPS; step++) {
-    const held = logits.map((logit) => Math.max(-8, Math.min(8, logit)));
+    const held = logits.map((logit) => Math.max(-MAX_LOGIT, Math.min(MAX_LOGIT, logit)));
     const chances = held.map((logit) => 1 / (1 + Math.exp(-logit)));
-    const spreads = chances.map((chance) => chance * (1 - chance));
-    const working = logits.map((logit, i) => logit + (0.001 + 0.998 * hits[i] - chances[i]) / spreads[i]);
+    const variances = chances.map((chance) => chance * (1 - chance));
+    const targets = hits.map((hit) => TARGET_MARGIN + (1 - 2 * TARGET_MARGIN) * hit);
+    const working = logits.map((logit, i) => logit + (targets[i] - chances[i]) / variances[i]);
     const fit = await fitLine(
       host,
       await withResponse(host, x, working),
-      spreads.map((spread, i) => spread * seen[i]),
+      variances.map((variance, i) => variance * seen[i]),
     );
     logits = await predictions(host, x, fit);
   }
@@ -69,29 +79,38 @@ async function classify(
 ): Promise<Float64Array> {
   const odds: Float64Array[] = [];
   for (const level of levels) odds.push(await logOdds(host, x, indicator(values, level), seen));
-  return values.map((_, i) => levels[odds.reduce((best, own, k) => (own[i] > odds[best][i] ? k : best), 0)]);
+  return values.map((_, i) => levels[odds.reduce((best, ofLevel, k) => (ofLevel[i] > odds[best][i] ? k : best), 0)]);
 }
 
+/** For multiple imputation: noise of standard deviation σ √(1 + m / n) on a variable's m imputed values. */
+function addNoise(variable: Variable, residualScale: number, random: Random): void {
+  const { values, zero } = variable;
+  const missingRows = missingRowsOf(variable);
+  const deviation = residualScale * Math.sqrt(1 + missingRows.length / values.length);
+  for (const row of missingRows) if (values[row] !== zero) values[row] += deviation * random.normal();
+}
+
+/** Sweeps over the incomplete variables, the emptiest first, until their imputed values settle. */
 export async function fillByRegression(
   host: HostOps,
   variables: readonly Variable[],
-  design: Design,
-  random: Random,
-  draw: boolean,
+  design: PredictorDesign,
+  { random, draw }: { random: Random; draw: boolean },
 ): Promise<void> {
-  const gapsOf = ({ seen }: Variable): Int32Array => marked(seen.map((isSeen) => 1 - isSeen));
-  const targets = variables.filter(({ seen }) => seen.includes(0)).sort((a, b) => gapsOf(b).length - gapsOf(a).length);
+  const targets = variables
+    .filter(({ seen }) => seen.includes(0))
+    .sort((a, b) => missingRowsOf(b).length - missingRowsOf(a).length);
   const fits = new Map<Variable, RobustLine>();
 
   async function predict(host: HostOps, target: Variable): Promise<Float64Array> {
     const { values, seen, levels, zero } = target;
-    const { lanes, offset } = design(target);
+    const { predictors, offset } = design(target);
     const rows = range(0, values.length).filter((i) => seen[i] > 0 && values[i] !== zero);
-    if (lanes.length === 0 || (!levels && rows.length <= lanes.length + 1)) {
+    if (predictors.length === 0 || (!levels && rows.length <= predictors.length + 1)) {
       host.warn('A column had too few values for a regression, so its gaps kept their starting values.');
       return values;
     }
-    const x = host.upload([1, lanes.length, values.length], joined(Float64Array, lanes));
+    const x = host.upload([1, predictors.length, values.length], joined(Float64Array, predictors));
     if (levels) return classify(host, x, target, levels);
     const z = await withResponse(
       host,
@@ -106,7 +125,8 @@ export async function fillByRegression(
     );
   }
 
-  for (let sweep = 0, change = Infinity; change > TOLERANCE; sweep++) {
+  let change = Infinity;
+  for (let sweep = 0; change > TOLERANCE; sweep++) {
     if (sweep === MAX_SWEEPS) {
       host.warn(`The imputed values still moved after ${MAX_SWEEPS} rounds.`);
       break;
@@ -115,20 +135,16 @@ export async function fillByRegression(
     change = 0;
     for (const target of targets) {
       const predicted = await host.scope((host) => predict(host, target));
-      for (const row of gapsOf(target)) {
+      for (const row of missingRowsOf(target)) {
         change = Math.max(change, Math.abs(predicted[row] - target.values[row]));
         target.values[row] = predicted[row];
       }
     }
   }
-  for (const [target, { scale }] of draw ? fits : []) {
-    const gaps = gapsOf(target);
-    const spread = scale * Math.sqrt(1 + gaps.length / target.values.length);
-    for (const row of gaps) if (target.values[row] !== target.zero) target.values[row] += spread * random.normal();
-  }
+  if (draw) for (const [target, { scale }] of fits) addNoise(target, scale, random);
 }
 
-/** What a gap starts from: the median, or the most common level. */
+/** What a missing cell starts from: the median, or the most common level. */
 export function typicalValue({ values, seen, levels }: Variable): number {
   const present = values.filter((_, i) => seen[i] > 0);
   const counts = levels?.map((level) => present.filter((value) => value === level).length);

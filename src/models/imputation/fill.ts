@@ -17,6 +17,7 @@ import { epidemicDonors, shrunk } from './outliers.js';
 
 export const METHODS = ['gaussian', 'knn', 'epidemic', 'regression', 'compositional'] as const;
 export const SCATTERS = { bacon: baconEstimator, trc: trcEstimator, gimcd: gimcdEstimator };
+/** Each level costs a logistic regression in every sweep. */
 const MAX_LEVELS = 50;
 
 export interface FillOptions {
@@ -29,7 +30,7 @@ export interface FillOptions {
   readonly alpha?: number;
   /** Add the model's noise, for multiple imputation with several seeds. Default false. */
   readonly draw?: boolean;
-  /** For `regression`, by name: columns of codes, and columns in which 0 means none. Two-valued columns are categorical. */
+  /** For `regression`, by name: columns of codes, and columns that are often exactly zero. Two-valued columns are categorical. */
   readonly categorical?: readonly string[];
   readonly semicontinuous?: readonly string[];
 }
@@ -41,12 +42,12 @@ export interface Filled {
   readonly outliers?: number[];
 }
 
-const inGaps =
+const inMissingCells =
   ({ mask, columns: p }: IncompleteRows, cells: Float64Array, { center, scale }: Scaling): Filled['valueAt'] =>
   (row, j) =>
     mask[row * p + j] ? undefined : center[j] + scale[j] * cells[row * p + j];
 
-async function byNormalLaw(
+async function byNormalModel(
   ops: Ops,
   sample: Sample,
   options: FillOptions,
@@ -76,41 +77,42 @@ async function byNormalLaw(
   const cells = options.draw
     ? await drawnRows(host, given, model, random)
     : await expectedRows(host, given, model, (await conditionals(host, given, model)).slopes);
-  return { outliers, valueAt: inGaps(wanted, cells, scaling) };
+  return { outliers, valueAt: inMissingCells(wanted, cells, scaling) };
 }
 
 async function byRegression(host: HostOps, sample: Sample, options: FillOptions, random: Random): Promise<Filled> {
   const { scaling, rows } = await standardiseIncomplete(host, sample);
-  const meanings: Map<number, number>[] = [];
+  // For each variable, the data's value behind each standardised one, so that a level comes back exactly.
+  const rawValues: Map<number, number>[] = [];
   const variables = Array.from(sample.columns, (column, j): Variable => {
     const raw = columnOf(sample.matrix, column);
     const values = columnOf(rows, j);
     const seen = columnOf({ ...rows, data: rows.mask }, j);
-    const meaning = new Map([...values.keys()].filter((i) => seen[i]).map((i) => [values[i], raw[i]]));
-    meanings.push(meaning);
+    const rawValueOf = new Map([...values.keys()].filter((i) => seen[i]).map((i) => [values[i], raw[i]]));
+    rawValues.push(rawValueOf);
     const name = sample.names?.[column] ?? '';
-    const isCategorical = meaning.size <= 2 || options.categorical?.includes(name);
-    if (isCategorical && meaning.size > MAX_LEVELS)
+    const isCategorical = rawValueOf.size <= 2 || options.categorical?.includes(name);
+    if (isCategorical && rawValueOf.size > MAX_LEVELS)
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `The column ${name} has ${meaning.size} categories, past the limit of ${MAX_LEVELS}.`,
+        `The column ${name} has ${rawValueOf.size} categories, past the limit of ${MAX_LEVELS}.`,
       );
     const variable = {
       values,
       seen,
-      levels: isCategorical ? [...meaning.keys()] : undefined,
-      zero: options.semicontinuous?.includes(name) ? [...meaning].find(([, raw]) => raw === 0)?.[0] : undefined,
+      levels: isCategorical ? [...rawValueOf.keys()] : undefined,
+      zero: options.semicontinuous?.includes(name) ? [...rawValueOf].find(([, raw]) => raw === 0)?.[0] : undefined,
     };
     const start = typicalValue(variable);
     return { ...variable, values: values.map((value, i) => (seen[i] ? value : start)) };
   });
-  await fillByRegression(host, variables, mixedDesign(variables), random, options.draw ?? false);
+  await fillByRegression(host, variables, mixedDesign(variables), { random, draw: options.draw ?? false });
   return {
     valueAt(row, j) {
       const { values, seen } = variables[j];
       return seen[row]
         ? undefined
-        : (meanings[j].get(values[row]) ?? scaling.center[j] + scaling.scale[j] * values[row]);
+        : (rawValues[j].get(values[row]) ?? scaling.center[j] + scaling.scale[j] * values[row]);
     },
   };
 }
@@ -118,7 +120,7 @@ async function byRegression(host: HostOps, sample: Sample, options: FillOptions,
 async function byRatios(
   host: HostOps,
   { matrix, columns, observed, names }: Sample,
-  draw: boolean,
+  { draw = false }: FillOptions,
   random: Random,
 ): Promise<Filled> {
   const p = columns.length;
@@ -139,16 +141,16 @@ async function byRatios(
     values: columnOf(start, j),
     seen: columnOf({ ...logs, data: logs.mask }, j),
   }));
-  await fillByRegression(host, variables, ratioDesign(variables), random, draw);
+  await fillByRegression(host, variables, ratioDesign(variables), { random, draw });
   return { valueAt: (row, j) => (variables[j].seen[row] ? undefined : Math.exp(variables[j].values[row])) };
 }
 
 export async function fill(ops: Ops, sample: Sample, options: FillOptions, seed: number): Promise<Filled> {
-  const { method = 'gaussian', draw = false } = options;
+  const { method = 'gaussian' } = options;
   const random = randomStream(seed, Stream.imputation);
-  if (method === 'gaussian' || method === 'epidemic') return byNormalLaw(ops, sample, options, seed, random);
+  if (method === 'gaussian' || method === 'epidemic') return byNormalModel(ops, sample, options, seed, random);
   if (method === 'regression') return byRegression(ops.host, sample, options, random);
-  if (method === 'compositional') return byRatios(ops.host, sample, draw, random);
+  if (method === 'compositional') return byRatios(ops.host, sample, options, random);
   const { scaling, rows } = await standardiseIncomplete(ops.host, sample);
-  return { valueAt: inGaps(rows, await filledByNeighbours(ops.host, rows, rows), scaling) };
+  return { valueAt: inMissingCells(rows, await filledByNeighbours(ops.host, rows, rows), scaling) };
 }

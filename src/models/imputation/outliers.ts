@@ -8,7 +8,12 @@ import { distanceOf, logEscape, PATIENCE, seedAndReach } from '../../estimators/
 import { forEachDistances, type IncompleteRows } from '../../estimators/missing/rows.js';
 
 /** Moves each row beyond the squared cutoff towards the mean, until it lies on the cutoff. */
-export function shrunk(rows: IncompleteRows, mean: Float64Array, squares: Float64Array, cutoff: number): IncompleteRows {
+export function shrunk(
+  rows: IncompleteRows,
+  mean: Float64Array,
+  squares: Float64Array,
+  cutoff: number,
+): IncompleteRows {
   const p = rows.columns;
   const data = rows.data.map((value, cell) => {
     const square = squares[Math.floor(cell / p)];
@@ -20,7 +25,7 @@ export function shrunk(rows: IncompleteRows, mean: Float64Array, squares: Float6
 }
 
 /**
- * The reverse epidemic, by direct contact: each row with a gap in `wanted` infects unflagged rows that have those cells,
+ * The reverse epidemic, by direct contact: each row with a missing cell in `wanted` infects unflagged rows that have those cells,
  * and takes one of the first it reaches, or else the nearest. Returns the donor of each row, or −1.
  */
 export async function epidemicDonors(
@@ -31,9 +36,9 @@ export async function epidemicDonors(
   random: Random,
 ): Promise<Int32Array> {
   const { rows: n, columns: p } = rows;
-  const { reach } = await seedAndReach(host, rows, new Float64Array(n).fill(1));
+  const { reach: maxDistance } = await seedAndReach(host, rows, new Float64Array(n).fill(1));
   const donors = new Int32Array(n).fill(-1);
-  await forEachDistances(host, rows, incompleteRows(wanted), rows, (row, gaps) => {
+  await forEachDistances(host, rows, incompleteRows(wanted), rows, (row, squaredDistances) => {
     const needed = range(0, p).filter((j) => !wanted.mask[row * p + j]);
     const eligible = range(0, n).filter((donor) => !isFlagged(donor) && needed.every((j) => rows.mask[donor * p + j]));
     if (eligible.length === 0)
@@ -42,7 +47,7 @@ export async function epidemicDonors(
         `No unflagged row has all the cells that row ${row} (from 0) needs. Use the method gaussian.`,
       );
     const escapes = Float64Array.from(eligible, (donor) =>
-      Math.exp(logEscape(distanceOf(gaps[donor], p), reach, p, 'root')),
+      Math.exp(logEscape(distanceOf(squaredDistances[donor], p), maxDistance, p, 'root')),
     );
     for (let step = 0; step < PATIENCE && donors[row] < 0; step++) {
       const infected = eligible.filter((_, k) => random.uniform() >= escapes[k]);
@@ -51,7 +56,7 @@ export async function epidemicDonors(
     if (donors[row] >= 0) return;
     host.warn('The epidemic reached no donor for some rows, which took the nearest one.');
     const [nearest = random.integer(eligible.length)] = nearestOf(
-      Float64Array.from(eligible, (donor) => gaps[donor]),
+      Float64Array.from(eligible, (donor) => squaredDistances[donor]),
       1,
       () => true,
     );
