@@ -57,7 +57,7 @@ export function overColumns(
 ): number[][] {
   return Array.from({ length: cells.length / columns.length }, (_, k) => {
     const vector = names.map(() => 0);
-    columns.forEach((column, j) => (vector[column] = convert(cells[k * columns.length + j], j)));
+    for (let j = 0; j < columns.length; j++) vector[columns[j]] = convert(cells[k * columns.length + j], j);
     return vector;
   });
 }
@@ -69,7 +69,7 @@ export function pointOf(
   cells: Float64Array,
 ): number[] {
   const point = Array.from(sample.matrix.data.subarray(0, names.length));
-  columns.forEach((column, j) => (point[column] = center[j] + scale[j] * cells[j]));
+  for (let j = 0; j < columns.length; j++) point[columns[j]] = center[j] + scale[j] * cells[j];
   return point;
 }
 

@@ -18,14 +18,19 @@ export interface Clusters extends RunFacts {
   readonly outliers: number[];
 }
 
+/** The search for directions slows quickly with the columns, and every projection sorts the rows. */
+const SHAPE_LIMITS = { method: 'cluster', maxColumns: 60, maxRows: 100_000 };
+/** The label of a row that was dropped for missing cells. */
+const NO_CLUSTER = -1;
+
 const PARAMETERS = { passes: parameter(wholeNumber(1, 10), 'Rounds of splitting and merging', 1) };
 
 /** Splits the rows into well-separated groups, without being told how many. */
 export function cluster(data: Data, options: ClusterOptions = {}): Promise<Clusters> {
   return analyse('cluster', data, options, PARAMETERS, async (ops, { sample, keptRows, input }) => {
-    const { u } = await regularData(ops, sample, { method: 'cluster', maxColumns: 60, maxRows: 100_000 });
+    const { u } = await regularData(ops, sample, SHAPE_LIMITS);
     const groups = await findClusters(ops.host, u, options.passes ?? 1);
-    const labels = new Array<number>(input.rows).fill(-1);
+    const labels = new Array<number>(input.rows).fill(NO_CLUSTER);
     for (const [label, rows] of groups.entries()) {
       for (const row of rows) labels[originalRow(row, keptRows)] = label;
     }

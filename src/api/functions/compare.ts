@@ -25,7 +25,9 @@ export interface BackendRun
   readonly profile: KernelUsage[];
 }
 
+/** The best of a few runs is little disturbed by other work on the machine. */
 const MAX_WARM_RUNS = 3;
+/** No further warm run starts after this long, so that a slow backend is run only once more. */
 const BUDGET_SECONDS = 2;
 
 export async function measureBackend(
@@ -51,7 +53,11 @@ export async function measureBackend(
     await timed(await handleOf({ ...route, meter }));
 
     const { readbacks, uploadedBytes, readBytes, transferSeconds, kernels: profile } = meter;
-    const agreeing = scores.filter((score, row) => score > cutoff === reference.scores[row] > reference.cutoff);
+    const agreeing = scores.filter((score, row) => {
+      const isFlagged = score > cutoff;
+      const isFlaggedOnCpu = reference.scores[row] > reference.cutoff;
+      return isFlagged === isFlaggedOnCpu;
+    });
     return {
       backend: name,
       device: backend.device,

@@ -30,6 +30,13 @@ const OPTIONS = {
   points: { accepts: 'rows of numbers', test: (value: unknown) => typeof value === 'object' },
 };
 
+/** A whole number of references over their count. The half row that stands for depth 0 is rounded away. */
+function halfspaceDepth(odds: number, referenceCount: number): number {
+  const rowsDeep = Math.round(referenceCount / (1 + odds) - HALF_A_ROW / 2);
+  // Adding 0 turns −0 into 0.
+  return rowsDeep / referenceCount + 0;
+}
+
 async function measure(
   ops: Ops,
   sample: Sample,
@@ -37,22 +44,25 @@ async function measure(
   options: DepthOptions,
 ): Promise<Float64Array> {
   // L2 and spatial depth are defined in the data's own units, in which a constant column counts too.
-  const raw = ['l2', 'spatial'].includes(options.notion ?? '') && !options.standardize;
-  const used = raw ? { ...sample, columns: range(0, sample.matrix.columns) } : sample;
+  const inDataUnits = ['l2', 'spatial'].includes(options.notion ?? '') && !options.standardize;
+  const used = inDataUnits ? { ...sample, columns: range(0, sample.matrix.columns) } : sample;
   if (sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', 'No column varies, so the data has no depth.');
   const { scaling, state, scores } = await fitDepth(
     ops,
     used,
-    raw ? { ...options, standardize: false } : options,
+    inDataUnits ? { ...options, standardize: false } : options,
     options.seed ?? DEFAULT_SEED,
   );
-  const odds =
-    (!points && scores) || (await scoreRows(ops, await depthScorer(ops, state), scaling, points ?? sample.matrix));
-  if (state.notion !== 'halfspace')
-    return odds.map((value) => 1 / (1 + value * (raw && state.notion === 'l2' ? scaling.scale[0] : 1)));
-  const m = state.references.shape[2];
-  return odds.map((value) => Math.round(m / (1 + value) - HALF_A_ROW / 2) / m + 0);
+  const knownOdds = points ? undefined : scores;
+  // The scores are the odds against the depth: (1 − depth) / depth.
+  const odds = knownOdds ?? (await scoreRows(ops, await depthScorer(ops, state), scaling, points ?? sample.matrix));
+  if (state.notion === 'halfspace') {
+    const referenceCount = state.references.shape[2];
+    return odds.map((value) => halfspaceDepth(value, referenceCount));
+  }
+  const unit = inDataUnits && state.notion === 'l2' ? scaling.scale[0] : 1;
+  return odds.map((value) => 1 / (1 + value * unit));
 }
 
 /** How central each point lies in the data. */

@@ -43,6 +43,9 @@ interface Fitted
   readonly findings?: Findings;
 }
 
+/** Ties are worth a warning once they leave under this share of the wanted rows flagged. */
+const MIN_FLAGGED_SHARE = 0.9;
+
 /** The quantile that flags this share of the rows. Rows that tie with it are not flagged, which a warning then says. */
 async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Promise<number> {
   const finite = scores.filter(Number.isFinite);
@@ -50,7 +53,7 @@ async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Pr
   const above = finite.filter((score) => score > cutoff).length;
   const tied = finite.filter((score) => score === cutoff).length;
   const wanted = Math.floor(share * finite.length);
-  if (tied > 1 && above < 0.9 * wanted) {
+  if (tied > 1 && above < MIN_FLAGGED_SHARE * wanted) {
     ops.warn(
       `Flagged ${plural(above, 'row')} and not the ${wanted} that contamination asks for, because ${tied} rows tie at the cutoff.`,
     );
@@ -59,10 +62,11 @@ async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Pr
 }
 
 /** The median of this many evenly spaced scores is as good as that of all. */
-const MEDIAN_SCORES = 10_000;
+const MAX_MEDIAN_SCORES = 10_000;
 
+/** Twice as far from the median score as the cutoff. */
 async function farCutoffOf(ops: Ops, scores: Float64Array, cutoff: number): Promise<number> {
-  const count = Math.min(scores.length, MEDIAN_SCORES);
+  const count = Math.min(scores.length, MAX_MEDIAN_SCORES);
   const some = new Float64Array(count).map((_, i) => scores[Math.floor((i * scores.length) / count)]);
   const median = await quantileOf(ops, some.filter(Number.isFinite), 0.5);
   return cutoff + Math.max(0, cutoff - median);
@@ -83,12 +87,15 @@ async function fitAndScore(
   const held = withinLimit(sample, seed, ops.warn, detector.maxRows);
   const fit = await detector.fit(ops, held.sample, options, seed);
   const { scaling, state, judgedWithin } = fit;
-  const own = held.rows ? undefined : fit;
+  const fitOfAllRows = held.rows ? undefined : fit;
   const scores =
-    own?.scores ??
-    (await scoreRows(ops, await detector.scorer(ops, state), scaling, matrix, { ...sample, resident: own?.resident }));
-  const ownCutoff = async (): Promise<number> => (typeof fit.cutoff === 'number' ? fit.cutoff : fit.cutoff(scores));
-  const cutoff = contamination ? await cutoffForShare(ops, scores, contamination) : await ownCutoff();
+    fitOfAllRows?.scores ??
+    (await scoreRows(ops, await detector.scorer(ops, state), scaling, matrix, {
+      ...sample,
+      resident: fitOfAllRows?.resident,
+    }));
+  const methodCutoff = async (): Promise<number> => (typeof fit.cutoff === 'number' ? fit.cutoff : fit.cutoff(scores));
+  const cutoff = contamination ? await cutoffForShare(ops, scores, contamination) : await methodCutoff();
 
   const unflagged = positionsWhere(scores, (score) => !(score > cutoff));
   const usual = unflagged.length > 1 ? unflagged : range(0, matrix.rows);
@@ -100,7 +107,7 @@ async function fitAndScore(
     farCutoff: Math.max(cutoff, fit.farCutoff ?? (await farCutoffOf(ops, scores, cutoff))),
     bulk: await fitBulk(ops.host, await bulkRows(ops.host, sample, scaling, usual, view)),
     scores,
-    pValues: own?.pValues,
+    pValues: fitOfAllRows?.pValues,
     judgedWithin,
     findings: renumbered(fit, (row) => originalRow(row, held.rows)),
   };

@@ -1,6 +1,7 @@
 /** How far an estimate is from the truth. */
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
+import { joined } from '../../core/matrix.js';
 import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import { run } from '../run.js';
 
@@ -22,27 +23,31 @@ export interface EstimateErrors {
   readonly logCondition: number;
 }
 
+const cellsOf = ({ scatter }: Moments): Float64Array =>
+  joined(
+    Float64Array,
+    scatter.map((row) => Float64Array.from(row)),
+  );
+
 async function measure(host: HostOps, estimate: Moments, truth: Moments): Promise<EstimateErrors> {
   const p = truth.location.length;
-  const [ours, true_] = [estimate, truth].map(({ scatter }) => {
-    const cells = new Float64Array(p * p);
-    scatter.forEach((row, i) => cells.set(row, i * p));
-    return cells;
-  });
-  const { whitener, deficiency } = await host.cholesky(host.upload([1, p, p], true_));
+  const estimatedScatter = cellsOf(estimate);
+  const trueScatter = cellsOf(truth);
+  const { whitener, deficiency } = await host.cholesky(host.upload([1, p, p], trueScatter));
   if ((await valuesOf(host, deficiency))[0] > 0)
     throw new FaroutError('SINGULAR_DATA', 'The true scatter must be positive definite.');
-  const relative = await host.matmul(host.matmul(whitener, host.upload([1, p, p], ours)), whitener, {
+  const relative = await host.matmul(host.matmul(whitener, host.upload([1, p, p], estimatedScatter)), whitener, {
     transposeB: true,
   });
-  const values = (await valuesOf(host, await host.eigenvalues(relative))).map((value) => Math.max(0, value));
-  const [from, to] = [estimate, truth].map(({ location }) => host.upload([1, p, 1], location));
+  const eigenvalues = (await valuesOf(host, await host.eigenvalues(relative))).map((value) => Math.max(0, value));
+  const location = host.upload([1, p, 1], estimate.location);
+  const trueLocation = host.upload([1, p, 1], truth.location);
   return {
-    locationError: Math.sqrt((await valuesOf(host, await host.distances(from, to, whitener)))[0]),
-    mse: sumOf(ours.map((cell, i) => (cell - true_[i]) ** 2)) / (p * p),
-    whitenedMse: sumOf(values.map((value) => (value - 1) ** 2)) / (p * p),
-    kl: sumOf(values.map((value) => value - Math.log(value) - 1)),
-    logCondition: Math.log10(values[0] / values[p - 1]),
+    locationError: Math.sqrt((await valuesOf(host, await host.distances(location, trueLocation, whitener)))[0]),
+    mse: sumOf(estimatedScatter.map((cell, i) => (cell - trueScatter[i]) ** 2)) / (p * p),
+    whitenedMse: sumOf(eigenvalues.map((value) => (value - 1) ** 2)) / (p * p),
+    kl: sumOf(eigenvalues.map((value) => value - Math.log(value) - 1)),
+    logCondition: Math.log10(eigenvalues[0] / eigenvalues[p - 1]),
   };
 }
 

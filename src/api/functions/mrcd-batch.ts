@@ -13,6 +13,9 @@ import type { Data, DataOptions, Estimate } from '../types.js';
 
 export type MrcdBatchOptions = DataOptions & MrcdEstimateOptions;
 
+/** MRCD concentrates its six deterministic starts together, each with a scatter and a row of distances. */
+const STARTS = 6;
+
 async function prepare(data: Data, index: number, { missing }: DataOptions): Promise<Training> {
   try {
     const training = prepareTraining(await toInput(data), missing);
@@ -24,7 +27,7 @@ async function prepare(data: Data, index: number, { missing }: DataOptions): Pro
 }
 
 async function fitAll(ops: Ops, samples: readonly Sample[], options: MrcdEstimateOptions): Promise<ScatterFit[]> {
-  const cells = ({ n, p }: { n: number; p: number }): number => Math.max(p * n, 6 * p * p, 6 * n);
+  const cells = ({ n, p }: { n: number; p: number }): number => Math.max(p * n, STARTS * p * p, STARTS * n);
   const batches = batchesOf(
     samples,
     ({ matrix, columns }) => `${matrix.rows} ${columns.length}`,
@@ -36,8 +39,9 @@ async function fitAll(ops: Ops, samples: readonly Sample[], options: MrcdEstimat
     const members = batch.map((i) => samples[i]);
     const { n, p } = sizeOf(members[0]);
     const found = p === 0 ? members.map(() => constantFit(n)) : await fitMrcd(ops, members, options);
-    batch.forEach((i, k) => (fits[i] = found[k]));
-    await ops.progress('fits')((done += batch.length), samples.length);
+    for (const [k, index] of batch.entries()) fits[index] = found[k];
+    done += batch.length;
+    await ops.progress('fits')(done, samples.length);
   }
   return fits;
 }

@@ -56,7 +56,7 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
     const scoreCutoff = state.scoreCutoff;
     const orthogonalCutoff = state.orthogonalCutoff * unit || Infinity;
     const center = synthesis ? await host.matmul(synthesis, subspace.center, { transposeA: true }) : subspace.center;
-    const whole = Math.max(total, dot(state.units.data, state.units.data));
+    const totalVariance = Math.max(total, dot(state.units.data, state.units.data));
     return {
       columns: training.names,
       center: pointOf(training, scaling, await valuesOf(host, center)),
@@ -67,7 +67,7 @@ export function pca(data: Data, options: PcaOptions = {}): Promise<Pca> {
         await valuesOf(host, synthesis ? await host.matmul(subspace.axes, synthesis) : subspace.axes),
       ),
       variances: Array.from(state.units.data, (value) => (value * unit) ** 2),
-      shares: Array.from(state.units.data, (value) => (value * value) / whole),
+      shares: Array.from(state.units.data, (value) => (value * value) / totalVariance),
       scores: rowsOfVariables(
         training,
         scores.data.map((score) => score * unit),

@@ -10,6 +10,9 @@ import { modelColumns } from '../model/data.js';
 import { run, RUN_OPTIONS } from '../run.js';
 import type { Data, RunOptions } from '../types.js';
 
+/** New cells are clamped only near the largest float64, so that a prediction stays linear however far out. */
+const MAX_CELL = 1e306;
+
 /** `method`, and that estimator's parameters. */
 export function estimatorParameters(method: ScatterName): Record<string, Domain> {
   checkValue('method', method, SCATTER);
@@ -30,7 +33,7 @@ export function linearScores(
     const { matrix } = completeRows(input, names, 'error', () => NaN);
     const { value } = await run(options, 0, async ({ host }) => {
       const weights = host.upload([1, vectors.length, center.length], vectors.flat());
-      return valuesOf(host, await host.matmul(weights, host.load([matrix], [scaling], 1e306)));
+      return valuesOf(host, await host.matmul(weights, host.load([matrix], [scaling], MAX_CELL)));
     });
     return value;
   };

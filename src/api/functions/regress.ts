@@ -33,17 +33,18 @@ export interface Regression extends RunFacts {
   predict(data: Data, options?: RunOptions): Promise<Float64Array>;
 }
 
+/** It is added to the cutoff, so that the rounding in an exact fit flags no row. In standardised units. */
+const ROUNDING_SLACK = 1e-9;
+/** Penalized trimmed squares solves a p × p system for each start in each step. */
+const MAX_PTS_COLUMNS = 100;
+/** The share of the rows in the MCD's subset that reproduces the published errors of robust PLS. */
+const PLS_SUBSET_SHARE = 0.75;
+
 /** Fits a line to the sample, whose last column is the response, in the standardised units of `scaling`. */
 type Fitter = (ops: Ops, sample: Sample, scaling: Scaling, seed: number) => Promise<Line & { outliers?: Int32Array }>;
 
-async function linearModel(
-  name: string,
-  input: Input,
-  y: ArrayLike<number | null>,
-  options: DataOptions,
-  parameters: Record<string, Domain>,
-  fit: Fitter,
-): Promise<Regression> {
+/** The input with the response as its last column. */
+async function withResponse(input: Input, y: ArrayLike<number | null>): Promise<Input> {
   const { rows, columns: q } = input;
   if (y?.length !== rows)
     throw new FaroutError('INVALID_DATA', `The response must be a list of ${rows} numbers, one for each row.`);
@@ -53,8 +54,20 @@ async function linearModel(
     data.set(input.data.subarray(i * q, (i + 1) * q), i * (q + 1));
     data[i * (q + 1) + q] = response[i];
   }
+  return { ...input, data, columns: q + 1, names: [...columnNames(input), 'the response'] };
+}
+
+async function linearModel(
+  name: string,
+  input: Input,
+  y: ArrayLike<number | null>,
+  options: DataOptions,
+  parameters: Record<string, Domain>,
+  fit: Fitter,
+): Promise<Regression> {
+  const joint = await withResponse(input, y);
   const columns = columnNames(input);
-  const joint = { ...input, data, columns: q + 1, names: [...columns, 'the response'] };
+  const q = input.columns;
 
   return analyse(name, joint, options, parameters, async (ops, training, seed) => {
     const { host } = ops;
@@ -73,7 +86,8 @@ async function linearModel(
     const residuals = (await valuesOf(host, await host.matmul(host.upload([1, 1, last + 1], contrast), z))).map(
       (value) => value - line.intercept,
     );
-    const cutoff = RESIDUAL_CUTOFF * (await robustSpread(ops, residuals, 'mad')).scale + 1e-9;
+    const { scale: residualScale } = await robustSpread(ops, residuals, 'mad');
+    const cutoff = RESIDUAL_CUTOFF * residualScale + ROUNDING_SLACK;
     const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - cutoff));
 
     const coefficients = overColumns(
@@ -99,6 +113,7 @@ async function linearModel(
   });
 }
 
+/** The line with these slopes through the joint centre of the predictors and the response. */
 const through = (center: Float64Array, slopes: Float64Array): Line => ({
   slopes,
   intercept: center[slopes.length] - dot(slopes, center),
@@ -113,10 +128,10 @@ export async function regress(x: Data, y: ArrayLike<number | null>, options: Reg
     if (method === 'pts') {
       const { n, p } = sizeOf(sample);
       requireShape(
-        n > 2 * p && p <= 100,
+        n > 2 * p && p <= MAX_PTS_COLUMNS,
         sample,
         'pts',
-        'over twice as many rows as columns, and at most 100 columns',
+        `over twice as many rows as columns, and at most ${MAX_PTS_COLUMNS} columns`,
         'mrcd',
       );
       return penalizedFit(ops, host.loadPlain(sample.matrix), seed);
@@ -134,7 +149,9 @@ export async function pls(x: Data, y: ArrayLike<number | null>, options: PlsOpti
   const { rows, columns } = input;
   const method: ScatterName = options.method ?? (rows >= 2 * (columns + 1) ? 'mcd' : 'mrcd');
   const settings =
-    method === 'mcd' && !('correction' in options) ? { h: 0.75, reweight: 'adaptive', ...options } : options;
+    method === 'mcd' && !('correction' in options)
+      ? { h: PLS_SUBSET_SHARE, reweight: 'adaptive', ...options }
+      : options;
   const parameters = { ...estimatorParameters(method), components: wholeNumber(1, Math.max(1, columns)) };
   return linearModel('pls', input, y, options, parameters, async (ops, sample, { scale }, seed) => {
     const { center, scatter } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));

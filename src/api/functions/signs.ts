@@ -24,18 +24,30 @@ export interface SpatialMedian extends RunFacts {
   readonly covariance?: number[][];
 }
 
-/** A⁻¹ B A⁻¹, for A = Σ (w/e)(I − ss') and B = Σ w² ss'. */
+/** A row this close to the centre, in standardised units, has no direction from it. */
+const MIN_DISTANCE = 1e-9;
+/** The covariance of the spatial median inverts a p × p matrix, so wider data goes without it. */
+const MAX_COVARIANCE_COLUMNS = 2000;
+/** The sign tests clamp cells to ± this, so that their fourth powers stay finite. */
+const MAX_TESTED_CELL = 1e50;
+
+/** A⁻¹ B A⁻¹, for A = Σ (w/e)(I − ss') and B = Σ w² ss'. A row has the weight w, the distance e and the sign s. */
 async function sandwich(host: HostOps, x: Tensor, center: Tensor, weights: Float64Array): Promise<Float64Array> {
-  const lengths = await valuesOf(host, await host.sqrt(host.squaredDistances(center, x)));
-  const over = (power: number, exponent: number): Float64Array =>
-    lengths.map((length, row) => (length > 1e-9 ? weights[row] ** power / length ** exponent : 0));
+  const distances = await valuesOf(host, await host.sqrt(host.squaredDistances(center, x)));
+  const perRow = (term: (w: number, e: number) => number): Float64Array =>
+    distances.map((e, row) => (e > MIN_DISTANCE ? term(weights[row], e) : 0));
+  // As s = (x − center) / e, a sum over ss' is a scatter whose weights are divided by e².
+  const identityWeight = sumOf(perRow((w, e) => w / e));
+  const breadWeights = perRow((w, e) => w / e ** 3);
+  const meatWeights = perRow((w, e) => w ** 2 / e ** 2);
   const bread = await host.sub(
-    host.mul(identity(host, x.shape[1]), sumOf(over(1, 1))),
-    weightedScatter(host, x, center, over(1, 3)),
+    host.mul(identity(host, x.shape[1]), identityWeight),
+    weightedScatter(host, x, center, breadWeights),
   );
   const { whitener } = await host.cholesky(bread);
   const inverse = await host.matmul(whitener, whitener, { transposeA: true });
-  return valuesOf(host, await host.matmul(host.matmul(inverse, weightedScatter(host, x, center, over(2, 2))), inverse));
+  const meat = await weightedScatter(host, x, center, meatWeights);
+  return valuesOf(host, await host.matmul(host.matmul(inverse, meat), inverse));
 }
 
 /** The point of least summed distance to the rows. */
@@ -50,7 +62,7 @@ export function spatialMedian(data: Data, options: SpatialMedianOptions = {}): P
     ).map((length) => 1 - length);
     const center = await spatialMedianOf(host, x, weights);
     const location = pointOf(training, scaling, await valuesOf(host, center));
-    if (x.shape[1] < 2 || names.length > 2000) return { location };
+    if (x.shape[1] < 2 || names.length > MAX_COVARIANCE_COLUMNS) return { location };
     const rows = overColumns(
       training,
       scaling,
@@ -117,11 +129,11 @@ export function signTest(data: Data, options: SignTestOptions = {}): Promise<Run
     const x = host.load(
       [matrix],
       [{ columns: range(0, p), center: Float64Array.from(location), scale: new Float64Array(p).fill(1) }],
-      1e50,
+      MAX_TESTED_CELL,
     );
     const signs = await spatialSigns(host, x, host.upload([1, 1, 1], [0]));
     const shrinking = await host.add(host.sqrt(host.sumSquares(x, 'rows')), 1);
-    const v = weighting === 'length' ? x : weighting === 'equal' ? signs : await host.div(signs, shrinking);
-    return (form === 'quadratic' ? quadraticTest : pairwiseTest)(host, v);
+    const weightedSigns = weighting === 'length' ? x : weighting === 'equal' ? signs : await host.div(signs, shrinking);
+    return (form === 'quadratic' ? quadraticTest : pairwiseTest)(host, weightedSigns);
   });
 }

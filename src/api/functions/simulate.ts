@@ -41,9 +41,12 @@ export interface Simulation extends Table {
   readonly cells?: Uint8Array;
 }
 
+/** A table of this many cells takes 1 GB. */
 const MAX_CELLS = 2 ** 27;
 /** For the designs that solve an eigenproblem of all columns. */
 const MAX_DENSE_COLUMNS = 2000;
+/** It keeps a product such as 0.29 · 100 from being rounded down to 28. */
+const ROUNDING_SLACK = 1e-9;
 
 const OPTIONS = {
   rows: wholeNumber(1, MAX_CELLS),
@@ -80,7 +83,7 @@ async function draw(host: HostOps, design: Design): Promise<Simulation> {
   const population = await drawPopulation(host, design.correlation ?? 'none', p, design, random);
   const sources = new Float64Array(rows * population.sources);
   for (let cell = 0; cell < sources.length; cell++) sources[cell] = random.normal();
-  const count = outliers ? Math.floor(share * rows + 1e-9) : 0;
+  const count = outliers ? Math.floor(share * rows + ROUNDING_SLACK) : 0;
   const chosen = outliers === 'cellwise' ? Array.from({ length: rows }, (_, i) => i) : [...random.sample(rows, count)];
   const rowsOf = (cells: Float64Array): Float64Array[] =>
     chosen.map((i) => cells.subarray((i * cells.length) / rows, ((i + 1) * cells.length) / rows));
