@@ -2,6 +2,7 @@ import { parameter, wholeNumber } from '../../core/parameters.js';
 import { regularData } from '../../estimators/common/whitening.js';
 import { findClusters } from '../../models/cluster.js';
 import { analyse } from './analysis.js';
+import { originalRow } from '../input/kept-rows.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 
 export interface ClusterOptions extends DataOptions {
@@ -17,15 +18,22 @@ export interface Clusters extends RunFacts {
   readonly outliers: number[];
 }
 
+/** The search for directions slows quickly with the columns, and every projection sorts the rows. */
+const SHAPE_LIMITS = { method: 'cluster', maxColumns: 60, maxRows: 100_000 };
+/** The label of a row that was dropped for missing cells. */
+const NO_CLUSTER = -1;
+
 const PARAMETERS = { passes: parameter(wholeNumber(1, 10), 'Rounds of splitting and merging', 1) };
 
 /** Splits the rows into well-separated groups, without being told how many. */
 export function cluster(data: Data, options: ClusterOptions = {}): Promise<Clusters> {
   return analyse('cluster', data, options, PARAMETERS, async (ops, { sample, keptRows, input }) => {
-    const { u } = await regularData(ops, sample, { method: 'cluster', maxColumns: 60, maxRows: 100_000 });
+    const { u } = await regularData(ops, sample, SHAPE_LIMITS);
     const groups = await findClusters(ops.host, u, options.passes ?? 1);
-    const labels = new Array<number>(input.rows).fill(-1);
-    groups.forEach((rows, label) => rows.forEach((row) => (labels[keptRows?.[row] ?? row] = label)));
+    const labels = new Array<number>(input.rows).fill(NO_CLUSTER);
+    for (const [label, rows] of groups.entries()) {
+      for (const row of rows) labels[originalRow(row, keptRows)] = label;
+    }
     return {
       labels,
       sizes: groups.map(({ length }) => length),

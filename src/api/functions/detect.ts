@@ -13,11 +13,11 @@ import { quantileOf } from '../../estimators/common/tensors.js';
 import type { ColumnProfile } from '../../profile/types.js';
 import { toInput } from '../input/input.js';
 import { chooseMethod, type MethodOptions } from '../methods.js';
-import { restoreRows } from '../input/missing.js';
+import { originalRow, restoreRows } from '../input/kept-rows.js';
 import { detectorOf, type ModelData, usedNames, variableNames } from '../model/data.js';
 import { createModel } from '../model/model.js';
 import { DATA_OPTIONS, run } from '../run.js';
-import { flagsOf, pValuesOf } from '../model/score.js';
+import { flagsOf, pValuesOf } from '../model/flags.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTable } from '../input/table-training.js';
 import { policyFor, withinLimit } from '../input/training.js';
@@ -43,6 +43,9 @@ interface Fitted
   readonly findings?: Findings;
 }
 
+/** Ties are worth a warning once they leave under this share of the wanted rows flagged. */
+const MIN_FLAGGED_SHARE = 0.9;
+
 /** The quantile that flags this share of the rows. Rows that tie with it are not flagged, which a warning then says. */
 async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Promise<number> {
   const finite = scores.filter(Number.isFinite);
@@ -50,7 +53,7 @@ async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Pr
   const above = finite.filter((score) => score > cutoff).length;
   const tied = finite.filter((score) => score === cutoff).length;
   const wanted = Math.floor(share * finite.length);
-  if (tied > 1 && above < 0.9 * wanted) {
+  if (tied > 1 && above < MIN_FLAGGED_SHARE * wanted) {
     ops.warn(
       `Flagged ${plural(above, 'row')} and not the ${wanted} that contamination asks for, because ${tied} rows tie at the cutoff.`,
     );
@@ -59,10 +62,11 @@ async function cutoffForShare(ops: Ops, scores: Float64Array, share: number): Pr
 }
 
 /** The median of this many evenly spaced scores is as good as that of all. */
-const MEDIAN_SCORES = 10_000;
+const MAX_MEDIAN_SCORES = 10_000;
 
+/** Twice as far from the median score as the cutoff. */
 async function farCutoffOf(ops: Ops, scores: Float64Array, cutoff: number): Promise<number> {
-  const count = Math.min(scores.length, MEDIAN_SCORES);
+  const count = Math.min(scores.length, MAX_MEDIAN_SCORES);
   const some = new Float64Array(count).map((_, i) => scores[Math.floor((i * scores.length) / count)]);
   const median = await quantileOf(ops, some.filter(Number.isFinite), 0.5);
   return cutoff + Math.max(0, cutoff - median);
@@ -83,12 +87,15 @@ async function fitAndScore(
   const held = withinLimit(sample, seed, ops.warn, detector.maxRows);
   const fit = await detector.fit(ops, held.sample, options, seed);
   const { scaling, state, judgedWithin } = fit;
-  const own = held.rows ? undefined : fit;
+  const fitOfAllRows = held.rows ? undefined : fit;
   const scores =
-    own?.scores ??
-    (await scoreRows(ops, await detector.scorer(ops, state), scaling, matrix, { ...sample, resident: own?.resident }));
-  const ownCutoff = async (): Promise<number> => (typeof fit.cutoff === 'number' ? fit.cutoff : fit.cutoff(scores));
-  const cutoff = contamination ? await cutoffForShare(ops, scores, contamination) : await ownCutoff();
+    fitOfAllRows?.scores ??
+    (await scoreRows(ops, await detector.scorer(ops, state), scaling, matrix, {
+      ...sample,
+      resident: fitOfAllRows?.resident,
+    }));
+  const methodCutoff = async (): Promise<number> => (typeof fit.cutoff === 'number' ? fit.cutoff : fit.cutoff(scores));
+  const cutoff = contamination ? await cutoffForShare(ops, scores, contamination) : await methodCutoff();
 
   const unflagged = positionsWhere(scores, (score) => !(score > cutoff));
   const usual = unflagged.length > 1 ? unflagged : range(0, matrix.rows);
@@ -100,9 +107,9 @@ async function fitAndScore(
     farCutoff: Math.max(cutoff, fit.farCutoff ?? (await farCutoffOf(ops, scores, cutoff))),
     bulk: await fitBulk(ops.host, await bulkRows(ops.host, sample, scaling, usual, view)),
     scores,
-    pValues: own?.pValues,
+    pValues: fitOfAllRows?.pValues,
     judgedWithin,
-    findings: renumbered(fit, (row) => held.rows?.[row] ?? row),
+    findings: renumbered(fit, (row) => originalRow(row, held.rows)),
   };
 }
 
@@ -124,7 +131,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
   const input = await toInput(data);
   const training = prepareTable(input, {
     missing: options.missing,
-    side: await readMetadata(data, input, options, method, supports),
+    metadata: await readMetadata(data, input, options, method, supports),
     supports,
     readsProfile: detector.readsProfile?.(options) ?? false,
   });
@@ -150,7 +157,7 @@ export async function detect(data: Data, options: DetectOptions = {}): Promise<D
     ...(pValues ? { pValues: restoreRows(pValues, keptRows, input.rows) } : pValuesOf(model, scores)),
     ...flagsOf(model, scores),
     warnings: [...training.warnings, ...outcome.warnings],
-    ...renumbered(findings, (row) => keptRows?.[row] ?? row),
+    ...renumbered(findings, (row) => originalRow(row, keptRows)),
     model: createModel(model),
   };
 }

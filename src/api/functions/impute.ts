@@ -10,6 +10,7 @@ import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTraining } from '../input/training.js';
 import type { Data, RunFacts, RunOptions, RowMetadataOptions } from '../types.js';
 
+/** For every method but `gaussian`: they compare all pairs of rows, or refit many times. */
 const MAX_ROWS = 20_000;
 
 export type ImputeOptions = RunOptions & Pick<RowMetadataOptions, 'weights'> & FillOptions;
@@ -24,7 +25,7 @@ export interface Imputation extends Omit<Table, 'warnings'>, RunFacts {
 
 function checkImputeOptions(options: ImputeOptions, names: string[]): void {
   const columns = listOf(oneOf(names), "a list of the data's column names");
-  const own = {
+  const choices = {
     method: oneOf(METHODS),
     outliers: oneOf(['keep', 'shrink', 'replace']),
     scatter: oneOf(Object.keys(SCATTERS)),
@@ -33,7 +34,7 @@ function checkImputeOptions(options: ImputeOptions, names: string[]): void {
     options,
     {
       ...RUN_OPTIONS,
-      ...own,
+      ...choices,
       weights: ROW_METADATA_OPTIONS.weights,
       alpha: PROBABILITY,
       draw: BOOLEAN,
@@ -58,7 +59,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   const names = columnNames(input);
   checkImputeOptions(options, names);
   const { method = 'gaussian', scatter = 'bacon' } = options;
-  const side = await readMetadata(data, input, options, method, [
+  const metadata = await readMetadata(data, input, options, method, [
     'groups',
     'coordinates',
     ...(method === 'gaussian' && scatter !== 'gimcd' ? (['weights'] as const) : []),
@@ -71,7 +72,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   const sample = {
     ...filled,
     observed,
-    weights: side.weights,
+    weights: metadata.weights,
     ...(method === 'compositional' && { columns: range(0, width) }),
   };
   requireShape(method === 'gaussian' || rows <= MAX_ROWS, sample, method, `at most ${MAX_ROWS} rows`, 'gaussian');
@@ -84,7 +85,9 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   for (let row = 0; row < rows; row++) {
     sample.columns.forEach((column, j) => {
       const cell = value.valueAt(row, j);
-      if (cell !== undefined) [cells[row * width + column], imputed[row * width + column]] = [cell, 1];
+      if (cell === undefined) return;
+      cells[row * width + column] = cell;
+      imputed[row * width + column] = 1;
     });
   }
   const { ids } = data as Partial<Table>;
@@ -95,7 +98,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
     columns: width,
     names,
     ids,
-    ...side,
+    ...metadata,
     imputed,
     outliers: value.outliers,
     ...outcome,

@@ -10,10 +10,11 @@ import { momentsOf } from '../../estimators/scatter/moments.js';
 import type { ESTIMATORS, ScatterName } from '../../estimators/table.js';
 import { marked, robustSpread, valuesOf } from '../../estimators/common/tensors.js';
 import { type Line, slopesOf } from '../../models/regression/least-squares.js';
-import { penalizedFit, REACH } from '../../models/regression/penalized.js';
+import { penalizedFit, RESIDUAL_CUTOFF } from '../../models/regression/penalized.js';
 import { plsPath } from '../../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
 import { columnNames, type Input, toInput } from '../input/input.js';
+import { originalRows } from '../input/kept-rows.js';
 import type { MethodOptions } from '../methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
 import type { Data, DataOptions, RunFacts, RunOptions } from '../types.js';
@@ -32,17 +33,18 @@ export interface Regression extends RunFacts {
   predict(data: Data, options?: RunOptions): Promise<Float64Array>;
 }
 
+/** It is added to the cutoff, so that the rounding in an exact fit flags no row. In standardised units. */
+const ROUNDING_SLACK = 1e-9;
+/** Penalized trimmed squares solves a p × p system for each start in each step. */
+const MAX_PTS_COLUMNS = 100;
+/** The share of the rows in the MCD's subset that reproduces the published errors of robust PLS. */
+const PLS_SUBSET_SHARE = 0.75;
+
 /** Fits a line to the sample, whose last column is the response, in the standardised units of `scaling`. */
 type Fitter = (ops: Ops, sample: Sample, scaling: Scaling, seed: number) => Promise<Line & { outliers?: Int32Array }>;
 
-async function linearModel(
-  name: string,
-  input: Input,
-  y: ArrayLike<number | null>,
-  options: DataOptions,
-  parameters: Record<string, Domain>,
-  fit: Fitter,
-): Promise<Regression> {
+/** The input with the response as its last column. */
+async function withResponse(input: Input, y: ArrayLike<number | null>): Promise<Input> {
   const { rows, columns: q } = input;
   if (y?.length !== rows)
     throw new FaroutError('INVALID_DATA', `The response must be a list of ${rows} numbers, one for each row.`);
@@ -52,8 +54,20 @@ async function linearModel(
     data.set(input.data.subarray(i * q, (i + 1) * q), i * (q + 1));
     data[i * (q + 1) + q] = response[i];
   }
+  return { ...input, data, columns: q + 1, names: [...columnNames(input), 'the response'] };
+}
+
+async function linearModel(
+  name: string,
+  input: Input,
+  y: ArrayLike<number | null>,
+  options: DataOptions,
+  parameters: Record<string, Domain>,
+  fit: Fitter,
+): Promise<Regression> {
+  const joint = await withResponse(input, y);
   const columns = columnNames(input);
-  const joint = { ...input, data, columns: q + 1, names: [...columns, 'the response'] };
+  const q = input.columns;
 
   return analyse(name, joint, options, parameters, async (ops, training, seed) => {
     const { host } = ops;
@@ -72,8 +86,9 @@ async function linearModel(
     const residuals = (await valuesOf(host, await host.matmul(host.upload([1, 1, last + 1], contrast), z))).map(
       (value) => value - line.intercept,
     );
-    const reach = REACH * (await robustSpread(ops, residuals, 'mad')).scale + 1e-9;
-    const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - reach));
+    const { scale: residualScale } = await robustSpread(ops, residuals, 'mad');
+    const cutoff = RESIDUAL_CUTOFF * residualScale + ROUNDING_SLACK;
+    const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - cutoff));
 
     const coefficients = overColumns(
       training,
@@ -92,12 +107,13 @@ async function linearModel(
         training,
         residuals.map((residual) => residual * unit),
       ),
-      outliers: Array.from(outliers, (row) => keptRows?.[row] ?? row),
+      outliers: originalRows(outliers, keptRows),
       predict: async (data: Data, options?: RunOptions) => (await scores(data, options)).map((score) => score + level),
     };
   });
 }
 
+/** The line with these slopes through the joint centre of the predictors and the response. */
 const through = (center: Float64Array, slopes: Float64Array): Line => ({
   slopes,
   intercept: center[slopes.length] - dot(slopes, center),
@@ -112,10 +128,10 @@ export async function regress(x: Data, y: ArrayLike<number | null>, options: Reg
     if (method === 'pts') {
       const { n, p } = sizeOf(sample);
       requireShape(
-        n > 2 * p && p <= 100,
+        n > 2 * p && p <= MAX_PTS_COLUMNS,
         sample,
         'pts',
-        'over twice as many rows as columns, and at most 100 columns',
+        `over twice as many rows as columns, and at most ${MAX_PTS_COLUMNS} columns`,
         'mrcd',
       );
       return penalizedFit(ops, host.loadPlain(sample.matrix), seed);
@@ -133,7 +149,9 @@ export async function pls(x: Data, y: ArrayLike<number | null>, options: PlsOpti
   const { rows, columns } = input;
   const method: ScatterName = options.method ?? (rows >= 2 * (columns + 1) ? 'mcd' : 'mrcd');
   const settings =
-    method === 'mcd' && !('correction' in options) ? { h: 0.75, reweight: 'adaptive', ...options } : options;
+    method === 'mcd' && !('correction' in options)
+      ? { h: PLS_SUBSET_SHARE, reweight: 'adaptive', ...options }
+      : options;
   const parameters = { ...estimatorParameters(method), components: wholeNumber(1, Math.max(1, columns)) };
   return linearModel('pls', input, y, options, parameters, async (ops, sample, { scale }, seed) => {
     const { center, scatter } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));

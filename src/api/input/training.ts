@@ -32,10 +32,10 @@ export const policyFor = (given: MissingPolicy | undefined, supports?: readonly 
 export function prepareTraining(
   input: Input,
   missing?: MissingPolicy,
-  side: RowMetadata = {},
+  metadata: RowMetadata = {},
   supports?: readonly Support[],
 ): Training {
-  const training = completeTraining(input, missing, side, supports);
+  const training = completeTraining(input, missing, metadata, supports);
   const categories = (input.categories ?? []).map(({ name }) => name).filter((name) => name !== input.idColumn);
   const warnings = [
     ...training.warnings,
@@ -49,7 +49,7 @@ export function prepareTraining(
 export function completeTraining(
   input: Input,
   missing: MissingPolicy | undefined,
-  side: RowMetadata,
+  metadata: RowMetadata,
   supports?: readonly Support[],
   setAside: ReadonlySet<number> = new Set(),
 ): Training {
@@ -84,27 +84,31 @@ export function completeTraining(
   return {
     input,
     names,
-    sample: { matrix, columns, names, ...metadataOfComplete(complete, side, supports) },
+    sample: { matrix, columns, names, ...metadataOfComplete(complete, metadata, supports) },
     keptRows,
     warnings: [...input.warnings, ...warnings],
   };
 }
 
 /** A fit holds several copies of its rows, in a memory that ends at 4 GB. */
-const MAX_FITTED = { rows: 1_000_000, cells: 2 ** 25 };
-const MIN_SAMPLE = 1000;
+const MAX_FITTED_CELLS = 2 ** 25;
+/** A fit also holds several numbers for each row, however few the columns. */
+const MAX_FITTED_ROWS = 1_000_000;
+/** The limit on cells leaves even a very wide table this many rows to estimate from. */
+const MIN_FITTED_ROWS = 1000;
 
 /** The sample itself, or a seeded part of it that a fit can hold, with the rows that were taken. */
 export function withinLimit(
   sample: Sample,
   seed: number,
   warn: (message: string) => void,
-  maxRows: number = MAX_FITTED.rows,
+  maxRows: number = MAX_FITTED_ROWS,
 ): { sample: Sample; rows?: Int32Array } {
   const { matrix } = sample;
-  const most = Math.min(maxRows, Math.max(MIN_SAMPLE, Math.floor(MAX_FITTED.cells / sample.columns.length)));
-  if (matrix.rows <= most) return { sample };
-  warn(`The fit used a seeded sample of ${most} of the ${matrix.rows} rows, which is its limit.`);
-  const rows = randomStream(seed, Stream.fitSample).sample(matrix.rows, most);
+  const rowsInMemory = Math.floor(MAX_FITTED_CELLS / sample.columns.length);
+  const limit = Math.min(maxRows, Math.max(MIN_FITTED_ROWS, rowsInMemory));
+  if (matrix.rows <= limit) return { sample };
+  warn(`The fit used a seeded sample of ${limit} of the ${matrix.rows} rows, which is its limit.`);
+  const rows = randomStream(seed, Stream.fitSample).sample(matrix.rows, limit);
   return { sample: { ...sample, ...takeMetadata(sample, rows), matrix: takeRows(matrix, rows) }, rows };
 }
