@@ -1,95 +1,167 @@
-/** The Gaussian components that sums of features imply, and their coefficients for the mixture kernels. */
+/**
+ * The Gaussian components of a batch of mixtures, and their coefficients for the mixture kernels.
+ *
+ * The kernels work on q features of an observation: 1, each xᵢ, and then each xᵢ², or each xᵢxⱼ with j ≤ i for full
+ * covariances. A component's log density is linear in them, and their weighted sums are its sufficient statistics.
+ * Equation numbers are those of Kim, Park, Chung and Jeong (2024).
+ */
 import { ABSENT, type HostTensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 
-/** All components of all items, end to end. */
+/** The components of all items, end to end: component k of an item is number item · K + k. */
 export interface Gaussians {
   readonly d: number;
+  /** Whether the covariances are full, and not diagonal. */
   readonly full: boolean;
+  /** ñ, the summed responsibilities. */
   readonly counts: Float64Array;
+  /** The posterior means ξ̃, d cells each. */
   readonly means: Float64Array;
-  /** d cells each, or d × d. */
+  /** The expected precisions ν̃ Ψ̃⁻¹: d cells each, or d × d. */
   readonly precisions: Float64Array;
-  /** Of the covariances. */
+  /** ln det(Ψ̃ / ν̃). */
   readonly logDets: Float64Array;
 }
 
-/** Added to each component's variances, per row that it owns. */
+/** Added to a component's variances for each of its rows, so that equal rows do not make it singular. */
 const JITTER = 1e-6;
+/** This many precisions share one logarithm. A longer product could overflow. */
+const FACTORS_PER_LOG = 16;
 
 export const featureCount = (d: number, full: boolean): number => 1 + d + (full ? (d * (d + 1)) / 2 : d);
 
-/** The posterior means and expected precisions of the active items; the others stay as they are in `before`. */
-export async function gaussiansOf(
-  host: HostOps,
-  sums: HostTensor,
-  prior: HostTensor,
-  active: Float64Array,
-  before?: Gaussians,
-): Promise<Gaussians> {
-  const [batch, components, q] = sums.shape;
-  const [, d, width] = prior.shape;
-  const total = batch * components;
-  const cells = d * width;
-  const full = width > 1;
-  const room = (each: number): Float64Array => new Float64Array(total * each);
-  const gaussians = before ?? { d, full, counts: room(1), means: room(d), precisions: room(cells), logDets: room(1) };
-  const { counts, means, precisions, logDets } = gaussians;
-  const changed: number[] = [];
-  const covariances = new Float64Array(full ? cells * components * active.reduce((a, b) => a + b) : 0);
-  for (let k = 0; k < total; k++) {
-    const item = Math.floor(k / components);
-    if (!active[item]) continue;
-    const count = (counts[k] = sums.data[k * q]);
-    const place = cells * (changed.push(k) - 1);
-    let product = 1;
-    logDets[k] = 0;
-    for (let i = 0, feature = k * q + 1 + d; i < d; i++) {
-      means[k * d + i] = sums.data[k * q + 1 + i] / (1 + count);
-      for (let j = full ? 0 : i; j <= i; j++) {
-        const spread = sums.data[feature++] - (1 + count) * means[k * d + i] * means[k * d + j];
-        const given = prior.data[item * cells + (full ? i * d + j : i)];
-        const cell = (given + (i === j ? Math.max(0, spread) + JITTER * count : spread)) / (d + count);
-        if (full) covariances[place + i * d + j] = covariances[place + j * d + i] = cell;
-        else product *= precisions[k * d + i] = 1 / cell;
-      }
-      if (i % 16 < 15 && i < d - 1) continue;
-      logDets[k] -= Math.log(product);
+export function emptyGaussians(count: number, d: number, full: boolean): Gaussians {
+  return {
+    d,
+    full,
+    counts: new Float64Array(count),
+    means: new Float64Array(count * d),
+    precisions: new Float64Array(count * d * (full ? d : 1)),
+    logDets: new Float64Array(count),
+  };
+}
+
+/** Equation (7) with ξ = 0 and b = 1: ξ̃ = Σ π̃ x / (1 + ñ). */
+function updateMean({ d, counts, means }: Gaussians, k: number, sums: HostTensor): void {
+  const start = k * sums.shape[2];
+  const count = sums.data[start];
+  counts[k] = count;
+  for (let i = 0; i < d; i++) means[k * d + i] = sums.data[start + 1 + i] / (1 + count);
+}
+
+/** Equation (8), which for ξ = 0 and b = 1 is Ψ̃ᵢᵢ = Ψᵢᵢ + Σ π̃ xᵢ² − (1 + ñ) ξ̃ᵢ². */
+function updateDiagonalPrecision(gaussians: Gaussians, k: number, sums: HostTensor, prior: HostTensor): void {
+  const { d, counts, means, precisions, logDets } = gaussians;
+  const [, components, q] = sums.shape;
+  const item = Math.floor(k / components);
+  const count = counts[k];
+  let logDet = 0;
+  let product = 1;
+  for (let i = 0; i < d; i++) {
+    const mean = means[k * d + i];
+    const squares = sums.data[k * q + 1 + d + i] - (1 + count) * mean * mean;
+    const scatter = Math.max(0, squares) + JITTER * count;
+    const variance = (prior.data[item * d + i] + scatter) / (d + count);
+    const precision = 1 / variance;
+    precisions[k * d + i] = precision;
+    product *= precision;
+    if ((i + 1) % FACTORS_PER_LOG === 0 || i === d - 1) {
+      logDet -= Math.log(product);
       product = 1;
     }
   }
-  if (!full) return gaussians;
-
-  const solved = await host.scope(async (host) => {
-    const { whitener, logDet } = await host.cholesky(host.upload([changed.length, d, d], covariances));
-    return host.read({ logDet, precision: await host.matmul(whitener, whitener, { transposeA: true }) });
-  });
-  changed.forEach((k, i) => {
-    logDets[k] = solved.logDet.data[i];
-    precisions.set(solved.precision.data.subarray(i * cells, (i + 1) * cells), k * cells);
-  });
-  return gaussians;
+  logDets[k] = logDet;
 }
 
-/** Writes `constant` − (x − μ)' P (x − μ) / 2 for component k as row `row` of the coefficients. */
-export function putCoefficients(
-  target: Float64Array,
-  { d, full, means, precisions }: Omit<Gaussians, 'counts' | 'logDets'>,
-  k: number,
+/** Ψ̃ / ν̃ of the listed components, d × d each. By equation (7), Ψ̃ = Ψ + Σ π̃ xx' − (1 + ñ) ξ̃ξ̃' and ν̃ = d + ñ. */
+function fullCovariances(
+  { d, counts, means }: Gaussians,
+  listed: readonly number[],
+  sums: HostTensor,
+  prior: HostTensor,
+): Float64Array {
+  const [, components, q] = sums.shape;
+  const covariances = new Float64Array(listed.length * d * d);
+  listed.forEach((k, position) => {
+    const item = Math.floor(k / components);
+    const count = counts[k];
+    let feature = k * q + 1 + d;
+    for (let i = 0; i < d; i++) {
+      for (let j = 0; j <= i; j++, feature++) {
+        const products = sums.data[feature] - (1 + count) * means[k * d + i] * means[k * d + j];
+        const scatter = i === j ? Math.max(0, products) + JITTER * count : products;
+        const covariance = (prior.data[(item * d + i) * d + j] + scatter) / (d + count);
+        covariances[(position * d + i) * d + j] = covariance;
+        covariances[(position * d + j) * d + i] = covariance;
+      }
+    }
+  });
+  return covariances;
+}
+
+/** Inverts the listed components' covariances in one batch. */
+async function updateFullPrecisions(
+  host: HostOps,
+  { d, precisions, logDets }: Gaussians,
+  listed: readonly number[],
+  covariances: Float64Array,
+): Promise<void> {
+  const inverted = await host.scope(async (host) => {
+    const { whitener, logDet } = await host.cholesky(host.upload([listed.length, d, d], covariances));
+    return host.read({ logDet, precision: await host.matmul(whitener, whitener, { transposeA: true }) });
+  });
+  const cells = d * d;
+  listed.forEach((k, position) => {
+    logDets[k] = inverted.logDet.data[position];
+    precisions.set(inverted.precision.data.subarray(position * cells, (position + 1) * cells), k * cells);
+  });
+}
+
+/** Updates the components of the active items in place, from the features' sums [B, K, q] and the prior scale Ψ. */
+export async function updateGaussians(
+  host: HostOps,
+  gaussians: Gaussians,
+  { sums, prior, active }: { sums: HostTensor; prior: HostTensor; active: Float64Array },
+): Promise<void> {
+  const [batch, components] = sums.shape;
+  const listed: number[] = [];
+  for (let k = 0; k < batch * components; k++) {
+    if (active[Math.floor(k / components)]) listed.push(k);
+  }
+  for (const k of listed) updateMean(gaussians, k, sums);
+  if (gaussians.full) {
+    await updateFullPrecisions(host, gaussians, listed, fullCovariances(gaussians, listed, sums, prior));
+  } else {
+    for (const k of listed) updateDiagonalPrecision(gaussians, k, sums, prior);
+  }
+}
+
+/**
+ * Writes `constant` − (x − μ)' P (x − μ) / 2 for component k as row `row` of the coefficients.
+ * Multiplied out in the order of the features, that is (`constant` − μ'Pμ / 2) + (Pμ)'x − x'Px / 2.
+ */
+export function writeCoefficients(
+  coefficients: Float64Array,
   row: number,
+  { d, full, means, precisions }: Gaussians,
+  k: number,
   constant: number,
 ): void {
-  const first = row * featureCount(d, full);
-  let form = 0;
-  for (let i = 0, feature = first + 1 + d; i < d; i++) {
+  const start = row * featureCount(d, full);
+  let quadraticFeature = start + 1 + d;
+  let squaredMeanLength = 0;
+  for (let i = 0; i < d; i++) {
+    const fromColumn = full ? 0 : i;
+    const toColumn = full ? d - 1 : i;
     let slope = 0;
-    for (let j = full ? 0 : i; j < (full ? d : i + 1); j++) {
+    for (let j = fromColumn; j <= toColumn; j++) {
       const precision = precisions[full ? (k * d + i) * d + j : k * d + i];
       slope += precision * means[k * d + j];
-      if (j <= i) target[feature++] = j < i ? -precision : -precision / 2;
+      // A product of two different variables occurs twice in x'Px, and is one feature.
+      if (j <= i) coefficients[quadraticFeature++] = j < i ? -precision : -precision / 2;
     }
-    target[first + 1 + i] = slope;
-    form += slope * means[k * d + i];
+    coefficients[start + 1 + i] = slope;
+    squaredMeanLength += slope * means[k * d + i];
   }
-  target[first] = constant === ABSENT ? ABSENT : constant - form / 2;
+  coefficients[start] = constant === ABSENT ? ABSENT : constant - squaredMeanLength / 2;
 }

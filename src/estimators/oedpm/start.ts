@@ -2,83 +2,126 @@
 import { ABSENT, type HostTensor, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { identity, valuesOf } from '../common/tensors.js';
+import { identity, perItem, valuesOf } from '../common/tensors.js';
 import { featureCount } from './gaussians.js';
 import { hardSums, type MixtureProblem } from './variational.js';
+
+export interface MixtureStartSettings {
+  readonly components: number;
+  /** Whether the covariances are full, and not diagonal. */
+  readonly full: boolean;
+  /** One for each item. */
+  readonly streams: readonly Random[];
+}
+
+interface Seeds {
+  /** [B, d, K]. */
+  readonly seeds: HostTensor;
+  /** How many different seeds each item has. Equal rows give only one. */
+  readonly counts: Int32Array;
+}
 
 /** Keeps a variable or direction without spread from having a prior scale of 0. */
 const MIN_VARIANCE = 1e-6;
 
-/** Arthur and Vassilvitskii's (2007) seeds [B, d, K], and how many each item has: equal rows give only one. */
+/** A position, drawn with a probability in proportion to its weight. `total` is the weights' sum. */
+function drawByWeight(weights: Float64Array, total: number, random: Random): number {
+  let remaining = random.uniform() * total;
+  for (let position = 0; position < weights.length - 1; position++) {
+    remaining -= weights[position];
+    if (remaining < 0) return position;
+  }
+  return weights.length - 1;
+}
+
+/** Arthur and Vassilvitskii (2007): each seed is a row, drawn by its squared distance to the nearest earlier seed. */
 async function drawSeeds(
+  host: HostOps,
+  x: Tensor,
+  sizes: Float64Array,
+  { components, streams }: MixtureStartSettings,
+): Promise<Seeds> {
+  const [batch, , m] = x.shape;
+  const indices = new Int32Array(batch * components);
+  const counts = new Int32Array(batch);
+  const toNearestSeed = new Float64Array(batch * m).fill(1);
+  for (let k = 0; k < components; k++) {
+    const drawnRows = new Int32Array(batch);
+    for (let item = 0; item < batch; item++) {
+      const weights = toNearestSeed.subarray(item * m, item * m + sizes[item]);
+      let total = 0;
+      for (let i = 0; i < weights.length; i++) total += weights[i];
+      if (total > 0) counts[item]++;
+      drawnRows[item] = drawByWeight(weights, total, streams[item]);
+      indices[item * components + k] = drawnRows[item];
+    }
+    const toNewSeed = await host.scope(async (host) => {
+      const seed = await host.gather(x, { columns: { count: 1, indices: drawnRows } });
+      return valuesOf(host, await host.squaredDistances(seed, x));
+    });
+    for (let i = 0; i < toNewSeed.length; i++) {
+      if (k === 0 || toNewSeed[i] < toNearestSeed[i]) toNearestSeed[i] = toNewSeed[i];
+    }
+  }
+  return host.read({ seeds: await host.gather(x, { columns: { count: components, indices } }), counts });
+}
+
+/** Coefficients [B, K, q] under which the likeliest component is the nearest seed s: they give s · x − ‖s‖² / 2. */
+function nearestSeedCoefficients({ seeds, counts }: Seeds, q: number): HostTensor {
+  const [batch, d, components] = seeds.shape;
+  const data = new Float64Array(batch * components * q);
+  for (let item = 0; item < batch; item++) {
+    for (let k = 0; k < components; k++) {
+      const start = (item * components + k) * q;
+      let constant = 0;
+      for (let i = 0; i < d; i++) {
+        const coordinate = seeds.data[(item * d + i) * components + k];
+        data[start + 1 + i] = coordinate;
+        constant -= coordinate ** 2 / 2;
+      }
+      data[start] = k < counts[item] ? constant : ABSENT;
+    }
+  }
+  return { shape: [batch, components, q], data };
+}
+
+/** The mean and the unbiased covariance of the first `sizes` observations of each item, kept off singularity. */
+async function sampleMoments(
   host: HostOps,
   y: Tensor,
   sizes: Float64Array,
-  components: number,
-  streams: readonly Random[],
-): Promise<{ seeds: HostTensor; counts: Int32Array }> {
-  const [batch, , m] = y.shape;
-  const indices = new Int32Array(batch * components);
-  const counts = new Int32Array(batch);
-  const nearest = new Float64Array(batch * m).fill(1);
-  for (let k = 0; k < components; k++) {
-    const rows = Int32Array.from(sizes, (size, item) => {
-      let total = 0;
-      for (let i = 0; i < size; i++) total += nearest[item * m + i];
-      if (total > 0) counts[item]++;
-      let row = 0;
-      for (let left = streams[item].uniform() * total; row < size - 1 && (left -= nearest[item * m + row]) >= 0;) row++;
-      return (indices[item * components + k] = row);
-    });
-    const gaps = await host.scope(async (host) =>
-      valuesOf(host, await host.squaredDistances(await host.gather(y, { columns: { count: 1, indices: rows } }), y)),
-    );
-    for (let i = 0; i < gaps.length; i++) if (k === 0 || gaps[i] < nearest[i]) nearest[i] = gaps[i];
-  }
-  return host.read({ seeds: await host.gather(y, { columns: { count: components, indices } }), counts });
+): Promise<{ center: Tensor; covariance: Tensor }> {
+  const [batch, d, m] = y.shape;
+  const mask = new Float64Array(batch * m);
+  sizes.forEach((size, item) => mask.fill(1, item * m, item * m + size));
+  const { mean, covariance } = await host.moments(y, host.upload([batch, 1, m], mask));
+  const besselFactors = sizes.map((size) => size / Math.max(1, size - 1));
+  const unbiased = await host.mul(covariance, perItem(host, besselFactors));
+  return { center: mean, covariance: await host.add(unbiased, host.mul(identity(host, d), MIN_VARIANCE)) };
 }
 
-/** For y [B, d, m]. The problem's x is (y − center) / unit, and is a host tensor. */
+/** For y [B, d, m]. The problem's x is (y − center) / scale, and is on the host. */
 export function startMixtures(
   host: HostOps,
   y: Tensor,
   sizes: Float64Array,
-  components: number,
-  full: boolean,
-  streams: readonly Random[],
-): Promise<MixtureProblem & { center: Tensor; unit: Tensor }> {
-  const [batch, d, m] = y.shape;
-  const q = featureCount(d, full);
+  settings: MixtureStartSettings,
+): Promise<MixtureProblem & { center: Tensor; scale: Tensor }> {
+  const [batch, d] = y.shape;
   return host.scope(async (host) => {
-    const mask = new Float64Array(batch * m);
-    sizes.forEach((size, item) => mask.fill(1, item * m, item * m + size));
-    const { mean: center, covariance } = await host.moments(y, host.upload([batch, 1, m], mask));
-    const unbiased = await host.mul(
-      covariance,
-      host.upload(
-        [batch, 1, 1],
-        sizes.map((size) => size / Math.max(1, size - 1)),
-      ),
-    );
-    const scale = await host.add(unbiased, host.mul(identity(host, d), MIN_VARIANCE));
-    const unit = await host.sqrt(host.sum(host.mul(scale, identity(host, d)), 'columns'));
-    const x = await host.div(host.sub(y, center), unit);
-    const correlation = await host.div(scale, host.matmul(unit, unit, { transposeB: true }));
-    const prior: HostTensor = full
+    const { center, covariance } = await sampleMoments(host, y, sizes);
+    const variances = await host.sum(host.mul(covariance, identity(host, d)), 'columns');
+    const scale = await host.sqrt(variances);
+    const x = await host.div(host.sub(y, center), scale);
+
+    // The prior scale is the covariance of x, or its diagonal.
+    const correlation = await host.div(covariance, host.matmul(scale, scale, { transposeB: true }));
+    const prior: HostTensor = settings.full
       ? (await host.read({ correlation })).correlation
       : { shape: [batch, d, 1], data: new Float64Array(batch * d).fill(1) };
 
-    // The nearest seed s is the one with the largest s · x − ‖s‖² / 2.
-    const { seeds, counts } = await drawSeeds(host, x, sizes, components, streams);
-    const data = new Float64Array(batch * components * q);
-    for (let row = 0; row < batch * components; row++) {
-      const item = Math.floor(row / components);
-      const k = row % components;
-      for (let i = 0; i < d; i++)
-        data[row * q] -= (data[row * q + 1 + i] = seeds.data[(item * d + i) * components + k]) ** 2 / 2;
-      if (k >= counts[item]) data[row * q] = ABSENT;
-    }
-    const shape = [batch, components, q] as const;
-    return { x, sizes, prior, center, unit, sums: { shape, data: await hardSums(host, x, sizes, { shape, data }) } };
+    const seeds = await drawSeeds(host, x, sizes, settings);
+    const sums = await hardSums(host, { x, sizes }, nearestSeedCoefficients(seeds, featureCount(d, settings.full)));
+    return { x, sizes, prior, center, scale, sums };
   });
 }

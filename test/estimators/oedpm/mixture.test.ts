@@ -9,7 +9,7 @@ import { classic, reference } from '../../support/data.js';
 import { expectClose, mean } from '../../support/expect.js';
 import { plantedRows, upTo } from '../../support/random.js';
 
-const lanes = upTo(0, 3).map((j) => {
+const variables = upTo(0, 3).map((j) => {
   const column = classic('hbk').map((row) => row[j]);
   const centred = column.map((x) => x - mean(column));
   return centred.map((x) => x / Math.sqrt(sumOf(centred.map((y) => y * y)) / 74));
@@ -21,16 +21,18 @@ async function fromBlocks(full: boolean, steps: number) {
     ...v,
     ...v.flatMap((a, i) => (full ? v.slice(0, i + 1).map((b) => a * b) : [a * a])),
   ];
-  const rows = upTo(0, 75).map((i) => features(lanes.map((lane) => lane[i])));
+  const rows = upTo(0, 75).map((i) => features(variables.map((lane) => lane[i])));
   const data = Float64Array.from(
     upTo(0, 3).flatMap((k) => rows[0].map((_, f) => sumOf(rows.slice(25 * k, 25 * k + 25).map((row) => row[f])))),
   );
-  const cells = full ? lanes.flatMap((a) => lanes.map((b) => sumOf(a.map((x, i) => x * b[i])) / 74)) : [1, 1, 1];
+  const cells = full
+    ? variables.flatMap((a) => variables.map((b) => sumOf(a.map((x, i) => x * b[i])) / 74))
+    : [1, 1, 1];
   const prior = { shape: [1, 3, full ? 3 : 1], data: Float64Array.from(cells) } as const;
   const sums = { shape: [1, 3, rows[0].length], data } as const;
   return (
     await run({}, 0, (ops) =>
-      fitMixtures(ops, { x: ops.upload([1, 3, 75], lanes.flat()), sizes: Float64Array.of(75), sums, prior }, steps),
+      fitMixtures(ops, { x: ops.upload([1, 3, 75], variables.flat()), sizes: Float64Array.of(75), sums, prior }, steps),
     )
   ).value;
 }
@@ -63,7 +65,11 @@ it('never lowers its bound', () =>
         const y = ops.upload([1, 4, 120], plantedRows(4, 120, 1, 3, seed).flat());
         return fitMixtures(
           ops,
-          await startMixtures(ops.host, y, Float64Array.of(120), 8, full, [randomStream(seed)]),
+          await startMixtures(ops.host, y, Float64Array.of(120), {
+            components: 8,
+            full,
+            streams: [randomStream(seed)],
+          }),
           100,
         );
       });

@@ -1,0 +1,156 @@
+/** Fits a family: OEDPM members that share a dimension, and so can be one batch. */
+import { ABSENT, type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
+import { writeCoefficients } from '../../estimators/oedpm/gaussians.js';
+import { startMixtures } from '../../estimators/oedpm/start.js';
+import { fitMixtures, hardSums, type Mixtures } from '../../estimators/oedpm/variational.js';
+import { orthonormalRows, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import type { OedpmMember } from './members.js';
+
+export interface MixtureSettings {
+  readonly components: number;
+  /** Whether the covariances are full, and not diagonal. */
+  readonly full: boolean;
+  readonly maxSteps: number;
+  readonly threshold: number | 'iqr';
+}
+
+export interface MixtureFamily {
+  /** A member's variables are bases · x − shifts; [1, B · d, p] and [1, B · d, 1]. */
+  readonly bases: HostTensor;
+  readonly shifts: HostTensor;
+  /** Of each member's pruned mixture, [B, K, q]. */
+  readonly coefficients: HostTensor;
+  /** Of each member's log densities on its subsample, [B, 1, 1]. */
+  readonly thresholds: HostTensor;
+  readonly medians: HostTensor;
+  readonly spreads: HostTensor;
+}
+
+/** Keeps a member whose rows mostly tie from deciding the soft score alone. */
+const MIN_SPREAD = 0.05;
+/** A component above this count has a row. It is under 1/2, since two components that tie for a row share it. */
+const MIN_OCCUPIED_COUNT = 0.25;
+/** Tukey's fence lies this many interquartile ranges below the lower quartile. */
+const FENCE_WIDTH = 1.5;
+/** Lowers each threshold, so that a row that ties with it is not below it, however the two are rounded. */
+const TIE_MARGIN = 1e-3;
+/** Copying a cell of a member's rows costs about as much as this many multiplications in a matrix product. */
+const COPY_COST = 50;
+
+/** Each member's orthonormal basis [B, d, p], from entries that are uniform between −1 and 1. */
+function drawBases(host: HostOps, members: readonly OedpmMember[], p: number): Promise<Tensor> {
+  const { d } = members[0];
+  const entries = new Float64Array(members.length * d * p);
+  members.forEach(({ random }, item) => {
+    for (let cell = item * d * p; cell < (item + 1) * d * p; cell++) entries[cell] = 2 * random.uniform() - 1;
+  });
+  return orthonormalRows(host, host.upload([members.length, d, p], entries));
+}
+
+/** Each member's subsample in its subspace, [B, d, m], padded to the largest subsample. */
+function projectSubsamples(
+  host: HostOps,
+  usedRows: Tensor,
+  members: readonly OedpmMember[],
+  bases: Tensor,
+): Promise<Tensor> {
+  const [batch, d, p] = bases.shape;
+  const n = usedRows.shape[2];
+  const m = Math.max(...members.map(({ rows }) => rows.length));
+  const indices = new Int32Array(batch * m);
+  members.forEach(({ rows }, item) => indices.set(rows, item * m));
+  const columns = { count: m, indices };
+
+  return host.scope(async (host) => {
+    const copyingIsCheaper = n * d >= COPY_COST * m;
+    if (copyingIsCheaper) return host.matmul(bases, host.gather(usedRows, { columns }));
+    const allProjected = await host.matmul(reshape(bases, [1, batch * d, p]), usedRows);
+    return host.gather(reshape(allProjected, [batch, d, n]), { columns });
+  });
+}
+
+/** The set 𝒦* of one item: the heaviest component, and those that weigh at least 1 / K̂, where K̂ of them have a row. */
+function inlierComponents({ weights }: Mixtures, assignedSums: HostTensor, item: number): number[] {
+  const [, components, q] = assignedSums.shape;
+  const all = Array.from({ length: components }, (_, k) => item * components + k);
+  const itemWeights = all.map((k) => weights[k]);
+  const occupied = all.filter((k) => assignedSums.data[k * q] > MIN_OCCUPIED_COUNT).length;
+  const minWeight = Math.min(Math.max(...itemWeights), sumOf(itemWeights) / occupied);
+  return all.filter((k) => weights[k] >= minWeight);
+}
+
+/** The coefficients of the pruned mixtures, equation (10) of the paper. Shorter ones end in absent components. */
+function prunedCoefficients(mixtures: Mixtures, assignedSums: HostTensor): HostTensor {
+  const [batch, , q] = assignedSums.shape;
+  const inliers = Array.from({ length: batch }, (_, item) => inlierComponents(mixtures, assignedSums, item));
+  const width = Math.max(...inliers.map(({ length }) => length));
+  const data = new Float64Array(batch * width * q);
+  inliers.forEach((kept, item) => {
+    const totalWeight = sumOf(kept.map((k) => mixtures.weights[k]));
+    kept.forEach((k, position) => {
+      const constant = Math.log(mixtures.weights[k] / totalWeight) - mixtures.logDets[k] / 2;
+      writeCoefficients(data, item * width + position, mixtures, k, constant);
+    });
+    for (let position = kept.length; position < width; position++) data[(item * width + position) * q] = ABSENT;
+  });
+  return { shape: [batch, width, q], data };
+}
+
+function quantileOfSorted(sorted: Float64Array, probability: number): number {
+  const position = probability * (sorted.length - 1);
+  const low = sorted[Math.floor(position)];
+  return low + (position % 1) * (sorted[Math.ceil(position)] - low);
+}
+
+/** From each member's sorted log densities. */
+function summariseDensities(
+  densities: readonly Float64Array[],
+  threshold: number | 'iqr',
+): Pick<MixtureFamily, 'thresholds' | 'medians' | 'spreads'> {
+  const perMember = (): HostTensor => ({ shape: [densities.length, 1, 1], data: new Float64Array(densities.length) });
+  const thresholds = perMember();
+  const medians = perMember();
+  const spreads = perMember();
+  densities.forEach((sorted, item) => {
+    const lowerQuartile = quantileOfSorted(sorted, 0.25);
+    const upperQuartile = quantileOfSorted(sorted, 0.75);
+    const fence = (1 + FENCE_WIDTH) * lowerQuartile - FENCE_WIDTH * upperQuartile;
+    thresholds.data[item] = (threshold === 'iqr' ? fence : quantileOfSorted(sorted, threshold)) - TIE_MARGIN;
+    medians.data[item] = quantileOfSorted(sorted, 0.5);
+    spreads.data[item] = Math.max(MIN_SPREAD, upperQuartile - lowerQuartile);
+  });
+  return { thresholds, medians, spreads };
+}
+
+/** `usedRows` [1, p, n] is on the host. */
+export async function fitFamily(
+  ops: Ops,
+  usedRows: Tensor,
+  members: readonly OedpmMember[],
+  { components, full, maxSteps, threshold }: MixtureSettings,
+): Promise<MixtureFamily> {
+  const { host } = ops;
+  const p = usedRows.shape[1];
+  const sizes = Float64Array.from(members, ({ rows }) => rows.length);
+  const streams = members.map(({ random }) => random);
+
+  const bases = await drawBases(host, members, p);
+  const projected = await projectSubsamples(host, usedRows, members, bases);
+  const [batch, d, m] = projected.shape;
+
+  const { center, scale, ...start } = await startMixtures(host, projected, sizes, { components, full, streams });
+  const problem = { ...start, x: ops.adopt(start.x) };
+  const mixtures = await fitMixtures(ops, problem, maxSteps);
+  const coefficients = prunedCoefficients(mixtures, await hardSums(ops, problem, mixtures.coefficients));
+
+  const logDensity = await ops.mixtureDensity(problem.x, ops.upload(coefficients.shape, coefficients.data));
+  const densities = await valuesOf(ops, logDensity);
+  const sortedDensities = Array.from(sizes, (size, item) => densities.subarray(item * m, item * m + size).sort());
+  return host.read({
+    bases: reshape(await host.div(bases, scale), [1, batch * d, p]),
+    shifts: reshape(await host.div(center, scale), [1, batch * d, 1]),
+    coefficients,
+    ...summariseDensities(sortedDensities, threshold),
+  });
+}

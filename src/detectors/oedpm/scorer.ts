@@ -1,0 +1,67 @@
+/** OEDPM's scores: the share of the members' votes, equation (11) of the paper, or the mean of their soft scores. */
+import { reshape, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import type { Scorer } from '../../estimators/common/scorer.js';
+import { partOf, sumOf } from '../../estimators/common/tensors.js';
+import type { MixtureFamily } from './family.js';
+
+export interface OedpmState {
+  readonly families: readonly MixtureFamily[];
+  readonly soft: boolean;
+}
+
+/** The soft score breaks the votes' many ties, with at most this share of one vote. */
+const TIE_BREAK = 0.1;
+/** asinh squares its argument, which must not overflow in float32. */
+const MAX_SHORTFALL = 1e18;
+/** A row is flagged when more than half of the members vote for it. */
+const VOTE_CUTOFF = 0.5;
+
+/** Each observation's sums over one family, [1, 2, n]: first of the votes, then of the soft scores. */
+async function familyTotals(ops: Ops, family: Record<keyof MixtureFamily, Tensor>, x: Tensor): Promise<Tensor> {
+  const batch = family.medians.shape[0];
+  const n = x.shape[2];
+  const projected = await ops.sub(ops.matmul(family.bases, x), family.shifts);
+  const d = projected.shape[1] / batch;
+  const logDensities = await ops.mixtureDensity(reshape(projected, [batch, d, n]), family.coefficients);
+
+  const votes = await ops.greater(family.thresholds, logDensities);
+  const shortfall = await ops.div(ops.sub(family.medians, logDensities), family.spreads);
+  const softScores = await ops.asinh(ops.min(shortfall, MAX_SHORTFALL));
+  const overMembers = (values: Tensor): Promise<Tensor> => ops.sum(reshape(values, [1, batch, n]), 'rows');
+  return ops.concat(await Promise.all([votes, softScores].map(overMembers)), 'rows');
+}
+
+export function oedpmScorer(ops: Ops, { families, soft }: OedpmState): Scorer {
+  const uploaded = families.map((family) => ops.uploadAll(family));
+  const memberCount = sumOf(families.map(({ medians }) => medians.data.length));
+  return {
+    // The largest family's projections, before and after their shift.
+    width: 2 * Math.max(...families.map(({ shifts }) => shifts.data.length)),
+    async score(ops, x) {
+      let totals = await ops.scope((ops) => familyTotals(ops, uploaded[0], x));
+      for (const family of uploaded.slice(1)) {
+        const added = await ops.scope((ops) => familyTotals(ops, family, x));
+        totals = await ops.add(totals, added);
+      }
+      const votesAndSoftScores = reshape(totals, [2, 1, x.shape[2]]);
+      const softScore = await ops.div(partOf(ops, votesAndSoftScores, 1, 2), memberCount);
+      if (soft) return softScore;
+
+      const votes = await partOf(ops, votesAndSoftScores, 0, 2);
+      // s / (|s| + 1) keeps the order of the soft scores, and lies between −1 and 1.
+      const squashed = await ops.div(softScore, ops.add(ops.abs(softScore), 1));
+      const tieBreak = await ops.mul(ops.add(squashed, 1), TIE_BREAK / 2);
+      return ops.div(ops.add(votes, tieBreak), memberCount + 2 * TIE_BREAK);
+    },
+  };
+}
+
+/** The cutoff of the soft score is that of a row which lies at every member's threshold. */
+export function oedpmCutoff({ families, soft }: OedpmState): number {
+  if (!soft) return VOTE_CUTOFF;
+  const atThresholds = families.flatMap(({ medians, thresholds, spreads }) =>
+    Array.from(medians.data, (median, i) => Math.asinh((median - thresholds.data[i]) / spreads.data[i])),
+  );
+  return sumOf(atThresholds) / atThresholds.length;
+}
