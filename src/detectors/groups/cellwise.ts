@@ -1,14 +1,12 @@
 /** Flags single cells. A row's score is its largest residual given the cells that were kept. */
+import type { HostOps } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { numberWhere, parameter, refuseUnused } from '../../core/parameters.js';
+import { partsOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
-import {
-  type CellMixture,
-  firstMask,
-  fitCellMixture,
-  flagCells,
-  penaltiesOf,
-} from '../../estimators/groups/cell-mixture.js';
+import { startFlags, wStep } from '../../estimators/groups/cell-flags.js';
+import { fitCellMixture } from '../../estimators/groups/cell-mixture.js';
+import type { CellMixture, GroupedRows } from '../../estimators/groups/cell-model.js';
 import { groupIndices, groupingOf } from '../../core/group-labels.js';
 import { standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
@@ -17,53 +15,80 @@ import type { Detector } from '../detector.js';
 import { incompleteScorer } from '../missing/scorer.js';
 
 export interface CellwiseOptions {
-  /** The least share of each column's cells, in each group, that stays unflagged. Default 0.75. */
+  /** The smallest share of each column's cells, in each group, that stays unflagged. Default 0.75. */
   readonly h?: number;
-  /** The least share of a group's rows that follows its own law, and not another group's. Default 0.5. */
+  /** The smallest share of a group's rows that follows the group's distribution, and not another's. Default 0.5. */
   readonly loyalty?: number;
 }
 
-const SHARE = numberWhere('a share from 0.5 to 1', (x) => x >= 0.5 && x <= 1);
-const MAX_COLUMNS = 60;
-const MAX_GROUPS = 30;
-const PASSES = 3;
+interface CellwiseState extends CellMixture {
+  /** The groups. */
+  readonly names: readonly string[];
+}
 
-export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names: readonly string[] }> = {
+/** The paper's share of kept cells, and the weakest loyalty that it allows. */
+const DEFAULTS = { h: 0.75, loyalty: 0.5 } as const;
+const SHARE = numberWhere('a share from 0.5 to 1', (x) => x >= 0.5 && x <= 1);
+/** For each column, a W-step factors a covariance for each pattern of flags, so its work grows with p⁴. */
+const MAX_COLUMNS = 60;
+/** Every row is weighed under every group's distribution. */
+const MAX_GROUPS = 30;
+/** A median and a MAD of fewer rows resist no outlier. */
+const MIN_GROUP_SIZE = 3;
+/** The W-steps for new rows. A fixed number keeps a row's score independent of its batch. */
+const SCORING_PASSES = 3;
+/** The share of clean rows that score below the cutoff. */
+const CUTOFF_PROBABILITY = 0.99;
+/** About how many numbers scoring holds for each row and group. It sets the size of a tile. */
+const WIDTH_PER_GROUP = 16;
+
+/** The quantile of the largest absolute value among p independent standard normal variables. */
+function largestResidualQuantile(probability: number, p: number): number {
+  return Math.sqrt(chiSquareQuantile(probability ** (1 / p), 1));
+}
+
+/** Small groups are fitted too tightly. That shows in the median score, and the cutoff is raised in proportion. */
+function cutoffOf(scores: Float64Array, p: number): number {
+  const inflation = medianOf(scores.filter(Number.isFinite)) / largestResidualQuantile(0.5, p);
+  return largestResidualQuantile(CUTOFF_PROBABILITY, p) * Math.max(1, inflation);
+}
+
+async function largestResiduals(host: HostOps, rows: GroupedRows, model: CellMixture): Promise<Float64Array> {
+  const flags = await startFlags(host, rows, model);
+  for (let pass = 1; pass < SCORING_PASSES; pass++) await wStep(host, rows, model, flags);
+  const residuals = await wStep(host, rows, model, flags);
+  return Float64Array.from(partsOf(residuals, rows.columns), (row) => Math.max(...row.map(Math.abs)));
+}
+
+export const cellwise: Detector<CellwiseOptions, CellwiseState> = {
   summary: 'Flags single cells, within groups if there are any, and tells them from mislabelled rows',
   parameters: {
-    h: parameter(SHARE, "The least share of each column's cells that stays unflagged", 0.75),
-    loyalty: parameter(SHARE, 'The least share of a group that follows its own law', 0.5),
+    h: parameter(SHARE, "The least share of each column's cells that stays unflagged", DEFAULTS.h),
+    loyalty: parameter(SHARE, 'The least share of a group that follows its own law', DEFAULTS.loyalty),
   },
   supports: ['groups', 'missing'],
   maxRows: 5000,
 
   async fit({ host }, sample, options) {
+    const { h = DEFAULTS.h, loyalty = DEFAULTS.loyalty } = options;
     const { n, p } = sizeOf(sample);
     requireShape(
-      n >= 3 && p <= MAX_COLUMNS,
+      n >= MIN_GROUP_SIZE && p <= MAX_COLUMNS,
       sample,
       'cellwise',
-      `at least 3 rows, and at most ${MAX_COLUMNS} columns`,
+      `at least ${MIN_GROUP_SIZE} rows, and at most ${MAX_COLUMNS} columns`,
       'ensemble',
     );
     if (!sample.groups) refuseUnused(options, ['loyalty'], 'without groups');
-    const { names, members } = groupingOf(sample.groups, n, 3, MAX_GROUPS);
+    const { names, members } = groupingOf(sample.groups, n, MIN_GROUP_SIZE, MAX_GROUPS);
     const { scaling, rows } = await standardiseIncomplete(host, sample);
-    const { kept, residuals, ...mixture } = await fitCellMixture(
-      host,
-      { ...rows, groups: groupIndices(names, sample.groups, n) },
-      members,
-      options.loyalty ?? 0.5,
-      options.h ?? 0.75,
-    );
-    const flagged = marked(rows.mask.map((seen, cell) => seen - kept[cell]));
-    /** The quantile of the largest of p standard normal sizes. */
-    const largest = (share: number): number => Math.sqrt(chiSquareQuantile(share ** (1 / p), 1));
+    const groups = groupIndices(names, sample.groups, n);
+    const { model, kept, residuals } = await fitCellMixture(host, { ...rows, groups }, { members, h, loyalty });
+    const flagged = marked(rows.mask.map((observed, cell) => observed - kept[cell]));
     return {
       scaling,
-      state: { ...mixture, names },
-      // Small groups are fitted too tightly, which shows in the median score.
-      cutoff: async (scores) => largest(0.99) * Math.max(1, medianOf(scores.filter(Number.isFinite)) / largest(0.5)),
+      state: { ...model, names },
+      cutoff: async (scores) => cutoffOf(scores, p),
       cells: Array.from(flagged, (cell) => ({
         row: Math.floor(cell / p),
         column: sample.names?.[scaling.columns[cell % p]] ?? '',
@@ -71,21 +96,14 @@ export const cellwise: Detector<CellwiseOptions, CellMixture & { readonly names:
       })),
       mixing: sample.groups && {
         groups: [...names],
-        shares: names.map((_, g) => [...mixture.mixing.subarray(g * names.length, (g + 1) * names.length)]),
+        shares: partsOf(model.mixing, names.length).map((shares) => [...shares]),
       },
     };
   },
 
   scorer: (_ops, model) =>
-    incompleteScorer(16 * model.names.length, async (host, gappy, { groups }) => {
-      const rows = { ...gappy, groups: groupIndices(model.names, groups, gappy.rows) };
-      const p = rows.columns;
-      const penalties = await penaltiesOf(host, rows, model);
-      const kept = firstMask(rows);
-      for (let pass = 1; pass < PASSES; pass++) await flagCells(host, rows, kept, model, penalties, []);
-      const residuals = await flagCells(host, rows, kept, model, penalties, []);
-      return new Float64Array(rows.rows).map((_, i) =>
-        Math.max(...residuals.subarray(i * p, (i + 1) * p).map(Math.abs)),
-      );
+    incompleteScorer(WIDTH_PER_GROUP * model.names.length, async (host, rows, metadata) => {
+      const groups = groupIndices(model.names, metadata.groups, rows.rows);
+      return largestResiduals(host, { ...rows, groups }, model);
     }),
 };
