@@ -1,3 +1,4 @@
+/** Turns the rows' group labels into groups. */
 import { FaroutError } from './errors.js';
 
 export interface Grouping {
@@ -7,21 +8,35 @@ export interface Grouping {
   readonly members: readonly Int32Array[];
 }
 
-const NATURAL = new Intl.Collator('en', { numeric: true });
+const NATURAL_ORDER = new Intl.Collator('en', { numeric: true });
 
 /** Without labels, all n rows are one group. */
-export function groupingOf(labels: readonly string[] | undefined, n: number, least: number, most: number): Grouping {
-  const rows = new Map<string, number[]>();
-  for (let row = 0; row < n; row++) if (!rows.get(labels?.[row] ?? '')?.push(row)) rows.set(labels?.[row] ?? '', [row]);
-  if (rows.size > most)
-    throw new FaroutError('LIMIT_EXCEEDED', `There are ${rows.size} groups; the limit is ${most}. Merge some.`);
-  const names = [...rows.keys()].sort(NATURAL.compare);
-  const members = names.map((name) => Int32Array.from(rows.get(name) ?? []));
-  const small = members.findIndex(({ length }) => length < least);
-  if (small >= 0)
+export function groupingOf(
+  labels: readonly string[] | undefined,
+  n: number,
+  minSize: number,
+  maxGroups: number,
+): Grouping {
+  const rowsByLabel = new Map<string, number[]>();
+  for (let row = 0; row < n; row++) {
+    const label = labels?.[row] ?? '';
+    const rows = rowsByLabel.get(label);
+    if (rows) rows.push(row);
+    else rowsByLabel.set(label, [row]);
+  }
+  if (rowsByLabel.size > maxGroups)
+    throw new FaroutError(
+      'LIMIT_EXCEEDED',
+      `There are ${rowsByLabel.size} groups; the limit is ${maxGroups}. Merge some.`,
+    );
+
+  const names = [...rowsByLabel.keys()].sort(NATURAL_ORDER.compare);
+  const members = names.map((name) => Int32Array.from(rowsByLabel.get(name) ?? []));
+  const tooSmall = members.findIndex(({ length }) => length < minSize);
+  if (tooSmall >= 0)
     throw new FaroutError(
       'INVALID_DATA',
-      `The group "${names[small]}" has under ${least} rows. Merge it with another.`,
+      `The group "${names[tooSmall]}" has under ${minSize} rows. Merge it with another.`,
     );
   return { names, members };
 }
@@ -33,11 +48,11 @@ export function groupIndices(names: readonly string[], labels: readonly string[]
       'INVALID_OPTION',
       'The model was fitted with groups, so new rows need theirs: set groups, or --group.',
     );
-  const places = new Map(names.map((name, k) => [name, k]));
+  const indexByName = new Map(names.map((name, k) => [name, k]));
   return new Int32Array(n).map((_, row) => {
-    const place = labels ? places.get(labels[row]) : 0;
-    if (place === undefined)
+    const index = labels ? indexByName.get(labels[row]) : 0;
+    if (index === undefined)
       throw new FaroutError('INVALID_DATA', `The group "${labels?.[row]}" was not in the training data.`);
-    return place;
+    return index;
   });
 }

@@ -7,7 +7,7 @@ import { type Matrix, takeRows } from '../../core/matrix.js';
 import { type Parameter, parameter, wholeNumber } from '../../core/parameters.js';
 import { lengthOf, partsOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
-import { neighbourSearch, squaredGap } from '../../core/places.js';
+import { neighbourSearch, squaredRowDistance } from '../../core/places.js';
 import { requireShape, type Sample } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
@@ -65,7 +65,9 @@ export function neighbourFinder({
     const all = new Int32Array(rows.rows * k);
     for (let i = 0; i < rows.rows; i++) {
       const found = search(at, i, k + 1);
-      const own = found.find((j) => squaredGap(at, i, places, j) === 0 && squaredGap(rows, i, known, j) === 0);
+      const own = found.find(
+        (j) => squaredRowDistance(at, i, places, j) === 0 && squaredRowDistance(rows, i, known, j) === 0,
+      );
       all.set(found.filter((j) => j !== own).slice(0, k), i * k);
     }
     return all;

@@ -2,33 +2,47 @@
 import { FaroutError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
 import { sumOf } from '../common/tensors.js';
-import { squaredGap } from '../../core/places.js';
+import { squaredRowDistance } from '../../core/places.js';
 
 export type Links = 'distance' | 'equal' | 'band' | readonly (readonly number[])[];
 
-/** Weights 5 down to 1 for the five groups on either side. */
-const BAND = 6;
+/** A band gives the weights 5 down to 1 to the five groups on either side, as the paper does for years. */
+const BAND_WIDTH = 5;
 
-/** An N × N matrix with a zero diagonal, whose rows sum to 1. A single group borrows from itself. */
-export function linkWeights(links: Links, names: readonly string[], centroids?: Matrix): Float64Array {
+/** How much group i borrows from another group j, before the weights are made to sum to 1. */
+type LinkStrength = (i: number, j: number) => number;
+
+const invalidLinks = (message: string): FaroutError => new FaroutError('INVALID_OPTION', message);
+
+function inverseDistances(names: readonly string[], centroids?: Matrix): LinkStrength {
+  if (!centroids) throw invalidLinks('Links by distance need coordinates.');
+  return (i, j) => {
+    const squaredDistance = squaredRowDistance(centroids, i, centroids, j);
+    if (squaredDistance === 0)
+      throw invalidLinks(`The groups "${names[i]}" and "${names[j]}" have the same centre. Merge them.`);
+    return squaredDistance ** -0.5;
+  };
+}
+
+function linkStrength(links: Links, names: readonly string[], centroids?: Matrix): LinkStrength {
+  if (links === 'equal') return () => 1;
+  if (links === 'band') return (i, j) => Math.max(0, BAND_WIDTH + 1 - Math.abs(i - j));
+  if (links === 'distance') return inverseDistances(names, centroids);
   const N = names.length;
-  const refuse = (message: string): FaroutError => new FaroutError('INVALID_OPTION', message);
-  if (typeof links !== 'string' && (links.length !== N || links.some((row) => row.length !== N)))
-    throw refuse(`links must be ${N} × ${N}, in the groups' natural order.`);
-  if (links === 'distance' && !centroids) throw refuse('Links by distance need coordinates.');
-  if (N === 1) return Float64Array.of(1);
-  function weight(i: number, j: number): number {
-    if (typeof links !== 'string') return links[i][j];
-    if (links !== 'distance' || !centroids) return links === 'band' ? Math.max(0, BAND - Math.abs(i - j)) : 1;
-    if (squaredGap(centroids, i, centroids, j) === 0)
-      throw refuse(`The groups "${names[i]}" and "${names[j]}" have the same centre. Merge them.`);
-    return squaredGap(centroids, i, centroids, j) ** -0.5;
-  }
-  return Float64Array.from(
-    names.flatMap((name, i) => {
-      const row = names.map((_, j) => (i === j ? 0 : weight(i, j)));
-      if (sumOf(row) === 0) throw refuse(`The group "${name}" is linked to no other.`);
-      return row.map((cell) => cell / sumOf(row));
-    }),
-  );
+  if (links.length !== N || links.some((row) => row.length !== N))
+    throw invalidLinks(`links must be ${N} × ${N}, in the groups' natural order.`);
+  return (i, j) => links[i][j];
+}
+
+/** The paper's W: an N × N matrix with a zero diagonal, whose rows sum to 1. A single group borrows from itself. */
+export function linkWeights(links: Links, names: readonly string[], centroids?: Matrix): Float64Array {
+  const strength = linkStrength(links, names, centroids);
+  if (names.length === 1) return Float64Array.of(1);
+  const weights = names.flatMap((name, i) => {
+    const strengths = names.map((_, j) => (i === j ? 0 : strength(i, j)));
+    const total = sumOf(strengths);
+    if (total === 0) throw invalidLinks(`The group "${name}" is linked to no other.`);
+    return strengths.map((value) => value / total);
+  });
+  return Float64Array.from(weights);
 }

@@ -104,7 +104,7 @@ function chooseGroups(sample: Sample, options: SsmrcdSettings, seed: number): Gr
     return groupingOf(groups, matrix.rows, 3, MAX_GROUPS);
   }
   const count = Math.min(matrix.rows, options.areas ?? Math.min(100, Math.ceil(matrix.rows / 50)));
-  const { centroids, members } = findAreas(coordinates, count, MIN_AREA, randomStream(seed, Stream.areas));
+  const { centroids, members } = findAreas(coordinates, { count, minSize: MIN_AREA }, randomStream(seed, Stream.areas));
   return { names: members.map((_, k) => String(k + 1)), members, areas: centroids };
 }
 
