@@ -1,4 +1,7 @@
-/** The share of the whole population that is nearer to a row than its near neighbours are (Filzmoser, Ruiz-Gazen and Thomas-Agnan, 2014). */
+/**
+ * The share of the whole population that is nearer to a row than its near neighbours are
+ * (Filzmoser, Ruiz-Gazen and Thomas-Agnan, 2014).
+ */
 import type { HostTensor } from '../../backend/contract.js';
 import { consistencyFactor, noncentralChiSquareProbability } from '../../core/distributions.js';
 import { numberWhere, parameter } from '../../core/parameters.js';
@@ -7,13 +10,14 @@ import { sizeOf } from '../../estimators/common/sample.js';
 import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
-  type Atlas,
-  atlasOf,
+  type PlacedRows,
+  placedRowsOf,
   type LocalOptions,
   localScorer,
-  NEIGHBORS,
+  MAX_LOCAL_ROWS,
+  NEIGHBORS_PARAMETER,
   neighbourDistances,
-  nthOfEach,
+  nthSmallestOfEach,
 } from './neighbourhoods.js';
 
 export interface IsolationOptions extends LocalOptions {
@@ -21,56 +25,68 @@ export interface IsolationOptions extends LocalOptions {
   readonly alike?: number;
 }
 
+interface IsolationState extends PlacedRows {
+  /** Of the MCD of all rows. */
+  readonly center: HostTensor;
+  readonly whitener: HostTensor;
+  /** Which neighbour a row is compared with, counted from the most alike. */
+  readonly rank: number;
+}
+
+/** The paper's β. */
+const DEFAULT_ALIKE = 0.1;
+/** The share of normal rows that the MCD's reweighting keeps, and that its scatter is made consistent for. */
+const REWEIGHTING_SHARE = 0.975;
+/** Keeps a product β k that should be whole from being rounded down to the number below. */
+const ROUNDING_MARGIN = 1e-9;
 /**
  * Seen from very far, ordinary neighbours are as near as anyone, so the share misses gross outliers. A row scores
  * above 1 from this squared distance per column on, which is 8 times that of two ordinary rows.
  */
-const GROSS = 16;
+const GROSS_SQUARED_DISTANCE = 16;
 
-export const isolationDegree: Detector<
-  IsolationOptions,
-  Atlas & { readonly center: HostTensor; readonly whitener: HostTensor; readonly rank: number }
-> = {
+/** Both arguments are squared Mahalanobis distances. */
+function degreeOf(toNeighbour: number, toCenter: number, p: number): number {
+  const gross = GROSS_SQUARED_DISTANCE * p;
+  if (toNeighbour > gross) return 1 + Math.log10(toNeighbour / gross);
+  return noncentralChiSquareProbability(toNeighbour, p, toCenter);
+}
+
+export const isolationDegree: Detector<IsolationOptions, IsolationState> = {
   summary: 'Local outliers under one MCD for the whole region: cheap, and on a probability scale',
   parameters: {
-    neighbors: NEIGHBORS,
+    neighbors: NEIGHBORS_PARAMETER,
     alike: parameter(
       numberWhere('a share above 0, below 0.5', (x) => x > 0 && x < 0.5),
       'The share of the neighbours that may resemble an outlier',
-      0.1,
+      DEFAULT_ALIKE,
     ),
   },
   supports: ['coordinates'],
-  maxRows: 200_000,
+  maxRows: MAX_LOCAL_ROWS,
 
-  async fit(ops, sample, { neighbors, alike = 0.1 }, seed) {
+  async fit(ops, sample, { neighbors, alike = DEFAULT_ALIKE }, seed) {
+    const { n, p } = sizeOf(sample);
     const {
       scaling,
       metric,
       weights = [],
     } = await mcdEstimator.estimate(ops.host, sample, { correction: false }, seed);
     // The published cutoff goes with an MCD made consistent for the share of rows kept, rather than for 97.5%.
-    const { n, p } = sizeOf(sample);
-    const shrink = Math.sqrt(consistencyFactor(0.975, p) / consistencyFactor(sumOf(weights) / n, p));
-    const whitener = { ...metric.whitener, data: metric.whitener.data.map((cell) => cell * shrink) };
-    const atlas = await atlasOf(ops.host, sample, scaling, 'isolation-degree', neighbors);
-    return {
-      scaling,
-      state: { ...atlas, ...metric, whitener, rank: Math.max(1, Math.floor(alike * atlas.neighbors + 1e-9)) },
-      cutoff: 2 * alike,
-    };
+    const keptShare = sumOf(weights) / n;
+    const rescaling = Math.sqrt(consistencyFactor(REWEIGHTING_SHARE, p) / consistencyFactor(keptShare, p));
+    const whitener = { ...metric.whitener, data: metric.whitener.data.map((cell) => cell * rescaling) };
+    const training = await placedRowsOf(ops.host, sample, scaling, 'isolation-degree', neighbors);
+    const rank = Math.max(1, Math.floor(alike * training.neighbors + ROUNDING_MARGIN));
+    return { scaling, state: { ...training, ...metric, whitener, rank }, cutoff: 2 * alike };
   },
 
   scorer: (ops, state) =>
     localScorer(ops, state, state.neighbors * state.rows.columns, async ({ host }, tile) => {
       const { center, whitener } = host.uploadAll(state);
-      const global = await valuesOf(host, await host.distances(host.loadPlain(tile.rows), center, whitener));
-      const nearest = nthOfEach(await neighbourDistances(host, state, tile, whitener), state.neighbors, state.rank);
-      const p = tile.rows.columns;
-      return nearest.map((square, i) =>
-        square > GROSS * p
-          ? 1 + Math.log10(square / (GROSS * p))
-          : noncentralChiSquareProbability(square, p, global[i]),
-      );
+      const toCenter = await valuesOf(host, await host.distances(host.loadPlain(tile.rows), center, whitener));
+      const toNeighbours = await neighbourDistances(host, state, tile, whitener);
+      const toAlikeNeighbour = nthSmallestOfEach(toNeighbours, { k: state.neighbors, rank: state.rank });
+      return toAlikeNeighbour.map((distance, i) => degreeOf(distance, toCenter[i], tile.rows.columns));
     }),
 };

@@ -1,59 +1,69 @@
-/** The local outlier factor with neighbours by place (Schubert, Zimek and Kriegel, 2014). It works in the data's own units. */
+/**
+ * The local outlier factor with neighbours by place (Schubert, Zimek and Kriegel, 2014).
+ * It works in the data's units.
+ */
+import { partsOf } from '../../core/vectors.js';
 import { madScaling } from '../../estimators/common/sample.js';
 import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import {
-  type Atlas,
-  atlasOf,
+  type PlacedRows,
+  placedRowsOf,
   type LocalOptions,
   localScorer,
-  NEIGHBORS,
+  MAX_LOCAL_ROWS,
+  NEIGHBORS_PARAMETER,
   neighbourDistances,
   neighbourFinder,
 } from './neighbourhoods.js';
 
-export interface LofState extends Atlas {
+export interface LofState extends PlacedRows {
   /** Of each training row: the distance to its k-th neighbour, and its density. */
   readonly radii: Float64Array;
   readonly densities: Float64Array;
 }
 
-/** Lets equal rows score 1. */
-const MIN_REACH = 1e-12;
+/** Keeps the density of equal rows finite, so that they score 1. */
+const MIN_REACHABILITY = 1e-12;
+/** The published cutoff: a row's neighbours are half as dense again as the row. */
+const CUTOFF = 1.5;
 
+/** The local reachability density: 1 over the mean, among a row's neighbours, of max(distance, neighbour's radius). */
 function densitiesOf(distances: Float64Array, neighbours: Int32Array, radii: Float64Array, k: number): Float64Array {
-  const reaches = distances.map((distance, i) => Math.max(distance, radii[neighbours[i]], MIN_REACH));
-  return new Float64Array(distances.length / k).map((_, i) => k / sumOf(reaches.subarray(i * k, (i + 1) * k)));
+  const reachabilities = distances.map((distance, i) => Math.max(distance, radii[neighbours[i]], MIN_REACHABILITY));
+  return Float64Array.from(partsOf(reachabilities, k), (ofRow) => k / sumOf(ofRow));
 }
 
 export const spatialLof: Detector<LocalOptions, LofState> = {
   summary: 'Local outlier factor among the nearest places: fast, and in the units of the data',
-  parameters: { neighbors: NEIGHBORS },
+  parameters: { neighbors: NEIGHBORS_PARAMETER },
   supports: ['coordinates'],
-  maxRows: 200_000,
+  maxRows: MAX_LOCAL_ROWS,
 
   async fit(ops, sample, { neighbors }) {
     const scaling = await madScaling(ops, sample, false);
-    const atlas = await atlasOf(ops.host, sample, scaling, 'spatial-lof', neighbors);
-    const k = atlas.neighbors;
-    const neighbours = neighbourFinder(atlas)(atlas.rows, atlas.places);
-    const distances = (await neighbourDistances(ops.host, atlas, { rows: atlas.rows, neighbours })).map(Math.sqrt);
+    const training = await placedRowsOf(ops.host, sample, scaling, 'spatial-lof', neighbors);
+    const k = training.neighbors;
+    const neighbours = neighbourFinder(training)(training.rows, training.places);
+    const distances = (await neighbourDistances(ops.host, training, { rows: training.rows, neighbours })).map(
+      Math.sqrt,
+    );
     const radii = distances.filter((_, i) => i % k === k - 1);
     return {
       scaling,
-      state: { ...atlas, radii, densities: densitiesOf(distances, neighbours, radii, k) },
-      cutoff: 1.5,
+      state: { ...training, radii, densities: densitiesOf(distances, neighbours, radii, k) },
+      cutoff: CUTOFF,
     };
   },
 
   scorer(ops, state) {
     const k = state.neighbors;
     return localScorer(ops, state, k * state.rows.columns, async ({ host }, tile) => {
-      const around = Float64Array.from(tile.neighbours, (j) => state.densities[j]);
       const distances = (await neighbourDistances(host, state, tile)).map(Math.sqrt);
-      return densitiesOf(distances, tile.neighbours, state.radii, k).map(
-        (own, i) => sumOf(around.subarray(i * k, (i + 1) * k)) / k / own,
-      );
+      const densities = densitiesOf(distances, tile.neighbours, state.radii, k);
+      const neighbourDensities = Float64Array.from(tile.neighbours, (j) => state.densities[j]);
+      const meanNeighbourDensities = partsOf(neighbourDensities, k).map((ofRow) => sumOf(ofRow) / k);
+      return densities.map((density, i) => meanNeighbourDensities[i] / density);
     });
   },
 };

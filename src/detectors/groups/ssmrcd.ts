@@ -1,82 +1,87 @@
-/** With coordinates, the squared distance to the most alike neighbour under the group's scatter. Without, to the group's centre. */
+/**
+ * With coordinates, the squared distance to the most alike neighbour under the group's scatter.
+ * Without them, the squared distance to the group's centre.
+ */
 import { type HostTensor, reshape } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
 import type { Matrix } from '../../core/matrix.js';
 import { refuseUnused } from '../../core/parameters.js';
 import { groupIndices } from '../../core/group-labels.js';
 import { nearestCentroids } from '../../core/places.js';
 import { fitSsmrcd, SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd.js';
+import type { Scorer } from '../../estimators/common/scorer.js';
 import { rowsOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
+import { adjustedFence } from './adjusted-fence.js';
 import {
-  adjustedFence,
-  type Atlas,
-  atlasOf,
+  type PlacedRows,
+  placedRowsOf,
   type LocalOptions,
   localScorer,
-  NEIGHBORS,
+  MAX_LOCAL_ROWS,
+  NEIGHBORS_PARAMETER,
   neighbourDistances,
-  nthOfEach,
+  nthSmallestOfEach,
 } from './neighbourhoods.js';
 
 export interface SsmrcdState {
   readonly names: readonly string[];
+  /** The centroids, where areas stand in for groups. */
   readonly areas?: Matrix;
+  /** [N, p, 1] and [N, p, p]. */
   readonly centers: HostTensor;
   readonly whiteners: HostTensor;
-  readonly atlas?: Atlas;
+  /** The training rows and their places, where there are coordinates. */
+  readonly atlas?: PlacedRows;
+}
+
+function neighbourScorer(ops: Ops, state: SsmrcdState, training: PlacedRows): Scorer {
+  const { names, areas } = state;
+  const { whiteners } = ops.host.uploadAll({ whiteners: state.whiteners });
+  const p = whiteners.shape[1];
+  const k = training.neighbors;
+  return localScorer(ops, training, p * Math.max(p, k), async ({ host }, tile) => {
+    const groups = areas
+      ? nearestCentroids(tile.places, areas)
+      : groupIndices(names, tile.metadata.groups, tile.rows.rows);
+    const rowWhiteners = await host.gather(whiteners, { items: groups });
+    return nthSmallestOfEach(await neighbourDistances(host, training, tile, rowWhiteners), { k, rank: 1 });
+  });
+}
+
+function centerScorer(ops: Ops, state: SsmrcdState): Scorer {
+  const { centers, whiteners } = ops.host.uploadAll({ centers: state.centers, whiteners: state.whiteners });
+  const p = centers.shape[1];
+  return {
+    width: p * p,
+    onHost: true,
+    async score({ host }, x, metadata) {
+      // Each row is an item of the batch, with its group's centre and whitener.
+      const { data, rows: n } = await rowsOf(host, x);
+      const groups = groupIndices(state.names, metadata.groups, n);
+      const rowCenters = await host.gather(centers, { items: groups });
+      const rowWhiteners = await host.gather(whiteners, { items: groups });
+      const distances = await host.distances(host.upload([n, p, 1], data), rowCenters, rowWhiteners);
+      return reshape(distances, [1, 1, n]);
+    },
+  };
 }
 
 export const ssmrcd: Detector<SsmrcdSettings & LocalOptions, SsmrcdState> = {
   summary: 'A smoothed MRCD for each group or area: the first choice for outliers among their neighbours',
-  parameters: { ...SSMRCD_PARAMETERS, neighbors: NEIGHBORS },
+  parameters: { ...SSMRCD_PARAMETERS, neighbors: NEIGHBORS_PARAMETER },
   supports: ['groups', 'coordinates'],
-  maxRows: 200_000,
+  maxRows: MAX_LOCAL_ROWS,
 
   async fit(ops, sample, options, seed) {
     const { host } = ops;
     if (!sample.coordinates) refuseUnused(options, ['neighbors'], 'without coordinates');
     const { scaling, names, areas, centers, scatters } = await fitSsmrcd(ops, sample, options, seed);
-    const atlas = sample.coordinates && (await atlasOf(host, sample, scaling, 'ssmrcd', options.neighbors));
-    const state = await host.read({
-      names,
-      areas,
-      centers,
-      atlas,
-      whiteners: (await host.cholesky(host.upload(scatters.shape, scatters.data))).whitener,
-    });
+    const atlas = sample.coordinates && (await placedRowsOf(host, sample, scaling, 'ssmrcd', options.neighbors));
+    const { whitener } = await host.cholesky(host.upload(scatters.shape, scatters.data));
+    const state = await host.read({ names, areas, centers, atlas, whiteners: whitener });
     return { scaling, state, cutoff: async (scores) => adjustedFence(scores, ops.warn) };
   },
 
-  scorer(ops, { names, areas, atlas, ...blocks }) {
-    const { centers, whiteners } = ops.host.uploadAll(blocks);
-    const p = centers.shape[1];
-    if (atlas) {
-      return localScorer(ops, atlas, p * Math.max(p, atlas.neighbors), async ({ host }, tile) => {
-        const items = areas
-          ? nearestCentroids(tile.places, areas)
-          : groupIndices(names, tile.side.groups, tile.rows.rows);
-        return nthOfEach(
-          await neighbourDistances(host, atlas, tile, await host.gather(whiteners, { items })),
-          atlas.neighbors,
-          1,
-        );
-      });
-    }
-    return {
-      width: p * p,
-      onHost: true,
-      async score({ host }, x, { groups }) {
-        const { data, rows: n } = await rowsOf(host, x);
-        const items = groupIndices(names, groups, n);
-        return reshape(
-          await host.distances(
-            host.upload([n, p, 1], data),
-            await host.gather(centers, { items }),
-            await host.gather(whiteners, { items }),
-          ),
-          [1, 1, n],
-        );
-      },
-    };
-  },
+  scorer: (ops, state) => (state.atlas ? neighbourScorer(ops, state, state.atlas) : centerScorer(ops, state)),
 };
