@@ -1,5 +1,6 @@
 /** Flags rows by their MRCD distance. */
 import { fitMrcd, MRCD_PARAMETERS, mrcdEstimator, type MrcdFit, type MrcdOptions } from '../estimators/mrcd/mrcd.js';
+import { heldOutSquaredDistance } from '../estimators/scatter/held-out.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
@@ -11,14 +12,13 @@ import { distanceScorer } from './common/distance.js';
  * scales, which shrinks its squared distance by 2/n in the dimensions where the target alone sets the scatter.
  */
 function heldOutDistances({ squaredDistances, subset, weight, scaling }: MrcdFit): Float64Array {
+  const n = squaredDistances.length;
+  const p = scaling.columns.length;
   const h = subset.length;
-  const stretch = h / (h - 1);
   const heldOut = squaredDistances.slice();
-  for (const row of subset) {
-    const leverage = (weight / h) * stretch * heldOut[row];
-    heldOut[row] *= stretch ** 2 / Math.max(1 - leverage, Number.EPSILON);
-  }
-  const optimism = 1 + (Math.max(0, 1 - h / scaling.columns.length) * 2) / (heldOut.length - 2);
+  for (const row of subset) heldOut[row] = heldOutSquaredDistance(squaredDistances[row], { h, weight });
+  const shareSetByTarget = Math.max(0, 1 - h / p);
+  const optimism = 1 + (shareSetByTarget * 2) / (n - 2);
   return heldOut.map((square) => Math.sqrt(optimism * square));
 }
 

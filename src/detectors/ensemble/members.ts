@@ -3,6 +3,7 @@ import { type IndexLists, reshape, type Tensor } from '../../backend/contract.js
 import type { Ops } from '../../backend/ops.js';
 import { searchMrcd } from '../../estimators/mrcd/search.js';
 import { fitSubsets, type SubsetFit } from '../../estimators/scatter/concentration.js';
+import { heldOutSquaredDistances } from '../../estimators/scatter/held-out.js';
 import { perItem } from '../../estimators/common/tensors.js';
 
 /** What was drawn for each member: lanes of the view, rows of the pool, and which of its rows give directions. */
@@ -35,7 +36,7 @@ async function fitFrom(
     ...settings,
     p: y.shape[1],
     maxSteps,
-    leastRho: MIN_RHO,
+    minRho: MIN_RHO,
   });
   return {
     subsets,
@@ -60,7 +61,12 @@ async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings:
 }
 
 /** The members' subsets as masks over the pool's `size` rows. */
-async function subsetsInPool(ops: Ops, subsets: Tensor, { count: m, indices }: IndexLists, size: number): Promise<Tensor> {
+async function subsetsInPool(
+  ops: Ops,
+  subsets: Tensor,
+  { count: m, indices }: IndexLists,
+  size: number,
+): Promise<Tensor> {
   const batch = subsets.shape[0];
   const places = new Int32Array(batch * size).fill(m);
   indices.forEach((row, cell) => (places[Math.floor(cell / m) * size + row] = cell % m));
@@ -82,19 +88,9 @@ export function fitMembers(
     const start = await ops.scope((ops) => depthStart(ops, y, directions, settings));
     const { subsets, weight, ...fit } = await fitFrom(ops, y, start, settings, STEPS);
 
-    // Sherman-Morrison takes a subset's own rows out of the fit, as for the cutoff of a single MRCD.
     const distances = await ops.distances(view, fit.center, fit.whitener, { variables });
-    const own = await ops.mul(distances, subsetsInPool(ops, subsets, rows, size));
-    const leverage = await ops.mul(
-      own,
-      perItem(
-        ops,
-        weight.map((value) => value / (h - 1)),
-      ),
-    );
-    const slack = await ops.max(ops.sub(1, leverage), 1e-3);
-    const heldOut = await ops.div(ops.mul(own, (h / (h - 1)) ** 2), slack);
-    const logs = await ops.log1p(ops.max(distances, heldOut));
+    const inPool = await subsetsInPool(ops, subsets, rows, size);
+    const logs = await ops.log1p(heldOutSquaredDistances(ops, distances, { subsets: inPool, h, weight }));
     return { ...fit, logs: reshape(logs, [1, logs.shape[0], size]) };
   });
 }
