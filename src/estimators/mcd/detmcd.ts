@@ -22,6 +22,6 @@ export const detmcdEstimator: ScatterEstimator<SubsetOptions, ReweightedFit> = {
       const x = ops.adopt(u);
       const { mask: halves } = await ops.select(await startDistances(ops, x, scale), Math.max(p + 1, Math.ceil(n / 2)));
       const mask = await winner(ops, x, u, await carry(ops, x, halves, x, h), h);
-      return { scaling, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
+      return { scaling, ...(await fromSubset(ops.host, u, mask, 'trimming', options)) };
     }),
 };

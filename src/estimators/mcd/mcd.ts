@@ -153,6 +153,6 @@ export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
         h === sizeOf(sample).n
           ? new Float64Array(h).fill(1)
           : await winner(ops, x, u, await ops.scope((ops) => fastMcdCandidates(ops, x, h, options.starts, seed)), h);
-      return { scaling, ...(await fromSubset(ops.host, u, mask, 'consistency', options)) };
+      return { scaling, ...(await fromSubset(ops.host, u, mask, 'trimming', options)) };
     }),
 };

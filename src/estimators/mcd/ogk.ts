@@ -16,12 +16,13 @@ export interface OgkOptions extends ReweightOptions {
   readonly rounds?: number;
 }
 
-/** The paper's β. */
+const DEFAULTS = { scale: 'tau', rounds: 2 } as const;
+/** The paper's β: the share of normal rows that reweighting keeps. */
 const LEVEL = 0.9;
 /** A direction without spread keeps this scale, so that rounding noise is not blown up. */
 const MIN_SCALE = 1e-5;
 
-/** The raw centre [1, p, 1] and scatter [1, p, p] of x, whose lanes have scale 1. */
+/** The raw centre [1, p, 1] and scatter [1, p, p] of x, whose variables have scale 1. */
 export function rawOgk(
   ops: Ops,
   x: Tensor,
@@ -34,8 +35,8 @@ export function rawOgk(
     let basis = identity(ops, x.shape[1]);
     for (let round = 1; ; round++) {
       const { vectors } = await ops.eigen(await ops.pairwiseCovariance(z, estimator, ops.progress('pairwise scales')));
-      const along = await ops.matmul(vectors, z);
-      const { center, scale } = await ops.scale(along, estimator);
+      const projections = await ops.matmul(vectors, z);
+      const { center, scale } = await ops.scale(projections, estimator);
       const units = await ops.max(scale, MIN_SCALE);
       basis = await ops.matmul(basis, ops.mul(vectors, units), { transposeB: true });
       if (round === rounds) {
@@ -45,8 +46,8 @@ export function rawOgk(
         };
       }
       ops.free(z);
-      z = await ops.div(along, units);
-      ops.free(along);
+      z = await ops.div(projections, units);
+      ops.free(projections);
     }
   });
 }
@@ -54,8 +55,8 @@ export function rawOgk(
 export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
   summary: 'Orthogonalised pairwise covariances: no search and no random numbers',
   parameters: {
-    scale: parameter(oneOf(['tau', 'qn', 'mad']), 'The robust scale', 'tau'),
-    rounds: parameter(wholeNumber(1, 10), 'Rounds of orthogonalisation', 2),
+    scale: parameter(oneOf(['tau', 'qn', 'mad']), 'The robust scale', DEFAULTS.scale),
+    rounds: parameter(wholeNumber(1, 10), 'Rounds of orthogonalisation', DEFAULTS.rounds),
     ...REWEIGHT_PARAMETERS,
   },
   estimate: (ops, sample, options) =>
@@ -64,14 +65,14 @@ export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
       const { n, p } = sizeOf(sample);
       checkTall(ops, sample, 'ogk');
       requireShape(n >= 2 * p, sample, 'ogk', 'at least 2 rows per column', 'mrcd');
-      const [scaling] = await robustScalings(host, [sample], options.scale ?? 'tau');
+      const { scale = DEFAULTS.scale, rounds = DEFAULTS.rounds } = options;
+      const [scaling] = await robustScalings(host, [sample], scale);
       const u = host.load([sample.matrix], [scaling]);
-      const { center, scatter } = host.uploadAll(
-        await ops.read(await rawOgk(ops, ops.adopt(u), options.scale ?? 'tau', options.rounds ?? 2)),
-      );
+      const onDevice = await rawOgk(ops, ops.adopt(u), scale, rounds);
+      const { center, scatter } = host.uploadAll(await ops.read(onDevice));
       const raw = {
         fit: await denseFit(host, u, center, scatter, RIDGE.float64),
-        scaling: 'median',
+        consistency: 'median',
         degrees: n - 1,
         level: LEVEL,
       } as const;

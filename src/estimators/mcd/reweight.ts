@@ -1,20 +1,17 @@
-/** From a raw estimate to the final one: consistency, reweighting, and exact fits. All in float64. */
-import { type Precision, sameIndices, type Tensor } from '../../backend/contract.js';
+/**
+ * From a raw estimate to the final one, in float64: make it consistent at the normal, drop the rows that are far from
+ * it, and fit the others (Rousseeuw and Van Driessen, 1999; adaptively, Gervini, 2003).
+ */
+import type { Precision, Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
-import {
-  chiSquareProbability,
-  chiSquareQuantile,
-  consistencyFactor,
-  hotellingQuantile,
-} from '../../core/distributions.js';
-import { FaroutError } from '../../core/errors.js';
-import { range } from '../../core/matrix.js';
+import { chiSquareQuantile, consistencyFactor, hotellingQuantile } from '../../core/distributions.js';
 import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
-import { plural } from '../../core/text.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
-import { marked, quantileOf, sumOf, valuesOf } from '../common/tensors.js';
+import { marked, quantileOf, sumOf } from '../common/tensors.js';
+import { adaptiveCutoff } from './adaptive-cutoff.js';
 import { efficiencyOf, REWEIGHTING_LEVEL } from './efficiency.js';
+import { exactFitOf } from './exact-fit.js';
 
 export interface ReweightOptions {
   /** Keep the rows within the 97.5% point, drop only the tail in excess of χ², or stay raw. Default `fixed`. */
@@ -41,44 +38,68 @@ export function withCorrection<Options extends ReweightOptions>(options: Options
 export const RIDGE: Readonly<Record<Precision, number>> = { float64: 1e-10, float32: 1e-5 };
 /** In an exact fit, rows beyond this χ² probability are taken to be off the hyperplanes, or gross outliers on them. */
 const EXACT_LEVEL = 1 - 1e-9;
+/** The row at the adaptive cutoff is dropped too, so the cutoff is lowered by this factor. */
+const JUST_BELOW = 1 - 1e-9;
+/** Where no row is dropped, the cutoff is this factor above the farthest, so that rounding does not flag it. */
+const JUST_ABOVE = 1 + 1e-6;
+
+/** The metric to flag by, and its squared cutoff for a false-alarm rate. */
+interface FlaggingRule {
+  readonly metric: ScatterFit['metric'];
+  cutoff(alpha: number): number;
+}
 
 export interface ReweightedFit extends ScatterFit {
   readonly metric: DenseFit['metric'];
   readonly scatter: DenseFit['scatter'];
-  /** The metric to flag by, and its squared cutoff for a false-alarm rate. */
-  readonly flagging: { readonly metric: ScatterFit['metric']; cutoff(alpha: number): number };
+  readonly flagging: FlaggingRule;
 }
 
-export interface Raw {
+export interface RawEstimate {
   readonly fit: DenseFit;
   /** How to make it consistent: by this factor, or by matching the median distance to χ². */
-  readonly scaling: number | 'median';
+  readonly consistency: number | 'median';
   /** The degrees of freedom of a Wishart matrix that varies as much. */
   readonly degrees: number;
+  /** The share of normal rows that fixed reweighting keeps. Default 0.975. */
   readonly level?: number;
 }
 
-/** Hardin and Rocke's (2005) degrees of freedom for the MCD, with Green and Martin's (2017) small-sample fit. */
-function mcdDegrees(n: number, p: number, h: number): number {
-  if (h === n) return n - 1;
-  const asymptotic = n * efficiencyOf(p, h / n).raw.diagonal;
-  const adjusted = asymptotic * Math.exp((12.746 - (14.546 * h) / n + 0.127 * p) / n ** (0.559 + (0.149 * h) / n));
-  return Math.max(p, Math.min(h - 1, adjusted));
+/** A raw estimate that has been made consistent, and what is known of its squared distances. */
+interface ConsistentEstimate {
+  readonly fit: DenseFit;
+  readonly rank: number;
+  readonly degrees: number;
+  readonly level: number;
+  readonly correction: boolean;
 }
 
-/** Gervini's (2003) cutoff: rows from this squared distance on are the tail in excess of χ². */
-export function adaptiveCutoff(squares: Float64Array, p: number): { excess: number; cutoff: number } {
-  const n = squares.length;
-  const start = chiSquareQuantile(REWEIGHTING_LEVEL, p);
-  const tail = squares.filter((square) => square >= start).sort();
-  const excess = tail.reduce(
-    (most, square, i) => Math.max(most, chiSquareProbability(square, p) - (n - tail.length + i) / n),
-    0,
-  );
-  return { excess, cutoff: excess === 0 ? Infinity : (tail.at(-1 - Math.floor(excess * n + 1e-9)) ?? start) };
+interface Reweighting {
+  readonly fit: DenseFit;
+  /** 1 for each row that was kept. */
+  readonly weights?: Float64Array;
+  readonly flagging: FlaggingRule;
 }
 
-function scaled(fit: DenseFit, factor: number): DenseFit {
+/** The degrees of freedom of the squared distances, which are fewer than p in an exact fit. */
+function rankOf({ metric, deficiency }: DenseFit): number {
+  return Math.max(1, metric.center.data.length - deficiency);
+}
+
+/** A quantile of the squared distances under a scatter with these degrees of freedom: Hotelling's T², or else χ². */
+function distanceQuantile({ rank, correction }: ConsistentEstimate, probability: number, degrees: number): number {
+  if (!correction) return chiSquareQuantile(probability, rank);
+  return hotellingQuantile(probability, rank, Math.max(rank, degrees));
+}
+
+/** median d² / χ²(0.5), or 1 where over half of the rows are at the centre. */
+async function medianConsistency(host: HostOps, fit: DenseFit): Promise<number> {
+  const median = await quantileOf(host, fit.squaredDistances, 0.5);
+  return median / chiSquareQuantile(0.5, rankOf(fit)) || 1;
+}
+
+/** The fit with its scatter multiplied by `factor`. */
+function rescaled(fit: DenseFit, factor: number): DenseFit {
   const { center, whitener } = fit.metric;
   return {
     ...fit,
@@ -89,94 +110,98 @@ function scaled(fit: DenseFit, factor: number): DenseFit {
   };
 }
 
-async function exactFitOf(
-  host: HostOps,
-  u: Tensor,
-  { scatter, metric, deficiency }: DenseFit,
-): Promise<ScatterFit['exactFit']> {
-  const [, p, n] = u.shape;
-  const { vectors } = await host.eigen(host.upload(scatter.shape, scatter.data));
-  const normals = await host.gather(vectors, { rows: sameIndices(range(p - deficiency, p)) });
-  const offsets = await host.matmul(normals, host.sub(u, host.uploadAll(metric).center));
-  const rows = (await valuesOf(host, await host.sumSquares(offsets, 'rows'))).filter(
-    (square) => square <= RIDGE.float64,
-  ).length;
-  host.warn(
-    `Exact fit: ${rows} of the ${n} rows lie on ${plural(deficiency, 'hyperplane')}, so the scatter is singular and any row off it is far out.`,
-  );
-  return host.read({ normals, rows });
+function weightsWithin({ squaredDistances }: DenseFit, cutoff: number): Float64Array {
+  return squaredDistances.map((square) => Number(square <= cutoff));
+}
+
+function stayRaw(raw: ConsistentEstimate): Reweighting {
+  const cutoff = (alpha: number): number => distanceQuantile(raw, 1 - alpha, raw.degrees);
+  return { fit: raw.fit, flagging: { metric: raw.fit.metric, cutoff } };
+}
+
+/** Fits the rows within a fixed quantile, and corrects for that trimming. Rows are flagged by the new fit. */
+async function reweightFixed(host: HostOps, u: Tensor, raw: ConsistentEstimate): Promise<Reweighting> {
+  const weights = weightsWithin(raw.fit, distanceQuantile(raw, raw.level, raw.degrees));
+  const kept = sumOf(weights);
+  const unbiased = (consistencyFactor(raw.level, raw.rank) * kept) / Math.max(1, kept - 1);
+  const fit = await weightedFit(host, u, weights, unbiased, RIDGE.float64);
+
+  // A new row's distance also carries the error of the centre.
+  const inflation = raw.correction ? 1 + 1 / kept : 1;
+  const cutoff = (alpha: number): number => distanceQuantile(raw, 1 - alpha, kept - 1) * inflation;
+  return { fit, weights, flagging: { metric: fit.metric, cutoff } };
+}
+
+/** Fits the rows within the adaptive cutoff. The dropped rows are the flagged ones, so flagging is by the raw fit. */
+async function reweightAdaptive(host: HostOps, u: Tensor, raw: ConsistentEstimate): Promise<Reweighting> {
+  const { squaredDistances, metric } = raw.fit;
+  const cutoff = adaptiveCutoff(squaredDistances, raw.rank).cutoff * JUST_BELOW;
+  const weights = weightsWithin(raw.fit, cutoff);
+  const fit = await weightedFit(host, u, weights, 1, RIDGE.float64);
+
+  // Without an excess the cutoff is infinite, and would flag no new row however far out.
+  const farthest = squaredDistances.reduce((a, b) => Math.max(a, b), chiSquareQuantile(raw.level, raw.rank));
+  return { fit, weights, flagging: { metric, cutoff: () => Math.min(cutoff, farthest * JUST_ABOVE) } };
 }
 
 /** u [1, p, n] is the standardised data. */
 export async function reweight(
   host: HostOps,
   u: Tensor,
-  given: Raw,
+  estimate: RawEstimate,
   options: ReweightOptions,
 ): Promise<Omit<ReweightedFit, 'scaling'>> {
-  const { reweight = 'fixed', correction = true } = options;
-  const { level = REWEIGHTING_LEVEL } = given;
-  if (reweight === 'adaptive') refuseUnused(options, ['correction'], 'on adaptive reweighting');
-  const n = u.shape[2];
-  const rank = Math.max(1, u.shape[1] - given.fit.deficiency);
-  const point = (probability: number, degrees: number): number =>
-    correction ? hotellingQuantile(probability, rank, Math.max(rank, degrees)) : chiSquareQuantile(probability, rank);
-  const byMedian = async (): Promise<number> =>
-    (await quantileOf(host, given.fit.squaredDistances, 0.5)) / chiSquareQuantile(0.5, rank) || 1;
-  const raw = scaled(
-    given.fit,
-    given.scaling === 'median' || reweight === 'adaptive' ? await byMedian() : given.scaling,
-  );
+  const { reweight: rule = 'fixed', correction = true } = options;
+  const { consistency, degrees, level = REWEIGHTING_LEVEL } = estimate;
+  if (rule === 'adaptive') refuseUnused(options, ['correction'], 'on adaptive reweighting');
 
-  let final = raw;
-  let weights = undefined as Float64Array | undefined;
-  let flagging = { metric: raw.metric, cutoff: (alpha: number) => point(1 - alpha, given.degrees) };
-  if (reweight !== 'none') {
-    const reach =
-      reweight === 'fixed'
-        ? point(level, given.degrees)
-        : adaptiveCutoff(raw.squaredDistances, rank).cutoff * (1 - 1e-9);
-    weights = raw.squaredDistances.map((square) => Number(square <= reach));
-    const kept = sumOf(weights);
-    const factor = reweight === 'fixed' ? (consistencyFactor(level, rank) * kept) / Math.max(1, kept - 1) : 1;
-    final = await weightedFit(host, u, weights, factor, RIDGE.float64);
-    const farthest = raw.squaredDistances.reduce((a, b) => Math.max(a, b), chiSquareQuantile(level, rank));
-    flagging =
-      reweight === 'fixed'
-        ? { metric: final.metric, cutoff: (alpha) => point(1 - alpha, kept - 1) * (correction ? 1 + 1 / kept : 1) }
-        : { metric: raw.metric, cutoff: () => Math.min(reach, farthest * (1 + 1e-6)) };
-  }
+  const factor =
+    consistency === 'median' || rule === 'adaptive' ? await medianConsistency(host, estimate.fit) : consistency;
+  const raw = { fit: rescaled(estimate.fit, factor), rank: rankOf(estimate.fit), degrees, level, correction };
 
-  const exactFit = final.deficiency > 0 ? await exactFitOf(host, u, final) : undefined;
-  if (exactFit && exactFit.rows < n)
-    flagging = { metric: final.metric, cutoff: () => chiSquareQuantile(EXACT_LEVEL, rank) };
-  return { ...final, raw: { center: raw.metric.center, scatter: raw.scatter }, weights, exactFit, flagging };
+  const refit = rule === 'fixed' ? reweightFixed : reweightAdaptive;
+  const { fit, weights, flagging } = rule === 'none' ? stayRaw(raw) : await refit(host, u, raw);
+
+  const exactFit = fit.deficiency > 0 ? await exactFitOf(host, u, fit, RIDGE.float64) : undefined;
+  const hasRowsOffHyperplanes = exactFit !== undefined && exactFit.rows < u.shape[2];
+  const byHyperplanes = { metric: fit.metric, cutoff: () => chiSquareQuantile(EXACT_LEVEL, raw.rank) };
+  return {
+    ...fit,
+    raw: { center: raw.fit.metric.center, scatter: raw.fit.scatter },
+    weights,
+    exactFit,
+    flagging: hasRowsOffHyperplanes ? byHyperplanes : flagging,
+  };
 }
 
-/** The estimate that rests on an h-subset, given as a mask. */
+/** Hardin and Rocke's (2005) degrees of freedom for the MCD, with Green and Martin's (2017) small-sample fit. */
+function mcdDegrees(n: number, p: number, h: number): number {
+  if (h === n) return n - 1;
+  const asymptotic = n * efficiencyOf(p, h / n).raw.diagonal;
+  const logAdjustment = (12.746 - (14.546 * h) / n + 0.127 * p) / n ** (0.559 + (0.149 * h) / n);
+  return Math.max(p, Math.min(h - 1, asymptotic * Math.exp(logAdjustment)));
+}
+
+/**
+ * The estimate that rests on an h-subset, given as a mask. It is made consistent by the factor for trimming normal
+ * data to h rows, or by the median distance.
+ */
 export async function fromSubset(
   host: HostOps,
   u: Tensor,
   mask: Float64Array,
-  scaling: 'consistency' | 'median',
+  consistentBy: 'trimming' | 'median',
   options: ReweightOptions,
 ): Promise<Omit<ReweightedFit, 'scaling'>> {
   const subset = marked(mask);
   const n = mask.length;
   const h = subset.length;
   const fit = await weightedFit(host, u, mask, h / (h - 1), RIDGE.float64);
-  const rank = Math.max(1, u.shape[1] - fit.deficiency);
-  const raw = {
+  const rank = rankOf(fit);
+  const raw: RawEstimate = {
     fit,
     degrees: mcdDegrees(n, rank, h),
-    scaling: scaling === 'median' ? scaling : consistencyFactor(h / n, rank),
+    consistency: consistentBy === 'median' ? 'median' : consistencyFactor(h / n, rank),
   };
   return { ...(await reweight(host, u, raw, options)), subset, logDet: fit.logDet };
-}
-
-/** `h` for a subset whose covariance must be regular. A share is raised to `least` if need be. */
-export function regularSubsetSize(h: number, n: number, least: number): number {
-  const count = h <= 1 ? Math.max(least, Math.floor(Number((h * n).toFixed(6)))) : h;
-  if (count >= least && count <= n) return count;
-  throw new FaroutError('INVALID_OPTION', `For this data, h must be from ${least} to ${n}, not ${count}.`);
 }

@@ -1,12 +1,13 @@
 /** What FAST-MCD and DetMCD share: their domain, and concentrating a batch of subsets. */
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
 import { parameter, type ParameterTable } from '../../core/parameters.js';
 import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { concentrate, fitSubsets } from '../scatter/concentration.js';
-import { SUBSET_SIZE } from '../scatter/fit.js';
+import { rowsInShare, SUBSET_SIZE } from '../scatter/fit.js';
 import { leastOf, perItem, valuesOf } from '../common/tensors.js';
-import { regularSubsetSize, REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
+import { REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
 
 export interface SubsetOptions extends ReweightOptions {
   /** The size of the subset: a count of rows, or a share of them from 0.5 to 1. */
@@ -28,6 +29,13 @@ export function checkTall(ops: Ops, sample: Sample, method: string): void {
   requireShape(p <= MAX_COLUMNS, sample, method, `at most ${MAX_COLUMNS} columns`, 'ensemble');
   if (n < 2 * p)
     ops.warn(`With under 2 rows per column, ${method} has little power. The method mrcd suits such data better.`);
+}
+
+/** `h` for a subset whose covariance must be regular. A share is raised to `minSize` if need be. */
+export function regularSubsetSize(h: number, n: number, minSize: number): number {
+  const count = h <= 1 ? Math.max(minSize, Math.floor(rowsInShare(h, n))) : h;
+  if (count >= minSize && count <= n) return count;
+  throw new FaroutError('INVALID_OPTION', `For this data, h must be from ${minSize} to ${n}, not ${count}.`);
 }
 
 /** The default has the highest breakdown point. */

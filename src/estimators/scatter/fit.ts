@@ -57,10 +57,15 @@ export const SUBSET_SIZE: Domain = numberWhere(
   (h) => (h >= 0.5 && h <= 1) || (h > 1 && Number.isInteger(h)),
 );
 
+/** share · n, without the rounding error that would take a whole number to its neighbour. */
+export function rowsInShare(share: number, n: number): number {
+  return Number((share * n).toFixed(6));
+}
+
 /** `h` as a count of rows: a share is rounded up, unless the method says otherwise. */
 export function subsetSize(h: number, n: number, round: (count: number) => number = Math.ceil): number {
-  const least = Math.max(2, Math.ceil(n / 2));
-  const count = h <= 1 ? Math.max(least, round(Number((h * n).toFixed(6)))) : h;
-  if (count >= least && count <= n) return count;
-  throw new FaroutError('INVALID_OPTION', `For these ${n} rows, h must be from ${least} to ${n}, not ${count}.`);
+  const minSize = Math.max(2, Math.ceil(n / 2));
+  const count = h <= 1 ? Math.max(minSize, round(rowsInShare(h, n))) : h;
+  if (count >= minSize && count <= n) return count;
+  throw new FaroutError('INVALID_OPTION', `For these ${n} rows, h must be from ${minSize} to ${n}, not ${count}.`);
 }

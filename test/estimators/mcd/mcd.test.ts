@@ -3,7 +3,7 @@ import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { chiSquareQuantile, fQuantile } from '../../../src/core/distributions.js';
 import { efficiencyOf } from '../../../src/estimators/mcd/efficiency.js';
-import { adaptiveCutoff } from '../../../src/estimators/mcd/reweight.js';
+import { adaptiveCutoff } from '../../../src/estimators/mcd/adaptive-cutoff.js';
 import { detect, estimate, estimateErrors, mcdEfficiency, simulate } from '../../../src/index.js';
 import { classic, reference } from '../../support/data.js';
 import { expectClose, expectRefusal, fromOne, mean } from '../../support/expect.js';
