@@ -4,17 +4,40 @@ import type { HostOps } from '../backend/ops.js';
 import type { Scaling } from '../core/scaling.js';
 import { type Matrix, takeColumns, takeRows } from '../core/matrix.js';
 import { randomStream, Stream } from '../core/random.js';
-import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
+import type { StoredMetric } from '../estimators/scatter/metric.js';
 import type { View } from '../estimators/common/scorer.js';
-import { identity, variableMeans, perItem, valuesOf } from '../estimators/common/tensors.js';
+import { variableMeans, perItem } from '../estimators/common/tensors.js';
 
 /** Up to this many columns the model is a p × p matrix; beyond, it has the rank of its few rows. */
 const MAX_DENSE_COLUMNS = 256;
-const MAX = { dense: 2048, lowRank: 128, cells: 1 << 19 };
+/** A p × p model is fitted on at most this many rows, which is eight for each column of the widest. */
+const MAX_DENSE_ROWS = 2048;
+/** A model of low rank stores p numbers for each of its rows, so it has at most this many rows. */
+const MAX_LOW_RANK_ROWS = 128;
+/** A very wide table gets fewer still, so that the model stays within this many cells. */
+const MAX_LOW_RANK_CELLS = 1 << 19;
+/** However wide the table is, fewer rows than this would show no pattern. */
+const MIN_LOW_RANK_ROWS = 16;
 /** An outlier that was not flagged weighs no more than a cell this many scales out. */
 const BULK_LIMIT = 1e3;
-/** Beyond this many scales, taking a cell out again would leave only rounding noise in the others. */
-export const EXPLAINED_LIMIT = 1e8;
+/** Keeps the scatter regular where some columns determine another. */
+const MIN_RHO = 0.002;
+/** More shrinkage would blur the correlations by which a cell is predicted. */
+const MAX_RHO = 0.2;
+/** The rows are drawn alike whatever the method's seed is. */
+const SEED = 0;
+
+function maxRowsFor(p: number): number {
+  if (p <= MAX_DENSE_COLUMNS) return MAX_DENSE_ROWS;
+  const affordable = Math.floor(MAX_LOW_RANK_CELLS / p);
+  return Math.max(MIN_LOW_RANK_ROWS, Math.min(MAX_LOW_RANK_ROWS, affordable));
+}
+
+function drawRows(rows: Int32Array, maxRows: number): Int32Array {
+  if (rows.length <= maxRows) return rows;
+  const positions = randomStream(SEED, Stream.bulkRows).sample(rows.length, maxRows);
+  return positions.map((position) => rows[position]);
+}
 
 /** A seeded few of these rows, standardised and in the method's view if it has one, as [1, p, m]. */
 export async function bulkRows(
@@ -24,14 +47,7 @@ export async function bulkRows(
   rows: Int32Array,
   view?: View,
 ): Promise<Tensor> {
-  const p = scaling.columns.length;
-  const most = p <= MAX_DENSE_COLUMNS ? MAX.dense : Math.max(16, Math.min(MAX.lowRank, Math.floor(MAX.cells / p)));
-  const chosen =
-    rows.length > most
-      ? randomStream(0, Stream.bulkRows)
-          .sample(rows.length, most)
-          .map((i) => rows[i])
-      : rows;
+  const chosen = drawRows(rows, maxRowsFor(scaling.columns.length));
   const x = host.load([takeRows(matrix, chosen)], [scaling], BULK_LIMIT);
   if (!view) return x;
   const present = observed && takeColumns(takeRows(observed, chosen), scaling.columns);
@@ -41,94 +57,21 @@ export async function bulkRows(
 /** The mean of y [1, p, m], and its covariance shrunk towards the identity: the more so, the fewer rows per column. */
 export function fitBulk(host: HostOps, y: Tensor): Promise<StoredMetric> {
   const [, p, m] = y.shape;
-  const rho = Math.max(0.002, Math.min(0.2, (p / m) ** 2));
+  const rho = Math.max(MIN_RHO, Math.min(MAX_RHO, (p / m) ** 2));
   return host.scope(async (host) => {
+    // The scatter ρ I + (1 − ρ) S is ρ I + R R', for the root R.
     const center = await variableMeans(host, y);
-    const spread = await host.mul(host.sub(y, center), Math.sqrt((1 - rho) / m));
+    const root = await host.mul(host.sub(y, center), Math.sqrt((1 - rho) / m));
     const ridge = perItem(host, [rho]);
-    const dense = p <= MAX_DENSE_COLUMNS;
-    const { whitener } = await host.cholesky(
-      await host.matmul(spread, spread, dense ? { transposeB: true } : { transposeA: true }),
-      { ridge },
-    );
-    return dense
-      ? host.read({ center, whitener })
-      : host.read({ center, rho: ridge, factor: await host.matmul(whitener, spread, { transposeB: true }) });
-  });
-}
-
-/** The inverse scatter times v [1, p, n], one row of p cells for each column of v. */
-function precisionTimes(host: HostOps, metric: Metric, v: Tensor): Promise<Float64Array> {
-  return host.scope(async (host) => {
-    const factor = 'whitener' in metric ? metric.whitener : metric.factor;
-    const product = await host.matmul(host.matmul(factor, v), factor, { transposeA: true });
-    if ('whitener' in metric) return valuesOf(host, product);
-    const own = await host.matmul(identity(host, v.shape[2]), v, { transposeB: true });
-    return valuesOf(host, await host.div(host.sub(own, product), metric.rho));
-  });
-}
-
-export interface Departure {
-  readonly variable: number;
-  /** The standardised value that was expected: given the row's other cells, or else the median. */
-  readonly expected: number;
-  /** The cell less that, in robust standard deviations. */
-  readonly size: number;
-  readonly conditional: boolean;
-}
-
-/**
- * The `top` cells that depart most in each observation of x [1, p, n]. After each, that variable is marginalised out
- * by one step of elimination, so that a bad cell does not make its correlated neighbours look bad too.
- */
-export async function departures(host: HostOps, stored: StoredMetric, x: Tensor, top: number): Promise<Departure[][]> {
-  const [, p, n] = x.shape;
-  const metric = host.uploadAll(stored);
-  const cells = await valuesOf(host, x);
-  const squares = await valuesOf(
-    host,
-    await host.sumSquares('whitener' in metric ? metric.whitener : metric.factor, 'rows'),
-  );
-  const own = 'rho' in stored ? squares.map((square) => (1 - square) / stored.rho.data[0]) : squares;
-  const diagonals = new Float64Array(n * p).map((_, cell) => own[cell % p]);
-  const slopes = await precisionTimes(host, metric, await host.sub(x, metric.center));
-  const found = Array.from({ length: n }, (): Departure[] => []);
-  const eliminated: Float64Array[] = [];
-
-  function choose(row: number): Departure {
-    let best = { variable: 0, expected: 0, size: 0, conditional: false };
-    for (let j = 0, first = true; j < p; j++) {
-      if (diagonals[row * p + j] <= 0) continue;
-      const cell = cells[j * n + row];
-      const slope = slopes[row * p + j];
-      const diagonal = diagonals[row * p + j];
-      const conditional = Math.abs(slope) / Math.sqrt(diagonal) >= Math.abs(cell);
-      const size = conditional ? slope / Math.sqrt(diagonal) : cell;
-      if (first || Math.abs(size) > Math.abs(best.size))
-        best = { variable: j, size, conditional, expected: conditional ? cell - slope / diagonal : 0 };
-      first = false;
+    if (p <= MAX_DENSE_COLUMNS) {
+      const covariance = await host.matmul(root, root, { transposeB: true });
+      const { whitener } = await host.cholesky(covariance, { ridge });
+      return host.read({ center, whitener });
     }
-    return best;
-  }
-
-  for (let step = 0; step < Math.min(top, p); step++) {
-    const picks = new Float64Array(p * n);
-    found.forEach((list, row) => (picks[list[list.push(choose(row)) - 1].variable * n + row] = 1));
-    const columns = await precisionTimes(host, metric, host.upload([1, p, n], picks));
-    found.forEach((list, row) => {
-      const first = row * p;
-      const at = row * p + list[step].variable;
-      for (const earlier of eliminated) for (let j = first; j < first + p; j++) columns[j] -= earlier[j] * earlier[at];
-      const root = Math.sqrt(columns[at]);
-      const slope = slopes[at];
-      for (let j = first; j < first + p; j++) {
-        columns[j] /= root;
-        slopes[j] -= (columns[j] * slope) / root;
-        diagonals[j] -= columns[j] ** 2;
-      }
-      diagonals[at] = 0;
-    });
-    eliminated.push(columns);
-  }
-  return found;
+    // By Woodbury's identity, only the m × m matrix ρ I + R'R is factorised.
+    const gram = await host.matmul(root, root, { transposeA: true });
+    const { whitener } = await host.cholesky(gram, { ridge });
+    const factor = await host.matmul(whitener, root, { transposeB: true });
+    return host.read({ center, rho: ridge, factor });
+  });
 }

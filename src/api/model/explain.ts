@@ -2,7 +2,7 @@ import { type Matrix, range, sliceRows } from '../../core/matrix.js';
 import { checkOptions, numberWhere, wholeNumber } from '../../core/parameters.js';
 import { type Reason, reasonOf, REMAINING_COLUMNS } from '../../core/reason.js';
 import type { Explainable, Explainer } from '../../detectors/detector.js';
-import { departures, EXPLAINED_LIMIT } from '../../explanations/bulk.js';
+import { departures, EXPLAINED_LIMIT } from '../../explanations/departures.js';
 import { toInput } from '../input/input.js';
 import { completeRows } from '../input/missing.js';
 import { categoryValues, detectorOf, modelColumns, type ModelData, variableNames } from './data.js';

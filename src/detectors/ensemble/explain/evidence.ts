@@ -1,7 +1,7 @@
 /** The cells that the checks object to, and what each should have been. */
 import type { HostOps } from '../../../backend/ops.js';
 import { CELL_DIGITS, type Reason, rounded } from '../../../core/reason.js';
-import { EXPLAINED_LIMIT } from '../../../explanations/bulk.js';
+import { EXPLAINED_LIMIT } from '../../../explanations/departures.js';
 import { leastOf } from '../../../estimators/common/tensors.js';
 import { LONE_RATIO } from '../checks/levels.js';
 import { MIN_DEVIATIONS } from '../checks/limits.js';

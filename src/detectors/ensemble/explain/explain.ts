@@ -4,7 +4,7 @@
  */
 import type { HostOps } from '../../../backend/ops.js';
 import { type Reason, reasonOf, REMAINING_COLUMNS } from '../../../core/reason.js';
-import { type Departure, departures, EXPLAINED_LIMIT } from '../../../explanations/bulk.js';
+import { type Departure, departures, EXPLAINED_LIMIT } from '../../../explanations/departures.js';
 import type { Explainer } from '../../detector.js';
 import { measuredEvidence, noveltyReasons } from './evidence.js';
 import type { Evidence } from './relations.js';

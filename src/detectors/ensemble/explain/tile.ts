@@ -2,7 +2,7 @@
 import type { HostTensor } from '../../../backend/contract.js';
 import type { HostOps } from '../../../backend/ops.js';
 import { type Matrix, range } from '../../../core/matrix.js';
-import { EXPLAINED_LIMIT } from '../../../explanations/bulk.js';
+import { EXPLAINED_LIMIT } from '../../../explanations/departures.js';
 import type { Explainable, ExplainedRows } from '../../detector.js';
 import { checker } from '../checks/checks.js';
 import { rowReader, type Rows } from '../rows.js';
