@@ -20,8 +20,10 @@ export const detmcdEstimator: ScatterEstimator<SubsetOptions, ReweightedFit> = {
       const [scaling] = await robustScalings(ops.host, [sample], scale);
       const u = ops.host.load([sample.matrix], [scaling]);
       const x = ops.adopt(u);
-      const { mask: halves } = await ops.select(await startDistances(ops, x, scale), Math.max(p + 1, Math.ceil(n / 2)));
-      const mask = await winner(ops, x, u, await carry(ops, x, halves, x, h), h);
+      const distances = await startDistances(ops, x, scale);
+      const { mask: halves } = await ops.select(distances, Math.max(p + 1, Math.ceil(n / 2)));
+      const candidates = await carry(ops, x, halves, x, h);
+      const mask = await winner(ops, x, u, candidates, h);
       return { scaling, ...(await fromSubset(ops.host, u, mask, 'trimming', options)) };
     }),
 };

@@ -3,10 +3,9 @@ import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { type Random, randomStream, shuffle, Stream } from '../../core/random.js';
-import { madScaling, sizeOf } from '../common/sample.js';
-import { fitSubsets } from '../scatter/concentration.js';
+import { madScaling } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { valuesOf } from '../common/tensors.js';
+import { elementalStarts } from './elemental.js';
 import { fromSubset, type ReweightedFit } from './reweight.js';
 import { carry, checkTall, mcdSubsetSize, refine, type SubsetOptions, subsetParameters, winner } from './search.js';
 
@@ -15,45 +14,37 @@ export interface McdOptions extends SubsetOptions {
   readonly starts?: number;
 }
 
+/** The paper's number of random starts. */
 const STARTS = 500;
+/** After this many C-steps, the paper finds, the good starts stand out from the bad. */
+const EXPLORING_STEPS = 2;
+/** The paper's number of candidates that pass from one stage to the next. */
+const SURVIVORS = 10;
+/** Long data is first searched in disjoint blocks of the paper's size. */
 const BLOCK_ROWS = 300;
+/** With many columns a block is larger, so that its subsets stay regular. */
+const MIN_BLOCK_ROWS_PER_COLUMN = 3;
+/** The paper's limit on the number of blocks. */
 const MAX_BLOCKS = 5;
-const KEPT = 10;
 /** Above this many rows, only a few candidates take a step on all of them, and the best runs to convergence. */
 const MANY_ROWS = 5000;
-const KEPT_OF_MANY = 3;
-/** Below this many cells in a step, convergence is so cheap that there are more starts, and more of them get it. */
+/** The number of those candidates. */
+const SURVIVORS_OF_MANY_ROWS = 3;
+/** Data is small where a C-step takes fewer products, n p², than this. */
 const SMALL_STEP = 10_000;
+/** Steps on small data are so cheap that it gets more starts. */
 const STARTS_OF_SMALL = 3000;
-const KEPT_OF_SMALL = 200;
+/** More of them also run to convergence. */
+const SURVIVORS_OF_SMALL = 200;
+/** The starts advance in batches whose masks, or covariances, take at most this many cells. */
+const MAX_BATCH_CELLS = 2 ** 21;
 
-/** Masks [count, 1, n] of p + 1 random rows each. Those that are singular grow, by more each time, up to h rows. */
-export async function elementalStarts(ops: Ops, x: Tensor, count: number, h: number, random: Random): Promise<Tensor> {
-  const [, p, n] = x.shape;
-  const masks = new Float64Array(count * n);
-  let singular: Float64Array = new Float64Array(count).fill(1);
-  for (let size = 0, round = 0; ; round++) {
-    const more = Math.min(h - size, round === 0 ? p + 1 : Math.ceil(1.5 ** (round - 3)));
-    size += more;
-    singular.forEach((deficiency, start) => {
-      for (let added = 0; deficiency > 0 && added < more;) {
-        const cell = start * n + random.integer(n);
-        added += 1 - masks[cell];
-        masks[cell] = 1;
-      }
-    });
-    const subsets = ops.upload([count, 1, n], masks);
-    if (size >= h) return subsets;
-    const before = singular;
-    singular = await ops.scope(async (ops) =>
-      valuesOf(ops, (await fitSubsets(ops, x, subsets, { active: ops.upload([count, 1, 1], before) })).deficiency),
-    );
-    singular = singular.map((deficiency, start) => Number(before[start] > 0 && deficiency > 0));
-    if (!singular.includes(1)) return subsets;
-    ops.free(subsets);
-  }
+interface SearchPlan {
+  readonly h: number;
+  readonly starts: number;
 }
 
+/** Several batches of masks as one. */
 async function stack(ops: Ops, parts: readonly Tensor[]): Promise<Tensor> {
   const n = parts[0].shape[2];
   const joined = await ops.concat(
@@ -63,73 +54,95 @@ async function stack(ops: Ops, parts: readonly Tensor[]): Promise<Tensor> {
   return reshape(joined, [joined.shape[1], 1, n]);
 }
 
-/** The best `kept` subsets after two C-steps from random starts. */
-async function explore(ops: Ops, x: Tensor, h: number, starts: number, kept: number, random: Random): Promise<Tensor> {
+/** The best subsets after a few C-steps from random starts. */
+async function explore(
+  ops: Ops,
+  x: Tensor,
+  { h, starts, survivors }: SearchPlan & { survivors: number },
+  random: Random,
+): Promise<Tensor> {
   const [, p, n] = x.shape;
-  const step = Math.max(2, Math.floor(2 ** 21 / Math.max(n, p * p)));
-  const best: Tensor[] = [];
-  for (let done = 0; done < starts; done += step) {
+  const batchSize = Math.max(2, Math.floor(MAX_BATCH_CELLS / Math.max(n, p * p)));
+  const bestOfBatches: Tensor[] = [];
+  for (let done = 0; done < starts; done += batchSize) {
     await ops.progress('starts')(done, starts);
-    best.push(
-      await ops.scope(async (ops) => {
-        const elemental = await elementalStarts(ops, x, Math.min(step, starts - done), h, random);
-        return refine(ops, x, await carry(ops, x, elemental, x, h), h, 2, kept);
-      }),
-    );
+    const count = Math.min(batchSize, starts - done);
+    const best = await ops.scope(async (ops) => {
+      const elemental = await elementalStarts(ops, x, { count, h }, random);
+      const subsets = await carry(ops, x, elemental, x, h);
+      return refine(ops, x, subsets, { h, steps: EXPLORING_STEPS, survivors });
+    });
+    bestOfBatches.push(best);
   }
-  return best.length > 1 ? refine(ops, x, await stack(ops, best), h, 0, kept) : best[0];
+  if (bestOfBatches.length === 1) return bestOfBatches[0];
+  return refine(ops, x, await stack(ops, bestOfBatches), { h, steps: 0, survivors });
 }
 
 /** Candidates on all rows, from starts spread over disjoint blocks and refined on their union. */
 async function exploreBlocks(
   ops: Ops,
   x: Tensor,
-  h: number,
-  starts: number,
-  size: number,
+  { h, starts, blockRows }: SearchPlan & { blockRows: number },
   random: Random,
 ): Promise<Tensor> {
   const [, p, n] = x.shape;
-  const blocks = Math.min(MAX_BLOCKS, Math.floor(n / size));
-  const rows = shuffle(random.sample(n, blocks * size), random);
-  const share = (count: number): number => Math.max(p + 1, Math.floor((count * h) / n));
+  const blocks = Math.min(MAX_BLOCKS, Math.floor(n / blockRows));
+  const rows = shuffle(random.sample(n, blocks * blockRows), random);
   const union = await ops.gather(x, { columns: sameIndices(rows) });
+  const subsetSizeOf = (count: number): number => Math.max(p + 1, Math.floor((count * h) / n));
+  const unionH = subsetSizeOf(rows.length);
+
+  const inBlock = { h: subsetSizeOf(blockRows), starts: Math.ceil(starts / blocks), survivors: SURVIVORS };
   const candidates: Tensor[] = [];
-  for (let block = 0; block < blocks; block++) {
-    const part = await ops.gather(x, { columns: sameIndices(rows.subarray(block * size, (block + 1) * size)) });
-    const best = await explore(ops, part, share(size), Math.ceil(starts / blocks), KEPT, random);
-    candidates.push(await carry(ops, part, best, union, share(rows.length)));
+  for (let first = 0; first < rows.length; first += blockRows) {
+    const block = await ops.gather(x, { columns: sameIndices(rows.subarray(first, first + blockRows)) });
+    const best = await explore(ops, block, inBlock, random);
+    candidates.push(await carry(ops, block, best, union, unionH));
   }
-  return carry(
-    ops,
-    union,
-    await refine(ops, union, await stack(ops, candidates), share(rows.length), 2, n > MANY_ROWS ? KEPT_OF_MANY : KEPT),
-    x,
-    h,
-  );
+
+  const survivors = n > MANY_ROWS ? SURVIVORS_OF_MANY_ROWS : SURVIVORS;
+  const best = await refine(ops, union, await stack(ops, candidates), { h: unionH, steps: EXPLORING_STEPS, survivors });
+  return carry(ops, union, best, x, h);
 }
 
 /** The subsets of x [1, p, n] that are worth running to convergence. */
 async function fastMcdCandidates(
   ops: Ops,
   x: Tensor,
-  h: number,
-  given: number | undefined,
+  options: { h: number; starts?: number },
   seed: number,
 ): Promise<Tensor> {
   const [, p, n] = x.shape;
-  const small = n * p * p < SMALL_STEP && n <= 2 * BLOCK_ROWS;
-  const starts = given ?? (small ? STARTS_OF_SMALL : STARTS);
+  const isSmall = n * p * p < SMALL_STEP && n <= 2 * BLOCK_ROWS;
+  const { h, starts = isSmall ? STARTS_OF_SMALL : STARTS } = options;
+  const survivors = isSmall ? SURVIVORS_OF_SMALL : SURVIVORS;
+  const blockRows = Math.max(BLOCK_ROWS, MIN_BLOCK_ROWS_PER_COLUMN * p);
   const random = randomStream(seed, Stream.mcdStarts);
-  const size = Math.max(BLOCK_ROWS, 3 * p);
-  const found =
-    n > 2 * size
-      ? await exploreBlocks(ops, x, h, starts, size, random)
-      : await explore(ops, x, h, starts, small ? KEPT_OF_SMALL : KEPT, random);
+  const fromRandomStarts =
+    n > 2 * blockRows
+      ? await exploreBlocks(ops, x, { h, starts, blockRows }, random)
+      : await explore(ops, x, { h, starts, survivors }, random);
+
   // With many columns every random start holds outliers, and the fit of all rows is often the better one.
-  const all = await stack(ops, [found, await carry(ops, x, ops.upload([1, 1, n], new Float64Array(n).fill(1)), x, h)]);
+  const allRows = ops.upload([1, 1, n], new Float64Array(n).fill(1));
+  const fromAllRows = await carry(ops, x, allRows, x, h);
+  const candidates = await stack(ops, [fromRandomStarts, fromAllRows]);
   await ops.progress('concentration')(0, 1);
-  return n > MANY_ROWS ? refine(ops, x, all, h, 1, 1) : all;
+  return n > MANY_ROWS ? refine(ops, x, candidates, { h, steps: 1, survivors: 1 }) : candidates;
+}
+
+/** The h-subset of the host tensor u [1, p, n] with the smallest determinant that the search finds, as a mask. */
+async function fastMcdSubset(
+  ops: Ops,
+  u: Tensor,
+  options: { h: number; starts?: number },
+  seed: number,
+): Promise<Float64Array> {
+  const n = u.shape[2];
+  if (options.h === n) return new Float64Array(n).fill(1);
+  const x = ops.adopt(u);
+  const candidates = await ops.scope((ops) => fastMcdCandidates(ops, x, options, seed));
+  return winner(ops, x, u, candidates, options.h);
 }
 
 export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
@@ -148,11 +161,7 @@ export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
       const h = mcdSubsetSize(sample, options.h);
       const scaling = await madScaling(ops, sample);
       const u = ops.host.load([sample.matrix], [scaling]);
-      const x = ops.adopt(u);
-      const mask =
-        h === sizeOf(sample).n
-          ? new Float64Array(h).fill(1)
-          : await winner(ops, x, u, await ops.scope((ops) => fastMcdCandidates(ops, x, h, options.starts, seed)), h);
+      const mask = await fastMcdSubset(ops, u, { h, starts: options.starts }, seed);
       return { scaling, ...(await fromSubset(ops.host, u, mask, 'trimming', options)) };
     }),
 };

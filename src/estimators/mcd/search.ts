@@ -21,7 +21,8 @@ export const subsetParameters = (fallback: string | number): ParameterTable<Subs
 
 /** The time of a step grows with the cube of this. */
 const MAX_COLUMNS = 1000;
-const TO_CONVERGENCE = 200;
+/** C-steps converge long before this many. */
+const MAX_STEPS = 200;
 
 export function checkTall(ops: Ops, sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
@@ -52,27 +53,30 @@ export function carry(ops: Ops, from: Tensor, subsets: Tensor, to: Tensor, h: nu
   });
 }
 
-/** Takes C-steps from every subset of x [1, p, n], and keeps the `count` best that differ. */
+/** Takes C-steps from every subset of x [1, p, n], and keeps the best that differ. */
 export function refine(
   ops: Ops,
   x: Tensor,
   subsets: Tensor,
-  h: number,
-  maxSteps: number,
-  count: number,
+  { h, steps, survivors }: { h: number; steps: number; survivors: number },
 ): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const ridge = perItem(ops, [RIDGE[ops.precision]]);
-    const ends = await concentrate(ops, x, subsets, { h, maxSteps, ridge });
+    const ends = await concentrate(ops, x, subsets, { h, maxSteps: steps, ridge });
     const objectives = await valuesOf(ops, (await fitSubsets(ops, x, ends, { ridge })).logDet);
     const order = leastOf(objectives, objectives.length);
     const distinct = order.filter((item, i) => i === 0 || objectives[item] !== objectives[order[i - 1]]);
-    return ops.gather(ends, { items: distinct.slice(0, count) });
+    return ops.gather(ends, { items: distinct.slice(0, survivors) });
   });
 }
 
-/** The best of these subsets once all have converged, as a mask. After float32, the host takes the last steps. */
+/**
+ * The best of these subsets of x once all have converged, as a mask. After float32 the host takes the last steps, on
+ * u, its own copy of x.
+ */
 export async function winner(ops: Ops, x: Tensor, u: Tensor, subsets: Tensor, h: number): Promise<Float64Array> {
-  const mask = await valuesOf(ops, await refine(ops, x, subsets, h, TO_CONVERGENCE, 1));
-  return ops.precision === 'float64' ? mask : winner(ops.host, u, u, ops.host.upload([1, 1, mask.length], mask), h);
+  const best = await refine(ops, x, subsets, { h, steps: MAX_STEPS, survivors: 1 });
+  const mask = await valuesOf(ops, best);
+  if (ops.precision === 'float64') return mask;
+  return winner(ops.host, u, u, ops.host.upload([1, 1, mask.length], mask), h);
 }

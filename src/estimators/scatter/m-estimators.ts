@@ -11,9 +11,16 @@ import { identity, quantileOf, sumOf } from '../common/tensors.js';
 import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 
+/** The iteration has settled when no squared distance changes by more than this share. */
 const TOLERANCE = 1e-8;
+/** An iteration that has not settled by then ends with a warning. */
 const MAX_STEPS = 500;
+/** Every step factorises a p × p matrix. */
 const MAX_COLUMNS = 500;
+/** The fourth moments take one step, so they can have more columns. */
+const MAX_FOURTH_MOMENT_COLUMNS = 2000;
+/** Keeps the weight of a row at the centre finite. */
+const MIN_SQUARED_DISTANCE = 1e-20;
 
 /** Σ wᵢ (xᵢ − center)(xᵢ − center)' */
 export async function weightedScatter(
@@ -26,10 +33,13 @@ export async function weightedScatter(
   return host.matmul(spread, spread, { transposeB: true });
 }
 
-/** Each row's weights in the next centre and in the next scatter, from the squared distances. */
-export type Weigh = (
-  squares: Float64Array,
-) => Promise<[center: Float64Array, scatter: Float64Array]> | [Float64Array, Float64Array];
+/** Each row's weights in the next centre and in the next scatter. */
+interface RowWeights {
+  readonly center: Float64Array;
+  readonly scatter: Float64Array;
+}
+
+export type Weigh = (squaredDistances: Float64Array) => RowWeights | Promise<RowWeights>;
 
 /** Repeats until the distances settle. */
 export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, weigh: Weigh): Promise<DenseFit> {
@@ -37,16 +47,17 @@ export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, 
   for (let step = 0; step < MAX_STEPS; step++) {
     await host.progress('iterating')(step, MAX_STEPS);
     const before = fit.squaredDistances;
-    const [pulls, weights] = await weigh(before);
+    const weights = await weigh(before);
     fit = await host.scope(async (host) => {
-      const center = await host.div(host.matmul(x, host.upload([1, pulls.length, 1], pulls)), sumOf(pulls));
-      return denseFit(host, x, center, await weightedScatter(host, x, center, weights), RIDGE.float64);
+      const weightedSum = await host.matmul(x, host.upload([1, x.shape[2], 1], weights.center));
+      const center = await host.div(weightedSum, sumOf(weights.center));
+      const scatter = await weightedScatter(host, x, center, weights.scatter);
+      return denseFit(host, x, center, scatter, RIDGE.float64);
     });
-    if (
-      fit.deficiency > 0 ||
-      fit.squaredDistances.every((square, row) => Math.abs(square - before[row]) <= TOLERANCE * (1 + square))
-    )
-      return fit;
+    const hasSettled = fit.squaredDistances.every(
+      (square, row) => Math.abs(square - before[row]) <= TOLERANCE * (1 + square),
+    );
+    if (hasSettled || fit.deficiency > 0) return fit;
   }
   host.warn(`The scatter had not settled after ${MAX_STEPS} steps.`);
   return fit;
@@ -78,11 +89,13 @@ function shapeWeights(host: HostOps, p: number, lengths?: Float64Array): Weigh {
   const total = lengths && sumOf(lengths.map((length) => length * length));
   return async (squares) => {
     const size = (await quantileOf(host, squares, 0.5)) / chiSquareQuantile(0.5, p);
-    const floored = squares.map((square) => Math.max(square, 1e-20));
-    return [
-      floored.map((square) => square ** -0.5),
-      floored.map((square, row) => (size * p * (lengths?.[row] ?? 1) ** 2) / (total ?? squares.length) / square),
-    ];
+    const floored = squares.map((square) => Math.max(square, MIN_SQUARED_DISTANCE));
+    return {
+      center: floored.map((square) => square ** -0.5),
+      scatter: floored.map(
+        (square, row) => (size * p * (lengths?.[row] ?? 1) ** 2) / (total ?? squares.length) / square,
+      ),
+    };
   };
 }
 
@@ -94,7 +107,7 @@ export const t2Estimator: ScatterEstimator<NoOptions> = {
       // Dividing by the weights' sum in place of n reaches the same solution sooner (Kent, Tyler and Vardi, 1994).
       const weights = squares.map((square) => (2 + p) / (2 + square));
       const total = sumOf(weights);
-      return [weights, weights.map((weight) => weight / total)];
+      return { center: weights, scatter: weights.map((weight) => weight / total) };
     }),
 };
 
@@ -119,7 +132,7 @@ export const fourthMomentsEstimator: ScatterEstimator<NoOptions> = {
   estimate: (ops, sample) =>
     ops.scope(async (ops) => {
       const { host } = ops;
-      requireTall(sample, { method: 'fourth-moments', maxColumns: 2000 });
+      requireTall(sample, { method: 'fourth-moments', maxColumns: MAX_FOURTH_MOMENT_COLUMNS });
       const scaling = await madScaling(ops, sample);
       const x = host.load([sample.matrix], [scaling]);
       const { metric, squaredDistances } = requireRegular(

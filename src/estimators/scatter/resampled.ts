@@ -4,12 +4,12 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import { numberWhere, parameter, wholeNumber } from '../../core/parameters.js';
 import { randomStream, Stream } from '../../core/random.js';
-import { elementalStarts } from '../mcd/mcd.js';
+import { elementalStarts } from '../mcd/elemental.js';
 import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
 import { leastOf, perItem, valuesOf } from '../common/tensors.js';
-import { biweightLimit, biweightScale } from './biweight.js';
+import { biweightLimit, biweightScale, MAX_BREAKDOWN } from './biweight.js';
 import { type DenseFit, weightedFit } from './classical.js';
 import { fitSubsets } from './concentration.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
@@ -25,45 +25,76 @@ const STARTS = parameter(
   'Number of random subsets',
   'enough for a 99% chance of a clean one, from 500 to 5000',
 );
-type Size = (ops: Ops, squares: Tensor) => Promise<Tensor>;
+/** By default there are enough starts that all of them hold outliers with this probability at most. */
+const FAILURE_PROBABILITY = 0.01;
+/** With few columns that would be a handful, which finds a clean ellipsoid but not a small one. */
+const MIN_DEFAULT_STARTS = 500;
+/** The number doubles with each column, so it is capped. */
+const MAX_DEFAULT_STARTS = 5000;
+/** The subsets are fitted in batches whose masks, or covariances, take at most this many cells. */
+const MAX_BATCH_CELLS = 2 ** 20;
+/** Beyond this many columns, hardly a random subset is free of outliers. */
+const MAX_COLUMNS = 100;
 
-/** The subset whose ellipsoid, blown up to its `size`, has the least volume. All rows together compete too. */
+/** From squared distances [B, 1, n], the factors [B, 1, 1] by which the ellipsoids' scatters are blown up. */
+type Inflation = (ops: Ops, squares: Tensor) => Promise<Tensor>;
+
+interface Ellipsoid {
+  readonly logVolume: number;
+  readonly factor: number;
+  readonly mask: Float64Array;
+}
+
+function defaultStarts(p: number): number {
+  // With half of the rows outliers, p + 1 rows are all clean with this probability.
+  const cleanProbability = 2 ** -(p + 1);
+  const needed = Math.ceil(Math.log(FAILURE_PROBABILITY) / Math.log1p(-cleanProbability));
+  return Math.max(MIN_DEFAULT_STARTS, Math.min(MAX_DEFAULT_STARTS, needed));
+}
+
+/** The smallest among `best` and the inflated ellipsoids of these subsets. */
+async function smallestOf(
+  ops: Ops,
+  x: Tensor,
+  subsets: Tensor,
+  inflation: Inflation,
+  best: Ellipsoid,
+): Promise<Ellipsoid> {
+  const p = x.shape[1];
+  const fit = await fitSubsets(ops, x, subsets, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+  const squares = await ops.distances(x, fit.center, fit.whitener);
+  const { logDet, factors } = await ops.read({ logDet: fit.logDet, factors: await inflation(ops, squares) });
+  const logVolumes = logDet.data.map((value, i) => value + p * Math.log(factors.data[i]));
+  const items = leastOf(logVolumes, 1);
+  const [smallest] = items;
+  if (!(logVolumes[smallest] < best.logVolume)) return best;
+  const mask = await valuesOf(ops, await ops.gather(subsets, { items }));
+  return { logVolume: logVolumes[smallest], factor: factors.data[smallest], mask };
+}
+
+/** The fit of the subset whose inflated ellipsoid has the smallest volume. All rows together compete too. */
 async function smallestEllipsoid(
   ops: Ops,
   u: Tensor,
-  given: number | undefined,
-  size: Size,
+  options: { starts?: number; inflation: Inflation },
   seed: number,
 ): Promise<DenseFit> {
   const [, p, n] = u.shape;
-  const starts = given ?? Math.max(500, Math.min(5000, Math.ceil(Math.log(0.01) / Math.log1p(-(2 ** -(p + 1))))));
+  const { starts = defaultStarts(p), inflation } = options;
+  const h = Math.floor((n + p + 1) / 2);
   const x = ops.adopt(u);
   const random = randomStream(seed, Stream.ellipsoidStarts);
-  const step = Math.max(2, Math.floor(2 ** 20 / Math.max(n, p * p)));
-  let best: { volume: number; factor: number; mask: Float64Array } = {
-    volume: Infinity,
-    factor: 1,
-    mask: new Float64Array(n).fill(1),
-  };
-  for (let done = -step; done < starts; done += step) {
-    await ops.progress('subsets')(Math.max(0, done), starts);
-    await ops.scope(async (ops) => {
-      const subsets =
-        done < 0
-          ? ops.upload([1, 1, n], best.mask)
-          : await elementalStarts(ops, x, Math.min(step, starts - done), Math.floor((n + p + 1) / 2), random);
-      const { center, whitener, logDet } = await fitSubsets(ops, x, subsets, {
-        ridge: perItem(ops, [RIDGE[ops.precision]]),
-      });
-      const read = await ops.read({ logDet, factors: await size(ops, await ops.distances(x, center, whitener)) });
-      const volumes = read.logDet.data.map((value, i) => value + p * Math.log(read.factors.data[i]));
-      const items = leastOf(volumes, 1);
-      if (volumes[items[0]] < best.volume)
-        best = {
-          volume: volumes[items[0]],
-          factor: read.factors.data[items[0]],
-          mask: await valuesOf(ops, await ops.gather(subsets, { items })),
-        };
+  const batchSize = Math.max(2, Math.floor(MAX_BATCH_CELLS / Math.max(n, p * p)));
+
+  await ops.progress('subsets')(0, starts);
+  const allRows: Ellipsoid = { logVolume: Infinity, factor: 1, mask: new Float64Array(n).fill(1) };
+  let best = await ops.scope((ops) => smallestOf(ops, x, ops.upload([1, 1, n], allRows.mask), inflation, allRows));
+  for (let done = 0; done < starts; done += batchSize) {
+    await ops.progress('subsets')(done, starts);
+    const count = Math.min(batchSize, starts - done);
+    best = await ops.scope(async (ops) => {
+      const subsets = await elementalStarts(ops, x, { count, h }, random);
+      return smallestOf(ops, x, subsets, inflation, best);
     });
   }
   return weightedFit(ops.host, u, best.mask, best.factor, RIDGE.float64);
@@ -75,7 +106,7 @@ function resampled(
   method: string,
   fit: (ops: Ops, u: Tensor) => Promise<DenseFit>,
 ): Promise<ScatterFit> {
-  requireTall(sample, { method, maxColumns: 100 });
+  requireTall(sample, { method, maxColumns: MAX_COLUMNS });
   return ops.scope(async (ops) => {
     const scaling = await madScaling(ops, sample);
     return { scaling, ...(await fit(ops, ops.host.load([sample.matrix], [scaling]))) };
@@ -86,15 +117,11 @@ export const mveEstimator: ScatterEstimator<ResampledOptions> = {
   summary: 'The minimum volume ellipsoid over half the rows: robust but rough, for ics',
   parameters: { starts: STARTS },
   estimate: (ops, sample, { starts }, seed) =>
-    resampled(ops, sample, 'mve', (ops, u) =>
-      smallestEllipsoid(
-        ops,
-        u,
-        starts,
-        async (ops, squares) => ops.div(ops.quantile(squares, 0.5), chiSquareQuantile(0.5, u.shape[1])),
-        seed,
-      ),
-    ),
+    resampled(ops, sample, 'mve', (ops, u) => {
+      const normalMedian = chiSquareQuantile(0.5, u.shape[1]);
+      const inflation: Inflation = (ops, squares) => ops.div(ops.quantile(squares, 0.5), normalMedian);
+      return smallestEllipsoid(ops, u, { starts, inflation }, seed);
+    }),
 };
 
 /** Reweighting steps, each of which lowers the S-estimator's objective (Salibián-Barrera and Yohai, 2006). */
@@ -107,7 +134,7 @@ function descend(host: HostOps, u: Tensor, start: DenseFit, breakdown: number): 
     );
     const weights = squares.map((square) => Math.max(0, 1 - square / (scale * k)) ** 2);
     const total = weights.reduce((sum, weight, row) => sum + (weight * squares[row]) / scale, 0);
-    return [weights, weights.map((weight) => (p * weight) / total)];
+    return { center: weights, scatter: weights.map((weight) => (p * weight) / total) };
   });
 }
 
@@ -116,20 +143,15 @@ export const sEstimator: ScatterEstimator<ResampledOptions & { readonly breakdow
   parameters: {
     starts: STARTS,
     breakdown: parameter(
-      numberWhere('a share from 0.05 to 0.5', (x) => x >= 0.05 && x <= 0.5),
+      numberWhere('a share from 0.05 to 0.5', (x) => x >= 0.05 && x <= MAX_BREAKDOWN),
       'The share of outliers it withstands',
-      0.5,
+      MAX_BREAKDOWN,
     ),
   },
-  estimate: (ops, sample, { starts, breakdown = 0.5 }, seed) =>
+  estimate: (ops, sample, { starts, breakdown = MAX_BREAKDOWN }, seed) =>
     resampled(ops, sample, 's', async (ops, u) => {
-      const start = await smallestEllipsoid(
-        ops,
-        u,
-        starts,
-        (ops, squares) => biweightScale(ops, squares, u.shape[1], breakdown),
-        seed,
-      );
+      const inflation: Inflation = (ops, squares) => biweightScale(ops, squares, u.shape[1], breakdown);
+      const start = await smallestEllipsoid(ops, u, { starts, inflation }, seed);
       return descend(ops.host, u, start, breakdown);
     }),
 };
