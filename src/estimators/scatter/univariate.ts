@@ -22,12 +22,13 @@ function tightestRun(sorted: Float64Array, h: number): number {
   return best;
 }
 
-function consistentMoments(values: Float64Array, kept: number): { center: number; scale: number } {
+function consistentMoments(values: Float64Array, keptShare: number): { center: number; scale: number } {
   const center = values.reduce((sum, value) => sum + value) / values.length;
   const squares = values.reduce((sum, value) => sum + (value - center) ** 2, 0);
-  return { center, scale: Math.sqrt((consistencyFactor(kept, 1) * squares) / Math.max(1, values.length - 1)) };
+  return { center, scale: Math.sqrt((consistencyFactor(keptShare, 1) * squares) / Math.max(1, values.length - 1)) };
 }
 
+/** Reweighting keeps this share of normal values, as in the MCD of several variables. */
 const REWEIGHTED_SHARE = 0.975;
 
 /** The reweighted centre and scale, consistent at the normal. The scale is 0 where h values are equal. */
@@ -35,9 +36,9 @@ export function univariateMcd(values: Float64Array, h: number): { center: number
   const sorted = values.toSorted();
   const start = tightestRun(sorted, h);
   const raw = consistentMoments(sorted.subarray(start, start + h), h / values.length);
-  const reach = raw.scale * Math.sqrt(chiSquareQuantile(REWEIGHTED_SHARE, 1));
+  const cutoff = raw.scale * Math.sqrt(chiSquareQuantile(REWEIGHTED_SHARE, 1));
   return consistentMoments(
-    sorted.filter((value) => Math.abs(value - raw.center) <= reach),
+    sorted.filter((value) => Math.abs(value - raw.center) <= cutoff),
     REWEIGHTED_SHARE,
   );
 }

@@ -8,19 +8,34 @@ import { identity, variableMeans, partOf, perItem, valuesOf } from '../common/te
 import { denseFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 
-/** χ² with two degrees at 95%, and the normal's 97.5% point. */
-const REACH = 5.99;
+/** The paper's c, χ² with two degrees at 95%. A point beyond this squared distance is pulled in to it. */
+const ELLIPSE = 5.99;
+/** The normal's 97.5% point, at which single cells are clipped. */
 const CLIP = 1.96;
+/** A pair whose iteration has not settled by then keeps its last value. */
 const MAX_STEPS = 200;
-const TOLERANCE = 1e-8;
+/** The iteration has settled when no cell changes by more than this, which the precision can resolve. */
+const TOLERANCE = { float64: 1e-8, float32: 1e-5 } as const;
+/** The time grows with the number of pairs, and with the cube of the columns in the repair. */
+const MAX_COLUMNS = 2000;
+/** A batch of pairs takes about this many cells for each pair and observation. */
+const CELLS_PER_POINT = 4;
 
-const onesFor = (ops: Ops, pairs: Tensor): Tensor =>
-  ops.upload([1, 1, pairs.shape[2]], new Float64Array(pairs.shape[2]).fill(1));
+/** The 2 × 2 scatters of pairs [P, 2, n]. `variables` lists the two variables of each. */
+type PairScatter = (ops: Ops, pairs: Tensor, variables: Int32Array) => Promise<Tensor>;
 
-/** min(1, √(c/D)) for each observation of each pair [P, 2, n]. */
+const originOf = (ops: Ops): Tensor => ops.upload([1, 2, 1], [0, 0]);
+
+async function covarianceOf(ops: Ops, pairs: Tensor): Promise<Tensor> {
+  const n = pairs.shape[2];
+  const { covariance } = await ops.moments(pairs, ops.upload([1, 1, n], new Float64Array(n).fill(1)));
+  return covariance;
+}
+
+/** min(1, √(c/D)) for each observation of each pair [P, 2, n], where D is its squared distance. */
 async function pullIn(ops: Ops, pairs: Tensor, center: Tensor, scatter: Tensor): Promise<Tensor> {
   const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
-  return ops.sqrt(ops.div(REACH, ops.max(ops.distances(pairs, center, whitener), REACH)));
+  return ops.sqrt(ops.div(ELLIPSE, ops.max(ops.distances(pairs, center, whitener), ELLIPSE)));
 }
 
 /** The covariances [P, 2, 2] after clipping, which is tighter in the two quadrants that hold fewer points. */
@@ -28,65 +43,100 @@ export async function clippedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
   const [count, , n] = pairs.shape;
   const signs = reshape(await ops.sign(pairs), [2 * count, 1, n]);
   const quadrants = await ops.mul(partOf(ops, signs, 0, 2), partOf(ops, signs, 1, 2));
+  // The half gives a tie to the quadrants of equal signs.
   const major = await ops.sign(ops.add(ops.sum(quadrants, 'columns'), 0.5));
   const isMinor = await ops.greater(0, ops.mul(quadrants, major));
-  const share = await variableMeans(ops, isMinor);
-  const loss = await ops.sub(1, ops.div(share, ops.sub(1, share)));
-  const limits = await ops.mul(ops.sub(1, ops.mul(isMinor, loss)), CLIP);
-  return (await ops.moments(await ops.max(ops.min(pairs, limits), ops.mul(limits, -1)), onesFor(ops, pairs)))
-    .covariance;
+  const minorShare = await variableMeans(ops, isMinor);
+  const tightening = await ops.sub(1, ops.div(minorShare, ops.sub(1, minorShare)));
+  const limits = await ops.mul(ops.sub(1, ops.mul(isMinor, tightening)), CLIP);
+  const clipped = await ops.max(ops.min(pairs, limits), ops.mul(limits, -1));
+  return covarianceOf(ops, clipped);
 }
 
+/** The covariances after the points outside the ellipse of `scatter` have been pulled in to it. */
 export async function shrunkenMoments(ops: Ops, pairs: Tensor, scatter: Tensor): Promise<Tensor> {
-  const shrunken = await ops.mul(pairs, pullIn(ops, pairs, ops.upload([1, 2, 1], [0, 0]), scatter));
-  return (await ops.moments(shrunken, onesFor(ops, pairs))).covariance;
+  const shrunken = await ops.mul(pairs, pullIn(ops, pairs, originOf(ops), scatter));
+  return covarianceOf(ops, shrunken);
 }
 
+/** The scatters at which pulling in and refitting change nothing more. */
 export async function iteratedMoments(ops: Ops, pairs: Tensor): Promise<Tensor> {
-  let fit = { center: ops.upload([1, 2, 1], [0, 0]), scatter: identity(ops, 2), change: Infinity };
-  for (let step = 0; step < MAX_STEPS && fit.change > (ops.precision === 'float64' ? TOLERANCE : 1e-5); step++) {
+  let fit = { center: originOf(ops), scatter: identity(ops, 2), change: Infinity };
+  for (let step = 0; step < MAX_STEPS && fit.change > TOLERANCE[ops.precision]; step++) {
     fit = await ops.scope(async (ops) => {
-      const z = await pullIn(ops, pairs, fit.center, fit.scatter);
-      const center = (await ops.moments(pairs, z)).mean;
-      const spread = await ops.mul(ops.sub(pairs, center), z);
-      const scatter = await ops.div(ops.matmul(spread, spread, { transposeB: true }), ops.sumSquares(z, 'columns'));
-      return {
-        center,
-        scatter,
-        change: (await valuesOf(ops, await ops.sub(scatter, fit.scatter))).reduce(
-          (most, cell) => Math.max(most, Math.abs(cell)),
-          0,
-        ),
-      };
+      const weights = await pullIn(ops, pairs, fit.center, fit.scatter);
+      const { mean: center } = await ops.moments(pairs, weights);
+      const shrunken = await ops.mul(ops.sub(pairs, center), weights);
+      const products = await ops.matmul(shrunken, shrunken, { transposeB: true });
+      const scatter = await ops.div(products, ops.sumSquares(weights, 'columns'));
+      const changes = await valuesOf(ops, await ops.sub(scatter, fit.scatter));
+      return { center, scatter, change: changes.reduce((max, cell) => Math.max(max, Math.abs(cell)), 0) };
     });
   }
   return fit.scatter;
 }
 
-/** The matrix with a unit diagonal and each pair's value, made positive by MADs along its eigenvectors. */
-async function repaired(
+/** The variables j and k of every pair with k < j, back to back. */
+function allPairs(p: number): Int32Array {
+  const variables: number[] = [];
+  for (let j = 0; j < p; j++) {
+    for (let k = 0; k < j; k++) variables.push(j, k);
+  }
+  return Int32Array.from(variables);
+}
+
+/** The matrix [1, p, p] with a unit diagonal, and each pair's covariance or correlation beside it. */
+async function pairwiseMatrix(
   ops: Ops,
   u: Tensor,
-  measure: (ops: Ops, pairs: Tensor, lanes: Int32Array) => Promise<Tensor>,
-  asCorrelation: boolean,
+  pairScatter: PairScatter,
+  entries: 'covariances' | 'correlations',
 ): Promise<Tensor> {
   const [, p, n] = u.shape;
-  const all = Int32Array.from(Array.from({ length: p }, (_, j) => Array.from({ length: j }, (_, k) => [j, k])).flat(2));
+  const variables = allPairs(p);
+  const pairsPerBatch = Math.ceil(ops.tileCells / (CELLS_PER_POINT * n));
   const cells = new Float64Array(p * p).fill(1);
-  for (let first = 0, step = 2 * Math.ceil(ops.tileCells / (4 * n)); first < all.length; first += step) {
-    await ops.progress('pairs')(first, all.length);
-    const indices = all.subarray(first, first + step);
-    const found = await ops.scope(async (ops) =>
-      valuesOf(ops, await measure(ops, await ops.gather(u, { rows: { count: 2, indices } }), indices)),
-    );
-    for (let i = 0; i < indices.length; i += 2) {
-      const value = found[2 * i + 1] / (asCorrelation ? Math.sqrt(found[2 * i] * found[2 * i + 3]) : 1) || 0;
-      cells[indices[i] * p + indices[i + 1]] = cells[indices[i + 1] * p + indices[i]] = value;
+  for (let start = 0; start < variables.length; start += 2 * pairsPerBatch) {
+    await ops.progress('pairs')(start, variables.length);
+    const indices = variables.subarray(start, start + 2 * pairsPerBatch);
+    const scatters = await ops.scope(async (ops) => {
+      const pairs = await ops.gather(u, { rows: { count: 2, indices } });
+      return valuesOf(ops, await pairScatter(ops, pairs, indices));
+    });
+    for (let pair = 0; 2 * pair < indices.length; pair++) {
+      const j = indices[2 * pair];
+      const k = indices[2 * pair + 1];
+      const covariance = scatters[4 * pair + 1];
+      const varianceProduct = scatters[4 * pair] * scatters[4 * pair + 3];
+      const entry = (entries === 'correlations' ? covariance / Math.sqrt(varianceProduct) : covariance) || 0;
+      cells[j * p + k] = entry;
+      cells[k * p + j] = entry;
     }
   }
-  const { vectors } = await ops.eigen(ops.upload([1, p, p], cells));
-  const root = await ops.mul(vectors, (await ops.scale(await ops.matmul(vectors, u), 'mad')).scale);
+  return ops.upload([1, p, p], cells);
+}
+
+/** Makes a pairwise matrix positive: the squared MADs of u along its eigenvectors replace its eigenvalues. */
+async function repaired(ops: Ops, u: Tensor, matrix: Tensor): Promise<Tensor> {
+  const { vectors } = await ops.eigen(matrix);
+  const { scale } = await ops.scale(await ops.matmul(vectors, u), 'mad');
+  const root = await ops.mul(vectors, scale);
   return ops.matmul(root, root, { transposeA: true });
+}
+
+/** The paper's I2D: each pair is iterated by itself. */
+async function iteratedScatter(ops: Ops, u: Tensor): Promise<Tensor> {
+  return repaired(ops, u, await pairwiseMatrix(ops, u, iteratedMoments, 'covariances'));
+}
+
+/** The paper's F2D: clipping gives a pilot scatter, and each pair is pulled in to its ellipse under that. */
+async function twoPassScatter(ops: Ops, u: Tensor): Promise<Tensor> {
+  const pilot = await repaired(ops, u, await pairwiseMatrix(ops, u, clippedMoments, 'correlations'));
+  const underPilot: PairScatter = async (ops, pairs, indices) => {
+    const ofPairs = { count: 2, indices };
+    return shrunkenMoments(ops, pairs, await ops.gather(pilot, { rows: ofPairs, columns: ofPairs }));
+  };
+  return repaired(ops, u, await pairwiseMatrix(ops, u, underPilot, 'covariances'));
 }
 
 export const winsorizedEstimator: ScatterEstimator<{ readonly iterate?: boolean }> = {
@@ -96,25 +146,14 @@ export const winsorizedEstimator: ScatterEstimator<{ readonly iterate?: boolean 
     ops.scope(async (ops) => {
       const { host } = ops;
       const { n, p } = sizeOf(sample);
-      requireShape(n >= 3 && p <= 2000, sample, 'winsorized', 'at least 3 rows, and at most 2000 columns', 'mrcd');
+      const needs = `at least 3 rows, and at most ${MAX_COLUMNS} columns`;
+      requireShape(n >= 3 && p <= MAX_COLUMNS, sample, 'winsorized', needs, 'mrcd');
       const scaling = await madScaling(ops, sample);
       const x = host.load([sample.matrix], [scaling]);
       const u = ops.adopt(x);
-      const first = await (iterate ? repaired(ops, u, iteratedMoments, false) : repaired(ops, u, clippedMoments, true));
-      const block = (ops: Ops, indices: Int32Array): Promise<Tensor> =>
-        ops.gather(first, { rows: { count: 2, indices }, columns: { count: 2, indices } });
-      const final = iterate
-        ? first
-        : await repaired(
-            ops,
-            u,
-            async (ops, pairs, lanes) => shrunkenMoments(ops, pairs, await block(ops, lanes)),
-            false,
-          );
-      const scatter = host.upload(final.shape, await valuesOf(ops, final));
-      return {
-        scaling,
-        ...(await denseFit(host, x, host.upload([1, p, 1], new Float64Array(p)), scatter, RIDGE.float64)),
-      };
+      const onDevice = iterate ? await iteratedScatter(ops, u) : await twoPassScatter(ops, u);
+      const scatter = host.upload(onDevice.shape, await valuesOf(ops, onDevice));
+      const medians = host.upload([1, p, 1], new Float64Array(p));
+      return { scaling, ...(await denseFit(host, x, medians, scatter, RIDGE.float64)) };
     }),
 };
