@@ -135,7 +135,7 @@ describe("Croux and Haesbroeck's tables", () => {
     [3, 0.5, 2.457, 0.089, 0.063, 0.595, 0.618],
     [10, 0.5, 1.531, 0.205, 0.191, 0.82, 0.873],
   ])('p = %i, h = %d', (p, h, ...expected) => {
-    const { consistency, raw, reweighted } = efficiencyOf(p, h, undefined, true);
+    const { consistency, raw, reweighted } = efficiencyOf(p, h, { fixedDivisor: true });
     expectClose([consistency, raw.diagonal, raw.offDiagonal], expected.slice(0, 3), 0, 0.001);
     expectClose(Object.values(reweighted!), expected.slice(3), 0, 0.006);
   });
