@@ -88,29 +88,36 @@ export function fitMrcd(ops: Ops, samples: readonly Sample[], options: MrcdEstim
 
   return ops.scope(async (ops) => {
     const { host } = ops;
+    // Step 1: u is the data standardised by medians and Qn.
     const scalings = await robustScalings(host, samples, 'qn');
     const u = host.load(
       samples.map(({ matrix }) => matrix),
       scalings,
     );
+
+    // Step 2: in w the target is the identity.
     const target = await chooseTarget(host, options.target ?? DEFAULTS.target, samples, u);
     const sphered = await sphereByTarget(host, target, u);
     const w = ops.adopt(sphered);
 
-    const starts = await startDistances(ops, sphered === u ? w : await standardiseVariables(ops, w, 'qn'), 'qn');
+    // Step 3: the subset. The starts need standardised variables, which sphering has undone.
+    const z = sphered === u ? w : await standardiseVariables(ops, w, 'qn');
+    const starts = await startDistances(ops, z, 'qn');
     const reduced = await rowSpace(ops, w);
     const search = (ops: Ops, h: number): Promise<Search> =>
       searchMrcd(ops, reduced, starts, { h, p, maxCondition, maxSteps });
     await ops.progress('concentration')(0, 1);
-    const choice = await ops.read(await search(ops, h));
+    const chosen = await ops.read(await search(ops, h));
     const paths = pathSizes && (await mrcdPaths(ops, reduced, p, pathSizes, search));
 
-    return (await refitMrcd(host, u, target, { ...choice, h })).map((fit, i) => ({
+    // Step 4: its estimate.
+    const fits = await refitMrcd(host, u, target, { ...chosen, h });
+    return fits.map((fit, i) => ({
       ...fit,
       scaling: scalings[i],
-      subset: marked(itemAt(choice.subsets, i).data),
-      rho: choice.rho[i],
-      weight: choice.weight[i],
+      subset: marked(itemAt(chosen.subsets, i).data),
+      rho: chosen.rho[i],
+      weight: chosen.weight[i],
       path: paths?.[i],
     }));
   });

@@ -7,7 +7,7 @@ import { identity, itemAt, variableMeans, marked, perItem } from '../common/tens
 import { type Target, targetMatrix } from './target.js';
 
 /** The scatter is ρ T + weight · S, for the covariance S (divisor h) of the rows that `subsets` marks. */
-export interface Choice {
+export interface ChosenSubsets {
   readonly subsets: HostTensor;
   readonly h: number;
   readonly rho: Float64Array;
@@ -20,7 +20,7 @@ async function refitDense(
   host: HostOps,
   u: Tensor,
   target: Target,
-  { subsets, rho, weight }: Choice,
+  { subsets, rho, weight }: ChosenSubsets,
 ): Promise<Refit[]> {
   const { mean: center, covariance } = await host.moments(u, host.upload(subsets.shape, subsets.data));
   const scatter = await host.add(
@@ -28,7 +28,7 @@ async function refitDense(
     host.mul(covariance, perItem(host, weight)),
   );
   const { whitener, logDet } = await host.cholesky(scatter);
-  const all = await host.read({
+  const onHost = await host.read({
     center,
     whitener,
     scatter,
@@ -36,16 +36,21 @@ async function refitDense(
     distances: await host.distances(u, center, whitener),
   });
   return Array.from(rho, (_, i) => ({
-    metric: { center: itemAt(all.center, i), whitener: itemAt(all.whitener, i) },
-    scatter: itemAt(all.scatter, i),
-    logDet: all.logDet.data[i],
-    squaredDistances: itemAt(all.distances, i).data,
+    metric: { center: itemAt(onHost.center, i), whitener: itemAt(onHost.whitener, i) },
+    scatter: itemAt(onHost.scatter, i),
+    logDet: onHost.logDet.data[i],
+    squaredDistances: itemAt(onHost.distances, i).data,
   }));
 }
 
 /** For p > h: the scatter is ρ T + Y Y' for the scaled, centred subset Y [p, h], and only h × h is factorised. */
-async function refitLowRank(host: HostOps, u: Tensor, { correlation }: Target, choice: Choice): Promise<Refit[]> {
-  const { subsets, h, rho, weight } = choice;
+async function refitLowRank(
+  host: HostOps,
+  u: Tensor,
+  { correlation }: Target,
+  chosen: ChosenSubsets,
+): Promise<Refit[]> {
+  const { subsets, h, rho, weight } = chosen;
   const [, p, n] = u.shape;
   const indices = marked(subsets.data).map((cell) => cell % n);
   const rows = await host.gather(u, { columns: { count: h, indices } });
@@ -55,9 +60,10 @@ async function refitLowRank(host: HostOps, u: Tensor, { correlation }: Target, c
   const solved = correlation ? await equicorrelationPower(host, correlation, -1, y) : y;
 
   const ridge = perItem(host, rho);
-  const { whitener, logDet } = await host.cholesky(await host.matmul(y, solved, { transposeA: true }), { ridge });
+  const gram = await host.matmul(y, solved, { transposeA: true });
+  const { whitener, logDet } = await host.cholesky(gram, { ridge });
   const metric = { center, factor: await host.matmul(whitener, solved, { transposeB: true }), rho: ridge, correlation };
-  const all = await host.read({
+  const onHost = await host.read({
     ...metric,
     logDet,
     spread: await host.matmul(identity(host, h), y, { transposeB: true }),
@@ -65,22 +71,24 @@ async function refitLowRank(host: HostOps, u: Tensor, { correlation }: Target, c
   });
 
   return Array.from(rho, (value, i) => {
-    const c = all.correlation?.data[i] ?? 0;
+    const c = onHost.correlation?.data[i] ?? 0;
+    // det(ρ T + Y Y') = det(ρ I + Y' T⁻¹ Y) · ρ^(p − h) · det T, and det T = (1 − c)^(p − 1) · (1 + (p − 1) c).
+    const logDetOverTarget = onHost.logDet.data[i] + (p - h) * Math.log(value);
     return {
       metric: {
-        center: itemAt(all.center, i),
-        factor: itemAt(all.factor, i),
-        rho: itemAt(all.rho, i),
-        ...(all.correlation && { correlation: itemAt(all.correlation, i) }),
+        center: itemAt(onHost.center, i),
+        factor: itemAt(onHost.factor, i),
+        rho: itemAt(onHost.rho, i),
+        ...(onHost.correlation && { correlation: itemAt(onHost.correlation, i) }),
       },
-      scatter: { diagonal: value * (1 - c), common: value * c, weight: 1, factor: itemAt(all.spread, i) },
-      logDet: all.logDet.data[i] + (p - h) * Math.log(value) + (p - 1) * Math.log1p(-c) + Math.log1p((p - 1) * c),
-      squaredDistances: itemAt(all.distances, i).data,
+      scatter: { diagonal: value * (1 - c), common: value * c, weight: 1, factor: itemAt(onHost.spread, i) },
+      logDet: logDetOverTarget + (p - 1) * Math.log1p(-c) + Math.log1p((p - 1) * c),
+      squaredDistances: itemAt(onHost.distances, i).data,
     };
   });
 }
 
-export function refitMrcd(host: HostOps, u: Tensor, target: Target, choice: Choice): Promise<Refit[]> {
-  const refit = u.shape[1] > choice.h && !target.matrix ? refitLowRank : refitDense;
-  return host.scope((host) => refit(host, u, target, choice));
+export function refitMrcd(host: HostOps, u: Tensor, target: Target, chosen: ChosenSubsets): Promise<Refit[]> {
+  const refit = u.shape[1] > chosen.h && !target.matrix ? refitLowRank : refitDense;
+  return host.scope((host) => refit(host, u, target, chosen));
 }

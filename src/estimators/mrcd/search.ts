@@ -54,6 +54,7 @@ export function searchMrcd(ops: Ops, w: Tensor, startDistances: Tensor, options:
   const unbiased = (consistency * h) / (h - 1);
 
   return ops.scope(async (ops) => {
+    // Steps 3.2 to 3.4: the starting subsets, the ρ that each needs, and one ρ for each problem.
     const { mask: starts } = await ops.select(startDistances, h);
     const needed = await shrinkageOfEach(ops, w, starts, unbiased, options);
     const common = Array.from({ length: batch }, (_, i) =>
@@ -62,6 +63,7 @@ export function searchMrcd(ops: Ops, w: Tensor, startDistances: Tensor, options:
     const rho = Float64Array.from(common, ({ rho }) => rho);
     const kept = needed.map((start, i) => Number(start.rho <= rho[Math.floor(i / startCount)]));
 
+    // Step 3.5: C-steps from the starts that need no larger ρ.
     // As in rrcov, the steps divide the covariance by h and the result by h − 1.
     const scale = common.map(({ complement }) => complement * consistency);
     const terms = { scale: perItem(ops, scale), ridge: perItem(ops, rho), active: perItem(ops, kept) };
@@ -69,8 +71,9 @@ export function searchMrcd(ops: Ops, w: Tensor, startDistances: Tensor, options:
     const weight = Float64Array.from(common, ({ complement }) => complement * unbiased);
     if (startCount === 1) return { subsets: ends, rho, weight };
 
-    const { logDet } = await ops.read({ logDet: (await fitSubsets(ops, w, ends, terms)).logDet });
-    const objectives = logDet.data.map((value, start) => (kept[start] ? value : Infinity));
+    // Step 3.6: the subset with the smallest determinant.
+    const { logDet } = await fitSubsets(ops, w, ends, terms);
+    const objectives = (await valuesOf(ops, logDet)).map((value, start) => (kept[start] ? value : Infinity));
     return { subsets: await ops.gather(ends, { items: bestOfEach(objectives, startCount) }), rho, weight };
   });
 }

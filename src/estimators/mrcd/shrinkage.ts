@@ -1,4 +1,4 @@
-/** MRCD's ρ in closed form, in place of the line search of Boudt, Rousseeuw, Vanduffel and Verdonck (2020, step 3.4). */
+/** MRCD's ρ in closed form, in place of the line search of Boudt, Rousseeuw, Vanduffel and Verdonck (2020, step 3.3). */
 
 /** ρ is never quite 0, since concentration may reach a subset that is singular. */
 const MIN_RHO = 1e-6;
@@ -39,7 +39,7 @@ export function neededShrinkage(
 }
 
 /**
- * One ρ for all starts: the largest that exceeds neither their median nor, if that is more, the tolerated ρ.
+ * Step 3.4, one ρ for all starts: the largest that exceeds neither their median nor, if that is more, the tolerated ρ.
  * So a start that outliers have captured cannot inflate it. This is rrcov's rule; the paper takes the bound itself.
  */
 export function commonShrinkage(starts: readonly Shrinkage[]): Shrinkage {

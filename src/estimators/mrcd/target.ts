@@ -19,6 +19,11 @@ export interface Target {
 /** Beyond this many columns the correlations are averaged before the sine, which needs no p × p matrix. */
 const MAX_COLUMNS = 2000;
 
+/** A correlation stays this far inside the range in which T is positive definite. */
+const CORRELATION_MARGIN = 0.01;
+/** A given matrix may miss symmetry by this share of its diagonal cells, as rounding would make it. */
+const SYMMETRY_TOLERANCE = 1e-10;
+
 const sineOf = (correlation: number): number => Math.sin((Math.PI / 2) * correlation);
 
 /** The mean over pairs of columns of sin(πr/2), for Spearman's r. This is the value that rrcov reports. */
@@ -39,7 +44,8 @@ async function meanCorrelations(host: HostOps, u: Tensor): Promise<Float64Array>
 
 /** Keeps T safely positive definite. */
 function admissible(correlation: number, p: number): number {
-  return Math.min(0.99, Math.max(correlation, Math.min(0, 0.01 - 1 / (p - 1))));
+  const lowest = Math.min(0, CORRELATION_MARGIN - 1 / (p - 1));
+  return Math.min(1 - CORRELATION_MARGIN, Math.max(correlation, lowest));
 }
 
 async function givenTarget(
@@ -49,22 +55,21 @@ async function givenTarget(
 ): Promise<Tensor> {
   const refuse = (problem: string): FaroutError =>
     new FaroutError('INVALID_OPTION', `The target matrix must be ${problem}.`);
-  for (const {
-    matrix: { columns: width },
-  } of samples) {
+  for (const { matrix } of samples) {
+    const width = matrix.columns;
     if (rows.length !== width || rows.some((row) => row.length !== width))
       throw refuse(`${width} × ${width}, like the data's columns`);
   }
   const symmetric = (value: number, i: number, j: number): boolean =>
-    Math.abs(value - rows[j][i]) <= 1e-10 * Math.abs(rows[i][i] + rows[j][j]);
+    Math.abs(value - rows[j][i]) <= SYMMETRY_TOLERANCE * Math.abs(rows[i][i] + rows[j][j]);
   if (!rows.every((row, i) => row.every((value, j) => symmetric(value, i, j)))) throw refuse('symmetric');
 
   const p = samples[0].columns.length;
-  const picks = { count: p, indices: Int32Array.from(samples.flatMap(({ columns }) => [...columns])) };
+  const varying = { count: p, indices: Int32Array.from(samples.flatMap(({ columns }) => [...columns])) };
   const whole = host.upload([1, rows.length, rows.length], rows.flat());
   const { deficiency } = await host.read({ deficiency: (await host.cholesky(whole)).deficiency });
   if (deficiency.data[0] > 0) throw refuse('positive definite');
-  return host.gather(whole, { rows: picks, columns: picks });
+  return host.gather(whole, { rows: varying, columns: varying });
 }
 
 export function chooseTarget(
@@ -77,12 +82,8 @@ export function chooseTarget(
   return host.scope(async (host) => {
     if (typeof option !== 'string') return { matrix: await givenTarget(host, option, samples) };
     if (option === 'identity' || p === 1) return {};
-    return {
-      correlation: perItem(
-        host,
-        (await meanCorrelations(host, u)).map((c) => admissible(c, p)),
-      ),
-    };
+    const correlations = (await meanCorrelations(host, u)).map((c) => admissible(c, p));
+    return { correlation: perItem(host, correlations) };
   });
 }
 
@@ -91,7 +92,8 @@ function helmert(host: HostOps, p: number): Tensor {
   const rows = new Float64Array(p * p).fill(1 / Math.sqrt(p), 0, p);
   for (let k = 1; k < p; k++) {
     const unit = 1 / Math.sqrt(k * (k + 1));
-    rows.fill(unit, k * p, k * p + k)[k * p + k] = -k * unit;
+    rows.fill(unit, k * p, k * p + k);
+    rows[k * p + k] = -k * unit;
   }
   return host.upload([1, p, p], rows);
 }
