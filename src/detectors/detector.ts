@@ -49,7 +49,7 @@ export interface Findings {
   readonly steps?: readonly TestStep[];
   /** For `cellwise`: the flagged cells, with their standardised residuals. */
   readonly cells?: readonly { readonly row: number; readonly column: string; readonly residual: number }[];
-  /** For `cellwise` with groups: for each group, the shares of its rows that follow each group's law. */
+  /** For `cellwise` with groups: for each group, the shares of its rows that follow each group's distribution. */
   readonly mixing?: { readonly groups: string[]; readonly shares: number[][] };
 }
 

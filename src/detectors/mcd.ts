@@ -16,6 +16,7 @@ export interface Level {
   readonly alpha?: number;
 }
 
+/** The customary level, that of the 97.5% point. */
 const ALPHA = 0.025;
 
 function byDistance<Options extends ReweightOptions>(

@@ -6,7 +6,7 @@ import { takeRows } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { loadRows, type Sample, sizeOf } from '../../estimators/common/sample.js';
 
-export interface Pool {
+export interface LoadedPool {
   /** [1, p, size], standardised. */
   readonly pool: Tensor;
   /** All rows, where they fit on the device at once. */
@@ -20,7 +20,7 @@ export async function loadPool(
   scaling: Scaling,
   size: number,
   random: Random,
-): Promise<Pool> {
+): Promise<LoadedPool> {
   const { n, p } = sizeOf(sample);
   const rows = random.sample(n, size);
   if (size < n && n * p > ops.tileCells) return { pool: await loadRows(ops, takeRows(sample.matrix, rows), scaling) };

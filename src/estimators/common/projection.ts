@@ -2,7 +2,7 @@
 import type { Ops } from '../../backend/ops.js';
 import { identityScaling } from '../../core/scaling.js';
 import { type Matrix, range, sliceRows } from '../../core/matrix.js';
-import { loadRows, robustScalings } from './sample.js';
+import { loadRows, MIN_TILE_ROWS, robustScalings } from './sample.js';
 
 /** The bases' columns as the rows of one matrix, each variable's entry times its unit. */
 function stack(bases: readonly Matrix[], units: Float64Array, total: number): Float64Array {
@@ -14,8 +14,7 @@ function stack(bases: readonly Matrix[], units: Float64Array, total: number): Fl
   return stacked;
 }
 
-const largest = (values: Float64Array): number =>
-  values.reduce((most, value) => Math.max(most, Math.abs(value)), 0) || 1;
+const largest = (values: Float64Array): number => values.reduce((max, value) => Math.max(max, Math.abs(value)), 0) || 1;
 
 /**
  * X R for each basis R (p × d). For a float32 device the columns are centred on their medians and the sizes brought
@@ -28,25 +27,27 @@ export function project(ops: Ops, matrix: Matrix, bases: readonly Matrix[]): Pro
 
   return ops.scope(async (ops) => {
     const sample = { matrix, columns: range(0, p) };
-    const exact = ops.precision === 'float64';
-    const scaling = exact ? identityScaling(sample.columns) : (await robustScalings(ops.host, [sample], 'mad'))[0];
+    const isFloat64 = ops.precision === 'float64';
+    const scaling = isFloat64 ? identityScaling(sample.columns) : (await robustScalings(ops.host, [sample], 'mad'))[0];
     const weights = stack(bases, scaling.scale, total);
     const shifts = stack(bases, scaling.center, total);
     const offsets = Array.from({ length: total }, (_, k) =>
       shifts.subarray(k * p, (k + 1) * p).reduce((a, b) => a + b),
     );
-    const sizes = offsets.map((_, k) => (exact ? 1 : largest(weights.subarray(k * p, (k + 1) * p))));
+    const sizes = offsets.map((_, k) => (isFloat64 ? 1 : largest(weights.subarray(k * p, (k + 1) * p))));
     const directions = ops.upload(
       [1, total, p],
       weights.map((weight, cell) => weight / sizes[Math.floor(cell / p)]),
     );
 
-    const step = Math.max(64, Math.floor(ops.tileCells / Math.max(p, total)));
+    const step = Math.max(MIN_TILE_ROWS, Math.floor(ops.tileCells / Math.max(p, total)));
     for (let start = 0; start < n; start += step) {
       await ops.progress('projecting')(start, n);
       const rows = sliceRows(matrix, start, Math.min(n, start + step));
       const { tile } = await ops.scope(async (ops) => {
-        const x = exact ? ops.adopt(ops.host.load([rows], [scaling], Infinity)) : await loadRows(ops, rows, scaling);
+        const x = isFloat64
+          ? ops.adopt(ops.host.load([rows], [scaling], Infinity))
+          : await loadRows(ops, rows, scaling);
         return ops.read({ tile: await ops.matmul(x, directions, { transposeA: true, transposeB: true }) });
       });
       let first = 0;

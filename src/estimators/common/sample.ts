@@ -34,9 +34,12 @@ export function requireShape(holds: boolean, sample: Sample, method: string, nee
 
 /** Raw cells are clamped only so far that their differences stay finite. */
 const RAW_LIMIT = 1e306;
+/** A scale divides, so it stays above the numbers that underflow. */
 const MIN_SCALE = 1e-300;
 /** Long tables are scaled a group of columns at a time, to bound the copy at 256 MB. */
 const GROUP_CELLS = 1 << 25;
+/** However wide the rows are, a tile has this many, or the time would go into calls. */
+export const MIN_TILE_ROWS = 64;
 
 /** Medians and robust scales for samples of one size. */
 export async function robustScalings(
@@ -68,7 +71,8 @@ export async function robustScalings(
 
 /** A scaling that keeps the geometry of the data: each column is centred, and all share the largest scale. */
 function commonUnit(scaling: Scaling): Scaling {
-  return { ...scaling, scale: scaling.scale.slice().fill(scaling.scale.reduce((a, b) => Math.max(a, b))) };
+  const largest = scaling.scale.reduce((a, b) => Math.max(a, b));
+  return { ...scaling, scale: scaling.scale.map(() => largest) };
 }
 
 /** Medians, with MADs as scales or else one common unit. */
@@ -84,7 +88,7 @@ export function loadRows(ops: Ops, matrix: Matrix, scaling: Scaling): Promise<Te
 
 /** All rows on the device, in tiles [1, p, nᵢ] that it can hold. */
 export async function loadTiles(ops: Ops, matrix: Matrix, scaling: Scaling): Promise<Tensor[]> {
-  const step = Math.max(64, Math.floor(ops.tileCells / scaling.columns.length));
+  const step = Math.max(MIN_TILE_ROWS, Math.floor(ops.tileCells / scaling.columns.length));
   const tiles: Tensor[] = [];
   for (let start = 0; start < matrix.rows; start += step) {
     tiles.push(await loadRows(ops, sliceRows(matrix, start, Math.min(matrix.rows, start + step)), scaling));
@@ -92,16 +96,18 @@ export async function loadTiles(ops: Ops, matrix: Matrix, scaling: Scaling): Pro
   return tiles;
 }
 
-/** A seeded sample of at most `most` rows, standardised, as a block [1, p, m]. */
+/** A seeded sample of at most `maxRows` rows, standardised, as a host tensor [1, p, m]. */
 export function referenceRows(
   ops: Ops,
   { matrix }: Sample,
   scaling: Scaling,
-  most: number,
+  maxRows: number,
   seed: number,
 ): Promise<HostTensor> {
   const rows =
-    matrix.rows > most ? takeRows(matrix, randomStream(seed, Stream.referenceRows).sample(matrix.rows, most)) : matrix;
+    matrix.rows > maxRows
+      ? takeRows(matrix, randomStream(seed, Stream.referenceRows).sample(matrix.rows, maxRows))
+      : matrix;
   return ops.host.scope(async (host) => (await host.read({ rows: host.load([rows], [scaling]) })).rows);
 }
 

@@ -3,9 +3,12 @@ import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Scaling } from '../../core/scaling.js';
 import { type Matrix, range, sliceRows, takeColumns } from '../../core/matrix.js';
-import { loadRows } from './sample.js';
+import { loadRows, MIN_TILE_ROWS } from './sample.js';
 import { hasMetadata, type RowMetadata, takeMetadata } from '../../core/row-metadata.js';
 import { sliceColumns, valuesOf } from './tensors.js';
+
+/** A tile's rows are a multiple of this, so that they fill whole SIMD vectors. */
+const ROW_MULTIPLE = 8;
 
 export interface Scorer {
   /** The most cells per row of any tensor that `score` makes, which sets how many rows it gets at a time. */
@@ -13,7 +16,7 @@ export interface Scorer {
   /** Whether it works in float64 on the host, whatever the backend. */
   readonly onHost?: boolean;
   /** Scores [1, 1, n] for standardised rows [1, p, n]. A row's score depends on no other row. */
-  score(ops: Ops, x: Tensor, side: RowMetadata): Promise<Tensor>;
+  score(ops: Ops, x: Tensor, metadata: RowMetadata): Promise<Tensor>;
 }
 
 /** Turns standardised rows [1, p, n] into the variables that a method measures distances in. */
@@ -25,23 +28,24 @@ export function scoreRows(
   scorer: Scorer,
   scaling: Scaling,
   matrix: Matrix,
-  { resident, ...side }: RowMetadata & { resident?: Tensor } = {},
+  { resident, ...metadata }: RowMetadata & { resident?: Tensor } = {},
 ): Promise<Float64Array> {
   const { rows } = matrix;
   const ops = scorer.onHost ? device.host : device;
-  const step = Math.max(64, Math.floor(ops.tileCells / Math.max(scorer.width, scaling.columns.length) / 8) * 8);
+  const width = Math.max(scorer.width, scaling.columns.length);
+  const tileRows = Math.max(MIN_TILE_ROWS, Math.floor(ops.tileCells / width / ROW_MULTIPLE) * ROW_MULTIPLE);
   return ops.scope(async (ops: Ops) => {
     const scores = new Float64Array(rows);
-    for (let start = 0; start < rows; start += step) {
+    for (let start = 0; start < rows; start += tileRows) {
       await ops.progress('scoring')(start, rows);
-      const end = Math.min(rows, start + step);
+      const end = Math.min(rows, start + tileRows);
       await ops.scope(async (ops) => {
         const x = resident
           ? await sliceColumns(ops, resident, start, end)
           : await loadRows(ops, sliceRows(matrix, start, end), scaling);
-        const own = hasMetadata(side) ? takeMetadata(side, range(start, end)) : {};
-        const observed = own.observed && takeColumns(own.observed, scaling.columns);
-        scores.set(await valuesOf(ops, await scorer.score(ops, x, { ...own, observed })), start);
+        const ofTile = hasMetadata(metadata) ? takeMetadata(metadata, range(start, end)) : {};
+        const observed = ofTile.observed && takeColumns(ofTile.observed, scaling.columns);
+        scores.set(await valuesOf(ops, await scorer.score(ops, x, { ...ofTile, observed })), start);
       });
     }
     await ops.progress('scoring')(rows, rows);

@@ -1,5 +1,12 @@
 /** Small compositions of kernels that many estimators share. */
-import { type HostTensor, type IndexLists, reshape, sameIndices, type ScaleEstimator, type Tensor } from '../../backend/contract.js';
+import {
+  type HostTensor,
+  type IndexLists,
+  reshape,
+  sameIndices,
+  type ScaleEstimator,
+  type Tensor,
+} from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { type Matrix, range } from '../../core/matrix.js';
 
@@ -18,7 +25,7 @@ export function hostVariables(values: ArrayLike<number>): HostTensor {
   return { shape: [1, values.length, 1], data: Float64Array.from(values) };
 }
 
-/** One item of a block, sharing its memory. */
+/** One item of a host tensor, sharing its memory. */
 export function itemAt({ shape: [, rows, columns], data }: HostTensor, item: number): HostTensor {
   return { shape: [1, rows, columns], data: data.subarray(item * rows * columns, (item + 1) * rows * columns) };
 }
@@ -42,12 +49,12 @@ export function partOf(ops: Ops, joined: Tensor, index: number, count: number): 
   return ops.gather(joined, { items });
 }
 
-/** Each lane's mean, as [B, r, 1]. */
+/** Each variable's mean, as [B, r, 1]. */
 export async function variableMeans(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.div(ops.sum(x, 'columns'), x.shape[2]);
 }
 
-/** Each lane less its robust centre, over its robust scale. A constant lane becomes 0. */
+/** Each variable less its robust centre, over its robust scale. A constant variable becomes 0. */
 export function standardiseVariables(ops: Ops, x: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const { center, scale } = await ops.scale(x, estimator);
@@ -92,13 +99,13 @@ export async function sliceColumns(ops: Ops, x: Tensor, start: number, end: numb
   return end - start === x.shape[2] ? x : ops.gather(x, { columns: sameIndices(range(start, end)) });
 }
 
-/** Lanes whose products are correlations. */
+/** Centred variables of length 1, whose products are correlations. */
 export async function unitVariables(ops: Ops, x: Tensor): Promise<Tensor> {
   const centred = await ops.sub(x, variableMeans(ops, x));
   return ops.div(centred, ops.sqrt(ops.sumSquares(centred, 'columns')));
 }
 
-/** 2r − 1 for each cell's mid-rank r in its lane. */
+/** 2r − 1 for each cell's mid-rank r in its variable. */
 export function doubledRanks(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) => ops.rank(await ops.sort(x), x, 'both'));
 }
@@ -111,7 +118,7 @@ export function indexListsOf(lists: readonly Int32Array[]): IndexLists {
   return { count, indices };
 }
 
-/** Each lane's lower quartile, median and upper quartile, as [B, r, 3]. */
+/** Each variable's lower quartile, median and upper quartile, as [B, r, 3]. */
 export function quartiles(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) =>
     ops.concat([await ops.quantile(x, 0.25), await ops.quantile(x, 0.5), await ops.quantile(x, 0.75)], 'columns'),
@@ -128,7 +135,7 @@ export function leastOf(values: Float64Array, count: number): Int32Array {
     .slice(0, count);
 }
 
-/** The lanes of each item, made orthonormal by two rounds of Cholesky QR. */
+/** The tensor rows of each item, made orthonormal by two rounds of Cholesky QR. */
 export function orthonormalRows(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const round = async (y: Tensor): Promise<Tensor> =>
@@ -157,6 +164,10 @@ export function transposeOf(ops: Ops, x: Tensor): Promise<Tensor> {
 /** The observations of x [1, p, n] as the rows of a matrix. */
 export async function rowsOf(ops: Ops, x: Tensor): Promise<Matrix> {
   const [, columns, rows] = x.shape;
-  const lanes = await valuesOf(ops, x);
-  return { data: lanes.map((_, cell) => lanes[(cell % columns) * rows + Math.floor(cell / columns)]), rows, columns };
+  const byVariable = await valuesOf(ops, x);
+  return {
+    data: byVariable.map((_, cell) => byVariable[(cell % columns) * rows + Math.floor(cell / columns)]),
+    rows,
+    columns,
+  };
 }

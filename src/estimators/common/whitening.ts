@@ -8,9 +8,9 @@ import { madScaling, requireShape, type Sample, sizeOf } from './sample.js';
 import { marked, rowsOf, valuesOf } from './tensors.js';
 
 /** A cell farther out counts as this many scales, or it would leave nothing of its column in a covariance. */
-const LIMIT = 1e5;
+const MAX_CELL = 1e5;
 
-export interface Whitened {
+export interface WhitenedData {
   /** [1, q, n], with mean 0 and covariance I (divisor n). */
   readonly y: Tensor;
   /** y = whitener · (x − mean), with a row for each variable that does not depend on those before it. */
@@ -19,7 +19,7 @@ export interface Whitened {
   readonly independent: Int32Array;
 }
 
-export function whiten(host: HostOps, x: Tensor): Promise<Whitened> {
+export function whiten(host: HostOps, x: Tensor): Promise<WhitenedData> {
   const n = x.shape[2];
   return host.scope(async (host) => {
     const { mean, covariance } = await host.moments(x, host.upload([1, 1, n], new Float64Array(n).fill(1)));
@@ -32,13 +32,13 @@ export function whiten(host: HostOps, x: Tensor): Promise<Whitened> {
   });
 }
 
-export interface Domain {
+export interface ShapeLimits {
   readonly method: string;
   readonly maxColumns: number;
   readonly maxRows?: number;
 }
 
-export function requireTall(sample: Sample, { method, maxColumns, maxRows = Infinity }: Domain): void {
+export function requireTall(sample: Sample, { method, maxColumns, maxRows = Infinity }: ShapeLimits): void {
   const { n, p } = sizeOf(sample);
   requireShape(n > p + 2, sample, method, 'at least 3 more rows than columns', 'ensemble');
   requireShape(p <= maxColumns, sample, method, `at most ${maxColumns} columns`, 'ensemble');
@@ -46,12 +46,16 @@ export function requireTall(sample: Sample, { method, maxColumns, maxRows = Infi
 }
 
 /** The standardised data as a host tensor, without the columns that are combinations of others. */
-export async function regularData(ops: Ops, sample: Sample, domain: Domain): Promise<{ scaling: Scaling; u: Tensor }> {
-  requireTall(sample, domain);
+export async function regularData(
+  ops: Ops,
+  sample: Sample,
+  limits: ShapeLimits,
+): Promise<{ scaling: Scaling; u: Tensor }> {
+  requireTall(sample, limits);
   const { host } = ops;
   const whole = await madScaling(ops, sample);
   const { independent } = await host.scope(async (host) => ({
-    independent: (await whiten(host, host.load([sample.matrix], [whole], LIMIT))).independent,
+    independent: (await whiten(host, host.load([sample.matrix], [whole], MAX_CELL))).independent,
   }));
   const isKept = (_: number, j: number): boolean => independent.includes(j);
   const dependent = [...whole.columns]
@@ -64,7 +68,7 @@ export async function regularData(ops: Ops, sample: Sample, domain: Domain): Pro
     center: whole.center.filter(isKept),
     scale: whole.scale.filter(isKept),
   };
-  return { scaling, u: host.load([sample.matrix], [scaling], LIMIT) };
+  return { scaling, u: host.load([sample.matrix], [scaling], MAX_CELL) };
 }
 
 /** A host tensor [1, p, n] as a sample, for an estimator that takes one. */
