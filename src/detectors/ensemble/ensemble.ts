@@ -1,16 +1,16 @@
 /** The default method: an ensemble of small MRCD fits, on transformed columns and with checks for gross evidence. */
 import type { Detector } from '../detector.js';
 import { explainTable } from './explain/explain.js';
-import { type Family, familyScorer } from './families.js';
+import { type MrcdFamily, familyScorer } from './families.js';
 import { fitTable } from './fit.js';
 import { ENSEMBLE_PARAMETERS, type EnsembleOptions } from './options.js';
 import { fitPlain } from './plain.js';
 import { tableScorer, type TableState, tableView } from './score.js';
 
 /** The plain ensemble's state is its families alone, as in every model of format version 1. */
-type State = TableState | readonly Family[];
+type State = TableState | readonly MrcdFamily[];
 
-const isPlain = (state: State): state is readonly Family[] => Array.isArray(state);
+const isPlain = (state: State): state is readonly MrcdFamily[] => Array.isArray(state);
 
 export const ensemble: Detector<EnsembleOptions, State> = {
   summary: 'Many small MRCD fits, with checks for gross errors: the default, for any table',

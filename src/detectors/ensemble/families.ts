@@ -10,7 +10,7 @@ import { type Random, randomStream, Stream } from '../../core/random.js';
 import { subsetSize } from '../../estimators/scatter/fit.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import { marked, indexListsOf, quartiles, sumOf } from '../../estimators/common/tensors.js';
-import { fitMembers, type MemberSettings, SCALE_FLOOR } from './members.js';
+import { fitMembers, type MrcdMemberSettings, SCALE_FLOOR } from './members.js';
 import { DEFAULTS, type EnsembleOptions, WIDE_CELLS } from './options.js';
 import { drawSketch, sketchMatrix, softened } from './sketches.js';
 
@@ -26,7 +26,7 @@ interface Space {
   readonly variables: IndexLists;
 }
 
-export interface Family extends Space {
+export interface MrcdFamily extends Space {
   readonly center: HostTensor;
   readonly whitener: HostTensor;
   /** [1, 1, members]. They sum to 1 over all families. */
@@ -69,8 +69,8 @@ async function fitFamily(
   pool: Tensor,
   { space, streams }: { space: Space; streams: Random[] },
   m: number,
-  settings: MemberSettings,
-): Promise<{ family: Family; sums: Tensor } | undefined> {
+  settings: MrcdMemberSettings,
+): Promise<{ family: MrcdFamily; sums: Tensor } | undefined> {
   const { variables } = space;
   const rows = indexListsOf(streams.map((random) => random.sample(pool.shape[2], m)));
   const directions = indexListsOf(streams.map((random) => random.sample(m, Math.min(m, DIRECTIONS))));
@@ -104,14 +104,14 @@ export async function fitFamilies(
   pool: Tensor,
   options: EnsembleOptions,
   seed: number,
-): Promise<{ families: Family[]; heldOut: Tensor }> {
+): Promise<{ families: MrcdFamily[]; heldOut: Tensor }> {
   const { members = DEFAULTS.members, subsample = DEFAULTS.subsample, dimension = DEFAULTS.dimension } = options;
   const [, p, size] = pool.shape;
   const m = Math.min(size, subsample);
   const h = subsetSize(options.h ?? DEFAULTS.h, m, Math.floor);
   const settings = { h, maxCondition: options.maxCondition ?? DEFAULTS.maxCondition };
 
-  const fits: { family: Family; sums: Tensor }[] = [];
+  const fits: { family: MrcdFamily; sums: Tensor }[] = [];
   for (const [step, draws] of drawSpaces(p, members, dimension, seed).entries()) {
     await ops.progress('fitting')(step, 2);
     const fit = await ops.scope((ops) => fitFamily(ops, pool, draws, m, settings));
@@ -131,9 +131,9 @@ export async function fitFamilies(
   return { families, heldOut: await ops.div(ops.sum(ops.concat(sums, 'rows'), 'rows'), total) };
 }
 
-export function familyScorer(ops: Ops, families: readonly Family[]): Scorer {
+export function familyScorer(ops: Ops, families: readonly MrcdFamily[]): Scorer {
   const resident = families.map((family) => ({ ...ops.uploadAll(family), view: viewer(ops, family) }));
-  const widthOf = ({ weights, sketches, variables }: Family): number =>
+  const widthOf = ({ weights, sketches, variables }: MrcdFamily): number =>
     Math.max(
       weights.data.length / MEMBERS_PER_CELL,
       sketches ? (sketches.indices.length / sketches.count) * variables.count : 0,

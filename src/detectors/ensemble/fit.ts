@@ -14,7 +14,7 @@ import { fitFilling } from './filling.js';
 import { fitGrouping } from './grouping.js';
 import { placeLandmarks } from './landmarks.js';
 import { DEFAULTS, type EnsembleOptions, poolSize } from './options.js';
-import { drawnIn, type Layout, rowReader, type Rows } from './rows.js';
+import { drawnIn, type VariableLayout, rowReader, type Rows } from './rows.js';
 import { type Core, coreScorer, type TableState } from './score.js';
 import { fitWholeRow } from './whole-row.js';
 
@@ -23,23 +23,23 @@ const NARROW_COLUMNS = 8;
 const WIDER_POOL_ROWS = 2048;
 
 /** Standardised rows [1, all variables, n] on the host, and which of their cells were there. */
-interface Pool {
+interface HostPool {
   readonly x: Tensor;
   readonly observed?: Matrix;
 }
 
-function loadPool(host: HostOps, { matrix, observed }: Sample, { scaling }: TableVariables, rows: Int32Array): Pool {
+function loadPool(host: HostOps, { matrix, observed }: Sample, { scaling }: TableVariables, rows: Int32Array): HostPool {
   return {
     x: host.load([takeRows(matrix, rows)], [scaling]),
     observed: observed && takeColumns(takeRows(observed, rows), scaling.columns),
   };
 }
 
-function read(host: HostOps, layout: Layout, { x, observed }: Pool): Promise<Rows> {
+function read(host: HostOps, layout: VariableLayout, { x, observed }: HostPool): Promise<Rows> {
   return rowReader(host, layout)(host, x, observed);
 }
 
-async function fitLayout(host: HostOps, pool: Pool, variables: TableVariables, random: Random): Promise<Layout> {
+async function fitLayout(host: HostOps, pool: HostPool, variables: TableVariables, random: Random): Promise<VariableLayout> {
   const { measured, factors, watched } = variables;
   const flags = factors.filter(({ source }) => source === 'number').length;
   const bends = measured.flatMap(({ bend }, variable) => (bend ? [{ ...bend, variable }] : []));
@@ -61,10 +61,10 @@ const SMOOTHED_ROWS = 1024;
 /** Some rows of the pool with each coarse value moved at random within its step, if any column is coarse. */
 async function smoothedPool(
   host: HostOps,
-  pool: Pool,
+  pool: HostPool,
   variables: TableVariables,
   random: Random,
-): Promise<Pool | undefined> {
+): Promise<HostPool | undefined> {
   const steps = variables.measured.map(({ minSpread, tiedShare }) =>
     minSpread > MIN_COARSE_STEP && 1 - tiedShare > MIN_VARYING_SHARE ? minSpread : 0,
   );
@@ -81,7 +81,7 @@ async function smoothedPool(
   };
 }
 
-function scoresOf(ops: Ops, core: Core, { x, observed }: Pool): Promise<Float64Array> {
+function scoresOf(ops: Ops, core: Core, { x, observed }: HostPool): Promise<Float64Array> {
   return ops.scope(async (ops) => {
     const rows = await rowReader(ops, core.layout)(ops, ops.adopt(x), observed);
     return valuesOf(ops, await coreScorer(ops, core).score(ops, rows));
@@ -91,7 +91,7 @@ function scoresOf(ops: Ops, core: Core, { x, observed }: Pool): Promise<Float64A
 /** Scores are logarithms, so a row is far out from this far above the cutoff, in distances from median to cutoff. */
 const FAR_STEP = 0.55;
 
-function groupsOf({ grouping, measured }: Layout): Fit<unknown>['judgedWithin'] {
+function groupsOf({ grouping, measured }: VariableLayout): Fit<unknown>['judgedWithin'] {
   return (
     grouping && Array.from(grouping.variables, (variable, k) => ({ variable, factor: measured + grouping.factors[k] }))
   );

@@ -5,7 +5,7 @@ import { madOfDistances, sortedDistances, sortedQuantile } from '../../core/sort
 import { partsOf } from '../../core/vectors.js';
 import { hostVariables, valuesOf } from '../../estimators/common/tensors.js';
 import type { Factor } from '../../profile/types.js';
-import { type Grouping, indicators, levelsOf, type Rows } from './rows.js';
+import { type GroupScaling, indicators, levelsOf, type Rows } from './rows.js';
 
 /** Factors are tried, those of few levels first, until they have this many levels in all. It keeps the time linear. */
 const MAX_LEVELS = 256;
@@ -100,7 +100,7 @@ function levelSpreads(byLevel: readonly number[][]): Spread[] {
   return [whole, ...own, whole];
 }
 
-export function fitGrouping(host: HostOps, rows: Rows, factors: readonly Factor[]): Promise<Grouping | undefined> {
+export function fitGrouping(host: HostOps, rows: Rows, factors: readonly Factor[]): Promise<GroupScaling | undefined> {
   return host.scope(async (host) => {
     if (!rows.codes) return undefined;
     const chosen = await dividingFactors(host, rows, rows.codes, factors);

@@ -13,7 +13,7 @@ export interface Draws {
   readonly directions: IndexLists;
 }
 
-export interface MemberSettings {
+export interface MrcdMemberSettings {
   readonly h: number;
   readonly maxCondition: number;
 }
@@ -29,7 +29,7 @@ async function fitFrom(
   ops: Ops,
   y: Tensor,
   start: Tensor,
-  settings: MemberSettings,
+  settings: MrcdMemberSettings,
   maxSteps: number,
 ): Promise<SubsetFit & { subsets: Tensor; weight: Float64Array }> {
   const { subsets, rho, weight } = await searchMrcd(ops, y, start, {
@@ -49,7 +49,7 @@ async function fitFrom(
  * Projection outlyingness [B, 1, m] along directions through rows, after whitening by the rows nearest the median.
  * A tight cluster of outliers can capture that pilot fit, but not the direction that points at the cluster.
  */
-async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings: MemberSettings): Promise<Tensor> {
+async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings: MrcdMemberSettings): Promise<Tensor> {
   const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), settings, 0);
   const white = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
   const through = await ops.gather(white, { columns: directions });
@@ -79,7 +79,7 @@ export function fitMembers(
   ops: Ops,
   view: Tensor,
   { variables, rows, directions }: Draws,
-  settings: MemberSettings,
+  settings: MrcdMemberSettings,
 ): Promise<SubsetFit & { logs: Tensor }> {
   const { h } = settings;
   const size = view.shape[2];

@@ -5,7 +5,7 @@ import { madScaling, type Sample } from '../../estimators/common/sample.js';
 import { quartiles, valuesOf } from '../../estimators/common/tensors.js';
 import type { Fit } from '../detector.js';
 import { loadPool } from '../common/pool.js';
-import { type Family, fitFamilies } from './families.js';
+import { type MrcdFamily, fitFamilies } from './families.js';
 import { type EnsembleOptions, poolSize } from './options.js';
 
 /** The cutoff lies this many interquartile ranges above the median of the pool's held-out scores. */
@@ -18,7 +18,7 @@ export async function fitPlain(
   sample: Sample,
   options: EnsembleOptions,
   seed: number,
-): Promise<Fit<readonly Family[]>> {
+): Promise<Fit<readonly MrcdFamily[]>> {
   const scaling = await madScaling(ops, sample);
   const size = poolSize(sample, options);
   const { pool, resident } = await loadPool(ops, sample, scaling, size, randomStream(seed, Stream.pool));

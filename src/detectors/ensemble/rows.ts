@@ -7,20 +7,20 @@ import { perVariable } from '../../estimators/common/tensors.js';
 import { fillMissing } from './filling.js';
 
 /** How the standardised variables are laid out and transformed: measurements, flags, categories, then constants. */
-export interface Layout {
+export interface VariableLayout {
   readonly measured: number;
   readonly flags: number;
   readonly categories: number;
   readonly watched: number;
   /** The skewed measurements. */
   readonly bends: readonly (Bend & { readonly variable: number })[];
-  readonly grouping?: Grouping;
+  readonly grouping?: GroupScaling;
   /** The loadings from which missing cells are filled. */
   readonly filling?: HostTensor;
 }
 
 /** The measurements that are standardised again within the levels of a flag or category. */
-export interface Grouping {
+export interface GroupScaling {
   readonly variables: Int32Array;
   readonly factors: Int32Array;
   /** Where each variable's level 0 is in the two tables. The unknown level comes before it, the unseen one last. */
@@ -72,7 +72,7 @@ export async function replaceVariables(
 }
 
 /** `applyBend` for a tile. */
-function bender(ops: Ops, bends: Layout['bends']): (ops: Ops, x: Tensor) => Promise<Tensor> {
+function bender(ops: Ops, bends: VariableLayout['bends']): (ops: Ops, x: Tensor) => Promise<Tensor> {
   if (bends.length === 0) return async (_ops, x) => x;
   const variables = Int32Array.from(bends, ({ variable }) => variable);
   const field = (pick: (bend: Bend) => number): Tensor => perVariable(ops, bends.map(pick));
@@ -89,7 +89,7 @@ function bender(ops: Ops, bends: Layout['bends']): (ops: Ops, x: Tensor) => Prom
     });
 }
 
-function grouper(ops: Ops, grouping: Grouping): (ops: Ops, x: Tensor, codes: Tensor) => Promise<Tensor> {
+function grouper(ops: Ops, grouping: GroupScaling): (ops: Ops, x: Tensor, codes: Tensor) => Promise<Tensor> {
   const { variables, factors, offsets, centers, scales } = ops.uploadAll(grouping);
   return (ops, x, codes) =>
     ops.scope(async (ops) => {
@@ -108,7 +108,7 @@ async function flagCodes(ops: Ops, flags: Tensor, observed: Tensor | undefined):
 }
 
 /** Puts the layout on the device. The reader takes standardised rows [1, all variables, n]. */
-export function rowReader(ops: Ops, layout: Layout): RowReader {
+export function rowReader(ops: Ops, layout: VariableLayout): RowReader {
   const { measured, flags, categories, watched } = layout;
   const bend = bender(ops, layout.bends);
   const group = layout.grouping && grouper(ops, layout.grouping);
@@ -170,14 +170,14 @@ export async function drawnIn(ops: Ops, { values, linear }: Rows): Promise<Tenso
 }
 
 /** Levels of factors, each of which gives one indicator variable. */
-export interface Levels {
+export interface IndicatorLevels {
   readonly factors: Int32Array;
   /** [1, levels, 1] */
   readonly codes: HostTensor;
 }
 
 /** Every level of these factors. */
-export function levelsOf(factors: readonly number[], levelCount: (factor: number) => number): Levels {
+export function levelsOf(factors: readonly number[], levelCount: (factor: number) => number): IndicatorLevels {
   const codes = Float64Array.from(factors.flatMap((factor) => [...range(0, levelCount(factor))]));
   return {
     factors: Int32Array.from(factors.flatMap((factor) => new Array<number>(levelCount(factor)).fill(factor))),

@@ -4,16 +4,16 @@ import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Scorer, View } from '../../estimators/common/scorer.js';
 import { checker, type Checks, largestRatio } from './checks/checks.js';
-import { type Family, familyScorer } from './families.js';
-import { type Layout, drawnIn, rowReader, type Rows } from './rows.js';
+import { type MrcdFamily, familyScorer } from './families.js';
+import { type VariableLayout, drawnIn, rowReader, type Rows } from './rows.js';
 import type { Landmarks } from './landmarks.js';
 import { MAX_PROTOTYPES } from './k-means.js';
 import { type WholeRowMember, wholeRowScorer } from './whole-row.js';
 
 /** The members, and the variables that they see. */
 export interface Core {
-  readonly layout: Layout;
-  readonly families: readonly Family[];
+  readonly layout: VariableLayout;
+  readonly families: readonly MrcdFamily[];
   readonly wholeRow?: WholeRowMember;
 }
 

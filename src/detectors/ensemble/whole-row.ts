@@ -31,19 +31,19 @@ const MIN_TALLY_SHARE = 0.9;
 /** A column whose scale is small by chance would otherwise decide the direction of growth. */
 const MAX_GROWTH = 5;
 
-interface Whitened {
+interface TallFit {
   readonly whitener: HostTensor;
   /** [1, p, prototypes], whitened. */
   readonly prototypes: HostTensor;
 }
 
-interface Wide extends References {
+interface WideFit extends References {
   /** For a table of counts: the unit direction [1, p, 1] in which a row moves when all its counts grow alike. */
   readonly size?: HostTensor;
 }
 
 export interface WholeRowMember {
-  readonly fit: Whitened | Wide;
+  readonly fit: TallFit | WideFit;
   /** Its share of the score. */
   readonly weight: number;
   /** It is added to ln(1 + d²), to give it the median of the other members. */
@@ -87,7 +87,7 @@ export function wholeRowScorer(
 }
 
 /** Rows of counts, such as sequencing samples, differ in their totals without being unusual. */
-async function fitWide(host: HostOps, x: Tensor, summaries: readonly NumberSummary[]): Promise<Wide> {
+async function fitWide(host: HostOps, x: Tensor, summaries: readonly NumberSummary[]): Promise<WideFit> {
   const isCounts = summaries.filter(({ isTally }) => isTally).length >= MIN_TALLY_SHARE * summaries.length;
   const growth = summaries.map(({ center, scale }) => Math.min(center / scale, MAX_GROWTH));
   const length = lengthOf(growth);
@@ -95,7 +95,7 @@ async function fitWide(host: HostOps, x: Tensor, summaries: readonly NumberSumma
   return { ...(await fitReferences(host, await wideView(host, x, size && host.upload(size.shape, size.data)))), size };
 }
 
-async function fitWhitened(host: HostOps, x: Tensor, random: Random): Promise<Whitened> {
+async function fitTall(host: HostOps, x: Tensor, random: Random): Promise<TallFit> {
   const y = await softened(host, x);
   const n = y.shape[2];
   const { covariance } = await host.moments(y, host.upload([1, 1, n], new Float64Array(n).fill(1)));
@@ -106,7 +106,7 @@ async function fitWhitened(host: HostOps, x: Tensor, random: Random): Promise<Wh
 }
 
 /** How much larger ln d² is for a new row than for one of the n that fitted the covariance and the prototypes. */
-function optimismOf({ prototypes }: Whitened, n: number): number {
+function optimismOf({ prototypes }: TallFit, n: number): number {
   const [, p, count] = prototypes.shape;
   // Each prototype is the mean of its rows, and has chosen them too, so it counts twice.
   const fitted = p + 2 * count;
@@ -150,7 +150,7 @@ export function fitWholeRow(
     const ordinary = leastOf(others, Math.ceil(FITTED_SHARE[shape] * n)).filter((row) => others[row] <= fence);
     const chosen = someOf(ordinary, MAX_FITTED_ROWS[shape], random);
     const y = await host.gather(x, { columns: sameIndices(chosen) });
-    const fit = isTall ? await fitWhitened(host, y, random) : await fitWide(host, y, summaries);
+    const fit = isTall ? await fitTall(host, y, random) : await fitWide(host, y, summaries);
 
     const optimism = 'prototypes' in fit ? optimismOf(fit, chosen.length) : 0;
     const isChosen = maskOf(chosen, n);

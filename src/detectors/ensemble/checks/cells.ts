@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../../../backend/ops.js';
 import { hostVariables } from '../../../estimators/common/tensors.js';
 import { undoBend } from '../../../profile/skew.js';
 import type { NumberSummary } from '../../../profile/types.js';
-import { type Layout, replaceVariables, type Rows, takeVariables } from '../rows.js';
+import { type VariableLayout, replaceVariables, type Rows, takeVariables } from '../rows.js';
 import {
   criticalValue,
   limitOf,
@@ -34,7 +34,7 @@ export interface CellCheck {
 export async function fitCells(
   host: HostOps,
   { values, observed }: Rows,
-  { grouping, bends }: Layout,
+  { grouping, bends }: VariableLayout,
   summaries: readonly NumberSummary[],
 ): Promise<CellCheck> {
   const [, p, n] = values.shape;

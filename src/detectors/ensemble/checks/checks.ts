@@ -5,7 +5,7 @@ import { range } from '../../../core/matrix.js';
 import { randomStream, someOf, Stream } from '../../../core/random.js';
 import { maskOf, valuesOf } from '../../../estimators/common/tensors.js';
 import type { TableVariables } from '../../../profile/types.js';
-import type { Layout, Rows } from '../rows.js';
+import type { VariableLayout, Rows } from '../rows.js';
 import { type CellCheck, cellRatios, fitCells } from './cells.js';
 import { logarithmsOf } from './design.js';
 import { changeRatio, changeRatios, fitLevels, type LevelCheck, levelRatios } from './levels.js';
@@ -49,7 +49,7 @@ async function soundRows(
 export function fitChecks(
   host: HostOps,
   rows: Rows,
-  { layout, variables, references }: { layout: Layout; variables: TableVariables; references?: Int32Array },
+  { layout, variables, references }: { layout: VariableLayout; variables: TableVariables; references?: Int32Array },
   seed: number,
 ): Promise<Checks> {
   const [, p, n] = rows.values.shape;

@@ -3,7 +3,7 @@ import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { Ops } from '../../../backend/ops.js';
 import { hostVariables } from '../../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../../profile/types.js';
-import { indicators, type Levels, replaceVariables, type Rows, takeVariables } from '../rows.js';
+import { indicators, type IndicatorLevels, replaceVariables, type Rows, takeVariables } from '../rows.js';
 
 /** The logarithm is asinh(x / unit), which is defined for any x. With the unit this far below the column, they agree. */
 const LOG_UNIT_SHARE = 1e-3;
@@ -23,9 +23,9 @@ export interface Logarithms {
 }
 
 /** The variables of a fit: the measurements, some of them in logarithms, and then indicators. */
-export interface Design {
+export interface RelationDesign {
   readonly logarithms?: Logarithms;
-  readonly levels?: Levels;
+  readonly levels?: IndicatorLevels;
 }
 
 /** The gain makes a logarithm's slope 1 at the median, so that it keeps the scale of its variable. */
@@ -45,7 +45,7 @@ export function logarithmsOf(summaries: readonly NumberSummary[]): Logarithms | 
   };
 }
 
-export function designer(ops: Ops, design: Design): (ops: Ops, rows: Rows) => Promise<Tensor> {
+export function designer(ops: Ops, design: RelationDesign): (ops: Ops, rows: Rows) => Promise<Tensor> {
   const logarithms = design.logarithms && ops.uploadAll(design.logarithms);
   const levels = design.levels && ops.uploadAll(design.levels);
   return (ops, { raw, codes }) =>

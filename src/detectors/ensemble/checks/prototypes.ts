@@ -8,7 +8,7 @@ import type { Random } from '../../../core/random.js';
 import { marked, perVariable } from '../../../estimators/common/tensors.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { findPrototypes, MAX_PROTOTYPES } from '../k-means.js';
-import { type Layout, type Rows, takeVariables } from '../rows.js';
+import { type VariableLayout, type Rows, takeVariables } from '../rows.js';
 import { ordinaryExtreme, sizesOf, sortedVariables } from './limits.js';
 
 /** There is a prototype for every so many rows. */
@@ -52,7 +52,7 @@ function nearestDistances(ops: Ops, fit: OnDevice<Prototypes>, rows: Rows): Prom
 export function fitPrototypes(
   host: HostOps,
   rows: Rows,
-  { summaries, layout, eligible }: { summaries: readonly NumberSummary[]; layout: Layout; eligible: Int32Array },
+  { summaries, layout, eligible }: { summaries: readonly NumberSummary[]; layout: VariableLayout; eligible: Int32Array },
   random: Random,
 ): Promise<PrototypeCheck | undefined> {
   const grouped = new Set(layout.grouping?.variables);

@@ -41,7 +41,7 @@ export interface Regressions {
 }
 
 /** What one unit of response k adds to its residual. */
-export function ownWeight({ weights, responses }: Regressions, k: number): number {
+export function responseWeight({ weights, responses }: Regressions, k: number): number {
   return weights.data[k * weights.shape[2] + responses[k]];
 }
 

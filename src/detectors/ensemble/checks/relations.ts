@@ -9,7 +9,7 @@ import { maskOf } from '../../../estimators/common/tensors.js';
 import type { NumberSummary, TableVariables } from '../../../profile/types.js';
 import { factorsWithin } from '../grouping.js';
 import { levelsOf, type Rows } from '../rows.js';
-import { type Design, designer, type Logarithms } from './design.js';
+import { type RelationDesign, designer, type Logarithms } from './design.js';
 import {
   bounded,
   boundByShoulder,
@@ -21,7 +21,7 @@ import {
   sortedVariables,
   widenForRows,
 } from './limits.js';
-import { fitTrimmed, heldOut, ownWeight, type Regressions, residualsOf, studentised } from './regressions.js';
+import { fitTrimmed, heldOut, responseWeight, type Regressions, residualsOf, studentised } from './regressions.js';
 
 /** The fit takes time with the square of its variables, levels included. */
 const MAX_VARIABLES = 200;
@@ -30,7 +30,7 @@ const SPARE_ROWS = 7;
 /** A group of rows that misses a relation by less than this share of a column's scale shows its curvature, not errors. */
 const MATERIAL_ERROR = 0.1;
 
-export interface RelationCheck extends Design, Regressions {
+export interface RelationCheck extends RelationDesign, Regressions {
   readonly limits: Limits;
 }
 
@@ -45,10 +45,10 @@ async function fitLimits(
   summaries: readonly NumberSummary[],
 ): Promise<Limits> {
   const sorted = await sortedVariables(host, residuals, observed);
-  const material = sorted.map((_, k) => MATERIAL_ERROR * ownWeight(fit, k));
+  const material = sorted.map((_, k) => MATERIAL_ERROR * responseWeight(fit, k));
   const own = sorted.map((values, k) => {
     // A coarse column cannot miss by less than half a step.
-    const halfStep = 0.5 * summaries[fit.responses[k]].minSpread * ownWeight(fit, k);
+    const halfStep = 0.5 * summaries[fit.responses[k]].minSpread * responseWeight(fit, k);
     return limitOf(values, critical, Math.max(1, halfStep / critical), material[k]);
   });
   const bounds = own.map((limit, k) =>
@@ -109,7 +109,7 @@ function withResponses(check: RelationCheck, kept: Int32Array): RelationCheck {
 export function closestOf(checks: readonly RelationCheck[]): RelationCheck[] {
   function toleranceOf(check: RelationCheck, variable: number): number {
     const k = check.responses.indexOf(variable);
-    return k < 0 ? Infinity : (check.limits.below.data[k] + check.limits.above.data[k]) / ownWeight(check, k);
+    return k < 0 ? Infinity : (check.limits.below.data[k] + check.limits.above.data[k]) / responseWeight(check, k);
   }
   return checks.flatMap((check) => {
     const isClosest = (variable: number): boolean =>

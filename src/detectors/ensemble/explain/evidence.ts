@@ -9,12 +9,12 @@ import { prototypeDistances } from '../checks/prototypes.js';
 import { blame, type Evidence, type RelationEvidence, relationEvidence } from './relations.js';
 import { heldOutFit } from '../references.js';
 import { WEAKEST_RATIO } from '../score.js';
-import { at, eachRow, givenAt, objectedTo, type Tile } from './tile.js';
+import { at, eachRow, givenAt, objectedTo, type ExplainedTile } from './tile.js';
 
 /** A row between clusters is explained by the columns in which it is at least this far from the nearest. */
 const MIN_CLUSTER_DEVIATIONS = 2;
 
-function cellEvidence(tile: Tile, row: number): Evidence[] {
+function cellEvidence(tile: ExplainedTile, row: number): Evidence[] {
   const { model, values, units, ratios } = tile;
   const { center, spread } = model.state.checks.cells.limits;
   return objectedTo(ratios.cells, row).map((variable) => {
@@ -30,7 +30,7 @@ function cellEvidence(tile: Tile, row: number): Evidence[] {
   });
 }
 
-async function spikeEvidence(host: HostOps, tile: Tile): Promise<Evidence[][]> {
+async function spikeEvidence(host: HostOps, tile: ExplainedTile): Promise<Evidence[][]> {
   const { spikes } = tile.model.state.checks;
   if (!spikes) return eachRow(tile, () => []);
   const { linear } = tile.rows;
@@ -50,7 +50,7 @@ async function spikeEvidence(host: HostOps, tile: Tile): Promise<Evidence[][]> {
   );
 }
 
-async function prototypeEvidence(host: HostOps, tile: Tile): Promise<Evidence[][]> {
+async function prototypeEvidence(host: HostOps, tile: ExplainedTile): Promise<Evidence[][]> {
   const check = tile.model.state.checks.prototypes;
   if (!check) return eachRow(tile, () => []);
   const { distances } = await host.read({
@@ -79,7 +79,7 @@ async function prototypeEvidence(host: HostOps, tile: Tile): Promise<Evidence[][
 }
 
 /** For each row, the evidence on its measurements: one piece a column, by the check that says most about it. */
-export async function measuredEvidence(host: HostOps, tile: Tile): Promise<Evidence[][]> {
+export async function measuredEvidence(host: HostOps, tile: ExplainedTile): Promise<Evidence[][]> {
   const { scaling, names, state } = tile.model;
   const { raw } = await host.read({ raw: tile.rows.raw });
   const isClamped = (row: number, j: number): boolean => Math.abs(at(raw, j, row)) >= EXPLAINED_LIMIT;
@@ -109,7 +109,7 @@ export async function measuredEvidence(host: HostOps, tile: Tile): Promise<Evide
 }
 
 /** Values that the training rows did not have, in flags, categories and constants. */
-export function noveltyReasons({ model, given, ratios }: Tile, row: number): Reason[] {
+export function noveltyReasons({ model, given, ratios }: ExplainedTile, row: number): Reason[] {
   const { scaling, names, state } = model;
   const { measured, flags, categories } = state.layout;
   function reason(variable: number, text: string): Reason {

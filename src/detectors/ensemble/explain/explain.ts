@@ -8,12 +8,12 @@ import { type Departure, departures, EXPLAINED_LIMIT } from '../../../explanatio
 import type { Explainer } from '../../detector.js';
 import { measuredEvidence, noveltyReasons } from './evidence.js';
 import type { Evidence } from './relations.js';
-import { at, eachRow, givenAt, loadTile, type Model, type Tile } from './tile.js';
+import { at, eachRow, givenAt, loadTile, type ExplainableTable, type ExplainedTile } from './tile.js';
 
 /** The departures that are left when each cell that a check has predicted is given that value. */
 async function remainingDepartures(
   host: HostOps,
-  tile: Tile,
+  tile: ExplainedTile,
   evidence: Evidence[][],
   top: number,
 ): Promise<Evidence[][]> {
@@ -51,7 +51,7 @@ async function remainingDepartures(
   );
 }
 
-export function explainTable(model: Model): Explainer {
+export function explainTable(model: ExplainableTable): Explainer {
   return async (host, given, top) => {
     const tile = await loadTile(host, model, given);
     const evidence = await measuredEvidence(host, tile);

@@ -53,7 +53,7 @@ export function shortRelation(covariance: HostTensor, response: number, fullVari
 }
 
 /** One predictor of a relation. */
-export interface Term {
+export interface RelationTerm {
   readonly variable: number;
   readonly name: string;
   /** In the columns' own units, or between their logarithms. */
@@ -63,20 +63,20 @@ export interface Term {
 }
 
 /** The terms that enter as in a plain sum or difference; in logarithms, as in a product or ratio. */
-export function unitTerms(terms: readonly Term[]): Term[] {
+export function unitTerms(terms: readonly RelationTerm[]): RelationTerm[] {
   return terms.filter(
     ({ coefficient, isAlike }) => isAlike && Math.abs(Math.abs(coefficient) - 1) < COEFFICIENT_TOLERANCE,
   );
 }
 
-export function formulaOf(terms: readonly Term[], inLogarithms: boolean): string {
+export function formulaOf(terms: readonly RelationTerm[], inLogarithms: boolean): string {
   const [plus, minus] = inLogarithms ? [' × ', ' / '] : [' + ', ' − '];
   const added = terms.filter(({ coefficient }) => coefficient > 0).map(({ name }) => name);
   const taken = terms.filter(({ coefficient }) => coefficient < 0).map(({ name }) => minus + name);
   return `${added.join(plus)}${taken.join('')} ${terms.length === 1 ? 'is' : 'gives'}`;
 }
 
-export function predictorsOf(terms: readonly Term[]): string {
+export function predictorsOf(terms: readonly RelationTerm[]): string {
   const names = [...new Set(terms.map(({ name }) => name))];
   if (names.length > MAX_LISTED_NAMES) return 'the other columns suggest';
   return `${listAll(names)} ${names.length === 1 ? 'predicts' : 'predict'}`;

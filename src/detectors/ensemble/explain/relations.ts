@@ -5,9 +5,9 @@ import { range } from '../../../core/matrix.js';
 import type { Finding } from '../../../core/reason.js';
 import { designer } from '../checks/design.js';
 import { limitRatios } from '../checks/limits.js';
-import { ownWeight, residualsOf, studentised } from '../checks/regressions.js';
+import { responseWeight, residualsOf, studentised } from '../checks/regressions.js';
 import type { RelationCheck } from '../checks/relations.js';
-import { formulaOf, predictorsOf, shortRelation, type Term, unitTerms } from './formula.js';
+import { formulaOf, predictorsOf, shortRelation, type RelationTerm, unitTerms } from './formula.js';
 import type { Rows } from '../rows.js';
 
 /** A cell that a check objects to. */
@@ -31,7 +31,7 @@ interface Columns {
 
 /** One response's regression, in the terms of the table. */
 interface Equation {
-  readonly terms: Term[];
+  readonly terms: RelationTerm[];
   /** The cell, in its own units, whose variable is this far below that of `cell`. */
   lowered(cell: number, by: number): number;
   readonly inLogarithms: boolean;
@@ -44,7 +44,7 @@ function equationOf(check: RelationCheck, k: number, { scaling, names, measured 
   const perUnit = (j: number): number => (logarithms.has(j) ? scaling.center[j] : 1) / scaling.scale[j];
   const inLogarithms = logarithms.has(response);
 
-  function termOf([j, slope]: [number, number]): Term {
+  function termOf([j, slope]: [number, number]): RelationTerm {
     const isLevel = j >= measured;
     const variable = isLevel ? measured + (check.levels?.factors[j - measured] ?? 0) : j;
     return {
@@ -58,7 +58,7 @@ function equationOf(check: RelationCheck, k: number, { scaling, names, measured 
     ? scaling.scale[response] / check.logarithms.slope.data[check.logarithms.variables.indexOf(response)]
     : 1;
   return {
-    terms: Array.from(shortRelation(check.covariance, response, ownWeight(check, k) ** -2), termOf),
+    terms: Array.from(shortRelation(check.covariance, response, responseWeight(check, k) ** -2), termOf),
     inLogarithms,
     lowered: (cell, by) =>
       inLogarithms ? unit * Math.sinh(Math.asinh(cell / unit) - by / perUnit(response)) : cell - by / perUnit(response),
@@ -114,7 +114,7 @@ export async function relationEvidence(
     const variable = check.responses[k];
     const cell = k * n + row;
     const value = cellAt(row, variable);
-    const fitted = equation.lowered(value, residuals.data[cell] / ownWeight(check, k));
+    const fitted = equation.lowered(value, residuals.data[cell] / responseWeight(check, k));
     return {
       variable,
       ...expectation(equation, (predictor) => cellAt(row, predictor), value, fitted),

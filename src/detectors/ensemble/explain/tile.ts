@@ -9,11 +9,11 @@ import { rowReader, type Rows } from '../rows.js';
 import { type TableState, WEAKEST_RATIO } from '../score.js';
 import { type Units, unitsOf } from './units.js';
 
-export type Model = Explainable<TableState>;
+export type ExplainableTable = Explainable<TableState>;
 
 /** Blocks are [1, variables, n]. */
-export interface Tile {
-  readonly model: Model;
+export interface ExplainedTile {
+  readonly model: ExplainableTable;
   readonly given: ExplainedRows;
   readonly rows: Rows;
   readonly values: HostTensor;
@@ -27,7 +27,7 @@ export const at = (block: HostTensor | undefined, variable: number, row: number)
 export const givenAt = ({ data, columns }: Matrix, row: number, variable: number): number =>
   data[row * columns + variable];
 
-export const eachRow = <Item>({ given }: Tile, of: (row: number) => Item): Item[] =>
+export const eachRow = <Item>({ given }: ExplainedTile, of: (row: number) => Item): Item[] =>
   Array.from({ length: given.rows }, (_, row) => of(row));
 
 /** The variables of a block whose ratio in this row counts as evidence. */
@@ -35,7 +35,7 @@ export function objectedTo(ratios: HostTensor | undefined, row: number): number[
   return [...range(0, ratios?.shape[1] ?? 0)].filter((variable) => at(ratios, variable, row) >= WEAKEST_RATIO);
 }
 
-export async function loadTile(host: HostOps, model: Model, given: ExplainedRows): Promise<Tile> {
+export async function loadTile(host: HostOps, model: ExplainableTable, given: ExplainedRows): Promise<ExplainedTile> {
   const { scaling, state } = model;
   const p = given.columns;
   const isComplete = !given.data.some(Number.isNaN);
