@@ -16,6 +16,8 @@ import { drawSketch, sketchMatrix, softened } from './sketches.js';
 
 /** A member's start looks along this many directions. */
 const DIRECTIONS = 32;
+/** One member in this many sees all columns, so that a wrong cell in any of them shows. */
+const WHOLE_SPACE_PERIOD = 4;
 /** The CPU stores no member's distances. Another device does so briefly, and has room for this many times a tile. */
 const MEMBERS_PER_CELL = 3;
 
@@ -33,58 +35,71 @@ export interface MrcdFamily extends Space {
   readonly weights: HostTensor;
 }
 
-/** Three members in four see two thirds of the columns. Each fourth sees all columns, through a sketch if need be. */
-function drawSpaces(
-  p: number,
-  members: number,
-  dimension: number,
-  seed: number,
-): { space: Space; streams: Random[] }[] {
+/** A space, and the random stream of each member in it. */
+interface DrawnSpace {
+  readonly space: Space;
+  readonly streams: readonly Random[];
+}
+
+/** Every member sees all p columns: as they are, or through a sketch where there are more than d. */
+function drawWholeSpace(p: number, d: number, streams: readonly Random[]): DrawnSpace {
+  const isSketched = p > d;
+  // The view holds its sketches one after another, d variables each. In very wide data, members share them.
+  const sketchCount = isSketched ? Math.max(1, Math.floor(WIDE_CELLS / (d * p))) : 1;
+  const variablesOf = (sketch: number): Int32Array => range(sketch * d, (sketch + 1) * d);
+  const variables = indexListsOf(streams.map((_, member) => variablesOf(member % sketchCount)));
+  if (!isSketched) return { space: { soft: false, variables }, streams };
+  const sketches = indexListsOf(streams.slice(0, sketchCount).map((random) => drawSketch(p, d, random)));
+  return { space: { soft: false, variables, sketches }, streams };
+}
+
+/** Every member sees a random two thirds of the softened columns, and at most d. */
+function drawPartialSpace(p: number, d: number, streams: readonly Random[]): DrawnSpace {
+  const count = Math.min(d, Math.ceil((2 * p) / 3));
+  const variables = indexListsOf(streams.map((random) => random.sample(p, count)));
+  return { space: { soft: true, variables }, streams };
+}
+
+function drawSpaces(p: number, { members, dimension }: { members: number; dimension: number }, seed: number): DrawnSpace[] {
   const streams = Array.from({ length: members }, (_, member) => randomStream(seed, Stream.ensembleMember, member));
-  const [partial, whole] = [false, true].map((fourth) => streams.filter((_, member) => (member % 4 === 0) === fourth));
+  const whole = streams.filter((_, member) => member % WHOLE_SPACE_PERIOD === 0);
+  const partial = streams.filter((_, member) => member % WHOLE_SPACE_PERIOD !== 0);
   const d = Math.min(p, dimension);
-  const count = p > d ? Math.max(1, Math.floor(WIDE_CELLS / (d * p))) : 1;
-  const variablesOf = (member: number): Int32Array => range((member % count) * d, ((member % count) + 1) * d);
-  const wholeSpace = {
-    soft: false,
-    variables: indexListsOf(whole.map((_, member) => variablesOf(member))),
-    ...(p > d && { sketches: indexListsOf(whole.slice(0, count).map((random) => drawSketch(p, d, random))) }),
-  };
-  if (partial.length === 0) return [{ space: wholeSpace, streams: whole }];
-  const variables = indexListsOf(partial.map((random) => random.sample(p, Math.min(d, Math.ceil((2 * p) / 3)))));
-  return [
-    { space: wholeSpace, streams: whole },
-    { space: { soft: true, variables }, streams: partial },
-  ];
+  const spaces = [drawWholeSpace(p, d, whole)];
+  if (partial.length > 0) spaces.push(drawPartialSpace(p, d, partial));
+  return spaces;
 }
 
 function viewer(ops: Ops, { soft, sketches, variables }: Space): (ops: Ops, x: Tensor) => Promise<Tensor> {
   const sketch = sketches && sketchMatrix(ops, sketches, variables.count);
-  return async (ops, x) => (soft ? softened(ops, x) : sketch ? ops.matmul(sketch, x) : x);
+  return async (ops, x) => {
+    if (soft) return softened(ops, x);
+    return sketch ? ops.matmul(sketch, x) : x;
+  };
 }
 
 /** Fits a family and drops the members that degenerate. The weights, 1 / IQR, do not yet sum to 1. */
 async function fitFamily(
   ops: Ops,
   pool: Tensor,
-  { space, streams }: { space: Space; streams: Random[] },
+  { space, streams }: DrawnSpace,
   m: number,
   settings: MrcdMemberSettings,
 ): Promise<{ family: MrcdFamily; sums: Tensor } | undefined> {
   const { variables } = space;
   const rows = indexListsOf(streams.map((random) => random.sample(pool.shape[2], m)));
   const directions = indexListsOf(streams.map((random) => random.sample(m, Math.min(m, DIRECTIONS))));
-  const fit = await fitMembers(ops, await viewer(ops, space)(ops, pool), { variables, rows, directions }, settings);
+  const view = await viewer(ops, space)(ops, pool);
+  const fit = await fitMembers(ops, view, { variables, rows, directions }, settings);
 
   const { spread, deficiency } = await ops.read({ spread: await quartiles(ops, fit.logs), deficiency: fit.deficiency });
-  const all = deficiency.data.map((count, i) =>
-    count > 0 ? 0 : 1 / (spread.data[3 * i + 2] - spread.data[3 * i] + SCALE_FLOOR),
-  );
-  const items = marked(all);
+  const iqrOf = (member: number): number => spread.data[3 * member + 2] - spread.data[3 * member];
+  const allWeights = deficiency.data.map((count, member) => (count > 0 ? 0 : 1 / (iqrOf(member) + SCALE_FLOOR)));
+  const items = marked(allWeights);
   if (items.length === 0) return undefined;
   const weights = ops.upload(
     [1, 1, items.length],
-    Float64Array.from(items, (i) => all[i]),
+    Float64Array.from(items, (i) => allWeights[i]),
   );
   const family = await ops.read({
     ...space,
@@ -112,7 +127,7 @@ export async function fitFamilies(
   const settings = { h, maxCondition: options.maxCondition ?? DEFAULTS.maxCondition };
 
   const fits: { family: MrcdFamily; sums: Tensor }[] = [];
-  for (const [step, draws] of drawSpaces(p, members, dimension, seed).entries()) {
+  for (const [step, draws] of drawSpaces(p, { members, dimension }, seed).entries()) {
     await ops.progress('fitting')(step, 2);
     const fit = await ops.scope((ops) => fitFamily(ops, pool, draws, m, settings));
     if (fit) fits.push(fit);

@@ -6,7 +6,7 @@ import { fitSubsets, type SubsetFit } from '../../estimators/scatter/concentrati
 import { heldOutSquaredDistances } from '../../estimators/scatter/held-out.js';
 import { perItem } from '../../estimators/common/tensors.js';
 
-/** What was drawn for each member: lanes of the view, rows of the pool, and which of its rows give directions. */
+/** What was drawn for each member: variables of the view, rows of the pool, and which of its rows give directions. */
 export interface Draws {
   readonly variables: IndexLists;
   readonly rows: IndexLists;
@@ -29,20 +29,15 @@ async function fitFrom(
   ops: Ops,
   y: Tensor,
   start: Tensor,
-  settings: MrcdMemberSettings,
-  maxSteps: number,
+  settings: MrcdMemberSettings & { maxSteps: number },
 ): Promise<SubsetFit & { subsets: Tensor; weight: Float64Array }> {
   const { subsets, rho, weight } = await searchMrcd(ops, y, start, {
     ...settings,
     p: y.shape[1],
-    maxSteps,
     minRho: MIN_RHO,
   });
-  return {
-    subsets,
-    weight,
-    ...(await fitSubsets(ops, y, subsets, { scale: perItem(ops, weight), ridge: perItem(ops, rho) })),
-  };
+  const fit = await fitSubsets(ops, y, subsets, { scale: perItem(ops, weight), ridge: perItem(ops, rho) });
+  return { subsets, weight, ...fit };
 }
 
 /**
@@ -50,12 +45,12 @@ async function fitFrom(
  * A tight cluster of outliers can capture that pilot fit, but not the direction that points at the cluster.
  */
 async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings: MrcdMemberSettings): Promise<Tensor> {
-  const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), settings, 0);
-  const white = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
-  const through = await ops.gather(white, { columns: directions });
-  const lengths = await ops.add(ops.sqrt(ops.sumSquares(through, 'rows')), SCALE_FLOOR);
-  const along = await ops.matmul(ops.div(through, lengths), white, { transposeA: true });
-  const deviations = await ops.abs(ops.sub(along, ops.quantile(along, 0.5)));
+  const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), { ...settings, maxSteps: 0 });
+  const whitened = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
+  const throughRows = await ops.gather(whitened, { columns: directions });
+  const lengths = await ops.add(ops.sqrt(ops.sumSquares(throughRows, 'rows')), SCALE_FLOOR);
+  const projections = await ops.matmul(ops.div(throughRows, lengths), whitened, { transposeA: true });
+  const deviations = await ops.abs(ops.sub(projections, ops.quantile(projections, 0.5)));
   const scales = await ops.add(ops.quantile(deviations, 0.5), SCALE_FLOOR);
   return ops.largest(ops.div(deviations, scales), 'rows');
 }
@@ -68,8 +63,11 @@ async function subsetsInPool(
   size: number,
 ): Promise<Tensor> {
   const batch = subsets.shape[0];
+  // Each pool row's place in a member's subsample. A row outside it gets the place m, where a 0 is appended.
   const places = new Int32Array(batch * size).fill(m);
-  indices.forEach((row, cell) => (places[Math.floor(cell / m) * size + row] = cell % m));
+  for (let member = 0; member < batch; member++) {
+    for (let place = 0; place < m; place++) places[member * size + indices[member * m + place]] = place;
+  }
   const padded = await ops.concat([subsets, perItem(ops, new Float64Array(batch))], 'columns');
   return ops.gather(padded, { columns: { count: size, indices: places } });
 }
@@ -86,7 +84,7 @@ export function fitMembers(
   return ops.scope(async (ops) => {
     const y = await ops.gather(view, { rows: variables, columns: rows });
     const start = await ops.scope((ops) => depthStart(ops, y, directions, settings));
-    const { subsets, weight, ...fit } = await fitFrom(ops, y, start, settings, STEPS);
+    const { subsets, weight, ...fit } = await fitFrom(ops, y, start, { ...settings, maxSteps: STEPS });
 
     const distances = await ops.distances(view, fit.center, fit.whitener, { variables });
     const inPool = await subsetsInPool(ops, subsets, rows, size);

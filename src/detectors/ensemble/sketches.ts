@@ -12,15 +12,18 @@ export function softened(ops: Ops, x: Tensor): Promise<Tensor> {
 }
 
 /**
- * A sketch deals all p columns into d signed sums of near equal size, so that a member sees every column.
+ * A sketch compresses p columns to d, by adding them in random groups of near equal size with random signs (a
+ * CountSketch), so that one wrong cell still shows.
  * Column j goes to sum |code[j]| − 1, with the code's sign.
  */
 export function drawSketch(p: number, d: number, random: Random): Int32Array {
   const codes = new Int32Array(p);
+  // The codes are shuffled as they are made (Fisher and Yates, inside out).
   for (let j = 0; j < p; j++) {
     const place = random.integer(j + 1);
     codes[j] = codes[place];
-    codes[place] = (1 + (j % d)) * (random.uniform() < 0.5 ? -1 : 1);
+    const sign = random.uniform() < 0.5 ? -1 : 1;
+    codes[place] = sign * (1 + (j % d));
   }
   return codes;
 }
@@ -31,7 +34,8 @@ export function sketchMatrix(ops: Ops, { count: p, indices: codes }: IndexLists,
   codes.forEach((code, cell) => {
     const sum = Math.abs(code) - 1;
     const row = Math.floor(cell / p) * d + sum;
-    weights[row * p + (cell % p)] = Math.sign(code) / Math.sqrt(Math.ceil((p - sum) / d));
+    const columnsInSum = Math.ceil((p - sum) / d);
+    weights[row * p + (cell % p)] = Math.sign(code) / Math.sqrt(columnsInSum);
   });
   return ops.upload([1, weights.length / p, p], weights);
 }
