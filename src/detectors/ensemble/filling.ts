@@ -13,6 +13,7 @@ import { perItem, sumOf, valuesOf } from '../../estimators/common/tensors.js';
 const MAX_COMPONENTS = 8;
 /** The components come from this many rows; from fewer in a wide table, where each row adds to an eigenproblem. */
 const MAX_ROWS = { narrow: 1024, wide: 64 };
+/** A table of more columns than this is wide. */
 const MAX_NARROW_COLUMNS = 64;
 /** Where there are at least this many complete rows with no far cell, the others stay out of the fit. */
 const MIN_COMPLETE_ROWS = 12;
@@ -20,7 +21,10 @@ const MIN_COMPLETE_ROWS = 12;
 const FIT_LIMIT = 6;
 /** The noise variance is at least this, which keeps each row's system well conditioned in float32. */
 const MIN_NOISE = 1e-3;
+/** An axis must have this many times the variance that noise alone would give the largest. */
 const CHANCE_MARGIN = 1.5;
+/** Each component needs this many rows. */
+const MIN_ROWS_PER_COMPONENT = 3;
 
 /** The loadings [1, k, p], in units of the noise's deviation. A table of one column has none. */
 export function fitFilling(
@@ -34,9 +38,9 @@ export function fitFilling(
     const largest = await valuesOf(host, await host.largest(host.abs(x), 'rows'));
     const isComplete = observed && (await valuesOf(host, await host.smallest(observed, 'rows')));
     const complete = range(0, n).filter((row) => largest[row] <= FIT_LIMIT && isComplete?.[row] !== 0);
-    const most = p <= MAX_NARROW_COLUMNS ? MAX_ROWS.narrow : MAX_ROWS.wide;
-    const rows = someOf(complete.length >= MIN_COMPLETE_ROWS ? complete : range(0, n), most, random);
-    const k = Math.min(MAX_COMPONENTS, p - 1, Math.floor(rows.length / 3));
+    const maxRows = p <= MAX_NARROW_COLUMNS ? MAX_ROWS.narrow : MAX_ROWS.wide;
+    const rows = someOf(complete.length >= MIN_COMPLETE_ROWS ? complete : range(0, n), maxRows, random);
+    const k = Math.min(MAX_COMPONENTS, p - 1, Math.floor(rows.length / MIN_ROWS_PER_COMPONENT));
     if (k < 1) return undefined;
 
     const y = await host.clamp(host.gather(x, { columns: sameIndices(rows) }), -FIT_LIMIT, FIT_LIMIT);
@@ -44,7 +48,7 @@ export function fitFilling(
     const variances = await host.div(host.sumSquares(host.matmul(axes, y), 'columns'), rows.length);
     const total = sumOf(await valuesOf(host, await host.sumSquares(y, 'columns'))) / rows.length;
     const noise = Math.max(MIN_NOISE, (total - sumOf(await valuesOf(host, variances))) / (p - k));
-    // Up to the edge of Marchenko and Pastur's law, with a margin, an axis is chance and predicts nothing.
+    // Up to the edge of Marchenko and Pastur's distribution, with a margin, an axis is chance and predicts nothing.
     const chance = CHANCE_MARGIN * noise * (1 + Math.sqrt(p / rows.length)) ** 2;
     const signal = host.mul(host.sub(host.div(variances, noise), 1), host.greater(variances, chance));
     const loadings = await host.mul(axes, host.sqrt(host.max(signal, 0)));
@@ -57,10 +61,12 @@ export function fillMissing(ops: Ops, loadings: Tensor, x: Tensor, observed: Ten
   const [, k] = loadings.shape;
   const n = x.shape[2];
   return ops.scope(async (ops) => {
-    const first = ops.gather(loadings, { rows: sameIndices(range(0, k * k).map((pair) => Math.floor(pair / k))) });
-    const second = ops.gather(loadings, { rows: sameIndices(range(0, k * k).map((pair) => pair % k)) });
+    const leftOfPairs = ops.gather(loadings, {
+      rows: sameIndices(range(0, k * k).map((pair) => Math.floor(pair / k))),
+    });
+    const rightOfPairs = ops.gather(loadings, { rows: sameIndices(range(0, k * k).map((pair) => pair % k)) });
     const transposed = { transposeA: true, transposeB: true };
-    const products = reshape(await ops.matmul(observed, ops.mul(first, second), transposed), [n, k, k]);
+    const products = reshape(await ops.matmul(observed, ops.mul(leftOfPairs, rightOfPairs), transposed), [n, k, k]);
     const projections = reshape(await ops.matmul(x, loadings, transposed), [n, k, 1]);
     const { whitener } = await ops.cholesky(products, { ridge: perItem(ops, [1]) });
     const components = await ops.matmul(whitener, ops.matmul(whitener, projections), { transposeA: true });

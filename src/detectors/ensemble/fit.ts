@@ -19,7 +19,8 @@ import { type Core, coreScorer, type TableState } from './score.js';
 import { fitWholeRow } from './whole-row.js';
 
 /** The checks take time with the pool's cells, so a table of more columns than this gets a smaller pool. */
-const NARROW_COLUMNS = 8;
+const MAX_NARROW_COLUMNS = 8;
+/** The size of that smaller pool. */
 const WIDER_POOL_ROWS = 2048;
 
 /** Standardised rows [1, all variables, n] on the host, and which of their cells were there. */
@@ -28,7 +29,12 @@ interface HostPool {
   readonly observed?: Matrix;
 }
 
-function loadPool(host: HostOps, { matrix, observed }: Sample, { scaling }: TableVariables, rows: Int32Array): HostPool {
+function loadPool(
+  host: HostOps,
+  { matrix, observed }: Sample,
+  { scaling }: TableVariables,
+  rows: Int32Array,
+): HostPool {
   return {
     x: host.load([takeRows(matrix, rows)], [scaling]),
     observed: observed && takeColumns(takeRows(observed, rows), scaling.columns),
@@ -39,7 +45,12 @@ function read(host: HostOps, layout: VariableLayout, { x, observed }: HostPool):
   return rowReader(host, layout)(host, x, observed);
 }
 
-async function fitLayout(host: HostOps, pool: HostPool, variables: TableVariables, random: Random): Promise<VariableLayout> {
+async function fitLayout(
+  host: HostOps,
+  pool: HostPool,
+  variables: TableVariables,
+  random: Random,
+): Promise<VariableLayout> {
   const { measured, factors, watched } = variables;
   const flags = factors.filter(({ source }) => source === 'number').length;
   const bends = measured.flatMap(({ bend }, variable) => (bend ? [{ ...bend, variable }] : []));
@@ -52,10 +63,11 @@ async function fitLayout(host: HostOps, pool: HostPool, variables: TableVariable
   });
 }
 
-/** A column is coarse where its step is over this share of its scale, and this share of its cells differs from the rest. */
+/** A column is coarse where its step is over this share of its scale. */
 const MIN_COARSE_STEP = 0.25;
+/** Unless this share of its cells differs from the rest, it is nearly constant and is not smoothed. */
 const MIN_VARYING_SHARE = 0.03;
-/** This many rows are smoothed. */
+/** Only this many rows are smoothed, since they must be scored again. */
 const SMOOTHED_ROWS = 1024;
 
 /** Some rows of the pool with each coarse value moved at random within its step, if any column is coarse. */
@@ -107,7 +119,7 @@ export async function fitTable(
   const { host } = ops;
   const chosen = randomStream(seed, Stream.pool).sample(
     sizeOf(sample).n,
-    poolSize(sample, options, sample.columns.length > NARROW_COLUMNS ? WIDER_POOL_ROWS : undefined),
+    poolSize(sample, options, sample.columns.length > MAX_NARROW_COLUMNS ? WIDER_POOL_ROWS : undefined),
   );
   const pool = loadPool(host, sample, variables, chosen);
   const random = randomStream(seed, Stream.tableFit);

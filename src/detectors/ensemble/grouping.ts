@@ -17,14 +17,19 @@ const CLEAR_DIFFERENCE = 2.5;
 const SEARCH_LIMIT = 10;
 /** A level's scale is drawn towards the usual one, as if that were based on this many rows. */
 const PRIOR_ROWS = 6;
+/** In rounded values the MAD jumps about, so this quantile of the distances from the median backs it up. */
+const OUTER_QUANTILE = { probability: 0.8, ofNormal: 1.28 };
 
 /** The factors, those of few levels first, whose levels together stay within the limit. */
 export function factorsWithin(factors: readonly Factor[], maxLevels: number): number[] {
   const fewestFirst = factors.map((_, k) => k).sort((a, b) => factors[a].counts.length - factors[b].counts.length);
+  const within: number[] = [];
   let levels = 0;
-  return fewestFirst
-    .filter((factor) => factors[factor].counts.length > 1)
-    .filter((factor) => (levels += factors[factor].counts.length) <= maxLevels);
+  for (const factor of fewestFirst.filter((factor) => factors[factor].counts.length > 1)) {
+    levels += factors[factor].counts.length;
+    if (levels <= maxLevels) within.push(factor);
+  }
+  return within;
 }
 
 /** For each measurement, the factor that leaves it the least variance among those that divide it clearly; else −1. */
@@ -60,14 +65,14 @@ async function dividingFactors(
     const deviation = Math.sqrt(Math.max(0, residual) / degrees);
     const highest = Math.max(...means.map(({ mean, error }) => mean - error * deviation));
     const lowest = Math.min(...means.map(({ mean, error }) => mean + error * deviation));
-    const coversMostRows = degrees > n / 3;
-    return coversMostRows && highest - lowest > CLEAR_DIFFERENCE * deviation ? deviation ** 2 : Infinity;
+    const coversEnoughRows = degrees > n / 3;
+    return coversEnoughRows && highest - lowest > CLEAR_DIFFERENCE * deviation ? deviation ** 2 : Infinity;
   }
 
   return Array.from({ length: p }, (_, j) => {
     const variances = candidates.map((factor) => withinVariance(j, factor));
-    const least = Math.min(...variances);
-    return least < Infinity ? candidates[variances.indexOf(least)] : -1;
+    const smallest = Math.min(...variances);
+    return smallest < Infinity ? candidates[variances.indexOf(smallest)] : -1;
   });
 }
 
@@ -82,8 +87,8 @@ function levelSpreads(byLevel: readonly number[][]): Spread[] {
     const sorted = Float64Array.from(values).sort();
     const center = sortedQuantile(sorted, 0.5);
     const distances = sortedDistances(sorted, center);
-    // In rounded values the MAD jumps about, so an outer quantile backs it up.
-    const scale = Math.max(madOfDistances(distances), sortedQuantile(distances, 0.8) / 1.28);
+    const outerScale = sortedQuantile(distances, OUTER_QUANTILE.probability) / OUTER_QUANTILE.ofNormal;
+    const scale = Math.max(madOfDistances(distances), outerScale);
     return { count: values.length, center, scale };
   });
   const usable = spreads.filter(({ count, scale }) => count >= MIN_LEVEL_ROWS && scale > 0);
@@ -91,13 +96,13 @@ function levelSpreads(byLevel: readonly number[][]): Spread[] {
   const low = Math.min(0, ...usable.map(({ center }) => center));
   const high = Math.max(0, ...usable.map(({ center }) => center));
   const whole = { center: 0, scale: Math.max(1, (high - low) / 2) };
-  const own = spreads.map(({ count, center, scale }) => {
+  const ofLevels = spreads.map(({ count, center, scale }) => {
     if (count < MIN_LEVEL_ROWS) return whole;
     if (scale === 0) return { center, scale: 1 };
     const log = (count * Math.log(scale) + PRIOR_ROWS * usualLog) / (count + PRIOR_ROWS);
     return { center, scale: Math.max(Math.exp(log), scale) };
   });
-  return [whole, ...own, whole];
+  return [whole, ...ofLevels, whole];
 }
 
 export function fitGrouping(host: HostOps, rows: Rows, factors: readonly Factor[]): Promise<GroupScaling | undefined> {

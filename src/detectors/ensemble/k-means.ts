@@ -8,6 +8,7 @@ import { marked, valuesOf } from '../../estimators/common/tensors.js';
 export const MAX_PROTOTYPES = 24;
 /** A group of fewer rows may be outliers, and gets no prototype. */
 const MIN_GROUP_ROWS = 4;
+/** Prototypes need only cover the rows, so the steps do not run to convergence. */
 const STEPS = 3;
 
 async function step(ops: Ops, x: Tensor, centers: Tensor): Promise<Tensor> {

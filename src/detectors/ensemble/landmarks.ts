@@ -15,8 +15,9 @@ export interface Landmarks {
   readonly commonRatio: number;
 }
 
-/** A compact group is a cluster, and not outliers, from a fifth of the rows (less a rounding) and this many rows. */
+/** A compact group is a cluster, and not outliers, from a fifth of the rows, less a rounding. */
 const MIN_CLUSTER_SHARE = 0.195;
+/** In a small table it must also have this many rows. */
 const MIN_CLUSTER_ROWS = 20;
 /** Flagged rows are reported as a group from this many. */
 const MIN_GROUP_ROWS = 8;
@@ -24,8 +25,9 @@ const MIN_GROUP_ROWS = 8;
 const COMPACT_SHARE = 0.6;
 /** In a tail of scores, the ceiling is at most this far above the cutoff, in distances from median to cutoff. */
 const MAX_CEILING = { rareEvidence: 0.6, commonEvidence: 0.2 };
-/** A ratio is common where more rows of the pool than this reach it, but is at most this. */
+/** A ratio is common where more rows of the pool than this reach it. */
 const RARE_ROWS = 4;
+/** A larger ratio is an error, however many rows reach it. */
 const MAX_COMMON_RATIO = 5;
 
 export interface PoolScores {
@@ -45,8 +47,8 @@ function isCompact(host: HostOps, x: Tensor, isInGroup: (row: number) => boolean
       host.gather(x, { columns: sameIndices(range(0, x.shape[2]).filter((row) => isInGroup(row) === wanted)) });
     const group = await rowsWhere(true);
     const center = await host.quantile(group, 0.5);
-    const spread = host.quantile(await host.sumSquares(host.sub(group, center), 'rows'), 0.5);
-    const separation = host.sumSquares(host.sub(center, host.quantile(await rowsWhere(false), 0.5)), 'rows');
+    const spread = await host.quantile(await host.sumSquares(host.sub(group, center), 'rows'), 0.5);
+    const separation = await host.sumSquares(host.sub(center, host.quantile(await rowsWhere(false), 0.5)), 'rows');
     const [squaredShare] = await valuesOf(host, await host.div(spread, host.max(separation, Number.MIN_VALUE)));
     return squaredShare < COMPACT_SHARE ** 2;
   });
@@ -55,11 +57,11 @@ function isCompact(host: HostOps, x: Tensor, isInGroup: (row: number) => boolean
 /** Steps between tied values look like valleys, and ties shrink the quartiles. Smoothed scores have neither fault. */
 function fenceAndValley({ heldOut, smoothed, x }: PoolScores): Fence & { valley?: number } {
   const sorted = heldOut.toSorted();
-  const own = fenceOf(sorted, x.shape[1]);
-  if (!smoothed) return { ...own, valley: findValley(sorted, own) };
+  const unsmoothed = fenceOf(sorted, x.shape[1]);
+  if (!smoothed) return { ...unsmoothed, valley: findValley(sorted, unsmoothed) };
   const sortedSmooth = smoothed.toSorted();
   const smooth = fenceOf(sortedSmooth, x.shape[1]);
-  const fence = { median: own.median, fence: Math.max(own.fence, smooth.fence) };
+  const fence = { median: unsmoothed.median, fence: Math.max(unsmoothed.fence, smooth.fence) };
   return { ...fence, valley: findValley(sortedSmooth, smooth) === undefined ? undefined : findValley(sorted, fence) };
 }
 
@@ -77,8 +79,8 @@ export async function placeLandmarks(host: HostOps, pool: PoolScores): Promise<L
   const unexplained = heldOut.filter((_, row) => ratios[row] <= 1).sort();
   const highest = unexplained.at(-1) ?? median;
   function inTail(cutoff: number): Landmarks {
-    const most = commonRatio > 1 ? MAX_CEILING.commonEvidence : MAX_CEILING.rareEvidence;
-    const ceiling = Math.max(cutoff, Math.min(highest, cutoff + most * (cutoff - median)));
+    const maxRise = commonRatio > 1 ? MAX_CEILING.commonEvidence : MAX_CEILING.rareEvidence;
+    const ceiling = Math.max(cutoff, Math.min(highest, cutoff + maxRise * (cutoff - median)));
     return { median, cutoff, ceiling, commonRatio };
   }
   if (valley === undefined) return inTail(tailCutoff(unexplained, fence));
@@ -91,7 +93,7 @@ export async function placeLandmarks(host: HostOps, pool: PoolScores): Promise<L
   const percent = `${Math.round((100 * heldOut.filter((score) => score > valley).length) / heldOut.length)}%`;
   if (share < MIN_CLUSTER_SHARE || group.length < MIN_CLUSTER_ROWS) {
     host.warn(
-      `The flagged rows, ${percent} of all, form a group of their own. They may be a separate cluster and not errors.`,
+      `The flagged rows, ${percent} of all, form a group of their unsmoothed. They may be a separate cluster and not errors.`,
     );
     return ofGroup;
   }

@@ -37,8 +37,8 @@ export const ENSEMBLE_PARAMETERS: ParameterTable<EnsembleOptions> = {
 export function poolSize(
   sample: Sample,
   { subsample = DEFAULTS.subsample }: EnsembleOptions,
-  most: number = POOL_ROWS,
+  maxRows: number = POOL_ROWS,
 ): number {
   const { n, p } = sizeOf(sample);
-  return Math.min(n, Math.max(subsample, Math.min(most, Math.floor(WIDE_CELLS / p))));
+  return Math.min(n, Math.max(subsample, Math.min(maxRows, Math.floor(WIDE_CELLS / p))));
 }

@@ -48,6 +48,8 @@ export type RowReader = (ops: Ops, x: Tensor, observed?: Matrix) => Promise<Rows
 
 /** A standardised flag further than about this from both 0 and 1 holds some third value. */
 const FLAG_TOLERANCE = 1e-3;
+/** The code of such a value: the unseen level, which follows the levels 0 and 1. */
+const THIRD_VALUE_CODE = 2;
 
 export function takeVariables(ops: Ops, x: Tensor, variables: Int32Array): Promise<Tensor> {
   return ops.gather(x, { rows: sameIndices(variables) });
@@ -67,7 +69,7 @@ export async function replaceVariables(
   const p = x.shape[1];
   if (variables.length === p) return replacement;
   const order = range(0, p);
-  variables.forEach((variable, k) => (order[variable] = p + k));
+  for (const [k, variable] of variables.entries()) order[variable] = p + k;
   return takeVariables(ops, await ops.concat([x, replacement], 'rows'), order);
 }
 
@@ -103,7 +105,7 @@ function grouper(ops: Ops, grouping: GroupScaling): (ops: Ops, x: Tensor, codes:
 async function flagCodes(ops: Ops, flags: Tensor, observed: Tensor | undefined): Promise<Tensor> {
   const nearest = await ops.greater(flags, 0.5);
   const isThird = ops.greater(ops.abs(ops.sub(flags, nearest)), FLAG_TOLERANCE);
-  const codes = await ops.max(nearest, ops.mul(isThird, 2));
+  const codes = await ops.max(nearest, ops.mul(isThird, THIRD_VALUE_CODE));
   return observed ? ops.add(ops.mul(ops.sub(codes, UNKNOWN_LEVEL), observed), UNKNOWN_LEVEL) : codes;
 }
 

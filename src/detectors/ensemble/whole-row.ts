@@ -13,18 +13,23 @@ import { findPrototypes, MAX_PROTOTYPES } from './k-means.js';
 import { fitReferences, heldOutFit, type References } from './references.js';
 import { softened } from './sketches.js';
 
-/** A table is tall from this many rows and this many rows a column, up to this many columns. */
+/** A table is tall from this many rows, which give a few prototypes. */
 const MIN_TALL_ROWS = 100;
+/** It also needs this many rows for each column, for a steady covariance. */
 const MIN_ROWS_PER_COLUMN = 8;
+/** Whitening a row takes time with the square of the columns, so beyond this many a table is wide. */
 const MAX_TALL_COLUMNS = 200;
-/** The member is fitted on the rows that the others find most ordinary: at most this share, and this number. */
+/** The member is fitted on the rows that the others find most ordinary: at most this share. */
 const FITTED_SHARE = { tall: 0.85, wide: 0.9 };
+/** Of those it takes at most this many. A wide table's are stored, and every row is compared with them. */
 const MAX_FITTED_ROWS = { tall: 2048, wide: 256 };
 /** The ridge on the covariance of a tall table, as in the other members. */
 const TALL_RIDGE = 0.05;
+/** There is a prototype for every so many rows. */
 const ROWS_PER_PROTOTYPE = 16;
-/** The member's share of the score in a tall table, and its range in a wide one. */
+/** The member's share of the score in a tall table. */
 const TALL_WEIGHT = 0.35;
+/** The range of that share in a wide table. */
 const WIDE_WEIGHT = { min: 0.5, max: 0.9 };
 /** A table is one of counts where this share of its columns is. */
 const MIN_TALLY_SHARE = 0.9;

@@ -7,6 +7,7 @@ import type { NumberSummary } from '../../../profile/types.js';
 import { type VariableLayout, replaceVariables, type Rows, takeVariables } from '../rows.js';
 import {
   criticalValue,
+  GAP_FLOOR_SPREADS,
   limitOf,
   limitRatios,
   type Limits,
@@ -14,15 +15,18 @@ import {
   packLimits,
   sizesOf,
   sortedVariables,
+  TAIL_SHARE,
   widenForRows,
 } from './limits.js';
 
 /** However long a tail is, a value this many times as far out as its 99th percentile is gross. */
 const LONG_TAIL_FACTOR = 3.5;
-/** Among many long tails one is bound to reach far, so that factor grows with this power of their number. */
+/** Among many long tails one is bound to go far, so that factor grows with this power of their number. */
 const MANY_TAILS_POWER = 0.2;
 /** Keeps the limits of a column without any spread above 0. */
 const MIN_SPREAD = 1e-6;
+/** In its own units, a skewed column's bound is at least this many times the limit of a normal one. */
+const MIN_BOUND_FACTOR = 2;
 
 export interface CellCheck {
   /** For the transformed cells. */
@@ -43,8 +47,8 @@ export async function fitCells(
   const sorted = await sortedVariables(host, values, observed);
   // Within groups a variable has the scale 1 by construction, even where its cells are tied.
   const minSpreadOf = (j: number): number => (grouped.has(j) ? 1 : Math.max(summaries[j].minSpread, MIN_SPREAD));
-  const own = sorted.map((cells, j) => limitOf(cells, critical, minSpreadOf(j)));
-  const limits = await widenForRows(host, values, packLimits(own), observed);
+  const ofVariables = sorted.map((cells, j) => limitOf(cells, critical, minSpreadOf(j)));
+  const limits = await widenForRows(host, values, packLimits(ofVariables), observed);
 
   const skewed = bends.filter(({ variable }) => !grouped.has(variable));
   if (skewed.length === 0) return { limits };
@@ -52,8 +56,8 @@ export async function fitCells(
   const bounds = skewed.map(({ variable, ...bend }) => {
     const { side } = bend;
     const outwards = sizesOf(sorted[variable], 0, side);
-    const extreme = ordinaryExtreme(outwards, 0.01, 2 * own[variable].spread).size;
-    return side * Math.max(factor * side * undoBend(bend, side * extreme), 2 * critical);
+    const extreme = ordinaryExtreme(outwards, TAIL_SHARE, GAP_FLOOR_SPREADS * ofVariables[variable].spread).size;
+    return side * Math.max(factor * side * undoBend(bend, side * extreme), MIN_BOUND_FACTOR * critical);
   });
   const variables = Int32Array.from(skewed, ({ variable }) => variable);
   return { limits, longTails: { variables, bounds: hostVariables(bounds) } };

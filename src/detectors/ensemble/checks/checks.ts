@@ -24,9 +24,11 @@ export interface Checks {
   readonly prototypes?: PrototypeCheck;
 }
 
-/** The checks are fitted on this many rows of the pool; the relations on more if that is cheap, or if they need more. */
+/** The checks are fitted on this many rows of the pool, if it has them. */
 const MIN_FIT_ROWS = 768;
+/** The relations take more rows while that is cheap: up to this many cells. */
 const FIT_CELLS = 1 << 14;
+/** With many columns they need more, and take this many rows for each. */
 const ROWS_PER_VARIABLE = 5;
 
 /** The rows with no gross cell; and of those the complete ones, if they are enough for a fit. */

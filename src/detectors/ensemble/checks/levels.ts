@@ -12,6 +12,8 @@ export const LONE_RATIO = 1.05;
 const MAX_UNSEEN_RATE = 0.05;
 /** Lone words count as evidence while at most this share of the rows has one. */
 const MAX_LONE_RATE = 0.005;
+/** A change in a constant is evidence while the columns that vary in one row number at most this share of the rows. */
+const MAX_LONE_COLUMN_RATE = 0.01;
 
 export interface LevelCheck {
   /** Where each factor's level 0 is in the table. The unknown level comes before it, the unseen one last. */
@@ -52,7 +54,7 @@ export async function levelRatios(ops: Ops, { ratios, offsets }: OnDevice<LevelC
 export function changeRatio({ measured, factors }: TableVariables, n: number): number {
   const loneMeasured = measured.filter(({ tiedShare }) => Math.round((1 - tiedShare) * n) <= 1).length;
   const loneFlags = factors.filter(({ source, counts }) => source === 'number' && counts.includes(1)).length;
-  return loneMeasured + loneFlags <= Math.max(1, 0.01 * n) ? UNSEEN_RATIO : 0;
+  return loneMeasured + loneFlags <= Math.max(1, MAX_LONE_COLUMN_RATE * n) ? UNSEEN_RATIO : 0;
 }
 
 export function changeRatios(ops: Ops, watched: Tensor, ratio: number): Promise<Tensor> {

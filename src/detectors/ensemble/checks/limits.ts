@@ -11,8 +11,9 @@ import { valuesOf, hostVariables } from '../../../estimators/common/tensors.js';
 
 /** Twice the normal's 99th percentile. No limit is closer than this many deviations. */
 export const MIN_DEVIATIONS = 4.65;
-/** The share of clean normal rows that one check may flag; in a table of few rows, this many rows. */
+/** The share of clean normal rows that one check may flag. */
 const FALSE_ALARM_RATE = 0.001;
+/** In a table of few rows it may flag this many on average, or the limit would be too far out to find anything. */
 const FALSE_ALARM_ROWS = 0.04;
 /** A robust scale is as uncertain as a standard deviation from this share of the rows. */
 const SCALE_EFFICIENCY = 0.7;
@@ -20,6 +21,16 @@ const SCALE_EFFICIENCY = 0.7;
 const MAX_SEPARATE_SHARE = 0.1;
 /** The value beyond such a gap is at least this many times the one before it. */
 const GAP_RATIO = 2.5;
+/** Values within this many deviations are ordinary, and open no gap. */
+export const GAP_FLOOR_SPREADS = 2;
+/** A variable's deviation is backed up by the distance that all but this share of its values stay within. */
+const SHOULDER_SHARE = 0.1;
+/** A tail is measured at the value that has this share beyond it. */
+export const TAIL_SHARE = 0.01;
+/** From this many values on, at least two are passed over as possible errors; below, one. */
+const MIN_ROWS_TO_PASS_TWO = 20;
+/** In a handful of values the tail is no further out than the quartile, so it counts as at least this many deviations. */
+const MIN_TAIL_DEVIATIONS = 1.3;
 
 /** The limit in robust deviations for the largest of `variables` normal values, with scales from n rows. */
 export function criticalValue(n: number, variables: number): number {
@@ -49,7 +60,7 @@ export function sizesOf(sorted: Float64Array, center: number = 0, side: 1 | -1 =
  * the top `share`, or all beyond a wide gap. Sizes under `floor` open no gap.
  */
 export function ordinaryExtreme({ count, at }: Sizes, share: number, floor: number): { size: number; beyond: number } {
-  const top = Math.min(count - 1, Math.max(count < 20 ? 1 : 2, Math.ceil(share * count)));
+  const top = Math.min(count - 1, Math.max(count < MIN_ROWS_TO_PASS_TWO ? 1 : 2, Math.ceil(share * count)));
   const mayHaveGap = count > 2 && at(1) > GAP_RATIO * floor;
   for (let separate = Math.floor(MAX_SEPARATE_SHARE * count); mayHaveGap && separate > 1; separate--) {
     if (at(separate - 1) > GAP_RATIO * Math.max(at(separate), floor))
@@ -71,20 +82,29 @@ function normalExtreme(n: number, beyond: number): number {
   return normalQuantile(1 - (beyond + 0.625) / (n + 0.25));
 }
 
-/** Each side's limit is `critical` deviations out, by the MAD or by that side's tail, whichever is further.
- * Many values beyond a gap count as errors, and not as a tail, only if they are at least `material` from the centre. */
+/**
+ * Each side's limit is `critical` deviations out, by the MAD or by that side's tail, whichever is further.
+ * Many values beyond a gap count as errors, and not as a tail, only if they are at least `material` from the centre.
+ */
 export function limitOf(sorted: Float64Array, critical: number, minSpread: number, material: number = 0): Limit {
   const n = sorted.length;
   const center = sortedQuantile(sorted, 0.5);
   const distances = sortedDistances(sorted, center);
   const mad = Math.max(madOfDistances(distances), minSpread);
-  const both = ordinaryExtreme(sizesOf(distances), 0.1, Math.max(2 * mad, material / GAP_RATIO));
-  const spread = Math.max(mad, both.size / normalExtreme(2 * n, both.beyond) || 0);
+  const shoulder = ordinaryExtreme(
+    sizesOf(distances),
+    SHOULDER_SHARE,
+    Math.max(GAP_FLOOR_SPREADS * mad, material / GAP_RATIO),
+  );
+  const spread = Math.max(mad, shoulder.size / normalExtreme(2 * n, shoulder.beyond) || 0);
 
   function sideLimit(sizes: Sizes): number {
-    const { size, beyond } = ordinaryExtreme(sizes, 0.01, Math.max(2 * spread, material / GAP_RATIO));
-    // In a handful of values the tail is no further out than the quartile, and says nothing more.
-    const tailSpread = size / Math.max(1.3, normalExtreme(n, beyond));
+    const { size, beyond } = ordinaryExtreme(
+      sizes,
+      TAIL_SHARE,
+      Math.max(GAP_FLOOR_SPREADS * spread, material / GAP_RATIO),
+    );
+    const tailSpread = size / Math.max(MIN_TAIL_DEVIATIONS, normalExtreme(n, beyond));
     return Math.max(critical * spread, MIN_DEVIATIONS * tailSpread);
   }
   return {
@@ -128,19 +148,24 @@ export function limitRatios(ops: Ops, x: Tensor, limits: OnDevice<Limits>, obser
 const ROW_SHARE = 0.005;
 /** The limits are widened until those rows' ratios are at most this. */
 const ORDINARY_RATIO = 0.65;
+/** Ratios under this open no gap. */
+const GAP_FLOOR_RATIO = 0.4;
 
 /** With many long-tailed variables, some cell of every row is far out. This widens all limits by one factor until few rows pass. */
 export function widenForRows(host: HostOps, x: Tensor, limits: Limits, observed?: Tensor): Promise<Limits> {
   return host.scope(async (host) => {
     const ratios = await limitRatios(host, x, host.uploadAll(limits), observed);
     const [sorted] = await sortedVariables(host, await host.largest(ratios, 'rows'));
-    const factor = Math.max(1, ordinaryExtreme(sizesOf(sorted), ROW_SHARE, 0.4).size / ORDINARY_RATIO);
+    const factor = Math.max(1, ordinaryExtreme(sizesOf(sorted), ROW_SHARE, GAP_FLOOR_RATIO).size / ORDINARY_RATIO);
     return widened(limits, factor);
   });
 }
 
 export function widened(limits: Limits, factor: number): Limits {
-  const times = (block: HostTensor): HostTensor => ({ ...block, data: block.data.map((limit) => factor * limit) });
+  const times = (distances: HostTensor): HostTensor => ({
+    ...distances,
+    data: distances.data.map((limit) => factor * limit),
+  });
   return { ...limits, below: times(limits.below), above: times(limits.above) };
 }
 
@@ -162,6 +187,9 @@ export function boundByShoulder(sorted: Float64Array, { center, spread }: Limit)
 
 /** The limits, each at most its bound. */
 export function bounded(limits: Limits, bounds: readonly number[]): Limits {
-  const cap = (block: HostTensor): HostTensor => ({ ...block, data: block.data.map((limit, k) => Math.min(limit, bounds[k])) });
+  const cap = (distances: HostTensor): HostTensor => ({
+    ...distances,
+    data: distances.data.map((limit, k) => Math.min(limit, bounds[k])),
+  });
   return { ...limits, below: cap(limits.below), above: cap(limits.above) };
 }

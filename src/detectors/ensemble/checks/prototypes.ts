@@ -17,8 +17,9 @@ const ROWS_PER_PROTOTYPE = 8;
 const MIN_ROWS = 30;
 /** The limit is this many times the distance that all but `FAR_SHARE` of the rows stay within. */
 const LIMIT_FACTOR = 1.7;
+/** This share of the rows may be errors, and does not set the limit. */
 const FAR_SHARE = 0.01;
-/** That distance counts as at least this many within-cluster deviations. */
+/** The distance that sets the limit counts as at least this many within-cluster deviations. */
 const MIN_EXTREME = 1.8;
 
 interface Prototypes {
@@ -52,7 +53,11 @@ function nearestDistances(ops: Ops, fit: OnDevice<Prototypes>, rows: Rows): Prom
 export function fitPrototypes(
   host: HostOps,
   rows: Rows,
-  { summaries, layout, eligible }: { summaries: readonly NumberSummary[]; layout: VariableLayout; eligible: Int32Array },
+  {
+    summaries,
+    layout,
+    eligible,
+  }: { summaries: readonly NumberSummary[]; layout: VariableLayout; eligible: Int32Array },
   random: Random,
 ): Promise<PrototypeCheck | undefined> {
   const grouped = new Set(layout.grouping?.variables);

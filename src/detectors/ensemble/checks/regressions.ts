@@ -12,6 +12,7 @@ const RIDGE = 1e-8;
 const MIN_EXPLAINED = 0.5;
 /** A missing cell may have been far out, or one of several that move together, so its variance counts this many times. */
 const MISSING_ALLOWANCE = 25;
+/** Each round costs a fit, so there are at most this many after the first. */
 const TRIMMING_ROUNDS = 3;
 /** A row leaves the fit at this share of the limit at which it would be flagged. */
 const TRIMMING_SHARE = 0.85;
@@ -19,11 +20,14 @@ const TRIMMING_SHARE = 0.85;
 const MIN_KEPT_SHARE = 0.8;
 /** A cell this many scales out, such as the logarithm of a negative price, would capture a least-squares fit. */
 const MAX_LEVERAGE_CELL = 12;
-/** A fit is settled when no row has over this share of a sum of squares, and no residual's robust spread is under this. */
+/** A fit is not settled while one row has over this share of a sum of squares. */
 const MAX_SQUARES_SHARE = 0.1;
+/** Nor is it while a residual's robust spread is under this share of its deviation, which errors then inflate. */
 const SETTLED_SPREAD = 0.6;
 /** While errors are still in the fit they inflate its deviation, and an exact relation's spread is this share of it. */
 const MIN_RESIDUAL_SPREAD = 0.01;
+/** Keeps 1 − leverage above 0 for a row that the fit passes through. */
+const MIN_VARIANCE = 1e-6;
 
 export interface Regressions {
   /** The measurements that are checked. */
@@ -114,11 +118,11 @@ export function studentised(ops: Ops, { residuals, leverages, missingVariance }:
 export function heldOut(host: HostOps, parts: Residuals, kept: Float64Array): Promise<Tensor> {
   const signs = kept.map((isKept) => (isKept ? -1 : 1));
   const signed = host.mul(parts.leverages, host.upload([1, 1, kept.length], signs));
-  const variance = host.add(host.max(host.add(signed, 1), 1e-6), parts.missingVariance);
+  const variance = host.add(host.max(host.add(signed, 1), MIN_VARIANCE), parts.missingVariance);
   return host.div(parts.residuals, host.sqrt(variance));
 }
 
-/** 1 for each row that has no such cell, and at least for the best share of the rows. */
+/** 1 for each row that has no cell that would capture the fit, and at least for the best share of the rows. */
 function withoutLeverage(host: HostOps, x: Tensor): Promise<Float64Array> {
   return host.scope(async (host) => {
     const largest = await host.largest(host.abs(x), 'rows');
@@ -138,13 +142,13 @@ async function trimmed(
   limit: number,
 ): Promise<Float64Array | undefined> {
   const { center, scale } = await host.scale(residuals, 'mad');
-  const [leastSpread] = await valuesOf(host, await host.smallest(scale, 'rows'));
+  const [smallestSpread] = await valuesOf(host, await host.smallest(scale, 'rows'));
   const largest = await host.outlyingness(residuals, center, await host.max(scale, MIN_RESIDUAL_SPREAD));
   const bound = await host.max(host.quantile(largest, MIN_KEPT_SHARE), limit);
   const next = await valuesOf(host, await host.sub(1, host.greater(largest, bound)));
   const sizes = await valuesOf(host, largest);
   const mayMatter = (size: number, i: number): boolean => kept[i] > 0 && size ** 2 > MAX_SQUARES_SHARE * kept.length;
-  const isSettled = leastSpread > SETTLED_SPREAD && !sizes.some(mayMatter);
+  const isSettled = smallestSpread > SETTLED_SPREAD && !sizes.some(mayMatter);
   return isSettled || next.every((isKept, i) => isKept === kept[i]) ? undefined : next;
 }
 

@@ -27,6 +27,10 @@ import { fitTrimmed, heldOut, responseWeight, type Regressions, residualsOf, stu
 const MAX_VARIABLES = 200;
 /** The rows that a fit needs beyond one for each variable. */
 const SPARE_ROWS = 7;
+/** With many columns it needs this many rows for each, since trimming takes some away. */
+const MIN_ROWS_PER_COLUMN = 1.5;
+/** Indicators of levels are added only while every variable has this many rows. */
+const MIN_ROWS_PER_VARIABLE = 3;
 /** A group of rows that misses a relation by less than this share of a column's scale shows its curvature, not errors. */
 const MATERIAL_ERROR = 0.1;
 
@@ -35,7 +39,7 @@ export interface RelationCheck extends RelationDesign, Regressions {
 }
 
 export function canFitRelations(p: number, rows: number): boolean {
-  return p <= MAX_VARIABLES && rows >= Math.max(p + SPARE_ROWS, 1.5 * p);
+  return p <= MAX_VARIABLES && rows >= Math.max(p + SPARE_ROWS, MIN_ROWS_PER_COLUMN * p);
 }
 
 async function fitLimits(
@@ -46,15 +50,15 @@ async function fitLimits(
 ): Promise<Limits> {
   const sorted = await sortedVariables(host, residuals, observed);
   const material = sorted.map((_, k) => MATERIAL_ERROR * responseWeight(fit, k));
-  const own = sorted.map((values, k) => {
+  const ofResponses = sorted.map((values, k) => {
     // A coarse column cannot miss by less than half a step.
     const halfStep = 0.5 * summaries[fit.responses[k]].minSpread * responseWeight(fit, k);
     return limitOf(values, critical, Math.max(1, halfStep / critical), material[k]);
   });
-  const bounds = own.map((limit, k) =>
+  const bounds = ofResponses.map((limit, k) =>
     Math.max(boundByShoulder(sorted[k], limit), critical * limit.spread, material[k]),
   );
-  return bounded(await widenForRows(host, residuals, packLimits(own), observed), bounds);
+  return bounded(await widenForRows(host, residuals, packLimits(ofResponses), observed), bounds);
 }
 
 /** Fits on the `eligible` rows, and sets the limits from all. */
@@ -66,7 +70,7 @@ export function fitRelations(
   logarithms?: Logarithms,
 ): Promise<RelationCheck | undefined> {
   const [, p, n] = rows.raw.shape;
-  const predictors = factorsWithin(factors, Math.min(MAX_VARIABLES, eligible.length / 3) - p);
+  const predictors = factorsWithin(factors, Math.min(MAX_VARIABLES, eligible.length / MIN_ROWS_PER_VARIABLE) - p);
   const levels = predictors.length > 0 ? levelsOf(predictors, (factor) => factors[factor].counts.length) : undefined;
   const q = p + (levels?.factors.length ?? 0);
 

@@ -27,12 +27,13 @@ export interface SpikeCheck {
 const MIN_REFERENCES = 6;
 /** The check is kept where the references leave the usual column at most this share of its spread. */
 const MAX_RESIDUAL_SPREAD = 0.7;
-/** The least spread of a residual, in its column's scales. Float32 resolves it. */
+/** The smallest spread of a residual, in its column's scales. Float32 resolves it. */
 const MIN_SPREAD = 1e-3;
 /** In a row's level, a cell counts as at most this many deviations, so that the spike does not raise it. */
 const MAX_LEVEL_CELL = 10;
 /** E|z| for a standard normal z. */
 const NORMAL_MEAN_SIZE = 0.8;
+/** The interquartile range of a standard normal. */
 const NORMAL_IQR = 1.349;
 /** Real spectra have small features of their own that no reference shares, so the limits are this much wider. */
 const ROUGHNESS = 1.6;
@@ -65,14 +66,14 @@ export async function fitSpikes(
   chosen: Int32Array,
   summaries: readonly NumberSummary[],
 ): Promise<SpikeCheck | undefined> {
-  const first = await host.scope((host) => fitOn(host, rows, chosen, summaries));
-  if (!first) return undefined;
+  const initial = await host.scope((host) => fitOn(host, rows, chosen, summaries));
+  if (!initial) return undefined;
   const ratios = await host.scope(async (host) =>
-    valuesOf(host, await host.largest(spikeRatios(host, first)(host, rows), 'rows')),
+    valuesOf(host, await host.largest(spikeRatios(host, initial)(host, rows), 'rows')),
   );
   const clean = chosen.filter((row) => ratios[row] <= 1);
-  if (clean.length === chosen.length) return first;
-  return (await host.scope((host) => fitOn(host, rows, clean, summaries))) ?? first;
+  if (clean.length === chosen.length) return initial;
+  return (await host.scope((host) => fitOn(host, rows, clean, summaries))) ?? initial;
 }
 
 /** A spike stands out from its own row too. So the residuals of a row that is rough everywhere are scaled down. */

@@ -7,6 +7,7 @@ import { listAll } from '../../../core/text.js';
 const MAX_PREDICTORS = 6;
 /** A short relation may leave this many times the residual variance of the full one. */
 const VARIANCE_ALLOWANCE = 1.3;
+/** More predictors than this are not listed, as the sentence would be hard to read. */
 const MAX_LISTED_NAMES = 3;
 /** A coefficient this near to ±1 is taken for it. */
 const COEFFICIENT_TOLERANCE = 0.03;

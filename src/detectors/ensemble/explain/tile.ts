@@ -11,7 +11,7 @@ import { type Units, unitsOf } from './units.js';
 
 export type ExplainableTable = Explainable<TableState>;
 
-/** Blocks are [1, variables, n]. */
+/** Its tensors are [1, variables, n]. */
 export interface ExplainedTile {
   readonly model: ExplainableTable;
   readonly given: ExplainedRows;
@@ -21,8 +21,8 @@ export interface ExplainedTile {
   readonly ratios: Partial<Record<'cells' | 'levels' | 'changes' | 'spikes' | 'prototypes', HostTensor>>;
 }
 
-export const at = (block: HostTensor | undefined, variable: number, row: number): number =>
-  block ? block.data[variable * block.shape[2] + row] : 0;
+export const at = (tensor: HostTensor | undefined, variable: number, row: number): number =>
+  tensor ? tensor.data[variable * tensor.shape[2] + row] : 0;
 
 export const givenAt = ({ data, columns }: Matrix, row: number, variable: number): number =>
   data[row * columns + variable];
@@ -30,7 +30,7 @@ export const givenAt = ({ data, columns }: Matrix, row: number, variable: number
 export const eachRow = <Item>({ given }: ExplainedTile, of: (row: number) => Item): Item[] =>
   Array.from({ length: given.rows }, (_, row) => of(row));
 
-/** The variables of a block whose ratio in this row counts as evidence. */
+/** The variables whose ratio in this row counts as evidence. */
 export function objectedTo(ratios: HostTensor | undefined, row: number): number[] {
   return [...range(0, ratios?.shape[1] ?? 0)].filter((variable) => at(ratios, variable, row) >= WEAKEST_RATIO);
 }
