@@ -3,16 +3,17 @@ import { type IndexLists, reshape, type Tensor } from '../../backend/contract.js
 import type { Ops } from '../../backend/ops.js';
 import { searchMrcd } from '../../estimators/mrcd/search.js';
 import { fitSubsets, type SubsetFit } from '../../estimators/scatter/concentration.js';
+import { heldOutSquaredDistances } from '../../estimators/scatter/held-out.js';
 import { perItem } from '../../estimators/common/tensors.js';
 
-/** What was drawn for each member: lanes of the view, rows of the pool, and which of its rows give directions. */
+/** What was drawn for each member: variables of the view, rows of the pool, and which of its rows give directions. */
 export interface Draws {
   readonly variables: IndexLists;
   readonly rows: IndexLists;
   readonly directions: IndexLists;
 }
 
-export interface MemberSettings {
+export interface MrcdMemberSettings {
   readonly h: number;
   readonly maxCondition: number;
 }
@@ -28,42 +29,45 @@ async function fitFrom(
   ops: Ops,
   y: Tensor,
   start: Tensor,
-  settings: MemberSettings,
-  maxSteps: number,
+  settings: MrcdMemberSettings & { maxSteps: number },
 ): Promise<SubsetFit & { subsets: Tensor; weight: Float64Array }> {
   const { subsets, rho, weight } = await searchMrcd(ops, y, start, {
     ...settings,
     p: y.shape[1],
-    maxSteps,
-    leastRho: MIN_RHO,
+    minRho: MIN_RHO,
   });
-  return {
-    subsets,
-    weight,
-    ...(await fitSubsets(ops, y, subsets, { scale: perItem(ops, weight), ridge: perItem(ops, rho) })),
-  };
+  const fit = await fitSubsets(ops, y, subsets, { scale: perItem(ops, weight), ridge: perItem(ops, rho) });
+  return { subsets, weight, ...fit };
 }
 
 /**
  * Projection outlyingness [B, 1, m] along directions through rows, after whitening by the rows nearest the median.
  * A tight cluster of outliers can capture that pilot fit, but not the direction that points at the cluster.
  */
-async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings: MemberSettings): Promise<Tensor> {
-  const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), settings, 0);
-  const white = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
-  const through = await ops.gather(white, { columns: directions });
-  const lengths = await ops.add(ops.sqrt(ops.sumSquares(through, 'rows')), SCALE_FLOOR);
-  const along = await ops.matmul(ops.div(through, lengths), white, { transposeA: true });
-  const deviations = await ops.abs(ops.sub(along, ops.quantile(along, 0.5)));
+async function depthStart(ops: Ops, y: Tensor, directions: IndexLists, settings: MrcdMemberSettings): Promise<Tensor> {
+  const pilot = await fitFrom(ops, y, await ops.sumSquares(y, 'rows'), { ...settings, maxSteps: 0 });
+  const whitened = await ops.matmul(pilot.whitener, ops.sub(y, pilot.center));
+  const throughRows = await ops.gather(whitened, { columns: directions });
+  const lengths = await ops.add(ops.sqrt(ops.sumSquares(throughRows, 'rows')), SCALE_FLOOR);
+  const projections = await ops.matmul(ops.div(throughRows, lengths), whitened, { transposeA: true });
+  const deviations = await ops.abs(ops.sub(projections, ops.quantile(projections, 0.5)));
   const scales = await ops.add(ops.quantile(deviations, 0.5), SCALE_FLOOR);
   return ops.largest(ops.div(deviations, scales), 'rows');
 }
 
 /** The members' subsets as masks over the pool's `size` rows. */
-async function subsetsInPool(ops: Ops, subsets: Tensor, { count: m, indices }: IndexLists, size: number): Promise<Tensor> {
+async function subsetsInPool(
+  ops: Ops,
+  subsets: Tensor,
+  { count: m, indices }: IndexLists,
+  size: number,
+): Promise<Tensor> {
   const batch = subsets.shape[0];
+  // Each pool row's place in a member's subsample. A row outside it gets the place m, where a 0 is appended.
   const places = new Int32Array(batch * size).fill(m);
-  indices.forEach((row, cell) => (places[Math.floor(cell / m) * size + row] = cell % m));
+  for (let member = 0; member < batch; member++) {
+    for (let place = 0; place < m; place++) places[member * size + indices[member * m + place]] = place;
+  }
   const padded = await ops.concat([subsets, perItem(ops, new Float64Array(batch))], 'columns');
   return ops.gather(padded, { columns: { count: size, indices: places } });
 }
@@ -73,28 +77,18 @@ export function fitMembers(
   ops: Ops,
   view: Tensor,
   { variables, rows, directions }: Draws,
-  settings: MemberSettings,
+  settings: MrcdMemberSettings,
 ): Promise<SubsetFit & { logs: Tensor }> {
   const { h } = settings;
   const size = view.shape[2];
   return ops.scope(async (ops) => {
     const y = await ops.gather(view, { rows: variables, columns: rows });
     const start = await ops.scope((ops) => depthStart(ops, y, directions, settings));
-    const { subsets, weight, ...fit } = await fitFrom(ops, y, start, settings, STEPS);
+    const { subsets, weight, ...fit } = await fitFrom(ops, y, start, { ...settings, maxSteps: STEPS });
 
-    // Sherman-Morrison takes a subset's own rows out of the fit, as for the cutoff of a single MRCD.
     const distances = await ops.distances(view, fit.center, fit.whitener, { variables });
-    const own = await ops.mul(distances, subsetsInPool(ops, subsets, rows, size));
-    const leverage = await ops.mul(
-      own,
-      perItem(
-        ops,
-        weight.map((value) => value / (h - 1)),
-      ),
-    );
-    const slack = await ops.max(ops.sub(1, leverage), 1e-3);
-    const heldOut = await ops.div(ops.mul(own, (h / (h - 1)) ** 2), slack);
-    const logs = await ops.log1p(ops.max(distances, heldOut));
+    const inPool = await subsetsInPool(ops, subsets, rows, size);
+    const logs = await ops.log1p(heldOutSquaredDistances(ops, distances, { subsets: inPool, h, weight }));
     return { ...fit, logs: reshape(logs, [1, logs.shape[0], size]) };
   });
 }

@@ -5,7 +5,7 @@ import { range } from '../../../core/matrix.js';
 import { randomStream, someOf, Stream } from '../../../core/random.js';
 import { maskOf, valuesOf } from '../../../estimators/common/tensors.js';
 import type { TableVariables } from '../../../profile/types.js';
-import type { Layout, Rows } from '../rows.js';
+import type { VariableLayout, Rows } from '../rows.js';
 import { type CellCheck, cellRatios, fitCells } from './cells.js';
 import { logarithmsOf } from './design.js';
 import { changeRatio, changeRatios, fitLevels, type LevelCheck, levelRatios } from './levels.js';
@@ -24,9 +24,11 @@ export interface Checks {
   readonly prototypes?: PrototypeCheck;
 }
 
-/** The checks are fitted on this many rows of the pool; the relations on more if that is cheap, or if they need more. */
+/** The checks are fitted on this many rows of the pool, if it has them. */
 const MIN_FIT_ROWS = 768;
+/** The relations take more rows while that is cheap: up to this many cells. */
 const FIT_CELLS = 1 << 14;
+/** With many columns they need more, and take this many rows for each. */
 const ROWS_PER_VARIABLE = 5;
 
 /** The rows with no gross cell; and of those the complete ones, if they are enough for a fit. */
@@ -49,7 +51,7 @@ async function soundRows(
 export function fitChecks(
   host: HostOps,
   rows: Rows,
-  { layout, variables, references }: { layout: Layout; variables: TableVariables; references?: Int32Array },
+  { layout, variables, references }: { layout: VariableLayout; variables: TableVariables; references?: Int32Array },
   seed: number,
 ): Promise<Checks> {
   const [, p, n] = rows.values.shape;

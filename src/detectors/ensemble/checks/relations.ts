@@ -9,7 +9,7 @@ import { maskOf } from '../../../estimators/common/tensors.js';
 import type { NumberSummary, TableVariables } from '../../../profile/types.js';
 import { factorsWithin } from '../grouping.js';
 import { levelsOf, type Rows } from '../rows.js';
-import { type Design, designer, type Logarithms } from './design.js';
+import { type RelationDesign, designer, type Logarithms } from './design.js';
 import {
   bounded,
   boundByShoulder,
@@ -21,21 +21,25 @@ import {
   sortedVariables,
   widenForRows,
 } from './limits.js';
-import { fitTrimmed, heldOut, ownWeight, type Regressions, residualsOf, studentised } from './regressions.js';
+import { fitTrimmed, heldOut, responseWeight, type Regressions, residualsOf, studentised } from './regressions.js';
 
 /** The fit takes time with the square of its variables, levels included. */
 const MAX_VARIABLES = 200;
 /** The rows that a fit needs beyond one for each variable. */
 const SPARE_ROWS = 7;
+/** With many columns it needs this many rows for each, since trimming takes some away. */
+const MIN_ROWS_PER_COLUMN = 1.5;
+/** Indicators of levels are added only while every variable has this many rows. */
+const MIN_ROWS_PER_VARIABLE = 3;
 /** A group of rows that misses a relation by less than this share of a column's scale shows its curvature, not errors. */
 const MATERIAL_ERROR = 0.1;
 
-export interface RelationCheck extends Design, Regressions {
+export interface RelationCheck extends RelationDesign, Regressions {
   readonly limits: Limits;
 }
 
 export function canFitRelations(p: number, rows: number): boolean {
-  return p <= MAX_VARIABLES && rows >= Math.max(p + SPARE_ROWS, 1.5 * p);
+  return p <= MAX_VARIABLES && rows >= Math.max(p + SPARE_ROWS, MIN_ROWS_PER_COLUMN * p);
 }
 
 async function fitLimits(
@@ -45,16 +49,16 @@ async function fitLimits(
   summaries: readonly NumberSummary[],
 ): Promise<Limits> {
   const sorted = await sortedVariables(host, residuals, observed);
-  const material = sorted.map((_, k) => MATERIAL_ERROR * ownWeight(fit, k));
-  const own = sorted.map((values, k) => {
+  const material = sorted.map((_, k) => MATERIAL_ERROR * responseWeight(fit, k));
+  const ofResponses = sorted.map((values, k) => {
     // A coarse column cannot miss by less than half a step.
-    const halfStep = 0.5 * summaries[fit.responses[k]].minSpread * ownWeight(fit, k);
+    const halfStep = 0.5 * summaries[fit.responses[k]].minSpread * responseWeight(fit, k);
     return limitOf(values, critical, Math.max(1, halfStep / critical), material[k]);
   });
-  const bounds = own.map((limit, k) =>
+  const bounds = ofResponses.map((limit, k) =>
     Math.max(boundByShoulder(sorted[k], limit), critical * limit.spread, material[k]),
   );
-  return bounded(await widenForRows(host, residuals, packLimits(own), observed), bounds);
+  return bounded(await widenForRows(host, residuals, packLimits(ofResponses), observed), bounds);
 }
 
 /** Fits on the `eligible` rows, and sets the limits from all. */
@@ -66,7 +70,7 @@ export function fitRelations(
   logarithms?: Logarithms,
 ): Promise<RelationCheck | undefined> {
   const [, p, n] = rows.raw.shape;
-  const predictors = factorsWithin(factors, Math.min(MAX_VARIABLES, eligible.length / 3) - p);
+  const predictors = factorsWithin(factors, Math.min(MAX_VARIABLES, eligible.length / MIN_ROWS_PER_VARIABLE) - p);
   const levels = predictors.length > 0 ? levelsOf(predictors, (factor) => factors[factor].counts.length) : undefined;
   const q = p + (levels?.factors.length ?? 0);
 
@@ -109,7 +113,7 @@ function withResponses(check: RelationCheck, kept: Int32Array): RelationCheck {
 export function closestOf(checks: readonly RelationCheck[]): RelationCheck[] {
   function toleranceOf(check: RelationCheck, variable: number): number {
     const k = check.responses.indexOf(variable);
-    return k < 0 ? Infinity : (check.limits.below.data[k] + check.limits.above.data[k]) / ownWeight(check, k);
+    return k < 0 ? Infinity : (check.limits.below.data[k] + check.limits.above.data[k]) / responseWeight(check, k);
   }
   return checks.flatMap((check) => {
     const isClosest = (variable: number): boolean =>
