@@ -1,180 +1,198 @@
-/** The C-steps of ssMRCD, for all groups and starts in one batch. Here the target is the identity. */
-import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
-import type { HostOps, Ops } from '../../backend/ops.js';
-import { consistencyFactor } from '../../core/distributions.js';
+/**
+ * Step 3 of ssMRCD's Algorithm 1: the C-steps, for all groups and starts in one batch. The target is the identity.
+ * A combination is one subset for each of the N groups. In a batch of S combinations, item g · S + s is group g's
+ * subset in combination s. Equation numbers are those of chapter 2 of Puchhammer's thesis.
+ */
+import { reshape, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { logSumExp, medianOf } from '../../core/weighted.js';
-import { startDistances } from '../scatter/starts.js';
-import { identity, perItem, standardiseVariables, valuesOf } from '../common/tensors.js';
+import { logSumExp } from '../../core/weighted.js';
+import { identity, perItem, sumOf, valuesOf } from '../common/tensors.js';
+import type { PreparedGroup } from './group-starts.js';
 
-export interface Group {
-  readonly rows: Int32Array;
-  readonly h: number;
-  readonly rho: number;
-  /** Its own scatter is ρ I + weight · S, for the subset's covariance S with divisor h. */
-  readonly weight: number;
-  /** The starts that need no larger ρ, as masks over its rows. */
-  readonly starts: readonly Float64Array[];
-}
-
-const MAX_SWEEPS = 200;
-
-export function prepareGroup(
-  host: HostOps,
-  z: Tensor,
-  rows: Int32Array,
-  h: number,
-  maxCondition: number,
-): Promise<Group> {
-  const p = z.shape[1];
-  const n = rows.length;
-  const factor = (consistencyFactor(h / n, p) * h) / (h - 1);
-  return host.scope(async (host) => {
-    const own = await host.gather(z, { columns: sameIndices(rows) });
-    const { mask } = await host.select(
-      await startDistances(host, await standardiseVariables(host, own, 'qn'), 'qn'),
-      h,
-    );
-    const masks = await valuesOf(host, mask);
-    const values = await valuesOf(host, await host.eigenvalues((await host.moments(own, mask)).covariance));
-    const needed = Array.from({ length: mask.shape[0] }, (_, s) => {
-      const excess = factor * Math.max(0, values[s * p] - maxCondition * Math.max(0, values[s * p + p - 1]));
-      return Math.max(1e-6, excess / (excess + maxCondition - 1));
-    });
-    const rho = Math.max(...needed) <= 0.1 ? Math.max(...needed) : Math.max(0.1, medianOf(needed));
-    return {
-      rows,
-      h,
-      rho,
-      weight: (1 - rho) * factor,
-      starts: needed.flatMap((value, s) => (value <= rho ? [masks.subarray(s * n, (s + 1) * n)] : [])),
-    };
-  });
-}
-
-/** The groups side by side, [N, p, width], padded so that the same count of smallest distances serves them all. */
-export interface Padded {
+/** The groups as one batch, padded so that the same count of smallest distances selects each group's h rows. */
+export interface PaddedGroups {
+  readonly groups: readonly PreparedGroup[];
+  /** [N, p, width]. */
   readonly x: Tensor;
-  /** 1 for a real row. A padded one has the distance `bias`: −1 to be always chosen, or huge. */
-  readonly real: Tensor;
-  readonly bias: Tensor;
-  readonly count: number;
+  /** 1 for a real row and 0 for padding, [N, 1, width]. */
+  readonly isReal: Tensor;
+  /** The distances that the padding gets, and 0 for a real row. */
+  readonly paddingDistances: Tensor;
+  /** The largest h. */
+  readonly selectionSize: number;
 }
 
-export async function padGroups(ops: Ops, z: Tensor, groups: readonly Group[]): Promise<Padded> {
-  const count = Math.max(...groups.map(({ h }) => h));
-  const width = count + Math.max(...groups.map(({ rows, h }) => rows.length - h));
+export interface SmoothingProblem extends PaddedGroups {
+  /** (1 − λ) I + λ W, as [1, N, N]. */
+  readonly smoother: Tensor;
+}
+
+interface BestCombination {
+  /** The logarithm of the objective (2.3). */
+  readonly logObjective: number;
+  /** The groups' subsets as masks, [N · width]. */
+  readonly masks: Float64Array;
+}
+
+/** C-steps usually settle within a few rounds. But all groups move at once, so no theorem says that they must. */
+const MAX_STEPS = 200;
+/** The distance of the padding that fills a group's h up to the largest. No real row is nearer. */
+const ALWAYS_SELECTED = -1;
+/** The distance of the other padding: huge, but finite in each precision. */
+const NEVER_SELECTED = { float64: 1e300, float32: 1e38 };
+/** A tensor of one batch of combinations may be as large as this many tiles. */
+const TILES_PER_BATCH = 2;
+
+export async function padGroups(ops: Ops, z: Tensor, groups: readonly PreparedGroup[]): Promise<PaddedGroups> {
+  const selectionSize = Math.max(...groups.map(({ h }) => h));
+  const width = selectionSize + Math.max(...groups.map(({ rows, h }) => rows.length - h));
   const indices = new Int32Array(groups.length * width);
-  const real = new Float64Array(groups.length * width);
-  const bias = new Float64Array(groups.length * width);
+  const isReal = new Float64Array(groups.length * width);
+  const paddingDistances = new Float64Array(groups.length * width);
   groups.forEach(({ rows, h }, g) => {
-    const end = g * width + rows.length;
-    indices.set(rows, g * width);
-    real.fill(1, g * width, end);
-    bias.fill(ops.precision === 'float64' ? 1e300 : 1e38, end, (g + 1) * width).fill(-1, end, end + count - h);
+    const start = g * width;
+    const endOfRows = start + rows.length;
+    const endOfSelected = endOfRows + selectionSize - h;
+    indices.set(rows, start);
+    isReal.fill(1, start, endOfRows);
+    paddingDistances.fill(ALWAYS_SELECTED, endOfRows, endOfSelected);
+    paddingDistances.fill(NEVER_SELECTED[ops.precision], endOfSelected, start + width);
   });
   const shape = [groups.length, 1, width] as const;
   return {
+    groups,
     x: await ops.gather(z, { columns: { count: width, indices } }),
-    real: ops.upload(shape, real),
-    bias: ops.upload(shape, bias),
-    count,
+    isReal: ops.upload(shape, isReal),
+    paddingDistances: ops.upload(shape, paddingDistances),
+    selectionSize,
   };
 }
 
-/** The means and smoothed scatters of subsets [N · S, 1, width], each group's S starts together. */
+/** The means and the smoothed scatters of the subsets [N · S, 1, width]. */
 export async function smoothedFit(
   ops: Ops,
-  { x }: Padded,
-  groups: readonly Group[],
-  mixing: Tensor,
+  { x, groups, smoother }: SmoothingProblem,
   subsets: Tensor,
   active?: Tensor,
 ): Promise<{ center: Tensor; scatter: Tensor }> {
   const [N, p] = x.shape;
+  const S = subsets.shape[0] / N;
+  const rhos = groups.map(({ rho }) => rho);
+  const weights = groups.map(({ weight }) => weight);
   const { mean, covariance } = await ops.moments(x, subsets, { active });
-  const ridge = await ops.mul(
-    identity(ops, p),
-    perItem(
-      ops,
-      groups.map(({ rho }) => rho),
-    ),
-  );
-  const own = await ops.add(
-    ops.mul(
-      covariance,
-      perItem(
-        ops,
-        groups.map(({ weight }) => weight),
-      ),
-    ),
-    ridge,
-  );
-  return {
-    center: mean,
-    scatter: reshape(await ops.matmul(mixing, reshape(own, [1, N, (subsets.shape[0] / N) * p * p])), own.shape),
-  };
+
+  // Equation (2.2): K_i = ρ_i I + (1 − ρ_i) c_i Cov(H_i).
+  const ridge = await ops.mul(identity(ops, p), perItem(ops, rhos));
+  const regularised = await ops.add(ops.mul(covariance, perItem(ops, weights)), ridge);
+
+  // Equation (2.4): Σ_i = (1 − λ) K_i + λ Σ_j ω_ij K_j. With a group's K in one row, that is one matrix product.
+  const smoothed = await ops.matmul(smoother, reshape(regularised, [1, N, S * p * p]));
+  return { center: mean, scatter: reshape(smoothed, regularised.shape) };
 }
 
-/** The subsets [N · width] of least summed determinant that any sweep met. All groups move at once, so it can rise. */
+/** One C-step in all groups at once. It returns the next subsets, and ln det Σ_i under the present ones. */
+function concentrationStep(
+  ops: Ops,
+  problem: SmoothingProblem,
+  subsets: Tensor,
+  isMoving: readonly boolean[],
+): Promise<{ next: Tensor; logDets: Float64Array }> {
+  const { x, groups, isReal, paddingDistances, selectionSize } = problem;
+  const activeItems = groups.flatMap(() => isMoving.map(Number));
+  return ops.scope(async (ops) => {
+    const active = perItem(ops, activeItems);
+    const { center, scatter } = await smoothedFit(ops, problem, subsets, active);
+    const { whitener, logDet } = await ops.cholesky(scatter, { active });
+    const logDets = await valuesOf(ops, logDet);
+
+    const realDistances = await ops.mul(ops.distances(x, center, whitener, { active }), isReal);
+    const distances = await ops.add(realDistances, paddingDistances);
+    const { mask } = await ops.select(distances, selectionSize, { previous: subsets, active });
+    return { next: await ops.mul(mask, isReal), logDets };
+  });
+}
+
+/** Draws one start for each group, `count` times, and drops the combinations that repeat. */
+function drawCombinations(groups: readonly PreparedGroup[], count: number, random: Random): number[][] {
+  const distinct = new Map<string, number[]>();
+  for (let draw = 0; draw < count; draw++) {
+    const combination = groups.map(({ starts }) => random.integer(starts.length));
+    distinct.set(combination.join(), combination);
+  }
+  return [...distinct.values()];
+}
+
+/** The combinations' subsets, [N · S, 1, width]. */
+function startingSubsets(ops: Ops, { x, groups }: PaddedGroups, combinations: readonly number[][]): Tensor {
+  const [N, , width] = x.shape;
+  const S = combinations.length;
+  const masks = new Float64Array(N * S * width);
+  groups.forEach(({ starts }, g) => {
+    combinations.forEach((combination, s) => masks.set(starts[combination[g]], (g * S + s) * width));
+  });
+  return ops.upload([N * S, 1, width], masks);
+}
+
+/** Takes C-steps from each of these combinations, and returns the best that they meet, or `bestSoFar`. */
+async function concentrate(
+  ops: Ops,
+  problem: SmoothingProblem,
+  combinations: readonly number[][],
+  bestSoFar: BestCombination,
+): Promise<BestCombination> {
+  const S = combinations.length;
+  const isMoving = combinations.map(() => true);
+  const visited = combinations.map(() => new Set<number>());
+  let subsets = startingSubsets(ops, problem, combinations);
+  let best = bestSoFar;
+
+  for (let step = 0; step < MAX_STEPS && isMoving.includes(true); step++) {
+    const { next, logDets } = await concentrationStep(ops, problem, subsets, isMoving);
+    for (let s = 0; s < S; s++) {
+      if (!isMoving[s]) continue;
+      const items = problem.groups.map((_, g) => g * S + s);
+      const groupLogDets = items.map((item) => logDets[item]);
+
+      // The objective (2.3) adds the determinants, and not their logarithms.
+      const logObjective = logSumExp(groupLogDets);
+      if (logObjective < best.logObjective) {
+        const masks = await ops.scope(async (ops) =>
+          valuesOf(ops, await ops.gather(subsets, { items: Int32Array.from(items) })),
+        );
+        best = { logObjective, masks };
+      }
+
+      // A combination that comes again has settled, or goes round in a cycle.
+      const fingerprint = sumOf(groupLogDets);
+      isMoving[s] = !visited[s].has(fingerprint);
+      visited[s].add(fingerprint);
+    }
+    ops.free(subsets);
+    subsets = next;
+  }
+  return best;
+}
+
+/**
+ * The subsets, as masks [N · width], with the smallest objective that any step met.
+ * That need not be a last step: all groups move at once, so the objective can rise.
+ */
 export async function searchGroups(
   ops: Ops,
-  padded: Padded,
-  groups: readonly Group[],
-  mixing: Tensor,
-  starts: number,
-  random: Random,
+  problem: SmoothingProblem,
+  { starts, random }: { starts: number; random: Random },
 ): Promise<Float64Array> {
-  const [N, p, width] = padded.x.shape;
-  const drawn = Array.from({ length: starts }, () => groups.map((group) => random.integer(group.starts.length)));
-  const combinations = [...new Map(drawn.map((picks) => [picks.join(), picks])).values()];
-  const step = Math.max(1, Math.floor((2 * ops.tileCells) / (N * Math.max(width, p * p))));
-  let best: { objective: number; masks: Float64Array } = { objective: Infinity, masks: new Float64Array() };
-  for (let first = 0; first < combinations.length; first += step) {
-    await ops.progress('concentration')(first, combinations.length);
-    const chosen = combinations.slice(first, first + step);
-    const S = chosen.length;
-    const masks = new Float64Array(N * S * width);
-    groups.forEach((group, g) => chosen.forEach((picks, s) => masks.set(group.starts[picks[g]], (g * S + s) * width)));
-    await ops.scope(async (ops) => {
-      let subsets = ops.upload([N * S, 1, width], masks);
-      const seen = chosen.map(() => new Set<number>());
-      const moving = chosen.map(() => true);
-      for (let sweep = 0; sweep < MAX_SWEEPS && moving.includes(true); sweep++) {
-        const before = subsets;
-        subsets = await ops.scope(async (ops) => {
-          const active = perItem(
-            ops,
-            new Float64Array(N * S).map((_, item) => Number(moving[item % S])),
-          );
-          const { center, scatter } = await smoothedFit(ops, padded, groups, mixing, before, active);
-          const { whitener, logDet } = await ops.cholesky(scatter, { active });
-          const logDets = await valuesOf(ops, logDet);
-          for (const s of chosen.keys()) {
-            const objective = logSumExp(groups.map((_, g) => logDets[g * S + s]));
-            if (moving[s] && objective < best.objective) {
-              best = {
-                objective,
-                masks: await valuesOf(
-                  ops,
-                  await ops.gather(before, { items: Int32Array.from(groups, (_, g) => g * S + s) }),
-                ),
-              };
-            }
-            // A state that comes again has settled, or goes round in a cycle.
-            const state = groups.reduce((sum, _, g) => sum + logDets[g * S + s], 0);
-            moving[s] &&= seen[s].size < seen[s].add(state).size;
-          }
-          const distances = await ops.mul(ops.distances(padded.x, center, whitener, { active }), padded.real);
-          const { mask } = await ops.select(await ops.add(distances, padded.bias), padded.count, {
-            previous: before,
-            active,
-          });
-          return ops.mul(mask, padded.real);
-        });
-        ops.free(before);
-      }
-    });
+  const [N, p, width] = problem.x.shape;
+  const combinations = drawCombinations(problem.groups, starts, random);
+  const cellsPerCombination = N * Math.max(width, p * p);
+  const batchSize = Math.max(1, Math.floor((TILES_PER_BATCH * ops.tileCells) / cellsPerCombination));
+
+  let best: BestCombination = { logObjective: Infinity, masks: new Float64Array() };
+  for (let start = 0; start < combinations.length; start += batchSize) {
+    await ops.progress('concentration')(start, combinations.length);
+    const batch = combinations.slice(start, start + batchSize);
+    best = await ops.scope((ops) => concentrate(ops, problem, batch, best));
   }
   return best.masks;
 }

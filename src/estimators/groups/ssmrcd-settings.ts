@@ -1,0 +1,71 @@
+/** The options of ssMRCD, with their ranges and defaults. */
+import {
+  either,
+  listOf,
+  numberWhere,
+  oneOf,
+  parameter,
+  type ParameterTable,
+  wholeNumber,
+} from '../../core/parameters.js';
+import { CONDITION_CAP } from '../mrcd/mrcd.js';
+import type { Links } from './links.js';
+
+export interface SsmrcdSettings {
+  /** The share of each group that its estimate rests on. Default 0.75. */
+  readonly h?: number;
+  /** How much a group borrows, from 0 to 1, or `auto` for the value that fits best. Default 0.5. */
+  readonly smoothing?: number | 'auto';
+  /** From whom it borrows. Default: `distance` with coordinates, otherwise `equal`. */
+  readonly links?: Links;
+  /** With coordinates and no groups: the number of areas to form by k-means. Default: one per 50 rows. */
+  readonly areas?: number;
+  /** The number of combinations of the groups' starts. Default: 6 per group. */
+  readonly starts?: number;
+  /** Default 50. */
+  readonly maxCondition?: number;
+}
+
+/** The values of Puchhammer and Filzmoser (2024), and the cap that MRCD has. */
+export const SSMRCD_DEFAULTS = { h: 0.75, smoothing: 0.5, maxCondition: 50 } as const;
+/** The paper draws this many combinations of starts for each group. */
+export const STARTS_PER_GROUP = 6;
+/** The default size of an area: small enough to be local, and large enough for a scatter. */
+export const ROWS_PER_AREA = 50;
+/** Each of the 6 N combinations smooths N scatters with N others, so the work grows with N³. */
+export const MAX_GROUPS = 300;
+
+const LINK_WEIGHT = numberWhere('', (x) => x >= 0);
+const LINK_MATRIX = listOf(listOf(LINK_WEIGHT, ''), 'a matrix of weights');
+
+export const SSMRCD_PARAMETERS: ParameterTable<SsmrcdSettings> = {
+  h: parameter(
+    numberWhere('a share from 0.5 to 1', (x) => x >= 0.5 && x <= 1),
+    'The share of each group that its estimate rests on',
+    SSMRCD_DEFAULTS.h,
+  ),
+  smoothing: parameter(
+    either(
+      oneOf(['auto']),
+      numberWhere('a number from 0 to 1', (x) => x >= 0 && x <= 1),
+    ),
+    'How much a group borrows from the others',
+    SSMRCD_DEFAULTS.smoothing,
+  ),
+  links: parameter(
+    either(oneOf(['distance', 'equal', 'band']), LINK_MATRIX),
+    'From whom: by inverse distance, equally, or from the five groups on either side',
+    'distance with coordinates, otherwise equal',
+  ),
+  areas: parameter(
+    wholeNumber(1, MAX_GROUPS),
+    'With coordinates and no groups: areas to form by k-means',
+    `one per ${ROWS_PER_AREA} rows`,
+  ),
+  starts: parameter(wholeNumber(1, 100_000), "Combinations of the groups' starts", `${STARTS_PER_GROUP} per group`),
+  maxCondition: parameter(
+    CONDITION_CAP,
+    "Cap on the condition number of a group's own scatter",
+    SSMRCD_DEFAULTS.maxCondition,
+  ),
+};
