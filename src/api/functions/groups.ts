@@ -1,7 +1,9 @@
 /** Estimates for several groups that borrow from each other, and their sparse principal components. */
+import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile, normalQuantile } from '../../core/distributions.js';
-import { joined, takeRows } from '../../core/matrix.js';
+import { joined, type Matrix, takeRows } from '../../core/matrix.js';
 import { checkValue, numberWhere, wholeNumber } from '../../core/parameters.js';
+import type { Scaling } from '../../core/scaling.js';
 import { partsOf } from '../../core/vectors.js';
 import { fitSsmrcd } from '../../estimators/groups/ssmrcd.js';
 import { SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd-settings.js';
@@ -51,6 +53,46 @@ const SPARSE_PARAMETERS = {
   shared: numberWhere('a number from 0 to 1', (x) => x >= 0 && x <= 1),
 };
 const supports = ['groups', 'coordinates'] as const;
+/** The share of normal rows that lie within each cutoff of the outlier map. */
+const CUTOFF_PROBABILITY = 0.975;
+
+/** One group's k components, in standardised units. */
+interface GroupComponents {
+  readonly center: Float64Array;
+  /** k × p. */
+  readonly loadings: Float64Array;
+  readonly variances: number[];
+}
+
+/** The distances of a group's rows within the span of its loadings, and from that span. */
+function componentDistances(
+  host: HostOps,
+  rows: Matrix,
+  scaling: Scaling,
+  { center, loadings, variances }: GroupComponents,
+): Promise<{ score: Float64Array; orthogonal: Float64Array }> {
+  const k = variances.length;
+  const p = center.length;
+  return host.scope(async (host) => {
+    const axes = host.upload([1, k, p], loadings);
+    const centred = await host.sub(host.load([rows], [scaling]), host.upload([1, p, 1], center));
+    const scores = await host.matmul(axes, centred);
+    const residuals = await host.sub(centred, host.matmul(axes, scores, { transposeA: true }));
+    const standardScores = await host.div(scores, host.upload([1, k, 1], variances.map(Math.sqrt)));
+    const squares = await host.read({
+      score: await host.sumSquares(standardScores, 'rows'),
+      orthogonal: await host.sumSquares(residuals, 'rows'),
+    });
+    return { score: squares.score.data.map(Math.sqrt), orthogonal: squares.orthogonal.data.map(Math.sqrt) };
+  });
+}
+
+/** Orthogonal distances to the power 2/3 are about normal (Wilson and Hilferty, 1931). */
+async function orthogonalCutoffOf(ops: Ops, distances: Float64Array): Promise<number> {
+  const transformed = distances.map((distance) => distance ** (2 / 3));
+  const { center, scale } = await robustSpread(ops, transformed, 'mad');
+  return (center + normalQuantile(CUTOFF_PROBABILITY) * scale) ** (3 / 2);
+}
 
 /** The smoothed MRCD (ssMRCD) of each group, or of areas formed from coordinates. */
 export function estimateGroups(data: Data, options: GroupOptions = {}): Promise<GroupEstimates> {
@@ -88,61 +130,53 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
       const { matrix, columns } = training.sample;
       const p = columns.length;
       checkValue('components', options.components ?? 1, wholeNumber(1, p));
-      const { scaling, names, members, centers, scatters, smoothing } = await fitSsmrcd(
-        ops,
-        training.sample,
-        options,
-        seed,
-      );
-      const { loadings, variances, total, ...penalty } = await sparseComponents(host, scatters, options);
+      const fit = await fitSsmrcd(ops, training.sample, options, seed);
+      const { loadings, variances, total, sparsity, shared } = await sparseComponents(host, fit.scatters, options);
       const k = loadings.length;
-      const within = new Float64Array(matrix.rows);
-      const off = new Float64Array(matrix.rows);
-      const groups = [];
-      for (const [g, rows] of members.entries()) {
-        const vectors = joined(
-          Float64Array,
-          loadings.map((all) => partsOf(all, p)[g]),
+      const components = fit.names.map((_, g): GroupComponents => {
+        const vectors = loadings.map((component) => partsOf(component, p)[g]);
+        return {
+          center: itemAt(fit.centers, g).data,
+          loadings: joined(Float64Array, vectors),
+          variances: variances.map((byGroup) => byGroup[g]),
+        };
+      });
+
+      const scoreDistances = new Float64Array(matrix.rows);
+      const orthogonalDistances = new Float64Array(matrix.rows);
+      for (const [g, rows] of fit.members.entries()) {
+        const { score, orthogonal } = await componentDistances(
+          host,
+          takeRows(matrix, rows),
+          fit.scaling,
+          components[g],
         );
-        const own = variances.map((all) => all[g]);
-        const { data: center } = itemAt(centers, g);
-        const squares = await host.scope(async (host) => {
-          const axes = host.upload([1, k, p], vectors);
-          const x = await host.sub(host.load([takeRows(matrix, rows)], [scaling]), host.upload([1, p, 1], center));
-          const scores = await host.matmul(axes, x);
-          const rest = await host.sub(x, host.matmul(axes, scores, { transposeA: true }));
-          const scaled = await host.div(scores, host.upload([1, k, 1], own.map(Math.sqrt)));
-          return host.read({
-            within: await host.sumSquares(scaled, 'rows'),
-            off: await host.sumSquares(rest, 'rows'),
-          });
-        });
-        rows.forEach(
-          (row, i) => ([within[row], off[row]] = [Math.sqrt(squares.within.data[i]), Math.sqrt(squares.off.data[i])]),
-        );
-        groups.push({
-          name: names[g],
-          location: pointOf(training, scaling, center),
-          loadings: overColumns(training, scaling, vectors),
-          variances: own,
+        rows.forEach((row, i) => {
+          scoreDistances[row] = score[i];
+          orthogonalDistances[row] = orthogonal[i];
         });
       }
-      const { center, scale } = await robustSpread(
-        ops,
-        off.map((distance) => distance ** (2 / 3)),
-        'mad',
-      );
-      const scoreCutoff = Math.sqrt(chiSquareQuantile(0.975, k));
-      const orthogonalCutoff = k < p ? (center + normalQuantile(0.975) * scale) ** 1.5 : Infinity;
-      const scoreDistances = perRow(training, within);
-      const orthogonalDistances = perRow(training, off);
+      const scoreCutoff = Math.sqrt(chiSquareQuantile(CUTOFF_PROBABILITY, k));
+      const orthogonalCutoff = k < p ? await orthogonalCutoffOf(ops, orthogonalDistances) : Infinity;
+
       return {
         columns: training.names,
-        groups,
-        shares: variances.map((own) => sumOf(own) / total),
-        smoothing,
-        ...penalty,
-        ...outlierMap({ scoreDistances, orthogonalDistances, scoreCutoff, orthogonalCutoff }),
+        groups: components.map((group, g) => ({
+          name: fit.names[g],
+          location: pointOf(training, fit.scaling, group.center),
+          loadings: overColumns(training, fit.scaling, group.loadings),
+          variances: group.variances,
+        })),
+        shares: variances.map((byGroup) => sumOf(byGroup) / total),
+        smoothing: fit.smoothing,
+        sparsity,
+        shared,
+        ...outlierMap({
+          scoreDistances: perRow(training, scoreDistances),
+          orthogonalDistances: perRow(training, orthogonalDistances),
+          scoreCutoff,
+          orthogonalCutoff,
+        }),
       };
     },
     { given: options, supports },
