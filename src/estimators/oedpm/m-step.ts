@@ -27,7 +27,7 @@ export interface MixturePosterior {
   readonly partialBounds: Float64Array;
 }
 
-/** A component with less than this share of one row is left out of further E-steps, which saves most of their work. */
+/** A component with less than this share of one row is left out of further E-steps, to save their work. */
 const MIN_COUNT = 2e-3;
 
 export function emptyPosterior({ sums, prior }: Pick<MStepInput, 'sums' | 'prior'>): MixturePosterior {

@@ -21,7 +21,7 @@ async function fromBlocks(full: boolean, steps: number) {
     ...v,
     ...v.flatMap((a, i) => (full ? v.slice(0, i + 1).map((b) => a * b) : [a * a])),
   ];
-  const rows = upTo(0, 75).map((i) => features(variables.map((lane) => lane[i])));
+  const rows = upTo(0, 75).map((i) => features(variables.map((variable) => variable[i])));
   const data = Float64Array.from(
     upTo(0, 3).flatMap((k) => rows[0].map((_, f) => sumOf(rows.slice(25 * k, 25 * k + 25).map((row) => row[f])))),
   );
