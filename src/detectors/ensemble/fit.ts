@@ -14,32 +14,43 @@ import { fitFilling } from './filling.js';
 import { fitGrouping } from './grouping.js';
 import { placeLandmarks } from './landmarks.js';
 import { DEFAULTS, type EnsembleOptions, poolSize } from './options.js';
-import { drawnIn, type Layout, rowReader, type Rows } from './rows.js';
+import { drawnIn, type VariableLayout, rowReader, type Rows } from './rows.js';
 import { type Core, coreScorer, type TableState } from './score.js';
 import { fitWholeRow } from './whole-row.js';
 
 /** The checks take time with the pool's cells, so a table of more columns than this gets a smaller pool. */
-const NARROW_COLUMNS = 8;
+const MAX_NARROW_COLUMNS = 8;
+/** The size of that smaller pool. */
 const WIDER_POOL_ROWS = 2048;
 
 /** Standardised rows [1, all variables, n] on the host, and which of their cells were there. */
-interface Pool {
+interface HostPool {
   readonly x: Tensor;
   readonly observed?: Matrix;
 }
 
-function loadPool(host: HostOps, { matrix, observed }: Sample, { scaling }: TableVariables, rows: Int32Array): Pool {
+function loadPool(
+  host: HostOps,
+  { matrix, observed }: Sample,
+  { scaling }: TableVariables,
+  rows: Int32Array,
+): HostPool {
   return {
     x: host.load([takeRows(matrix, rows)], [scaling]),
     observed: observed && takeColumns(takeRows(observed, rows), scaling.columns),
   };
 }
 
-function read(host: HostOps, layout: Layout, { x, observed }: Pool): Promise<Rows> {
+function read(host: HostOps, layout: VariableLayout, { x, observed }: HostPool): Promise<Rows> {
   return rowReader(host, layout)(host, x, observed);
 }
 
-async function fitLayout(host: HostOps, pool: Pool, variables: TableVariables, random: Random): Promise<Layout> {
+async function fitLayout(
+  host: HostOps,
+  pool: HostPool,
+  variables: TableVariables,
+  random: Random,
+): Promise<VariableLayout> {
   const { measured, factors, watched } = variables;
   const flags = factors.filter(({ source }) => source === 'number').length;
   const bends = measured.flatMap(({ bend }, variable) => (bend ? [{ ...bend, variable }] : []));
@@ -52,19 +63,20 @@ async function fitLayout(host: HostOps, pool: Pool, variables: TableVariables, r
   });
 }
 
-/** A column is coarse where its step is over this share of its scale, and this share of its cells differs from the rest. */
+/** A column is coarse where its step is over this share of its scale. */
 const MIN_COARSE_STEP = 0.25;
+/** Unless this share of its cells differs from the rest, it is nearly constant and is not smoothed. */
 const MIN_VARYING_SHARE = 0.03;
-/** This many rows are smoothed. */
+/** Only this many rows are smoothed, since they must be scored again. */
 const SMOOTHED_ROWS = 1024;
 
 /** Some rows of the pool with each coarse value moved at random within its step, if any column is coarse. */
 async function smoothedPool(
   host: HostOps,
-  pool: Pool,
+  pool: HostPool,
   variables: TableVariables,
   random: Random,
-): Promise<Pool | undefined> {
+): Promise<HostPool | undefined> {
   const steps = variables.measured.map(({ minSpread, tiedShare }) =>
     minSpread > MIN_COARSE_STEP && 1 - tiedShare > MIN_VARYING_SHARE ? minSpread : 0,
   );
@@ -81,7 +93,7 @@ async function smoothedPool(
   };
 }
 
-function scoresOf(ops: Ops, core: Core, { x, observed }: Pool): Promise<Float64Array> {
+function scoresOf(ops: Ops, core: Core, { x, observed }: HostPool): Promise<Float64Array> {
   return ops.scope(async (ops) => {
     const rows = await rowReader(ops, core.layout)(ops, ops.adopt(x), observed);
     return valuesOf(ops, await coreScorer(ops, core).score(ops, rows));
@@ -91,7 +103,7 @@ function scoresOf(ops: Ops, core: Core, { x, observed }: Pool): Promise<Float64A
 /** Scores are logarithms, so a row is far out from this far above the cutoff, in distances from median to cutoff. */
 const FAR_STEP = 0.55;
 
-function groupsOf({ grouping, measured }: Layout): Fit<unknown>['judgedWithin'] {
+function groupsOf({ grouping, measured }: VariableLayout): Fit<unknown>['judgedWithin'] {
   return (
     grouping && Array.from(grouping.variables, (variable, k) => ({ variable, factor: measured + grouping.factors[k] }))
   );
@@ -107,7 +119,7 @@ export async function fitTable(
   const { host } = ops;
   const chosen = randomStream(seed, Stream.pool).sample(
     sizeOf(sample).n,
-    poolSize(sample, options, sample.columns.length > NARROW_COLUMNS ? WIDER_POOL_ROWS : undefined),
+    poolSize(sample, options, sample.columns.length > MAX_NARROW_COLUMNS ? WIDER_POOL_ROWS : undefined),
   );
   const pool = loadPool(host, sample, variables, chosen);
   const random = randomStream(seed, Stream.tableFit);

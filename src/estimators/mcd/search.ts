@@ -1,12 +1,13 @@
 /** What FAST-MCD and DetMCD share: their domain, and concentrating a batch of subsets. */
 import type { Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
+import { FaroutError } from '../../core/errors.js';
 import { parameter, type ParameterTable } from '../../core/parameters.js';
 import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { concentrate, fitSubsets } from '../scatter/concentration.js';
-import { SUBSET_SIZE } from '../scatter/fit.js';
+import { rowsInShare, SUBSET_SIZE } from '../scatter/fit.js';
 import { leastOf, perItem, valuesOf } from '../common/tensors.js';
-import { regularSubsetSize, REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
+import { REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
 
 export interface SubsetOptions extends ReweightOptions {
   /** The size of the subset: a count of rows, or a share of them from 0.5 to 1. */
@@ -20,7 +21,8 @@ export const subsetParameters = (fallback: string | number): ParameterTable<Subs
 
 /** The time of a step grows with the cube of this. */
 const MAX_COLUMNS = 1000;
-const TO_CONVERGENCE = 200;
+/** C-steps converge long before this many. */
+const MAX_STEPS = 200;
 
 export function checkTall(ops: Ops, sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
@@ -28,6 +30,13 @@ export function checkTall(ops: Ops, sample: Sample, method: string): void {
   requireShape(p <= MAX_COLUMNS, sample, method, `at most ${MAX_COLUMNS} columns`, 'ensemble');
   if (n < 2 * p)
     ops.warn(`With under 2 rows per column, ${method} has little power. The method mrcd suits such data better.`);
+}
+
+/** `h` for a subset whose covariance must be regular. A share is raised to `minSize` if need be. */
+export function regularSubsetSize(h: number, n: number, minSize: number): number {
+  const count = h <= 1 ? Math.max(minSize, Math.floor(rowsInShare(h, n))) : h;
+  if (count >= minSize && count <= n) return count;
+  throw new FaroutError('INVALID_OPTION', `For this data, h must be from ${minSize} to ${n}, not ${count}.`);
 }
 
 /** The default has the highest breakdown point. */
@@ -44,27 +53,30 @@ export function carry(ops: Ops, from: Tensor, subsets: Tensor, to: Tensor, h: nu
   });
 }
 
-/** Takes C-steps from every subset of x [1, p, n], and keeps the `count` best that differ. */
+/** Takes C-steps from every subset of x [1, p, n], and keeps the best that differ. */
 export function refine(
   ops: Ops,
   x: Tensor,
   subsets: Tensor,
-  h: number,
-  maxSteps: number,
-  count: number,
+  { h, steps, survivors }: { h: number; steps: number; survivors: number },
 ): Promise<Tensor> {
   return ops.scope(async (ops) => {
     const ridge = perItem(ops, [RIDGE[ops.precision]]);
-    const ends = await concentrate(ops, x, subsets, { h, maxSteps, ridge });
+    const ends = await concentrate(ops, x, subsets, { h, maxSteps: steps, ridge });
     const objectives = await valuesOf(ops, (await fitSubsets(ops, x, ends, { ridge })).logDet);
     const order = leastOf(objectives, objectives.length);
     const distinct = order.filter((item, i) => i === 0 || objectives[item] !== objectives[order[i - 1]]);
-    return ops.gather(ends, { items: distinct.slice(0, count) });
+    return ops.gather(ends, { items: distinct.slice(0, survivors) });
   });
 }
 
-/** The best of these subsets once all have converged, as a mask. After float32, the host takes the last steps. */
+/**
+ * The best of these subsets of x once all have converged, as a mask. After float32 the host takes the last steps, on
+ * u, its own copy of x.
+ */
 export async function winner(ops: Ops, x: Tensor, u: Tensor, subsets: Tensor, h: number): Promise<Float64Array> {
-  const mask = await valuesOf(ops, await refine(ops, x, subsets, h, TO_CONVERGENCE, 1));
-  return ops.precision === 'float64' ? mask : winner(ops.host, u, u, ops.host.upload([1, 1, mask.length], mask), h);
+  const best = await refine(ops, x, subsets, { h, steps: MAX_STEPS, survivors: 1 });
+  const mask = await valuesOf(ops, best);
+  if (ops.precision === 'float64') return mask;
+  return winner(ops.host, u, u, ops.host.upload([1, 1, mask.length], mask), h);
 }

@@ -3,7 +3,7 @@ import { Matrix } from 'ml-matrix';
 import { describe, expect, it } from 'vitest';
 import { chiSquareQuantile, fQuantile } from '../../../src/core/distributions.js';
 import { efficiencyOf } from '../../../src/estimators/mcd/efficiency.js';
-import { adaptiveCutoff } from '../../../src/estimators/mcd/reweight.js';
+import { adaptiveCutoff } from '../../../src/estimators/mcd/adaptive-cutoff.js';
 import { detect, estimate, estimateErrors, mcdEfficiency, simulate } from '../../../src/index.js';
 import { classic, reference } from '../../support/data.js';
 import { expectClose, expectRefusal, fromOne, mean } from '../../support/expect.js';
@@ -135,7 +135,7 @@ describe("Croux and Haesbroeck's tables", () => {
     [3, 0.5, 2.457, 0.089, 0.063, 0.595, 0.618],
     [10, 0.5, 1.531, 0.205, 0.191, 0.82, 0.873],
   ])('p = %i, h = %d', (p, h, ...expected) => {
-    const { consistency, raw, reweighted } = efficiencyOf(p, h, undefined, true);
+    const { consistency, raw, reweighted } = efficiencyOf(p, h, { fixedDivisor: true });
     expectClose([consistency, raw.diagonal, raw.offDiagonal], expected.slice(0, 3), 0, 0.001);
     expectClose(Object.values(reweighted!), expected.slice(3), 0, 0.006);
   });

@@ -2,18 +2,18 @@
 import type { HostTensor } from '../../../backend/contract.js';
 import type { HostOps } from '../../../backend/ops.js';
 import { type Matrix, range } from '../../../core/matrix.js';
-import { EXPLAINED_LIMIT } from '../../../explanations/bulk.js';
+import { EXPLAINED_LIMIT } from '../../../explanations/departures.js';
 import type { Explainable, ExplainedRows } from '../../detector.js';
 import { checker } from '../checks/checks.js';
 import { rowReader, type Rows } from '../rows.js';
 import { type TableState, WEAKEST_RATIO } from '../score.js';
 import { type Units, unitsOf } from './units.js';
 
-export type Model = Explainable<TableState>;
+export type ExplainableTable = Explainable<TableState>;
 
-/** Blocks are [1, variables, n]. */
-export interface Tile {
-  readonly model: Model;
+/** Its tensors are [1, variables, n]. */
+export interface ExplainedTile {
+  readonly model: ExplainableTable;
   readonly given: ExplainedRows;
   readonly rows: Rows;
   readonly values: HostTensor;
@@ -21,21 +21,21 @@ export interface Tile {
   readonly ratios: Partial<Record<'cells' | 'levels' | 'changes' | 'spikes' | 'prototypes', HostTensor>>;
 }
 
-export const at = (block: HostTensor | undefined, variable: number, row: number): number =>
-  block ? block.data[variable * block.shape[2] + row] : 0;
+export const at = (tensor: HostTensor | undefined, variable: number, row: number): number =>
+  tensor ? tensor.data[variable * tensor.shape[2] + row] : 0;
 
 export const givenAt = ({ data, columns }: Matrix, row: number, variable: number): number =>
   data[row * columns + variable];
 
-export const eachRow = <Item>({ given }: Tile, of: (row: number) => Item): Item[] =>
+export const eachRow = <Item>({ given }: ExplainedTile, of: (row: number) => Item): Item[] =>
   Array.from({ length: given.rows }, (_, row) => of(row));
 
-/** The variables of a block whose ratio in this row counts as evidence. */
+/** The variables whose ratio in this row counts as evidence. */
 export function objectedTo(ratios: HostTensor | undefined, row: number): number[] {
   return [...range(0, ratios?.shape[1] ?? 0)].filter((variable) => at(ratios, variable, row) >= WEAKEST_RATIO);
 }
 
-export async function loadTile(host: HostOps, model: Model, given: ExplainedRows): Promise<Tile> {
+export async function loadTile(host: HostOps, model: ExplainableTable, given: ExplainedRows): Promise<ExplainedTile> {
   const { scaling, state } = model;
   const p = given.columns;
   const isComplete = !given.data.some(Number.isNaN);
