@@ -60,7 +60,11 @@ function drawPartialSpace(p: number, d: number, streams: readonly Random[]): Dra
   return { space: { soft: true, variables }, streams };
 }
 
-function drawSpaces(p: number, { members, dimension }: { members: number; dimension: number }, seed: number): DrawnSpace[] {
+function drawSpaces(
+  p: number,
+  { members, dimension }: { members: number; dimension: number },
+  seed: number,
+): DrawnSpace[] {
   const streams = Array.from({ length: members }, (_, member) => randomStream(seed, Stream.ensembleMember, member));
   const whole = streams.filter((_, member) => member % WHOLE_SPACE_PERIOD === 0);
   const partial = streams.filter((_, member) => member % WHOLE_SPACE_PERIOD !== 0);
