@@ -5,13 +5,13 @@ import { weightedQuantile } from '../../core/weighted.js';
 import {
   distanceOf,
   logEscape,
+  runEpidemic,
   seedAndReach,
-  spread,
   type Transmission,
   TRANSMISSIONS,
 } from '../../estimators/missing/epidemic.js';
 import { forEachDistances, type IncompleteRows, standardiseIncomplete } from '../../estimators/missing/rows.js';
-import { requireShape } from '../../estimators/common/sample.js';
+import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { sumOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import { incompleteScorer } from './scorer.js';
@@ -28,28 +28,55 @@ export interface EpidemicState extends Required<EpidemicOptions> {
   /** They have mean 1, after division by `meanWeight`. */
   readonly weights: Float64Array;
   readonly meanWeight: number;
+  /** When each training row was infected: 1 for the seed, and 0 for never. */
   readonly times: Int32Array;
+  /** For each time from 2, the log escape below which a row was infected. */
   readonly limits: Float64Array;
 }
 
-/** The time, and half the chance to have escaped it. A row that is never reached comes later, by its distance. */
-function arrival(
-  { rows: { columns: p }, weights, times, limits, reach, transmission }: EpidemicState,
-  gaps: Float64Array,
-  weight: number,
-): number {
-  const escapes = new Float64Array(limits.length + 2);
+/** Every row is compared with every other. */
+const MAX_ROWS = 5000;
+/** Each of those comparisons runs over all columns. */
+const MAX_COLUMNS = 100;
+/** The authors flag a time from this many raw MADs after the median. */
+const LATE_MADS = 3;
+/** A score passes its time by up to this much, which orders the rows that were infected together. */
+const MAX_TIE_BREAK = 0.5;
+/** A cutoff this far before a time lies halfway between its scores and those of the time before. */
+const CUTOFF_LEAD = (1 - MAX_TIE_BREAK) / 2;
+
+/**
+ * A row's time of infection, and a fraction that grows with its chance to have escaped.
+ * A row that is never infected comes after all times, by its distance from the nearest infected row.
+ */
+function infectionScore(state: EpidemicState, meanSquares: Float64Array, weight: number): number {
+  const { weights, times, limits, reach, transmission } = state;
+  const p = state.rows.columns;
+  const lastTime = limits.length + 1;
+  const logEscapeByTime = new Float64Array(lastTime + 1);
   let nearest = Infinity;
-  for (let i = 0; i < gaps.length; i++) {
+  for (let i = 0; i < meanSquares.length; i++) {
     if (times[i] === 0) continue;
-    if (times[i] === 1 && gaps[i] === 0) return 1;
-    escapes[times[i]] += weight * weights[i] * logEscape(distanceOf(gaps[i], p), reach, p, transmission);
-    nearest = Math.min(nearest, gaps[i]);
+    const isSeed = times[i] === 1 && meanSquares[i] === 0;
+    if (isSeed) return 1;
+    const distance = distanceOf(meanSquares[i], p);
+    logEscapeByTime[times[i]] += weight * weights[i] * logEscape(distance, reach, p, transmission);
+    nearest = Math.min(nearest, meanSquares[i]);
   }
-  for (let step = 0, escape = 0; step < limits.length; step++) {
-    if ((escape += escapes[step + 1]) <= limits[step]) return step + 2 + 0.5 / (1 - escape);
+  let logEscapeSoFar = 0;
+  for (let time = 2; time <= lastTime; time++) {
+    logEscapeSoFar += logEscapeByTime[time - 1];
+    if (logEscapeSoFar <= limits[time - 2]) return time + MAX_TIE_BREAK / (1 - logEscapeSoFar);
   }
-  return nearest < Infinity ? limits.length + 2 + Math.log1p(distanceOf(nearest, p) / reach) : NaN;
+  return nearest < Infinity ? lastTime + 1 + Math.log1p(distanceOf(nearest, p) / reach) : NaN;
+}
+
+/** The first time that is flagged. Where the MAD of the times is 0, their median takes its place. */
+function firstLateTime(times: Int32Array, infectedWeights: Float64Array): number {
+  const median = weightedQuantile(times, infectedWeights, 0.5);
+  const deviations = Float64Array.from(times, (time) => Math.abs(time - median));
+  const mad = weightedQuantile(deviations, infectedWeights, 0.5) || median;
+  return Math.ceil(median + LATE_MADS * mad);
 }
 
 export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
@@ -63,51 +90,41 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
     ),
   },
   supports: ['missing', 'weights'],
-  maxRows: 5000,
+  maxRows: MAX_ROWS,
 
-  async fit({ host }, sample, { transmission = 'root', reach: given }) {
+  async fit({ host }, sample, { transmission = 'root', ...options }) {
+    const { n, p } = sizeOf(sample);
     requireShape(
-      sample.matrix.rows >= 3 && sample.columns.length <= 100,
+      n >= 3 && p <= MAX_COLUMNS,
       sample,
       'epidemic',
-      'at least 3 rows, and at most 100 columns',
+      `at least 3 rows, and at most ${MAX_COLUMNS} columns`,
       'ensemble',
     );
-    const { scaling, rows, weights: raw } = await standardiseIncomplete(host, sample);
-    const meanWeight = sumOf(raw) / raw.length;
-    const weights = raw.map((weight) => weight / meanWeight);
-    const { seed, reach: found } = await seedAndReach(host, rows, weights);
-    const reach = given ?? found;
-    const { times, limits } = await spread(host, rows, weights, seed, reach, transmission);
+    const { scaling, rows, weights: samplingWeights } = await standardiseIncomplete(host, sample);
+    const meanWeight = sumOf(samplingWeights) / n;
+    const weights = samplingWeights.map((weight) => weight / meanWeight);
+    const { seed, reach: defaultReach } = await seedAndReach(host, rows, weights);
+    const reach = options.reach ?? defaultReach;
+    const { times, limits } = await runEpidemic(host, rows, weights, { seed, reach, transmission });
 
-    const infected = weights.map((weight, i) => (times[i] ? weight : 0));
-    const median = weightedQuantile(times, infected, 0.5);
-    const late =
-      median +
-      3 *
-        (weightedQuantile(
-          Float64Array.from(times, (time) => Math.abs(time - median)),
-          infected,
-          0.5,
-        ) || median);
-    if (sumOf(infected) < rows.rows / 2) host.warn('The epidemic reached under half of the rows. Raise reach.');
+    const infectedWeights = weights.map((weight, i) => (times[i] ? weight : 0));
+    if (sumOf(infectedWeights) < n / 2) host.warn('The epidemic reached under half of the rows. Raise reach.');
+    const lastTime = limits.length + 1;
     return {
       scaling,
       state: { rows, weights, meanWeight, times, limits, reach, transmission },
-      cutoff: Math.min(Math.ceil(late), limits.length + 2) - 0.25,
+      cutoff: Math.min(firstLateTime(times, infectedWeights), lastTime + 1) - CUTOFF_LEAD,
     };
   },
 
   scorer: (_ops, state) =>
     incompleteScorer(1, async (host, rows, { weights }) => {
       const scores = new Float64Array(rows.rows);
-      await forEachDistances(
-        host,
-        rows,
-        range(0, rows.rows),
-        state.rows,
-        (row, gaps) => (scores[row] = arrival(state, gaps, weights ? weights[row] / state.meanWeight : 1)),
-      );
+      await forEachDistances(host, rows, range(0, rows.rows), state.rows, (row, meanSquares) => {
+        const weight = weights ? weights[row] / state.meanWeight : 1;
+        scores[row] = infectionScore(state, meanSquares, weight);
+      });
       return scores;
     }),
 };

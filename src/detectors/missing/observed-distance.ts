@@ -12,7 +12,10 @@ import type { ScatterEstimator } from '../../estimators/scatter/fit.js';
 import type { Detector } from '../detector.js';
 import { incompleteScorer } from './scorer.js';
 
-function byGapDistance<Options>({
+/** The fit holds several copies of the rows on the host. */
+const MAX_ROWS = 200_000;
+
+function byObservedDistance<Options>({
   summary,
   parameters,
   supports,
@@ -22,7 +25,7 @@ function byGapDistance<Options>({
     summary,
     parameters,
     supports,
-    maxRows: 200_000,
+    maxRows: MAX_ROWS,
     async fit(...args) {
       const { scaling, model, cutoff } = await estimate(...args);
       return { scaling, state: model, cutoff: Math.sqrt(cutoff) };
@@ -32,6 +35,6 @@ function byGapDistance<Options>({
   };
 }
 
-export const bacon: Detector<BaconOptions, MissingModel> = byGapDistance(baconEstimator);
-export const trc: Detector<MissingOptions, MissingModel> = byGapDistance(trcEstimator);
-export const gimcd: Detector<MissingOptions, MissingModel> = byGapDistance(gimcdEstimator);
+export const bacon: Detector<BaconOptions, MissingModel> = byObservedDistance(baconEstimator);
+export const trc: Detector<MissingOptions, MissingModel> = byObservedDistance(trcEstimator);
+export const gimcd: Detector<MissingOptions, MissingModel> = byObservedDistance(gimcdEstimator);

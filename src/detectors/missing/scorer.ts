@@ -4,18 +4,18 @@ import { type IncompleteRows, loadIncomplete } from '../../estimators/missing/ro
 import type { Scorer } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
 
-/** A scorer on the host, for standardised rows with their gaps. */
+/** A scorer on the host, for standardised rows with their missing cells. */
 export function incompleteScorer(
   width: number,
-  score: (host: HostOps, rows: IncompleteRows, side: RowMetadata) => Promise<Float64Array>,
+  score: (host: HostOps, rows: IncompleteRows, metadata: RowMetadata) => Promise<Float64Array>,
 ): Scorer {
   return {
     width,
     onHost: true,
-    score: async ({ host }, x, side) =>
-      host.upload(
-        [1, 1, x.shape[2]],
-        await score(host, await loadIncomplete(host, x, range(0, x.shape[1]), side.observed), side),
-      ),
+    async score({ host }, x, metadata) {
+      const [, p, n] = x.shape;
+      const rows = await loadIncomplete(host, x, range(0, p), metadata.observed);
+      return host.upload([1, 1, n], await score(host, rows, metadata));
+    },
   };
 }

@@ -17,51 +17,57 @@ export interface SemicontinuousOptions {
   readonly alpha?: number;
 }
 
-export const semicontinuous: Detector<
-  SemicontinuousOptions,
-  { readonly donors: IncompleteRows; readonly center: HostTensor; readonly filters: HostTensor }
-> = {
+export interface SemicontinuousState {
+  /** The training rows, from which zeros are filled. */
+  readonly donors: IncompleteRows;
+  /** The score is the length of filters · (x − center). */
+  readonly center: HostTensor;
+  readonly filters: HostTensor;
+}
+
+const DEFAULTS = { pairs: 'ogk', alpha: 0.025 } as const;
+/** A row with a zero is compared with every training row. */
+const MAX_ROWS = 5000;
+/** Each pair of columns is sorted several times. */
+const MAX_COLUMNS = 60;
+
+export const semicontinuous: Detector<SemicontinuousOptions, SemicontinuousState> = {
   summary: 'Pairwise estimates that skip zeros: for columns in which 0 means "none"',
   parameters: {
-    pairs: parameter(oneOf(PAIRWISE), 'How each pair of columns is measured', 'ogk'),
-    alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', 0.025),
+    pairs: parameter(oneOf(PAIRWISE), 'How each pair of columns is measured', DEFAULTS.pairs),
+    alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', DEFAULTS.alpha),
   },
   supports: ['missing', 'zeros'],
-  maxRows: 5000,
+  maxRows: MAX_ROWS,
 
-  async fit({ host }, sample, { pairs = 'ogk', alpha = 0.025 }) {
+  async fit({ host }, sample, { pairs = DEFAULTS.pairs, alpha = DEFAULTS.alpha }) {
     const { n, p } = sizeOf(sample);
     requireShape(
-      n > p + 1 && p <= 60,
+      n > p + 1 && p <= MAX_COLUMNS,
       sample,
       'semicontinuous',
-      'more rows than columns, and at most 60 columns',
+      `more rows than columns, and at most ${MAX_COLUMNS} columns`,
       'ensemble',
     );
     const { scaling, rows } = await standardiseIncomplete(host, sample);
     const x = host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, rows) });
-    const state = await host.read({ donors: rows, ...(await zeroAwareFilters(host, rows, x, pairs)) });
+    const { center, filters } = await zeroAwareFilters(host, rows, x, pairs);
     return {
       scaling,
-      state,
-      cutoff: async (scores) =>
-        Math.sqrt(
-          medianCutoff(
-            scores.map((score) => score * score),
-            p,
-            alpha,
-          ),
-        ),
+      state: await host.read({ donors: rows, center, filters }),
+      async cutoff(scores) {
+        const squares = scores.map((score) => score * score);
+        return Math.sqrt(medianCutoff(squares, p, alpha));
+      },
     };
   },
 
   scorer: (_ops, state) =>
     incompleteScorer(1, async (host, rows) => {
       const { center, filters } = host.uploadAll(state);
-      const centred = await host.sub(
-        host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, state.donors) }),
-        center,
-      );
-      return (await valuesOf(host, await host.sumSquares(host.matmul(filters, centred), 'rows'))).map(Math.sqrt);
+      const filled = host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, state.donors) });
+      const whitened = await host.matmul(filters, host.sub(filled, center));
+      const squares = await valuesOf(host, await host.sumSquares(whitened, 'rows'));
+      return squares.map(Math.sqrt);
     }),
 };

@@ -2,6 +2,7 @@
 import type { HostOps } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import type { Scaling } from '../../core/scaling.js';
+import { range } from '../../core/matrix.js';
 import { oneOf, parameter, type ParameterTable, PROBABILITY } from '../../core/parameters.js';
 import { medianOf } from '../../core/weighted.js';
 import { RIDGE } from '../mcd/reweight.js';
@@ -38,7 +39,10 @@ export interface MissingFit extends ScatterFit {
   readonly cutoff: number;
 }
 
+/** Each pattern of missing cells costs a p × p factorisation, and nearly every wide row has a pattern to itself. */
 export const MAX_COLUMNS_WITH_MISSING = 200;
+/** Where most distances are 0, this keeps their rounding noise under the cutoff. */
+const CUTOFF_MARGIN = 1e-9;
 
 export function requireMissingShape(sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
@@ -52,26 +56,27 @@ export function requireMissingShape(sample: Sample, method: string): void {
 }
 
 export function missingFactors(p: number, alpha: number, rescale?: MissingOptions['rescale']): Float64Array {
-  return new Float64Array(p).map((_, q) =>
-    rescale === 'tail' ? chiSquareQuantile(1 - alpha, p) / chiSquareQuantile(1 - alpha, q + 1) : p / (q + 1),
+  const cutoffAt = (degrees: number): number => chiSquareQuantile(1 - alpha, degrees);
+  return Float64Array.from(range(1, p + 1), (observed) =>
+    rescale === 'tail' ? cutoffAt(p) / cutoffAt(observed) : p / observed,
   );
 }
 
-/** NaN for a row with no observed cell. */
+/** Squared distances over the observed cells, on the scale of p cells. NaN for a row with no observed cell. */
 export async function observedDistances(
   host: HostOps,
   rows: IncompleteRows,
   model: MissingModel,
 ): Promise<Float64Array> {
   const counts = observedCounts(rows);
-  return (await conditionals(host, rows, model)).squares.map((square, i) => square * model.factors[counts[i] - 1]);
+  const { squares } = await conditionals(host, rows, model);
+  return squares.map((square, i) => square * model.factors[counts[i] - 1]);
 }
 
 /** χ²'s cutoff, scaled by how the median distance compares with χ²'s. */
 export function medianCutoff(squares: Float64Array, p: number, alpha: number): number {
-  return (
-    (chiSquareQuantile(1 - alpha, p) * medianOf(squares.filter(Number.isFinite))) / chiSquareQuantile(0.5, p) + 1e-9
-  );
+  const median = medianOf(squares.filter(Number.isFinite));
+  return (chiSquareQuantile(1 - alpha, p) * median) / chiSquareQuantile(0.5, p) + CUTOFF_MARGIN;
 }
 
 export async function missingFit(

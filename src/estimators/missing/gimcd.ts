@@ -16,13 +16,14 @@ import {
 import { drawnRows, fitByEm } from './normal.js';
 import { standardiseIncomplete } from './rows.js';
 
-const ALPHA = 0.025;
+/** The customary level of a robust distance. */
+const DEFAULT_ALPHA = 0.025;
 
 export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
   summary: 'The MCD after Gaussian imputation: for a few missing cells',
-  parameters: missingParameters(ALPHA),
+  parameters: missingParameters(DEFAULT_ALPHA),
   supports: ['missing'],
-  estimate: ({ host }, sample, { alpha = ALPHA, rescale }, seed) =>
+  estimate: ({ host }, sample, { alpha = DEFAULT_ALPHA, rescale }, seed) =>
     host.scope(async (host) => {
       const { p } = sizeOf(sample);
       requireMissingShape(sample, 'gimcd');
@@ -30,19 +31,15 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       const data = rows.mask.includes(0)
         ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, Stream.gimcdImputation))
         : rows.data;
-      const {
-        scaling: own,
-        metric,
-        scatter,
-      } = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p) }, {}, seed);
-      const mean = own.center.map((center, j) => center + own.scale[j] * metric.center.data[j]);
-      const covariance = scatter.data.map((cell, i) => cell * own.scale[i % p] * own.scale[Math.floor(i / p)]);
-      return missingFit(
-        host,
-        scaling,
-        rows,
-        { mean, covariance, factors: missingFactors(p, alpha, rescale) },
-        (squares) => medianCutoff(squares, p, alpha),
-      );
+      const mcd = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p) }, {}, seed);
+
+      // The MCD standardises the rows once more, which is undone here.
+      const { center, scale } = mcd.scaling;
+      const model = {
+        mean: center.map((shift, j) => shift + scale[j] * mcd.metric.center.data[j]),
+        covariance: mcd.scatter.data.map((value, cell) => value * scale[cell % p] * scale[Math.floor(cell / p)]),
+        factors: missingFactors(p, alpha, rescale),
+      };
+      return missingFit(host, scaling, rows, model, (squares) => medianCutoff(squares, p, alpha));
     }),
 };

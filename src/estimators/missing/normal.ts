@@ -1,5 +1,5 @@
-/** The normal law of rows with gaps. Each pattern of gaps is factored once, and all patterns in one batch. */
-import { reshape } from '../../backend/contract.js';
+/** The normal distribution of rows with missing cells. Each pattern of missing cells is factored once, in one batch. */
+import { reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
@@ -24,69 +24,101 @@ export interface Conditionals {
   readonly precisionSum: Float64Array;
 }
 
-function patternsOf({ rows, columns: p, mask }: IncompleteRows): { items: Int32Array; masks: Float64Array } {
-  const places = new Map<string, number>();
+/** A smaller tile would spend its time on calling kernels. */
+const MIN_TILE_ROWS = 16;
+/** EM converges linearly, and slowly where most of a column is missing. */
+const MAX_EM_STEPS = 500;
+/** The change of a standardised mean or covariance under which EM has converged. */
+const EM_TOLERANCE = 1e-9;
+
+/** The distinct rows of the mask, back to back, and the number of each row's pattern among them. */
+function patternsOf({ rows, columns: p, mask }: IncompleteRows): { patternOfRow: Int32Array; masks: Float64Array } {
+  const patternOfKey = new Map<string, number>();
   const flags = Buffer.from(new Uint8Array(mask));
-  const masks = [] as number[];
-  const items = new Int32Array(rows).map((_, i) => {
+  const masks: number[] = [];
+  const patternOfRow = new Int32Array(rows);
+  for (let i = 0; i < rows; i++) {
     const key = flags.toString('latin1', i * p, (i + 1) * p);
-    if (!places.has(key)) masks.push(...mask.subarray(i * p, (i + 1) * p));
-    return places.get(key) ?? places.set(key, places.size).size - 1;
-  });
-  return { items, masks: Float64Array.from(masks) };
+    let pattern = patternOfKey.get(key);
+    if (pattern === undefined) {
+      pattern = patternOfKey.size;
+      patternOfKey.set(key, pattern);
+      masks.push(...mask.subarray(i * p, (i + 1) * p));
+    }
+    patternOfRow[i] = pattern;
+  }
+  return { patternOfRow, masks: Float64Array.from(masks) };
+}
+
+/** K [B, p, p] and ln det for each of the masks [B, p, 1]. Missing variables are padded with the identity. */
+async function observedPrecisions(
+  host: HostOps,
+  masks: Tensor,
+  covariance: Tensor,
+  identityMatrix: Tensor,
+): Promise<{ precision: Tensor; logDet: Tensor }> {
+  const bothObserved = await host.matmul(masks, masks, { transposeB: true });
+  const padded = await host.add(host.mul(bothObserved, covariance), host.mul(identityMatrix, host.sub(1, masks)));
+  const { whitener, logDet } = await host.cholesky(padded, { ridge: perItem(host, [RIDGE.float64]) });
+  const precision = await host.mul(host.matmul(whitener, whitener, { transposeA: true }), bothObserved);
+  return { precision, logDet };
 }
 
 export async function conditionals(
   host: HostOps,
-  all: IncompleteRows,
+  rows: IncompleteRows,
   { mean, covariance }: Normal,
   weights?: Float64Array,
 ): Promise<Conditionals> {
-  const { rows: n, columns: p } = all;
-  const [squares, logDets, slopes, diagonals, precisionSum] = [n, n, n * p, n * p, p * p].map(
-    (length) => new Float64Array(length),
-  );
-  const step = Math.max(16, Math.floor(host.tileCells / (p * p)));
-  for (let start = 0; start < n; start += step) {
-    const rows = n > step ? takeIncomplete(all, range(start, Math.min(n, start + step))) : all;
-    const { items, masks } = patternsOf(rows);
-    const count = masks.length / p;
-    const totals = new Float64Array(count);
-    items.forEach((item, i) => (totals[item] += weights?.[start + i] ?? 0));
-    const residuals = rows.data.map((value, cell) => rows.mask[cell] * (value - mean[cell % p]));
-    const found = await host.scope(async (host) => {
-      const mask = host.upload([count, p, 1], masks);
-      const unit = identity(host, p);
-      const both = await host.matmul(mask, mask, { transposeB: true });
-      const padded = await host.add(
-        host.mul(both, host.upload([1, p, p], covariance)),
-        host.mul(unit, host.sub(1, mask)),
+  const { rows: n, columns: p } = rows;
+  const squares = new Float64Array(n);
+  const logDets = new Float64Array(n);
+  const slopes = new Float64Array(n * p);
+  const diagonals = new Float64Array(n * p);
+  const precisionSum = new Float64Array(p * p);
+  const tileRows = Math.max(MIN_TILE_ROWS, Math.floor(host.tileCells / (p * p)));
+  for (let start = 0; start < n; start += tileRows) {
+    const tile = n > tileRows ? takeIncomplete(rows, range(start, Math.min(n, start + tileRows))) : rows;
+    const { patternOfRow, masks } = patternsOf(tile);
+    const patterns = masks.length / p;
+    const patternWeights = new Float64Array(patterns);
+    patternOfRow.forEach((pattern, i) => (patternWeights[pattern] += weights?.[start + i] ?? 0));
+    const residuals = tile.data.map((value, cell) => tile.mask[cell] * (value - mean[cell % p]));
+
+    const ofTile = await host.scope(async (host) => {
+      const identityMatrix = identity(host, p);
+      const { precision, logDet } = await observedPrecisions(
+        host,
+        host.upload([patterns, p, 1], masks),
+        host.upload([1, p, p], covariance),
+        identityMatrix,
       );
-      const { whitener, logDet } = await host.cholesky(padded, { ridge: perItem(host, [RIDGE.float64]) });
-      const precision = await host.mul(host.matmul(whitener, whitener, { transposeA: true }), both);
+      const rowPrecisions = patterns > 1 ? await host.gather(precision, { items: patternOfRow }) : precision;
       return host.read({
         logDet,
-        slopes: await host.matmul(
-          host.upload([rows.rows, 1, p], residuals),
-          count > 1 ? await host.gather(precision, { items }) : precision,
+        slopes: await host.matmul(host.upload([tile.rows, 1, p], residuals), rowPrecisions),
+        diagonals: await host.sum(host.mul(precision, identityMatrix), 'columns'),
+        precisionSum: await host.matmul(
+          host.upload([1, 1, patterns], patternWeights),
+          reshape(precision, [1, patterns, p * p]),
         ),
-        diagonals: await host.sum(host.mul(precision, unit), 'columns'),
-        sum: await host.matmul(host.upload([1, 1, count], totals), reshape(precision, [1, count, p * p])),
       });
     });
-    slopes.set(found.slopes.data, start * p);
-    found.sum.data.forEach((cell, i) => (precisionSum[i] += cell));
-    items.forEach((item, i) => {
+
+    slopes.set(ofTile.slopes.data, start * p);
+    ofTile.precisionSum.data.forEach((cell, i) => (precisionSum[i] += cell));
+    patternOfRow.forEach((pattern, i) => {
       let square = 0;
-      for (let j = 0; j < p; j++) square += residuals[i * p + j] * found.slopes.data[i * p + j];
-      [squares[start + i], logDets[start + i]] = [Math.max(0, square), found.logDet.data[item]];
-      diagonals.set(found.diagonals.data.subarray(item * p, (item + 1) * p), (start + i) * p);
+      for (let j = 0; j < p; j++) square += residuals[i * p + j] * ofTile.slopes.data[i * p + j];
+      squares[start + i] = Math.max(0, square);
+      logDets[start + i] = ofTile.logDet.data[pattern];
+      diagonals.set(ofTile.diagonals.data.subarray(pattern * p, (pattern + 1) * p), (start + i) * p);
     });
   }
   return { squares, logDets, slopes, diagonals, precisionSum };
 }
 
-/** The rows with their conditional means in the gaps. */
+/** The rows with their conditional means in the missing cells. */
 export async function expectedRows(
   host: HostOps,
   rows: IncompleteRows,
@@ -108,24 +140,24 @@ export async function emStep(
   weights: Float64Array,
 ): Promise<Normal> {
   const p = rows.columns;
-  const gaps = rows.mask.includes(0) ? await conditionals(host, rows, normal, weights) : undefined;
-  const data = gaps ? await expectedRows(host, rows, normal, gaps.slopes) : rows.data;
+  const conditional = rows.mask.includes(0) ? await conditionals(host, rows, normal, weights) : undefined;
+  const data = conditional ? await expectedRows(host, rows, normal, conditional.slopes) : rows.data;
   return host.scope(async (host) => {
-    const next = await host.read(
-      await host.moments(host.loadPlain({ ...rows, data }), host.upload([1, 1, rows.rows], weights)),
-    );
-    if (!gaps) return { mean: next.mean.data, covariance: next.covariance.data };
-    // The rows' conditional covariances sum to w Σ − Σ (Σ wK) Σ. Rounding would let the result drift from symmetry.
-    const old = host.upload([1, p, p], normal.covariance);
-    const known = await valuesOf(
-      host,
-      await host.matmul(host.matmul(old, host.upload([1, p, p], gaps.precisionSum)), old),
-    );
-    const total = 2 * sumOf(weights);
-    const covariance = next.covariance.data.map(
-      (cell, i) => cell + normal.covariance[i] - (known[i] + known[(i % p) * p + Math.floor(i / p)]) / total,
-    );
-    return { mean: next.mean.data, covariance };
+    const filled = host.loadPlain({ ...rows, data });
+    const moments = await host.read(await host.moments(filled, host.upload([1, 1, rows.rows], weights)));
+    if (!conditional) return { mean: moments.mean.data, covariance: moments.covariance.data };
+
+    // Under the last covariance S, the rows' conditional covariances have the weighted mean S − S (Σ wK) S / Σ w.
+    const last = host.upload([1, p, p], normal.covariance);
+    const precisionSum = host.upload([1, p, p], conditional.precisionSum);
+    const explained = await valuesOf(host, await host.matmul(host.matmul(last, precisionSum), last));
+    const totalWeight = sumOf(weights);
+    const covariance = moments.covariance.data.map((value, cell) => {
+      // Rounding would let the result drift from symmetry.
+      const mirrored = (cell % p) * p + Math.floor(cell / p);
+      return value + normal.covariance[cell] - (explained[cell] + explained[mirrored]) / (2 * totalWeight);
+    });
+    return { mean: moments.mean.data, covariance };
   });
 }
 
@@ -140,22 +172,23 @@ const standardNormal = (p: number): Normal => ({
 });
 
 export const largestChange = (a: Float64Array, b: Float64Array): number =>
-  a.reduce((most, cell, i) => Math.max(most, Math.abs(cell - b[i])), 0);
+  a.reduce((largest, cell, i) => Math.max(largest, Math.abs(cell - b[i])), 0);
 
 /** The maximum likelihood estimate. */
 export async function fitByEm(host: HostOps, rows: IncompleteRows, weights: Float64Array): Promise<Normal> {
   let normal = standardNormal(rows.columns);
-  for (let step = 0, change = Infinity; step < 500 && change > 1e-9; step++) {
+  let change = Infinity;
+  for (let step = 0; step < MAX_EM_STEPS && change > EM_TOLERANCE; step++) {
     const next = await emStep(host, rows, normal, weights);
-    change =
-      Math.max(largestChange(next.mean, normal.mean), largestChange(next.covariance, normal.covariance)) /
-      Math.max(1, next.covariance[0]);
+    const meanChange = largestChange(next.mean, normal.mean);
+    const covarianceChange = largestChange(next.covariance, normal.covariance);
+    change = Math.max(meanChange, covarianceChange) / Math.max(1, next.covariance[0]);
     normal = next;
   }
   return normal;
 }
 
-/** Fills the gaps from the conditional law: a whole draw z, plus the conditional mean of the observed x − z. */
+/** Draws the missing cells given the observed ones: a whole draw z, plus the conditional mean of x − z. */
 export async function drawnRows(
   host: HostOps,
   rows: IncompleteRows,
@@ -166,18 +199,11 @@ export async function drawnRows(
   const noise = await host.scope(async (host) => {
     const covariance = host.upload([1, p, p], normal.covariance);
     const root = await host.matmul((await host.cholesky(covariance)).whitener, covariance);
-    return valuesOf(
-      host,
-      await host.matmul(
-        host.upload(
-          [1, rows.rows, p],
-          rows.data.map(() => random.normal()),
-        ),
-        root,
-      ),
-    );
+    const draws = rows.data.map(() => random.normal());
+    return valuesOf(host, await host.matmul(host.upload([1, rows.rows, p], draws), root));
   });
   const shifted = { ...rows, data: rows.data.map((value, cell) => value - noise[cell]) };
-  const expected = await expectedRows(host, shifted, normal, (await conditionals(host, shifted, normal)).slopes);
+  const { slopes } = await conditionals(host, shifted, normal);
+  const expected = await expectedRows(host, shifted, normal, slopes);
   return rows.data.map((value, cell) => (rows.mask[cell] ? value : expected[cell] + noise[cell]));
 }

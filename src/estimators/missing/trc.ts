@@ -1,10 +1,11 @@
 /** Transformed rank correlations (Béguin and Hulliger, 2004): one pass, with no search. */
+import type { HostOps } from '../../backend/ops.js';
 import { columnOf } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { weightedSpread } from '../../core/weighted.js';
 import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { leastOf, valuesOf } from '../common/tensors.js';
+import { leastOf, perVariable, sumOf, valuesOf } from '../common/tensors.js';
 import {
   missingFactors,
   type MissingFit,
@@ -14,113 +15,140 @@ import {
   medianCutoff,
   requireMissingShape,
 } from './fit.js';
+import type { Normal } from './normal.js';
 import { type IncompleteRows, standardiseIncomplete } from './rows.js';
 
-const ALPHA = 0.025;
-/** A column fills another's gaps only if they share more than this part of the rows. */
+/** The customary level of a robust distance. */
+const DEFAULT_ALPHA = 0.025;
+/** A column fills another's missing cells only if they share more than this part of the rows. */
 const MIN_OVERLAP = 0.5;
+/** Two rows always have a rank correlation of ±1, so a pair with fewer than this counts as uncorrelated. */
+const MIN_SHARED_ROWS = 3;
 
 /** Each row's weight below it, plus half the weight tied with it, less half of all. */
 function centredRanks(values: Float64Array, order: Int32Array, weights: Float64Array, total: number): Float64Array {
   const ranks = new Float64Array(values.length);
-  for (let start = 0, below = 0; start < order.length;) {
+  let below = 0;
+  let start = 0;
+  while (start < order.length) {
     let end = start;
     let tied = 0;
-    while (end < order.length && values[order[end]] === values[order[start]]) tied += weights[order[end++]];
-    while (start < end) ranks[order[start++]] = below + (tied - total) / 2;
+    for (; end < order.length && values[order[end]] === values[order[start]]; end++) tied += weights[order[end]];
+    for (let k = start; k < end; k++) ranks[order[k]] = below + (tied - total) / 2;
     below += tied;
+    start = end;
   }
   return ranks;
 }
 
-/** 2 sin(πρ/6) for each pair's weighted Spearman ρ on the rows that have both, and the number of those rows. */
-function rankCorrelations(
-  rows: IncompleteRows,
-  weights: Float64Array,
-): { correlations: Float64Array; overlaps: Float64Array } {
+interface RankedVariable {
+  readonly values: Float64Array;
+  /** The rows, by ascending value. */
+  readonly order: Int32Array;
+}
+
+/** The weighted Spearman correlation, or 0 where a variable is constant. */
+function spearman(a: RankedVariable, b: RankedVariable, weights: Float64Array): number {
+  const totalWeight = sumOf(weights);
+  const ranksA = centredRanks(a.values, a.order, weights, totalWeight);
+  const ranksB = centredRanks(b.values, b.order, weights, totalWeight);
+  const dot = (u: Float64Array, v: Float64Array): number =>
+    u.reduce((sum, rank, i) => sum + weights[i] * rank * v[i], 0);
+  return dot(ranksA, ranksB) / Math.sqrt(dot(ranksA, ranksA) * dot(ranksB, ranksB)) || 0;
+}
+
+/** Both are p × p. */
+interface RankCorrelations {
+  /** 2 sin(πρ/6) for each pair's Spearman ρ, on the rows that have both. */
+  readonly correlations: Float64Array;
+  /** The number of those rows. */
+  readonly overlaps: Float64Array;
+}
+
+function rankCorrelations(rows: IncompleteRows, weights: Float64Array): RankCorrelations {
   const p = rows.columns;
-  const lanes = Array.from({ length: p }, (_, j) => ({
-    values: columnOf(rows, j),
-    seen: columnOf({ ...rows, data: rows.mask }, j),
-    order: leastOf(columnOf(rows, j), rows.rows),
-  }));
+  const variables = Array.from({ length: p }, (_, j) => {
+    const values = columnOf(rows, j);
+    return { values, order: leastOf(values, rows.rows), observed: columnOf({ ...rows, data: rows.mask }, j) };
+  });
   const correlations = new Float64Array(p * p).fill(1);
   const overlaps = new Float64Array(p * p);
   for (let j = 0; j < p; j++) {
     for (let k = 0; k < j; k++) {
-      const own = weights.map((weight, i) => weight * lanes[j].seen[i] * lanes[k].seen[i]);
-      const total = own.reduce((a, b) => a + b);
-      const count = own.filter(Boolean).length;
-      const [a, b] = [lanes[j], lanes[k]].map(({ values, order }) => centredRanks(values, order, own, total));
-      const dot = (u: Float64Array, v: Float64Array): number =>
-        u.reduce((sum, rank, i) => sum + own[i] * rank * v[i], 0);
-      const rho = count < 3 ? 0 : dot(a, b) / Math.sqrt(dot(a, a) * dot(b, b)) || 0;
+      const pairWeights = weights.map((weight, i) => weight * variables[j].observed[i] * variables[k].observed[i]);
+      const overlap = pairWeights.filter(Boolean).length;
+      const rho = overlap < MIN_SHARED_ROWS ? 0 : spearman(variables[j], variables[k], pairWeights);
       correlations[j * p + k] = correlations[k * p + j] = 2 * Math.sin((Math.PI * rho) / 6);
-      overlaps[j * p + k] = overlaps[k * p + j] = count;
+      overlaps[j * p + k] = overlaps[k * p + j] = overlap;
     }
   }
   return { correlations, overlaps };
 }
 
+/** Regresses each missing cell on the most correlated variable that its row has. With none, it stays at the median. */
+function filledByBestPredictor(rows: IncompleteRows, { correlations, overlaps }: RankCorrelations): Float64Array {
+  const { rows: n, columns: p } = rows;
+  const predictors = Array.from({ length: p }, (_, j) => {
+    const negatedSizes = correlations.subarray(j * p, (j + 1) * p).map((r) => -Math.abs(r));
+    return leastOf(negatedSizes, p).filter((k) => overlaps[j * p + k] > MIN_OVERLAP * n);
+  });
+  return rows.data.map((value, cell) => {
+    if (rows.mask[cell]) return value;
+    const j = cell % p;
+    const rowStart = cell - j;
+    const predictor = predictors[j].find((k) => rows.mask[rowStart + k] > 0);
+    return predictor === undefined ? value : correlations[j * p + predictor] * rows.data[rowStart + predictor];
+  });
+}
+
+/**
+ * The transformation that makes the scatter positive semidefinite: medians and MADs are measured along the principal
+ * axes of the pairwise scatter, and mapped back. The axes are those in the data's units.
+ */
+async function fitAlongAxes(
+  host: HostOps,
+  filled: Float64Array,
+  weights: Float64Array,
+  correlations: Float64Array,
+  scales: Float64Array,
+): Promise<Normal> {
+  const n = weights.length;
+  const p = scales.length;
+  const largestScale = Math.max(...scales);
+  const units = scales.map((scale) => scale / largestScale);
+  const pairwiseScatter = correlations.map((r, cell) => r * units[cell % p] * units[Math.floor(cell / p)]);
+  const { vectors } = await host.eigen(host.upload([1, p, p], pairwiseScatter));
+
+  const inDataUnits = filled.map((value, cell) => units[cell % p] * value);
+  const scores = await valuesOf(
+    host,
+    await host.matmul(vectors, host.upload([1, n, p], inDataUnits), { transposeB: true }),
+  );
+  const spreads = Array.from({ length: p }, (_, k) => weightedSpread(scores.subarray(k * n, (k + 1) * n), weights));
+  const medians = spreads.map(({ center }) => center);
+  const mads = spreads.map(({ mad }) => MAD_FACTOR * mad);
+
+  const axes = await host.div(vectors, host.upload([1, 1, p], units));
+  const root = await host.mul(axes, perVariable(host, mads));
+  return {
+    mean: await valuesOf(host, await host.matmul(host.upload([1, 1, p], medians), axes)),
+    covariance: await valuesOf(host, await host.matmul(root, root, { transposeA: true })),
+  };
+}
+
 export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
   summary: 'Transformed rank correlations: one pass, with missing cells and sampling weights',
-  parameters: missingParameters(ALPHA),
+  parameters: missingParameters(DEFAULT_ALPHA),
   supports: ['missing', 'weights'],
-  estimate: ({ host }, sample, { alpha = ALPHA, rescale }) =>
+  estimate: ({ host }, sample, { alpha = DEFAULT_ALPHA, rescale }) =>
     host.scope(async (host) => {
-      const { n, p } = sizeOf(sample);
+      const { p } = sizeOf(sample);
       requireMissingShape(sample, 'trc');
       const { scaling, rows, weights } = await standardiseIncomplete(host, sample);
-      const { correlations, overlaps } = rankCorrelations(rows, weights);
-      const helpers = Array.from({ length: p }, (_, j) =>
-        leastOf(
-          correlations.subarray(j * p, (j + 1) * p).map((r) => -Math.abs(r)),
-          p,
-        ).filter((k) => overlaps[j * p + k] > MIN_OVERLAP * n),
-      );
-      // The axes are those of the scatter in the data's own units.
-      const largest = Math.max(...scaling.scale);
-      const units = scaling.scale.map((unit) => unit / largest);
-      const filled = rows.data.map((value, cell) => {
-        const j = cell % p;
-        const first = cell - (cell % p);
-        const k = rows.mask[cell] ? undefined : helpers[j].find((other) => rows.mask[first + other] > 0);
-        return units[j] * (k === undefined ? value : correlations[j * p + k] * rows.data[first + k]);
-      });
-      const { vectors } = await host.eigen(
-        host.upload(
-          [1, p, p],
-          correlations.map((r, cell) => r * units[cell % p] * units[Math.floor(cell / p)]),
-        ),
-      );
-      const scores = await valuesOf(
-        host,
-        await host.matmul(vectors, host.upload([1, n, p], filled), { transposeB: true }),
-      );
-      const spreads = Array.from({ length: p }, (_, k) => weightedSpread(scores.subarray(k * n, (k + 1) * n), weights));
-      const axes = await host.div(vectors, host.upload([1, 1, p], units));
-      const root = await host.mul(
-        axes,
-        host.upload(
-          [1, p, 1],
-          spreads.map(({ mad }) => MAD_FACTOR * mad),
-        ),
-      );
-      const mean = await valuesOf(
-        host,
-        await host.matmul(
-          host.upload(
-            [1, 1, p],
-            spreads.map(({ center }) => center),
-          ),
-          axes,
-        ),
-      );
-      const model = {
-        mean,
-        covariance: await valuesOf(host, await host.matmul(root, root, { transposeA: true })),
-        factors: missingFactors(p, alpha, rescale),
-      };
+      const pairs = rankCorrelations(rows, weights);
+      const filled = filledByBestPredictor(rows, pairs);
+      const normal = await fitAlongAxes(host, filled, weights, pairs.correlations, scaling.scale);
+      const model = { ...normal, factors: missingFactors(p, alpha, rescale) };
       return missingFit(host, scaling, rows, model, (squares) => medianCutoff(squares, p, alpha));
     }),
 };

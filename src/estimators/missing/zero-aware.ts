@@ -5,53 +5,72 @@ import { columnOf, range } from '../../core/matrix.js';
 import { medianOf, weightedSpread } from '../../core/weighted.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { rawOgk } from '../mcd/ogk.js';
-import { sumOf, valuesOf } from '../common/tensors.js';
+import { perVariable, sumOf, valuesOf } from '../common/tensors.js';
 import { type IncompleteRows } from './rows.js';
 
 export const PAIRWISE = ['ogk', 'quadrant', 'sign'] as const;
 export type Pairwise = (typeof PAIRWISE)[number];
 
-const varianceOf = (values: Float64Array): number =>
-  (MAD_FACTOR *
-    weightedSpread(
-      values,
-      values.map(() => 1),
-    ).mad) **
-  2;
+/** A pair that shares fewer rows says nothing of its correlation, and counts as uncorrelated. */
+const MIN_SHARED_ROWS = 3;
+/** A pairwise matrix need not be positive definite. Its axes with an eigenvalue up to this are left out. */
+const MIN_EIGENVALUE = 1e-8;
+/** Keeps the filter finite along an axis on which the filled rows do not vary. */
+const MIN_AXIS_SCALE = 1e-5;
+
+function squaredMad(values: Float64Array): number {
+  const { mad } = weightedSpread(values, new Float64Array(values.length).fill(1));
+  return (MAD_FACTOR * mad) ** 2;
+}
+
+function gnanadesikanKettenring(a: Float64Array, b: Float64Array): number {
+  const sums = a.map((x, i) => x + b[i]);
+  const differences = a.map((x, i) => x - b[i]);
+  return (squaredMad(sums) - squaredMad(differences)) / 4;
+}
+
+/** The sine makes it consistent at the normal. */
+function quadrantCorrelation(a: Float64Array, b: Float64Array): number {
+  const medianA = medianOf(a);
+  const medianB = medianOf(b);
+  const signs = a.map((x, i) => Math.sign((x - medianA) * (b[i] - medianB)));
+  return Math.sin(((Math.PI / 2) * sumOf(signs)) / a.length);
+}
+
+/** The correlation of the scatter that has the axes of the spatial signs, and squared MADs along them. */
+function signCorrelation(a: Float64Array, b: Float64Array): number {
+  // With θ the angle of a row, the first axis lies at half the mean direction of 2θ. A row at 0 has no angle.
+  const squaredLengths = a.map((x, i) => x * x + b[i] ** 2);
+  const doubledSines = a.map((x, i) => (2 * x * b[i]) / squaredLengths[i] || 0);
+  const doubledCosines = a.map((x, i) => (x * x - b[i] * b[i]) / squaredLengths[i] || 0);
+  const angle = Math.atan2(sumOf(doubledSines), sumOf(doubledCosines)) / 2;
+  const cos = Math.cos(angle);
+  const sin = Math.sin(angle);
+
+  const along = squaredMad(a.map((x, i) => cos * x + sin * b[i]));
+  const across = squaredMad(a.map((x, i) => cos * b[i] - sin * x));
+  const covariance = cos * sin * (along - across);
+  const varianceA = cos * cos * along + sin * sin * across;
+  const varianceB = sin * sin * along + cos * cos * across;
+  return covariance / Math.sqrt(varianceA * varianceB) || 0;
+}
 
 const CORRELATIONS: Record<Pairwise, (a: Float64Array, b: Float64Array) => number> = {
-  ogk: (a, b) => (varianceOf(a.map((x, i) => x + b[i])) - varianceOf(a.map((x, i) => x - b[i]))) / 4,
-  quadrant(a, b) {
-    const [first, second] = [a, b].map(medianOf);
-    return Math.sin(((Math.PI / 2) * sumOf(a.map((x, i) => Math.sign((x - first) * (b[i] - second))))) / a.length);
-  },
-  sign(a, b) {
-    const over = (term: (x: number, y: number) => number): number =>
-      sumOf(a.map((x, i) => term(x, b[i]) / (x * x + b[i] ** 2) || 0));
-    const angle =
-      Math.atan2(
-        over((x, y) => 2 * x * y),
-        over((x, y) => x * x - y * y),
-      ) / 2;
-    const c = Math.cos(angle);
-    const s = Math.sin(angle);
-    const along = varianceOf(a.map((x, i) => c * x + s * b[i]));
-    const across = varianceOf(a.map((x, i) => c * b[i] - s * x));
-    return (
-      (c * s * (along - across)) / Math.sqrt((c * c * along + s * s * across) * (s * s * along + c * c * across)) || 0
-    );
-  },
+  ogk: gnanadesikanKettenring,
+  quadrant: quadrantCorrelation,
+  sign: signCorrelation,
 };
 
 function pairwiseMatrix(rows: IncompleteRows, kind: Pairwise): Float64Array {
   const p = rows.columns;
-  const lanes = Array.from({ length: p }, (_, j) => columnOf(rows, j));
+  const variables = Array.from({ length: p }, (_, j) => columnOf(rows, j));
   const matrix = new Float64Array(p * p).fill(1);
   for (let j = 0; j < p; j++) {
     for (let k = 0; k < j; k++) {
       const shared = range(0, rows.rows).filter((i) => rows.mask[i * p + j] && rows.mask[i * p + k]);
-      const [a, b] = [j, k].map((column) => Float64Array.from(shared, (i) => lanes[column][i]));
-      matrix[j * p + k] = matrix[k * p + j] = shared.length < 3 ? 0 : CORRELATIONS[kind](a, b);
+      const a = Float64Array.from(shared, (i) => variables[j][i]);
+      const b = Float64Array.from(shared, (i) => variables[k][i]);
+      matrix[j * p + k] = matrix[k * p + j] = shared.length < MIN_SHARED_ROWS ? 0 : CORRELATIONS[kind](a, b);
     }
   }
   return matrix;
@@ -67,18 +86,21 @@ export async function zeroAwareFilters(
   const p = rows.columns;
   const { values, vectors } = await host.eigen(host.upload([1, p, p], pairwiseMatrix(rows, kind)));
   if (kind !== 'ogk') {
-    const inverseRoots = (await valuesOf(host, values)).map((value) => (value > 1e-8 ? value ** -0.5 : 0));
+    const eigenvalues = await valuesOf(host, values);
+    const inverseRoots = eigenvalues.map((value) => (value > MIN_EIGENVALUE ? value ** -0.5 : 0));
     return {
-      center: host.upload([1, p, 1], new Float64Array(p)),
-      filters: await host.mul(vectors, host.upload([1, p, 1], inverseRoots)),
+      center: perVariable(host, new Float64Array(p)),
+      filters: await host.mul(vectors, perVariable(host, inverseRoots)),
     };
   }
+  const { scale: mads } = await host.scale(await host.matmul(vectors, x), 'mad');
+  const axisScales = await host.max(mads, MIN_AXIS_SCALE);
+  const firstRoundFilters = await host.div(vectors, axisScales);
   // The second round is the ordinary one, on the filled rows.
-  const units = await host.max((await host.scale(await host.matmul(vectors, x), 'mad')).scale, 1e-5);
-  const first = await host.div(vectors, units);
-  const { center, scatter } = await rawOgk(host, await host.matmul(first, x), 'mad', 1);
+  const { center, scatter } = await rawOgk(host, await host.matmul(firstRoundFilters, x), 'mad', 1);
+  const { whitener } = await host.cholesky(scatter);
   return {
-    center: await host.matmul(host.mul(vectors, units), center, { transposeA: true }),
-    filters: await host.matmul((await host.cholesky(scatter)).whitener, first),
+    center: await host.matmul(host.mul(vectors, axisScales), center, { transposeA: true }),
+    filters: await host.matmul(whitener, firstRoundFilters),
   };
 }
