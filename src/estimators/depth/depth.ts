@@ -43,7 +43,8 @@ export async function fitDepth(
     `on ${notion} depth`,
   );
   if (notion !== 'mahalanobis') return fitGeometricDepth(ops, sample, { ...options, notion }, seed);
-  const { scaling, metric } = await estimatorOf(options.scatter ?? 'classical').estimate(ops, sample, {}, seed);
+  const estimator = estimatorOf(options.scatter ?? 'classical');
+  const { scaling, metric } = await estimator.estimate(ops, sample, {}, seed);
   return { scaling, state: { notion, metric } };
 }
 

@@ -48,8 +48,10 @@ export interface DepthFit<State = GeometricState> {
 
 /** Beyond this many rows, a seeded sample of them serves as references, which keeps time linear. */
 const MAX_REFERENCES = 10_000;
-/** For the directions, and for the references' projections on them. */
+/** Keeps the directions, and the references' projections on them, to 512 MB each. */
 const MAX_CELLS = 1 << 26;
+/** The kernel `outlyingness` stores no projections, so its tiles may hold this many times the usual rows. */
+const PROJECTION_TILE_FACTOR = 8;
 
 export async function fitGeometricDepth(
   ops: Ops,
@@ -62,19 +64,20 @@ export async function fitGeometricDepth(
   const byDistance = notion === 'l2' || notion === 'spatial';
   refuseUnused(options, byDistance ? ['directions', 'sampling'] : ['standardize'], `on ${notion} depth`);
   const scaling = await madScaling(ops, sample, options.standardize);
-  const references = (): Promise<HostTensor> => {
+  const drawReferences = (): Promise<HostTensor> => {
     if (n > MAX_REFERENCES)
       ops.warn(`The depth is measured against a seeded sample of ${MAX_REFERENCES} of the ${n} rows.`);
     return referenceRows(ops, sample, scaling, MAX_REFERENCES, seed);
   };
-  if (byDistance) return { scaling, state: { notion, references: await references() } };
+  if (byDistance) return { scaling, state: { notion, references: await drawReferences() } };
 
   const count = options.directions ?? defaultDirections(p);
-  const most = Math.floor(MAX_CELLS / Math.max(p, notion === 'halfspace' ? Math.min(n, MAX_REFERENCES) : 0));
-  if (count > most)
-    throw new FaroutError('LIMIT_EXCEEDED', `For this data the limit is ${most} directions, not ${count}.`);
+  const cellsPerDirection = notion === 'halfspace' ? Math.max(p, Math.min(n, MAX_REFERENCES)) : p;
+  const maxDirections = Math.floor(MAX_CELLS / cellsPerDirection);
+  if (count > maxDirections)
+    throw new FaroutError('LIMIT_EXCEEDED', `For this data the limit is ${maxDirections} directions, not ${count}.`);
   const directions = drawDirections(sample.matrix, scaling, count, sampling, seed);
-  if (notion === 'halfspace') return { scaling, state: { notion, directions, references: await references() } };
+  if (notion === 'halfspace') return { scaling, state: { notion, directions, references: await drawReferences() } };
   const { outlyingness, ...projections } = await ops.scope(async (ops) =>
     measureProjections(ops, await loadTiles(ops, sample.matrix, scaling), directions),
   );
@@ -84,7 +87,10 @@ export async function fitGeometricDepth(
 export async function geometricScorer(ops: Ops, state: GeometricState): Promise<Scorer> {
   if (state.notion === 'projection') {
     const { directions, center, scale } = ops.uploadAll(state);
-    return { width: directions.shape[1] / 8, score: (ops, x) => ops.outlyingness(x, center, scale, { directions }) };
+    return {
+      width: directions.shape[1] / PROJECTION_TILE_FACTOR,
+      score: (ops, x) => ops.outlyingness(x, center, scale, { directions }),
+    };
   }
   const references = adoptRows(ops, state.references);
   if (state.notion !== 'halfspace') {

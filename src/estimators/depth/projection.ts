@@ -11,8 +11,8 @@ export interface Projections {
   readonly scale: HostTensor;
 }
 
-/** A product with fewer rows than this wastes its time in packing. */
-const MIN_DIRECTIONS = 8;
+/** A product with fewer rows than this wastes its time in packing, so slices are multiples of it. */
+const SLICE_MULTIPLE = 8;
 
 /**
  * Measures the directions on rows given as tiles [1, p, nᵢ], and finds those rows' outlyingness from the same
@@ -25,36 +25,34 @@ export function measureProjections(
 ): Promise<Projections & { outlyingness: HostTensor }> {
   const count = directions.shape[1];
   const n = tiles.reduce((sum, tile) => sum + tile.shape[2], 0);
-  const step = Math.max(MIN_DIRECTIONS, Math.floor(ops.tileCells / n / 8) * 8);
+  const sliceSize = SLICE_MULTIPLE * Math.max(1, Math.floor(ops.tileCells / n / SLICE_MULTIPLE));
   return ops.scope(async (ops) => {
-    const all = ops.upload(directions.shape, directions.data);
-    const slices: { center: Tensor; scale: Tensor }[] = [];
+    const allDirections = ops.upload(directions.shape, directions.data);
+    const centers: Tensor[] = [];
+    const scales: Tensor[] = [];
     let outlyingness: Tensor | undefined;
-    for (let first = 0; first < count; first += step) {
-      await ops.progress('projecting')(first, count);
-      const before = outlyingness;
-      const { most, ...spread } = await ops.scope(async (ops) => {
-        const slice = await ops.gather(all, { rows: sameIndices(range(first, Math.min(count, first + step))) });
+    for (let start = 0; start < count; start += sliceSize) {
+      await ops.progress('projecting')(start, count);
+      const end = Math.min(count, start + sliceSize);
+      const largestBefore = outlyingness;
+      const { center, scale, largest } = await ops.scope(async (ops) => {
+        const slice = await ops.gather(allDirections, { rows: sameIndices(range(start, end)) });
         const parts: Tensor[] = [];
         for (const tile of tiles) parts.push(await ops.matmul(slice, tile));
-        const along = parts.length > 1 ? await ops.concat(parts, 'columns') : parts[0];
-        const { center, scale } = await ops.scale(along, 'mad');
-        const own = await ops.outlyingness(along, center, scale);
-        return { center, scale, most: before ? await ops.max(before, own) : own };
+        const projections = parts.length > 1 ? await ops.concat(parts, 'columns') : parts[0];
+        const { center, scale } = await ops.scale(projections, 'mad');
+        const ofSlice = await ops.outlyingness(projections, center, scale);
+        return { center, scale, largest: largestBefore ? await ops.max(largestBefore, ofSlice) : ofSlice };
       });
-      ops.free(before);
-      slices.push(spread);
-      outlyingness = most;
+      ops.free(largestBefore);
+      centers.push(center);
+      scales.push(scale);
+      outlyingness = largest;
     }
-    const join = (part: 'center' | 'scale'): Promise<Tensor> =>
-      ops.concat(
-        slices.map((slice) => slice[part]),
-        'rows',
-      );
     return ops.read({
       directions,
-      center: await join('center'),
-      scale: await join('scale'),
+      center: await ops.concat(centers, 'rows'),
+      scale: await ops.concat(scales, 'rows'),
       outlyingness: outlyingness as Tensor,
     });
   });
