@@ -7,17 +7,26 @@ import type { Detector } from './detector.js';
 export interface KurtosisState {
   readonly projections: Projections;
   readonly metric: StoredMetric;
+  /** The squared distance from which a peeled row stays out. */
   readonly reach: number;
 }
+
+/** Every step of every search passes over all rows. */
+const MAX_ROWS = 10_000;
 
 export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
   summary: kurtosisEstimator.summary,
   parameters: kurtosisEstimator.parameters,
-  maxRows: 10_000,
+  maxRows: MAX_ROWS,
 
   async fit(ops, sample, options, seed) {
-    const { scaling, projections, metric, reach } = await kurtosisEstimator.estimate(ops, sample, options, seed);
-    return { scaling, state: { projections, metric, reach }, cutoff: 1 };
+    const { scaling, projections, metric, squaredCutoff } = await kurtosisEstimator.estimate(
+      ops,
+      sample,
+      options,
+      seed,
+    );
+    return { scaling, state: { projections, metric, reach: squaredCutoff }, cutoff: 1 };
   },
 
   scorer(ops, state) {
@@ -27,8 +36,9 @@ export const kurtosis: Detector<KurtosisOptions, KurtosisState> = {
       width: 1,
       // The smaller of the two tests' ratios to their cutoffs.
       async score(ops, x) {
-        const distances = await ops.sqrt(ops.div(squaredMahalanobis(ops, metric, x), state.reach));
-        return ops.min(distances, ops.outlyingness(x, center, scale, { directions }));
+        const distanceRatio = await ops.sqrt(ops.div(squaredMahalanobis(ops, metric, x), state.reach));
+        const projectionRatio = await ops.outlyingness(x, center, scale, { directions });
+        return ops.min(distanceRatio, projectionRatio);
       },
     };
   },

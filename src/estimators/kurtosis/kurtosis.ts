@@ -11,6 +11,7 @@ import { regularData, whiten } from '../common/whitening.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
 import { leastOf, maskOf, sumOf, valuesOf } from '../common/tensors.js';
+import { covarianceBias, directionCutoffs } from './cutoffs.js';
 import { kurtosisDirections, type Signs } from './newton.js';
 
 export interface KurtosisOptions {
@@ -24,60 +25,86 @@ export interface KurtosisFit extends ScatterFit {
   /** Every round's directions, with their cutoffs in the scales: a row was peeled if its outlyingness passed 1. */
   readonly projections: Projections;
   /** The squared distance under `scatter` from which a peeled row stayed out. */
-  readonly reach: number;
+  readonly squaredCutoff: number;
 }
 
+/** A round makes 2p searches, whose every step costs n p². */
 const KURTOSIS_DOMAIN = { method: 'kurtosis', maxColumns: 60 } as const;
+/** The paper takes back a peeled row whose squared distance is under this quantile of χ². */
+const READMISSION_LEVEL = 0.99;
 
-/** The paper's values at 5, 10 and 20 columns, joined by straight lines on log-log paper. */
-function tabulated(p: number, [at5, at10, at20]: readonly number[]): number {
-  return p <= 10 ? at5 * (at10 / at5) ** Math.log2(p / 5) : at10 * (at20 / at10) ** Math.log2(p / 10);
+interface PeelingSettings {
+  readonly signs: Signs;
+  readonly graded: boolean;
+  /** Peeling never leaves fewer rows. */
+  readonly minRows: number;
 }
 
-/** In raw MADs, for each direction of each chain. */
-function cutoffsOf(p: number, signs: Signs, graded: boolean): number[] {
-  const a = 3.05 + 0.324 * p;
-  const b = Math.exp(1.522) * p ** -0.268;
-  const cutoff = (sign: number, j: number): number => {
-    if (!graded) return tabulated(Math.max(2, p), [4.1, 6.9, 10.8]);
-    if (sign < 0) return j === p - 1 ? 3 : 3.5;
-    return j === p - 1 ? b : a - (0.75 * (a - b) * j) / Math.max(p - 2, 1);
-  };
-  return signs.flatMap((sign) => Array.from({ length: p }, (_, j) => cutoff(sign, j)));
-}
+type RoundProjections = Record<keyof Projections, Tensor>;
 
-type Round = Record<keyof Projections, Tensor>;
-
-async function roundOn(
+/** One round's directions for x [1, p, m], and each row's largest ratio to a direction's cutoff. */
+async function measureRound(
   host: HostOps,
   x: Tensor,
-  signs: Signs,
-  graded: boolean,
-): Promise<Round & { outlyingness: Float64Array }> {
+  settings: PeelingSettings,
+): Promise<RoundProjections & { outlyingness: Float64Array }> {
   const { y, whitener } = await whiten(host, x);
-  const directions = await host.matmul(kurtosisDirections(host, y, signs, graded), whitener);
+  const directions = await host.matmul(kurtosisDirections(host, y, settings.signs, settings.graded), whitener);
   const { center, scale: mads } = await host.scale(await host.matmul(directions, x), 'mad');
-  const scale = await host.mul(
-    mads,
-    host.upload(
-      mads.shape,
-      cutoffsOf(y.shape[1], signs, graded).map((cutoff) => cutoff / MAD_FACTOR),
-    ),
-  );
-  return {
-    directions,
-    center,
-    scale,
-    outlyingness: await valuesOf(host, await host.outlyingness(x, center, scale, { directions })),
-  };
+  const cutoffsInMads = directionCutoffs(y.shape[1], settings).map((cutoff) => cutoff / MAD_FACTOR);
+  const scale = await host.mul(mads, host.upload(mads.shape, cutoffsInMads));
+  const outlyingness = await valuesOf(host, await host.outlyingness(x, center, scale, { directions }));
+  return { directions, center, scale, outlyingness };
 }
 
-/** Takes back the rows within `reach` of the fit of those kept, until none returns. */
-export async function readmit(host: HostOps, u: Tensor, kept: Float64Array, reach: number): Promise<DenseFit> {
-  for (let count = sumOf(kept); ;) {
+/** Removes the rows beyond a cutoff and searches again, until none is beyond one. */
+async function peel(
+  host: HostOps,
+  u: Tensor,
+  settings: PeelingSettings,
+): Promise<{ kept: Int32Array; rounds: RoundProjections[] }> {
+  const { minRows } = settings;
+  const rounds: RoundProjections[] = [];
+  let rows = range(0, u.shape[2]);
+  for (;;) {
+    const { outlyingness, ...round } = await host.scope(async (host) =>
+      measureRound(host, await host.gather(u, { columns: sameIndices(rows) }), settings),
+    );
+    rounds.push(round);
+    const within = rows.filter((_, i) => outlyingness[i] <= 1);
+    if (within.length < minRows) {
+      const leastOutlying = leastOf(outlyingness, minRows).map((i) => rows[i]);
+      return { kept: leastOutlying.sort(), rounds };
+    }
+    if (within.length === rows.length || within.length === minRows) return { kept: within, rounds };
+    rows = within;
+  }
+}
+
+async function joinRounds(host: HostOps, rounds: readonly RoundProjections[]): Promise<Projections> {
+  const join = (part: keyof Projections): Promise<Tensor> => {
+    const parts = rounds.map((round) => round[part]);
+    return host.concat(parts, 'rows');
+  };
+  return host.read({ directions: await join('directions'), center: await join('center'), scale: await join('scale') });
+}
+
+/** Marks the nearest peeled rows in `kept`, until it has `size` rows. */
+async function refill(host: HostOps, u: Tensor, kept: Float64Array, size: number): Promise<void> {
+  const { squaredDistances } = await weightedFit(host, u, kept, 1, RIDGE.float64);
+  const keptFirst = squaredDistances.map((square, row) => (kept[row] ? -1 : square));
+  for (const row of leastOf(keptFirst, size)) kept[row] = 1;
+}
+
+/** Marks in `kept` the rows within the cutoff of the fit of those kept, until none returns. */
+export async function readmit(host: HostOps, u: Tensor, kept: Float64Array, squaredCutoff: number): Promise<DenseFit> {
+  for (;;) {
+    const count = sumOf(kept);
     const fit = await weightedFit(host, u, kept, count / Math.max(1, count - 1), RIDGE.float64);
-    fit.squaredDistances.forEach((square, row) => square < reach && (kept[row] = 1));
-    if (count === (count = sumOf(kept))) return fit;
+    fit.squaredDistances.forEach((square, row) => {
+      if (square < squaredCutoff) kept[row] = 1;
+    });
+    if (sumOf(kept) === count) return fit;
   }
 }
 
@@ -98,55 +125,22 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
       const [, p, n] = u.shape;
       const graded = profile === 'graded';
       const h = Math.floor((n + p + 1) / 2);
-      const least = graded ? Math.min(n, 2 * p, Math.max(p + 2, Math.floor(n / 4))) : h;
-      const rounds: Round[] = [];
-      let rows = range(0, n);
-      for (let peeling = true; peeling;) {
-        const columns = sameIndices(rows);
-        const { outlyingness, ...round } = await host.scope(async (host) =>
-          roundOn(host, await host.gather(u, { columns }), extremes === 'max' ? [1] : [1, -1], graded),
-        );
-        rounds.push(round);
-        const within = rows.filter((_, i) => outlyingness[i] <= 1);
-        peeling = within.length < rows.length && within.length > least;
-        rows =
-          within.length >= least
-            ? within
-            : leastOf(outlyingness, least)
-                .map((i) => columns.indices[i])
-                .sort();
-      }
+      const signs: Signs = extremes === 'max' ? [1] : [1, -1];
+      // The authors' program peels deeper than the paper does, and then refills.
+      const minRows = graded ? Math.min(n, 2 * p, Math.max(p + 2, Math.floor(n / 4))) : h;
+      const refilledSize = Math.max(h, 2 * p);
 
-      const weights = maskOf(rows, n);
-      if (graded && rows.length < Math.max(h, 2 * p)) {
-        const { squaredDistances } = await weightedFit(host, u, weights, 1, RIDGE.float64);
-        for (const row of leastOf(
-          squaredDistances.map((square, i) => (weights[i] ? -1 : square)),
-          Math.max(h, 2 * p),
-        ))
-          weights[row] = 1;
-      }
-      const reach = chiSquareQuantile(0.99, p);
-      const bias = Math.min(1, tabulated(p, [0.98, 0.95, 0.92]));
-      await readmit(host, u, weights, reach);
+      const { kept, rounds } = await peel(host, u, { signs, graded, minRows });
+      const weights = maskOf(kept, n);
+      if (graded && kept.length < refilledSize) await refill(host, u, weights, refilledSize);
+      const squaredCutoff = chiSquareQuantile(READMISSION_LEVEL, p);
+      await readmit(host, u, weights, squaredCutoff);
+
+      const projections = await joinRounds(host, rounds);
       const count = sumOf(weights);
-      const join = (part: keyof Round): Promise<Tensor> =>
-        host.concat(
-          rounds.map((round) => round[part]),
-          'rows',
-        );
-      const projections = await host.read({
-        directions: await join('directions'),
-        center: await join('center'),
-        scale: await join('scale'),
-      });
-      const fit = await weightedFit(
-        host,
-        host.load([sample.matrix], [scaling]),
-        weights,
-        count / (count - 1) / bias,
-        RIDGE.float64,
-      );
-      return { ...fit, scaling, weights, projections, reach: reach * bias };
+      const bias = covarianceBias(p);
+      const unclamped = host.load([sample.matrix], [scaling]);
+      const fit = await weightedFit(host, unclamped, weights, count / (count - 1) / bias, RIDGE.float64);
+      return { ...fit, scaling, weights, projections, squaredCutoff: squaredCutoff * bias };
     }),
 };
