@@ -4,6 +4,11 @@ import { fitPca, PCA_PARAMETERS, type PcaSettings, type Subspace, subspaceDistan
 import type { Scorer } from '../estimators/common/scorer.js';
 import type { Detector } from './detector.js';
 
+/** The fit holds several copies of the rows on the host. */
+const MAX_ROWS = 100_000;
+/** The columns of a table may have any units. */
+const STANDARDIZE_BY_DEFAULT = true;
+
 function subspaceScorer(ops: Ops, state: Subspace): Scorer {
   const subspace = ops.uploadAll(state);
   return {
@@ -18,9 +23,9 @@ function subspaceScorer(ops: Ops, state: Subspace): Scorer {
 export const pca: Detector<PcaSettings, Subspace> = {
   summary: 'Robust principal components: for spectra, curves and other data near a few dimensions',
   parameters: PCA_PARAMETERS,
-  maxRows: 100_000,
+  maxRows: MAX_ROWS,
   async fit(ops, sample, options, seed) {
-    const { scaling, state } = await fitPca(ops, sample, options, true, seed);
+    const { scaling, state } = await fitPca(ops, sample, options, STANDARDIZE_BY_DEFAULT, seed);
     return { scaling, state, cutoff: 1 };
   },
   scorer: subspaceScorer,

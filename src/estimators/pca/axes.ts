@@ -6,7 +6,8 @@ import { range } from '../../core/matrix.js';
 export function principalAxes(host: HostOps, y: Tensor, count: number): Promise<Tensor> {
   const [, p, m] = y.shape;
   return host.scope(async (host) => {
-    const { vectors } = await host.eigen(await host.matmul(y, y, p <= m ? { transposeB: true } : { transposeA: true }));
+    const gram = await host.matmul(y, y, p <= m ? { transposeB: true } : { transposeA: true });
+    const { vectors } = await host.eigen(gram);
     const leading = await host.gather(vectors, { rows: sameIndices(range(0, Math.min(count, p, m))) });
     if (p <= m) return leading;
     const axes = await host.matmul(leading, y, { transposeB: true });

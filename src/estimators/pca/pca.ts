@@ -1,6 +1,6 @@
 /** Robust principal components, with the score and orthogonal distances of Hubert, Rousseeuw and Vanden Branden (2005). */
-import { type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
-import type { Ops } from '../../backend/ops.js';
+import { type HostTensor, type Tensor } from '../../backend/contract.js';
+import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile, normalQuantile } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Scaling } from '../../core/scaling.js';
@@ -13,16 +13,11 @@ import {
   refuseUnused,
   wholeNumber,
 } from '../../core/parameters.js';
-import { randomStream, Stream } from '../../core/random.js';
-import { principalAxes } from './axes.js';
-import { asSample } from '../common/whitening.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
-import { momentsOf } from '../scatter/moments.js';
-import { peripheralities } from '../signs/ranks.js';
-import { spatialMedianOf, spatialSigns } from '../signs/spatial-median.js';
+import { perVariable, robustSpread, sumOf, valuesOf } from '../common/tensors.js';
 import { SCATTER, type ScatterName } from '../table.js';
-import { partOf, robustSpread, sumOf, valuesOf } from '../common/tensors.js';
-import { pursuitAxes, type Scale, SCALES, scalesOf } from './pursuit.js';
+import { axesByDepth, axesByPursuit, axesOfScatter, type CandidateAxes } from './candidates.js';
+import { type Scale, SCALES } from './pursuit.js';
 import { splineBasis } from './splines.js';
 
 export interface PcaSettings {
@@ -41,6 +36,9 @@ export interface PcaSettings {
   /** The level of each of the two cutoffs. Default 0.025. */
   readonly alpha?: number;
 }
+
+/** The customary level of both cutoffs in an outlier map. */
+const DEFAULT_ALPHA = 0.025;
 
 export const PCA_PARAMETERS: ParameterTable<PcaSettings> = {
   components: parameter(
@@ -61,7 +59,7 @@ export const PCA_PARAMETERS: ParameterTable<PcaSettings> = {
   ),
   standardize: parameter(BOOLEAN, 'Divide each column by its MAD first', 'true for detect, false for farout pca'),
   splines: parameter(wholeNumber(4, 2000), 'For curves: the number of cubic splines to project on'),
-  alpha: parameter(PROBABILITY, 'The level of each of the two cutoffs', 0.025),
+  alpha: parameter(PROBABILITY, 'The level of each of the two cutoffs', DEFAULT_ALPHA),
 };
 
 export interface Subspace {
@@ -76,96 +74,39 @@ export interface Subspace {
   readonly orthogonalCutoff: number;
 }
 
-const SHARE = 0.8;
-const MAX_BY_DEFAULT = 10;
-const CANDIDATES = 2000;
+/** By default, components are added until they hold this share of the robust variance. */
+const VARIANCE_SHARE = 0.8;
+/** Data with a flat spectrum would otherwise keep most of its dimensions. */
+const MAX_DEFAULT_COMPONENTS = 10;
+/** The scales of late components collapse as their number nears half of the rows. */
+const MIN_ROWS_PER_DEFAULT_COMPONENT = 4;
+/** All axes but those of pursuit need an eigenproblem of size min(n, p), at cubic cost. */
 const MAX_RANK = 4000;
 /** In standardised units. Below it, a scale or an orthogonal distance is rounding noise. */
 const NOISE = 1e-6;
 
-type OnOps = Record<'center' | 'axes' | 'units', Tensor> & { analysis?: Tensor };
+type SubspaceTensors = Record<'center' | 'axes' | 'units', Tensor> & { analysis?: Tensor };
 
-/** The scores [1, q, n] of x, and its score and orthogonal distances. */
+/** The scores [1, q, n] of x, its score distances `within` the subspace, and its orthogonal distances `off` it. */
 export async function subspaceDistances(
   ops: Ops,
-  { analysis, center, axes, units }: OnOps,
+  { analysis, center, axes, units }: SubspaceTensors,
   x: Tensor,
 ): Promise<Record<'scores' | 'within' | 'off', Tensor>> {
   const centred = await ops.sub(analysis ? await ops.matmul(analysis, x) : x, center);
   const scores = await ops.matmul(axes, centred);
-  const lengths = async (y: Tensor): Promise<Tensor> => ops.sqrt(ops.sumSquares(y, 'rows'));
   const residuals = await ops.sub(centred, ops.matmul(axes, scores, { transposeA: true }));
-  return { scores, within: await lengths(await ops.div(scores, units)), off: await lengths(residuals) };
-}
-
-interface Candidates {
-  readonly center: Tensor;
-  readonly axes: AsyncIterable<Tensor>;
-  scaleAlong(axis: Tensor): Promise<number>;
-  /** The total variance. */
-  readonly total: number;
-}
-
-async function candidateAxes(
-  ops: Ops,
-  x: Tensor,
-  most: number,
-  options: PcaSettings,
-  seed: number,
-): Promise<Candidates> {
-  const { host } = ops;
-  const [, p, n] = x.shape;
-  const { axes: source = 'depth', directions } = options;
-  async function* rowsOf(all: Tensor): AsyncGenerator<Tensor> {
-    for (let k = 0; k < all.shape[1]; k++) yield partOf(host, reshape(all, [all.shape[1], 1, p]), k, all.shape[1]);
-  }
-  if (source !== 'pursuit' && source !== 'depth') {
-    const { center, scatter } = await momentsOf(ops, await asSample(host, x), source, seed);
-    const { values, vectors } = await host.eigen(scatter);
-    const scaleAlong = async (axis: Tensor): Promise<number> =>
-      Math.sqrt(
-        Math.max(
-          0,
-          (await valuesOf(host, await host.matmul(host.matmul(axis, scatter), axis, { transposeB: true })))[0],
-        ),
-      );
-    return { center, axes: rowsOf(vectors), scaleAlong, total: sumOf(await valuesOf(host, values)) };
-  }
-
-  const center = await spatialMedianOf(host, x);
-  const scale = source === 'pursuit' ? (options.scale ?? 'qn') : 'mad';
-  const shared = {
-    center,
-    scaleAlong: async (axis: Tensor) => (await scalesOf(host, await host.matmul(axis, x), scale, p))[0],
-    total: sumOf((await scalesOf(host, x, scale, p)).map((unit) => unit * unit)),
-  };
-  if (source === 'pursuit') {
-    const candidates = randomStream(seed, Stream.pcaCandidates).sample(n, Math.min(n, directions ?? CANDIDATES));
-    return { ...shared, axes: pursuitAxes(ops, await host.sub(x, center), candidates, scale) };
-  }
-  const lengths = host.upload([1, 1, n], await peripheralities(ops, await asSample(host, x), { directions }, seed));
   return {
-    ...shared,
-    axes: rowsOf(await principalAxes(host, await host.mul(spatialSigns(host, x, center), lengths), most)),
+    scores,
+    within: await ops.sqrt(ops.sumSquares(ops.div(scores, units), 'rows')),
+    off: await ops.sqrt(ops.sumSquares(residuals, 'rows')),
   };
 }
 
-/** The sign of each axis makes its largest loading positive. */
-async function signed(ops: Ops, axis: Tensor): Promise<Tensor> {
-  const largest = (await valuesOf(ops, axis)).reduce((best, cell) => (Math.abs(cell) > Math.abs(best) ? cell : best));
-  return ops.mul(axis, largest < 0 ? -1 : 1);
-}
-
-export async function fitPca(
-  ops: Ops,
-  sample: Sample,
-  options: PcaSettings,
-  standardize: boolean,
-  seed: number,
-): Promise<{ scaling: Scaling; state: Subspace; synthesis?: Tensor; total: number }> {
-  const { host } = ops;
+/** Refuses what does not suit the data, and gives the most components to look for. */
+function checkedComponentLimit(sample: Sample, options: PcaSettings): number {
   const { n, p } = sizeOf(sample);
-  const { components, splines, alpha = 0.025, axes: source = 'depth' } = options;
+  const { components, splines, axes: source = 'depth' } = options;
   if (source !== 'pursuit')
     refuseUnused(options, source === 'depth' ? ['scale'] : ['scale', 'directions'], `on the axes ${source}`);
   if (splines) refuseUnused(options, ['standardize'], 'with splines, which keep the units of the curves');
@@ -181,47 +122,80 @@ export async function fitPca(
   if ((splines ?? 0) > p || (components ?? 0) > rank) {
     throw new FaroutError('INVALID_OPTION', `This data allows at most ${p} splines and ${rank} components.`);
   }
+  const supportedByRows = Math.floor(n / MIN_ROWS_PER_DEFAULT_COMPONENT);
+  return components ?? Math.max(1, Math.min(MAX_DEFAULT_COMPONENTS, rank, supportedByRows));
+}
 
-  const scaling = await madScaling(ops, sample, !splines && (options.standardize ?? standardize));
-  const u = host.load([sample.matrix], [scaling]);
-  const { analysis, synthesis } = splines
-    ? await splineBasis(host, scaling.columns, splines)
-    : { analysis: undefined, synthesis: undefined };
-  const x = analysis ? await host.matmul(analysis, u) : u;
-  const most = components ?? Math.max(1, Math.min(MAX_BY_DEFAULT, rank, Math.floor(n / 4)));
-  const { center, axes: found, scaleAlong, total } = await candidateAxes(ops, x, most, options, seed);
-  const [axes, units]: [Tensor[], number[]] = [[], []];
-  for await (const axis of found) {
-    const unit = await scaleAlong(axis);
-    if (unit < NOISE && axes.length > 0) break;
+function candidateAxes(ops: Ops, x: Tensor, count: number, options: PcaSettings, seed: number): Promise<CandidateAxes> {
+  const { axes: source = 'depth', scale, directions } = options;
+  if (source === 'pursuit') return axesByPursuit(ops, x, { scale, directions }, seed);
+  if (source === 'depth') return axesByDepth(ops, x, { count, directions }, seed);
+  return axesOfScatter(ops, x, source, seed);
+}
+
+/** The sign of each axis makes its largest loading positive. */
+async function signed(ops: Ops, axis: Tensor): Promise<Tensor> {
+  const largest = (await valuesOf(ops, axis)).reduce((best, cell) => (Math.abs(cell) > Math.abs(best) ? cell : best));
+  return ops.mul(axis, largest < 0 ? -1 : 1);
+}
+
+/** Takes axes until there are `maxComponents`, or they hold `enoughVariance`, or no spread is left. */
+async function leadingComponents(
+  host: HostOps,
+  candidates: CandidateAxes,
+  { maxComponents, enoughVariance }: { maxComponents: number; enoughVariance?: number },
+): Promise<{ axes: Tensor; units: Tensor }> {
+  const axes: Tensor[] = [];
+  const scales: number[] = [];
+  for await (const axis of candidates.axes) {
+    const scale = await candidates.scaleAlong(axis);
+    if (scale < NOISE && axes.length > 0) break;
     axes.push(await signed(host, axis));
-    units.push(Math.max(unit, NOISE));
-    if (axes.length === most || (!components && sumOf(units.map((value) => value * value)) >= SHARE * total)) break;
+    scales.push(Math.max(scale, NOISE));
+    if (axes.length === maxComponents) break;
+    const variance = sumOf(scales.map((value) => value * value));
+    if (enoughVariance !== undefined && variance >= enoughVariance) break;
   }
-  if (axes.length < (components ?? 0)) ops.warn(`The data has spread in only ${axes.length} components.`);
+  return { axes: await host.concat(axes, 'rows'), units: perVariable(host, scales) };
+}
 
-  const fitted = {
-    analysis,
-    center,
-    axes: await host.concat(axes, 'rows'),
-    units: host.upload([1, units.length, 1], units),
-  };
-  const off = await valuesOf(host, (await subspaceDistances(host, fitted, u)).off);
-  const spread = await robustSpread(
-    host,
-    off.map((distance) => distance ** (2 / 3)),
-    'mad',
-  );
-  const orthogonalCutoff =
-    axes.length === x.shape[1] ? 0 : Math.max(NOISE, (spread.center + normalQuantile(1 - alpha) * spread.scale) ** 1.5);
+/** Orthogonal distances to the power 2/3 are roughly normal (Wilson and Hilferty). */
+async function orthogonalCutoffOf(host: HostOps, distances: Tensor, alpha: number): Promise<number> {
+  const powers = (await valuesOf(host, distances)).map((distance) => distance ** (2 / 3));
+  const { center, scale } = await robustSpread(host, powers, 'mad');
+  return Math.max(NOISE, (center + normalQuantile(1 - alpha) * scale) ** (3 / 2));
+}
+
+/** `total` is the robust variance of all dimensions, and `synthesis` holds the splines, if any. */
+export async function fitPca(
+  ops: Ops,
+  sample: Sample,
+  options: PcaSettings,
+  standardizeByDefault: boolean,
+  seed: number,
+): Promise<{ scaling: Scaling; state: Subspace; synthesis?: Tensor; total: number }> {
+  const { host } = ops;
+  const { components, splines, alpha = DEFAULT_ALPHA, standardize = standardizeByDefault } = options;
+  const maxComponents = checkedComponentLimit(sample, options);
+  const scaling = await madScaling(ops, sample, !splines && standardize);
+  const u = host.load([sample.matrix], [scaling]);
+  const basis = splines ? await splineBasis(host, scaling.columns, splines) : undefined;
+  const x = basis ? await host.matmul(basis.analysis, u) : u;
+
+  const candidates = await candidateAxes(ops, x, maxComponents, options, seed);
+  const enoughVariance = components ? undefined : VARIANCE_SHARE * candidates.totalVariance;
+  const { axes, units } = await leadingComponents(host, candidates, { maxComponents, enoughVariance });
+  const q = axes.shape[1];
+  if (q < (components ?? 0)) ops.warn(`The data has spread in only ${q} components.`);
+
+  const subspace = { analysis: basis?.analysis, center: candidates.center, axes, units };
+  const { off } = await subspaceDistances(host, subspace, u);
+  const scoreCutoff = Math.sqrt(chiSquareQuantile(1 - alpha, q));
+  const orthogonalCutoff = q === x.shape[1] ? 0 : await orthogonalCutoffOf(host, off, alpha);
   return {
     scaling,
-    synthesis,
-    total,
-    state: {
-      ...(await host.read(fitted)),
-      scoreCutoff: Math.sqrt(chiSquareQuantile(1 - alpha, axes.length)),
-      orthogonalCutoff,
-    },
+    synthesis: basis?.synthesis,
+    total: candidates.totalVariance,
+    state: { ...(await host.read(subspace)), scoreCutoff, orthogonalCutoff },
   };
 }

@@ -7,24 +7,66 @@ import { variableMeans, valuesOf } from '../common/tensors.js';
 export const SCALES = ['qn', 'mad', 'tau', 'mad-star', 'sd'] as const;
 export type Scale = (typeof SCALES)[number];
 
-/** Each lane's scale. `mad-star` takes the ⌊(n + p + 1)/2⌋-th deviation, which gives the highest breakdown point. */
-export function scalesOf(ops: Ops, lanes: Tensor, scale: Scale, p: number): Promise<Float64Array> {
-  const n = lanes.shape[2];
+/** A row with under this share of its squared length left has been used up by the axes before. */
+const MIN_SHARE_LEFT = 1e-20;
+/** A product with fewer rows than this wastes its time in packing. */
+const MIN_SLICE_DIRECTIONS = 8;
+
+async function standardDeviations(ops: Ops, x: Tensor): Promise<Float64Array> {
+  const n = x.shape[2];
+  const sums = await valuesOf(ops, await ops.sumSquares(ops.sub(x, variableMeans(ops, x)), 'columns'));
+  return sums.map((sum) => Math.sqrt(sum / (n - 1)));
+}
+
+/** MAD* takes the ⌊(n + p + 1)/2⌋-th deviation, which gives the highest breakdown point in p dimensions. */
+async function madStars(ops: Ops, x: Tensor, p: number): Promise<Float64Array> {
+  const n = x.shape[2];
+  const h = Math.floor((n + p + 1) / 2);
+  const deviations = await ops.abs(ops.sub(x, ops.quantile(x, 0.5)));
+  const rawScales = await valuesOf(ops, await ops.quantile(deviations, Math.min(1, (h - 1) / (n - 1))));
+  return rawScales.map((rawScale) => MAD_FACTOR * rawScale);
+}
+
+/** The scale of each tensor row, for projections of data in p dimensions. */
+export function scalesOf(ops: Ops, x: Tensor, scale: Scale, p: number): Promise<Float64Array> {
   return ops.scope(async (ops) => {
-    if (scale !== 'sd' && scale !== 'mad-star') return valuesOf(ops, (await ops.scale(lanes, scale)).scale);
-    const centred = await ops.sub(lanes, await (scale === 'sd' ? variableMeans(ops, lanes) : ops.quantile(lanes, 0.5)));
-    if (scale === 'sd')
-      return (await valuesOf(ops, await ops.sumSquares(centred, 'columns'))).map((sum) => Math.sqrt(sum / (n - 1)));
-    const deviations = await ops.quantile(
-      await ops.abs(centred),
-      Math.min(1, (Math.floor((n + p + 1) / 2) - 1) / (n - 1)),
-    );
-    return (await valuesOf(ops, deviations)).map((deviation) => MAD_FACTOR * deviation);
+    if (scale === 'sd') return standardDeviations(ops, x);
+    if (scale === 'mad-star') return madStars(ops, x, p);
+    return valuesOf(ops, (await ops.scale(x, scale)).scale);
   });
 }
 
-/** A row with under this share of its squared length left has been used up by the axes before. */
-const SPENT = 1e-20;
+/** The candidate row in whose direction the host tensor `residuals` has the largest scale; nothing if all are 0. */
+function rowOfLargestScale(
+  ops: Ops,
+  residuals: Tensor,
+  candidates: Int32Array,
+  scale: Scale,
+): Promise<number | undefined> {
+  const [, p, n] = residuals.shape;
+  const sliceSize = Math.max(MIN_SLICE_DIRECTIONS, Math.floor(ops.tileCells / n));
+  return ops.scope(async (ops) => {
+    const x = ops.adopt(residuals);
+    let bestRow: number | undefined;
+    let largestScale = 0;
+    for (let start = 0; start < candidates.length; start += sliceSize) {
+      await ops.progress('axes')(start, candidates.length);
+      const rows = candidates.subarray(start, start + sliceSize);
+      const scales = await ops.scope(async (ops) => {
+        const points = await ops.gather(x, { columns: sameIndices(rows) });
+        const directions = await ops.div(points, ops.sqrt(ops.sumSquares(points, 'rows')));
+        return scalesOf(ops, await ops.matmul(directions, x, { transposeA: true }), scale, p);
+      });
+      for (let i = 0; i < rows.length; i++) {
+        if (scales[i] > largestScale) {
+          largestScale = scales[i];
+          bestRow = rows[i];
+        }
+      }
+    }
+    return bestRow;
+  });
+}
 
 /** Yields host tensors [1, 1, p] for as long as any spread is left. `centred` is a host tensor too. */
 export async function* pursuitAxes(
@@ -34,38 +76,25 @@ export async function* pursuitAxes(
   scale: Scale,
 ): AsyncGenerator<Tensor> {
   const { host } = ops;
-  const [, p, n] = centred.shape;
-  const step = Math.max(8, Math.floor(ops.tileCells / n));
-  const lengthsOf = async (x: Tensor): Promise<Float64Array> => valuesOf(host, await host.sumSquares(x, 'rows'));
-  const first = await lengthsOf(centred);
-  for (let rest = centred; ;) {
-    const squares = await lengthsOf(rest);
-    const usable = candidates.filter((row) => squares[row] > SPENT * first[row]);
-    let best = { scale: 0, row: -1 };
-    await ops.scope(async (ops) => {
-      const x = ops.adopt(rest);
-      for (let start = 0; start < usable.length; start += step) {
-        await ops.progress('axes')(start, usable.length);
-        const rows = usable.subarray(start, start + step);
-        const found = await ops.scope(async (ops) => {
-          const through = await ops.gather(x, { columns: sameIndices(rows) });
-          const unit = await ops.div(through, ops.sqrt(ops.sumSquares(through, 'rows')));
-          return scalesOf(ops, await ops.matmul(unit, x, { transposeA: true }), scale, p);
-        });
-        found.forEach((value, i) => value > best.scale && (best = { scale: value, row: rows[i] }));
-      }
-    });
-    if (best.row < 0) return;
-    const cells = await valuesOf(host, await host.gather(rest, { columns: sameIndices(Int32Array.of(best.row)) }));
-    const axis = host.upload(
-      [1, 1, p],
-      cells.map((cell) => cell / Math.sqrt(squares[best.row])),
-    );
+  const p = centred.shape[1];
+  const squaredLengths = async (x: Tensor): Promise<Float64Array> => valuesOf(host, await host.sumSquares(x, 'rows'));
+  const initialSquares = await squaredLengths(centred);
+  let residuals = centred;
+  for (;;) {
+    const squares = await squaredLengths(residuals);
+    const usable = candidates.filter((row) => squares[row] > MIN_SHARE_LEFT * initialSquares[row]);
+    const row = await rowOfLargestScale(ops, residuals, usable, scale);
+    if (row === undefined) return;
+    const point = await valuesOf(host, await host.gather(residuals, { columns: sameIndices(Int32Array.of(row)) }));
+    const loadings = point.map((cell) => cell / Math.sqrt(squares[row]));
+    const axis = host.upload([1, 1, p], loadings);
     yield axis;
-    const before = rest;
-    rest = await host.scope(async (host) =>
-      host.sub(before, host.matmul(axis, host.matmul(axis, before), { transposeA: true })),
-    );
-    if (before !== centred) host.free(before);
+
+    const undeflated = residuals;
+    residuals = await host.scope(async (host) => {
+      const scores = await host.matmul(axis, undeflated);
+      return host.sub(undeflated, host.matmul(axis, scores, { transposeA: true }));
+    });
+    if (undeflated !== centred) host.free(undeflated);
   }
 }
