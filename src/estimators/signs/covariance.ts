@@ -26,20 +26,22 @@ const VARIANCES: ParameterTable<VarianceOptions> = {
   ),
 };
 
+/** The axes need an eigenproblem of size p, at cubic cost. */
+const MAX_COLUMNS = 2000;
+
+/** The root of the median variance of √n random groups of rows, made consistent at the normal, as [1, p, 1]. */
 async function groupScales(host: HostOps, scores: Tensor, seed: number): Promise<Tensor> {
   const [, p, n] = scores.shape;
   const groups = Math.floor(Math.sqrt(n));
   const size = Math.floor(n / groups);
-  const dealt = reshape(
-    await host.gather(scores, {
-      columns: sameIndices(shuffle(range(0, n), randomStream(seed, Stream.varianceGroups)).slice(0, groups * size)),
-    }),
-    [p, groups, size],
-  );
-  const squares = await host.sumSquares(host.sub(dealt, variableMeans(host, dealt)), 'columns');
-  return host.sqrt(host.div(host.quantile(reshape(squares, [1, p, groups]), 0.5), chiSquareQuantile(0.5, size - 1)));
+  const rows = shuffle(range(0, n), randomStream(seed, Stream.varianceGroups)).slice(0, groups * size);
+  const grouped = reshape(await host.gather(scores, { columns: sameIndices(rows) }), [p, groups, size]);
+  const sumsOfSquares = await host.sumSquares(host.sub(grouped, variableMeans(host, grouped)), 'columns');
+  const medians = await host.quantile(reshape(sumsOfSquares, [1, p, groups]), 0.5);
+  return host.sqrt(host.div(medians, chiSquareQuantile(0.5, size - 1)));
 }
 
+/** Without `lengths`, the rank vectors are the spatial signs. */
 function fromRanks(
   ops: Ops,
   sample: Sample,
@@ -53,14 +55,11 @@ function fromRanks(
     const { x, center, ranks } = await rankVectors(ops, sample, scaling, lengths);
     const { vectors } = await host.eigen(await host.matmul(ranks, ranks, { transposeB: true }));
     const scores = await host.matmul(vectors, x);
-    const root = await host.mul(
-      vectors,
-      variances === 'groups' ? await groupScales(host, scores, seed) : (await host.scale(scores, 'mad')).scale,
-    );
-    return {
-      scaling,
-      ...(await denseFit(host, x, center, await host.matmul(root, root, { transposeA: true }), RIDGE.float64)),
-    };
+    const scales =
+      variances === 'groups' ? await groupScales(host, scores, seed) : (await host.scale(scores, 'mad')).scale;
+    const root = await host.mul(vectors, scales);
+    const scatter = await host.matmul(root, root, { transposeA: true });
+    return { scaling, ...(await denseFit(host, x, center, scatter, RIDGE.float64)) };
   });
 }
 
@@ -68,7 +67,7 @@ export const scmEstimator: ScatterEstimator<VarianceOptions> = {
   summary: 'The axes of the spatial sign covariance; it depends on the units',
   parameters: VARIANCES,
   async estimate(ops, sample, options, seed) {
-    requireTall(sample, { method: 'scm', maxColumns: 2000 });
+    requireTall(sample, { method: 'scm', maxColumns: MAX_COLUMNS });
     return fromRanks(ops, sample, undefined, options, seed);
   },
 };
@@ -77,7 +76,7 @@ export const dcmEstimator: ScatterEstimator<RankOptions & VarianceOptions> = {
   summary: 'The axes of the depth covariance, which waste less data than signs do; it depends on the units',
   parameters: { ...RANK_PARAMETERS, ...VARIANCES },
   async estimate(ops, sample, options, seed) {
-    requireTall(sample, { method: 'dcm', maxColumns: 2000 });
+    requireTall(sample, { method: 'dcm', maxColumns: MAX_COLUMNS });
     return fromRanks(ops, sample, await peripheralities(ops, sample, options, seed), options, seed);
   },
 };

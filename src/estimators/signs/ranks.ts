@@ -30,15 +30,16 @@ export async function peripheralities(
   const { notion = 'projection', directions } = options;
   if (notion === 'mahalanobis') {
     refuseUnused(options, ['directions'], 'on mahalanobis depth');
-    return (await classicalEstimator.estimate(ops, sample, {}, seed)).squaredDistances.map(
-      (square) => square / (1 + square),
-    );
+    const { squaredDistances } = await classicalEstimator.estimate(ops, sample, {}, seed);
+    return squaredDistances.map((square) => square / (1 + square));
   }
   const { scaling, state, scores } = await fitGeometricDepth(ops, sample, { notion, directions }, seed);
-  const odds =
+  const outlyingness =
     scores ??
     (await ops.scope(async (ops) => scoreRows(ops, await geometricScorer(ops, state), scaling, sample.matrix)));
-  return odds.map((value) => Math.max(0, (notion === 'halfspace' ? 0.5 : 1) - 1 / (1 + value)));
+  const maxDepth = notion === 'halfspace' ? 0.5 : 1;
+  const depths = outlyingness.map((value) => 1 / (1 + value));
+  return depths.map((depth) => Math.max(0, maxDepth - depth));
 }
 
 /** Host tensors, in the scaling's units. Without `lengths`, the ranks are the spatial signs. */

@@ -13,26 +13,36 @@ export interface SignTestResult {
   readonly degrees?: number;
 }
 
+/** A variance under this share of the sum that it is taken from is rounding noise. */
+const MIN_VARIANCE_SHARE = 1e-12;
+
 /** n v̄' Cov(v)⁻¹ v̄, for v [1, p, n] with n > p. */
 export async function quadraticTest(host: HostOps, v: Tensor): Promise<SignTestResult> {
   const { whitener, mean, independent } = await whiten(host, v);
-  const statistic = v.shape[2] * (await valuesOf(host, await host.sumSquares(host.matmul(whitener, mean), 'rows')))[0];
+  const [squaredDistance] = await valuesOf(host, await host.sumSquares(host.matmul(whitener, mean), 'rows'));
+  const statistic = v.shape[2] * squaredDistance;
   return { statistic, pValue: chiSquareTail(statistic, independent.length), degrees: independent.length };
 }
 
 /** Σ vᵢ'vⱼ over the pairs i < j, over the root of the sum of those products' squares. It needs no n > p. */
 export async function pairwiseTest(host: HostOps, v: Tensor): Promise<SignTestResult> {
   const [, p, n] = v.shape;
-  const own = await valuesOf(host, await host.sumSquares(v, 'rows'));
-  const [whole] = await valuesOf(host, await host.sumSquares(host.sum(v, 'columns'), 'rows'));
+  const squaredLengths = await valuesOf(host, await host.sumSquares(v, 'rows'));
+  // A sum over i < j is half of the sum over all i and j, less the terms with i = j.
+  const [allProducts] = await valuesOf(host, await host.sumSquares(host.sum(v, 'columns'), 'rows'));
+  // Either Gram matrix has the same sum of squares, so the smaller one is formed.
   const gram = await host.matmul(v, v, p > n ? { transposeA: true } : { transposeB: true });
-  const [squares] = await valuesOf(host, await host.sumSquares(reshape(gram, [1, 1, Math.min(n, p) ** 2]), 'columns'));
-  const variance = (squares - sumOf(own.map((square) => square * square))) / 2;
-  if (!(variance > 1e-12 * squares))
+  const [allSquaredProducts] = await valuesOf(
+    host,
+    await host.sumSquares(reshape(gram, [1, 1, Math.min(n, p) ** 2]), 'columns'),
+  );
+  const variance = (allSquaredProducts - sumOf(squaredLengths.map((square) => square * square))) / 2;
+  if (!(variance > MIN_VARIANCE_SHARE * allSquaredProducts))
     throw new FaroutError(
       'SINGULAR_DATA',
       'The test needs rows that are neither the location itself nor all orthogonal.',
     );
-  const statistic = (whole - sumOf(own)) / 2 / Math.sqrt(variance);
+  const pairProducts = (allProducts - sumOf(squaredLengths)) / 2;
+  const statistic = pairProducts / Math.sqrt(variance);
   return { statistic, pValue: normalProbability(-statistic) };
 }
