@@ -5,7 +5,7 @@ import { FaroutError } from '../core/errors.js';
 import { joined, range } from '../core/matrix.js';
 import { parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
 import { randomStream, Stream } from '../core/random.js';
-import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../estimators/ics.js';
+import { ICS_DOMAIN, type Invariants, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../estimators/ics.js';
 import { regularData } from '../estimators/common/whitening.js';
 import { quantileOf, valuesOf } from '../estimators/common/tensors.js';
 import type { Detector } from './detector.js';
@@ -25,6 +25,29 @@ const MAX_SIMULATED_ROWS = 5000;
 
 const leading = (ops: Ops, rows: Tensor, count: number): Promise<Tensor> =>
   ops.gather(rows, { rows: sameIndices(range(0, count)) });
+
+/** The invariant coordinates of standard normal samples of n × p. */
+async function simulateNormalSamples(
+  ops: Ops,
+  { n, p, simulations }: { n: number; p: number; simulations: number },
+  pair: ScatterPair,
+  seed: number,
+): Promise<Invariants[]> {
+  const random = randomStream(seed, Stream.icsSimulations);
+  const simulated: Invariants[] = [];
+  while (simulated.length < simulations) {
+    await ops.progress('simulating')(simulated.length, simulations);
+    const cells = new Float64Array(p * n).map(() => random.normal());
+    simulated.push(await ops.scope((ops) => invariantsOf(ops, ops.host.upload([1, p, n], cells), pair, seed)));
+  }
+  return simulated;
+}
+
+/** Parallel analysis: the number of leading eigenvalues that pass those of every simulated sample, or else 1. */
+function countStandingOut(eigenvalues: Float64Array, simulated: readonly Invariants[]): number {
+  const firstOrdinary = eigenvalues.findIndex((value, j) => simulated.some((normal) => normal.eigenvalues[j] >= value));
+  return firstOrdinary < 0 ? eigenvalues.length : Math.max(1, firstOrdinary);
+}
 
 export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; readonly filters: HostTensor }> = {
   summary: 'Invariant coordinates: for a few outliers in a few directions, among many of noise',
@@ -48,28 +71,10 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
       throw new FaroutError('INVALID_OPTION', `This data has ${p} coordinates, not ${components}.`);
     const { eigenvalues, center, filters } = await invariantsOf(ops, u, pair, seed);
 
-    const random = randomStream(seed, Stream.icsSimulations);
-    const nulls: { eigenvalues: Float64Array; coordinates: Tensor }[] = [];
-    while (nulls.length < simulations) {
-      await ops.progress('simulating')(nulls.length, simulations);
-      nulls.push(
-        await ops.scope((ops) =>
-          invariantsOf(
-            ops,
-            ops.host.upload(
-              [1, p, n],
-              new Float64Array(p * n).map(() => random.normal()),
-            ),
-            pair,
-            seed,
-          ),
-        ),
-      );
-    }
-    const ordinary = eigenvalues.findIndex((value, j) => nulls.some((other) => other.eigenvalues[j] >= value));
-    const count = components ?? Math.max(1, ordinary < 0 ? p : ordinary);
+    const simulated = await simulateNormalSamples(ops, { n, p, simulations }, pair, seed);
+    const count = components ?? countStandingOut(eigenvalues, simulated);
     const squares = await Promise.all(
-      nulls.map(async ({ coordinates }) =>
+      simulated.map(async ({ coordinates }) =>
         valuesOf(host, await host.sumSquares(leading(host, coordinates, count), 'rows')),
       ),
     );

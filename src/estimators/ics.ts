@@ -6,7 +6,7 @@ import { asSample } from './common/whitening.js';
 import { requireRegular } from './scatter/classical.js';
 import { momentsOf } from './scatter/moments.js';
 import { SCATTER, type ScatterName } from './table.js';
-import { valuesOf } from './common/tensors.js';
+import { perVariable, valuesOf } from './common/tensors.js';
 
 export interface ScatterPair {
   /** The less robust scatter. Default `fourth-moments`. */
@@ -20,6 +20,7 @@ export const PAIR_PARAMETERS: ParameterTable<ScatterPair> = {
   denominator: parameter(SCATTER, 'The more robust scatter', 'classical'),
 };
 
+/** The cutoff refits both scatters on many simulated samples, each at a cost of n p². */
 export const ICS_DOMAIN = { method: 'ics', maxColumns: 200 } as const;
 
 export interface Invariants {
@@ -31,17 +32,16 @@ export interface Invariants {
   readonly coordinates: Tensor;
 }
 
-/** Solves S₁ a = λ S₂ a. */
+/** Solves S₁ a = λ S₂ a, for the numerator S₁ and the denominator S₂. */
 async function solvePair(
   { host }: Ops,
-  first: Tensor,
-  second: Tensor,
+  s1: Tensor,
+  s2: Tensor,
 ): Promise<{ eigenvalues: Float64Array; filters: Tensor }> {
-  const { whitener, deficiency } = await host.cholesky(second);
+  const { whitener, deficiency } = await host.cholesky(s2);
   requireRegular({ deficiency: (await valuesOf(host, deficiency))[0] }, 'The denominator of ics');
-  const { values, vectors } = await host.eigen(
-    await host.matmul(host.matmul(whitener, first), whitener, { transposeB: true }),
-  );
+  const whitenedS1 = await host.matmul(host.matmul(whitener, s1), whitener, { transposeB: true });
+  const { values, vectors } = await host.eigen(whitenedS1);
   return { eigenvalues: await valuesOf(host, values), filters: await host.matmul(vectors, whitener) };
 }
 
@@ -56,22 +56,20 @@ export function invariantsOf(
     const { host } = ops;
     const sample = await asSample(host, x);
     const n = x.shape[2];
-    const scaled = async (name: ScatterName): Promise<{ center: Tensor; scatter: Tensor }> => {
+    const scatterNamed = async (name: ScatterName): Promise<{ center: Tensor; scatter: Tensor }> => {
       const { center, scatter } = await momentsOf(ops, sample, name, seed);
       return { center, scatter: await host.mul(scatter, name === 'classical' ? (n - 1) / n : 1) };
     };
-    const first = await scaled(numerator);
-    const second = await scaled(denominator);
-    const { eigenvalues, filters } = await solvePair(ops, first.scatter, second.scatter);
-    const z = await host.matmul(filters, host.sub(x, second.center));
+    const s1 = await scatterNamed(numerator);
+    const s2 = await scatterNamed(denominator);
+    const { eigenvalues, filters } = await solvePair(ops, s1.scatter, s2.scatter);
+    const z = await host.matmul(filters, host.sub(x, s2.center));
     const skews = await valuesOf(host, await host.sum(host.mul(z, host.square(z)), 'columns'));
-    const signs = host.upload(
-      [1, skews.length, 1],
-      skews.map((skew) => (skew < 0 ? -1 : 1)),
-    );
+    const skewSigns = skews.map((skew) => (skew < 0 ? -1 : 1));
+    const signs = perVariable(host, skewSigns);
     return {
       eigenvalues,
-      center: second.center,
+      center: s2.center,
       filters: await host.mul(filters, signs),
       coordinates: await host.mul(z, signs),
     };
