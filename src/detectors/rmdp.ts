@@ -22,17 +22,17 @@ export interface RmdpOptions {
 const DEFAULTS = { starts: 100, alpha: 0.05 } as const;
 /** tr(R²) / p^1.5 stays near 0.5 for the paper's moving averages, and passes this where one factor dominates. */
 const MAX_DEPENDENCE = 0.9;
+/** The search holds a mask of all rows for every start. */
+const MAX_ROWS = 50_000;
 
 /** Leaves out the columns in which h rows tie, since their variance in the subset would be 0. */
 async function untiedScaling(ops: Ops, sample: Sample, h: number): Promise<Scaling> {
   const { columns, center, scale } = await madScaling(ops, sample);
-  const others = await ops.host.scope(async (host) =>
-    valuesOf(
-      host,
-      await host.sumSquares(host.sign(host.load([sample.matrix], [{ columns, center, scale }])), 'columns'),
-    ),
-  );
-  const isKept = (_: number, j: number): boolean => sample.matrix.rows - others[j] < h;
+  const cellsOffMedian = await ops.host.scope(async (host) => {
+    const x = host.load([sample.matrix], [{ columns, center, scale }]);
+    return valuesOf(host, await host.sumSquares(host.sign(x), 'columns'));
+  });
+  const isKept = (_: number, j: number): boolean => sample.matrix.rows - cellsOffMedian[j] < h;
   const tied = [...columns].filter((column, j) => !isKept(column, j)).map((column) => sample.names?.[column] ?? column);
   requireShape(tied.length < columns.length, sample, 'rmdp', `a column with fewer than ${h} equal values`, 'ensemble');
   if (tied.length > 0)
@@ -42,7 +42,7 @@ async function untiedScaling(ops: Ops, sample: Sample, h: number): Promise<Scali
 
 export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
   summary: 'Refined minimum diagonal product: a test for many weakly correlated columns',
-  maxRows: 50_000,
+  maxRows: MAX_ROWS,
   parameters: {
     h: parameter(SUBSET_SIZE, 'Rows the raw estimate rests on', 'n / 2 + 1'),
     starts: parameter(wholeNumber(1, 1000), 'Number of random starts', DEFAULTS.starts),
@@ -61,7 +61,8 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     const p = scaling.columns.length;
     const y = ops.host.load([sample.matrix], [scaling]);
     const resident = ops.adopt(y);
-    const state = await refineDiagonal(ops.host, y, await searchDiagonal(ops, resident, h, starts, seed), alpha);
+    const finalists = await searchDiagonal(ops, resident, { h, starts }, seed);
+    const state = await refineDiagonal(ops.host, y, finalists, alpha);
     if ((await dependenceOf(ops.host, y)) > MAX_DEPENDENCE * p ** 1.5)
       ops.warn(
         'The columns are strongly correlated, so rmdp flags too many rows. The methods mrcd and rotation allow for that.',

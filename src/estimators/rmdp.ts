@@ -7,8 +7,12 @@ import { variableMeans, leastOf, marked, quantileOf, valuesOf } from './common/t
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
 const MIN_VARIANCE = 1e-4;
+/** Starts usually settle within ten concentration steps. */
 const MAX_STEPS = 50;
+/** The search may run in float32, so its best few subsets are ranked again in float64. */
 const FINALISTS = 3;
+/** The fewest rows that have a variance. */
+const START_SIZE = 2;
 
 /** The score of a row is (Σⱼ ((xⱼ − centerⱼ) / unitⱼ)² − p) / spread. */
 export interface DiagonalFit {
@@ -17,7 +21,7 @@ export interface DiagonalFit {
   readonly spread: number;
 }
 
-/** Means and variances [1, S, p] of the subsets [S, 1, n] of `size` rows each. `powers` is y over y², [1, 2p, n]. */
+/** Means and variances [S, 1, p] of the subsets [S, 1, n] of `size` rows each. `powers` is y over y², [1, 2p, n]. */
 async function diagonalMoments(
   ops: Ops,
   powers: Tensor,
@@ -26,90 +30,109 @@ async function diagonalMoments(
 ): Promise<{ mean: Tensor; variance: Tensor }> {
   const [starts, , n] = subsets.shape;
   const p = powers.shape[1] / 2;
-  const sums = reshape(await ops.matmul(reshape(subsets, [1, starts, n]), powers, { transposeB: true }), [
-    starts,
-    2,
-    p,
-  ]);
-  const moments = await ops.div(sums, size);
-  const [mean, square] = await Promise.all(
-    [0, 1].map((row) => ops.gather(moments, { rows: sameIndices(Int32Array.of(row)) })),
-  );
-  return {
-    mean,
-    variance: await ops.max(ops.sub(square, ops.square(mean)), MIN_VARIANCE),
-  };
+  const sums = await ops.matmul(reshape(subsets, [1, starts, n]), powers, { transposeB: true });
+  const moments = await ops.div(reshape(sums, [starts, 2, p]), size);
+  const mean = await ops.gather(moments, { rows: sameIndices(Int32Array.of(0)) });
+  const meanSquare = await ops.gather(moments, { rows: sameIndices(Int32Array.of(1)) });
+  return { mean, variance: await ops.max(ops.sub(meanSquare, ops.square(mean)), MIN_VARIANCE) };
+}
+
+/** Keeps the h rows that are nearest under the means and variances of each subset of `size` rows. */
+async function concentrationStep(
+  ops: Ops,
+  powers: Tensor,
+  subsets: Tensor,
+  { size, h }: { size: number; h: number },
+): Promise<{ mask: Tensor; changed: Tensor }> {
+  const [starts, , n] = subsets.shape;
+  const { mean, variance } = await diagonalMoments(ops, powers, subsets, size);
+  // (y − μ)² / v = (−2μ / v) y + y² / v + μ² / v. The last term is equal for all rows, and changes no order.
+  const linear = await ops.div(ops.mul(mean, -2), variance);
+  const quadratic = await ops.reciprocal(variance);
+  const coefficients = reshape(await ops.concat([linear, quadratic], 'columns'), [1, starts, powers.shape[1]]);
+  const distances = reshape(await ops.matmul(coefficients, powers), [starts, 1, n]);
+  return ops.select(distances, h, { previous: subsets });
 }
 
 /** The best few subsets of h rows of y [1, p, n], as masks. Each step is two products for all starts. */
-export function searchDiagonal(ops: Ops, y: Tensor, h: number, starts: number, seed: number): Promise<Float64Array[]> {
-  const [, p, n] = y.shape;
+export function searchDiagonal(
+  ops: Ops,
+  y: Tensor,
+  { h, starts }: { h: number; starts: number },
+  seed: number,
+): Promise<Float64Array[]> {
+  const n = y.shape[2];
   const random = randomStream(seed, Stream.rmdpStarts);
   return ops.scope(async (ops) => {
     const powers = await ops.concat([y, await ops.square(y)], 'rows');
-    const pairs = new Float64Array(starts * n);
-    for (let start = 0; start < starts; start++) for (const row of random.sample(n, 2)) pairs[start * n + row] = 1;
-    let subsets = ops.upload([starts, 1, n], pairs);
-    for (let step = 0, moving = true; moving && step <= MAX_STEPS; step++) {
+    const startMasks = new Float64Array(starts * n);
+    for (let start = 0; start < starts; start++) {
+      for (const row of random.sample(n, START_SIZE)) startMasks[start * n + row] = 1;
+    }
+    let subsets = ops.upload([starts, 1, n], startMasks);
+    for (let step = 0; step <= MAX_STEPS; step++) {
       await ops.progress('concentration')(step, MAX_STEPS);
-      const previous = subsets;
-      const { mask, changed } = await ops.scope(async (ops) => {
-        const { mean, variance } = await diagonalMoments(ops, powers, previous, step === 0 ? 2 : h);
-        // The term that is equal for all rows changes no order.
-        const slopes = await ops.div(ops.mul(mean, -2), variance);
-        const weights = reshape(await ops.concat([slopes, await ops.reciprocal(variance)], 'columns'), [
-          1,
-          starts,
-          2 * p,
-        ]);
-        return ops.select(reshape(await ops.matmul(weights, powers), [starts, 1, n]), h, { previous });
-      });
-      ops.free(previous);
+      const size = step === 0 ? START_SIZE : h;
+      const { mask, changed } = await ops.scope((ops) => concentrationStep(ops, powers, subsets, { size, h }));
+      ops.free(subsets);
       subsets = mask;
-      moving = (await valuesOf(ops, changed)).includes(1);
+      if (!(await valuesOf(ops, changed)).includes(1)) break;
     }
     const { variance } = await diagonalMoments(ops, powers, subsets, h);
-    const items = leastOf(await valuesOf(ops, await ops.sum(ops.log(variance), 'columns')), FINALISTS);
+    const logProducts = await valuesOf(ops, await ops.sum(ops.log(variance), 'columns'));
+    const items = leastOf(logProducts, FINALISTS);
     const masks = await valuesOf(ops, await ops.gather(subsets, { items }));
     return Array.from(items, (_, i) => masks.subarray(i * n, (i + 1) * n));
   });
 }
 
-interface Summary {
+interface SubsetFit {
+  /** The subset's means and standard deviations. */
   readonly center: HostTensor;
-  readonly unit: HostTensor;
+  readonly deviation: HostTensor;
+  /** ln of the product of the deviations, which the search minimises. */
   readonly objective: number;
+  /** The squared distances of all rows. */
   readonly squares: Float64Array;
-  /** The estimate t of tr(R²), and the adjustment k. */
+  /** The estimate of tr(R²) in equation 8. */
   readonly trace: number;
+  /** The factor on the variance of a squared distance, for finite p. */
   readonly adjustment: number;
 }
 
-function summarise(host: HostOps, y: Tensor, mask: Float64Array): Promise<Summary> {
-  const rows = marked(mask);
+function fitSubset(host: HostOps, y: Tensor, mask: Float64Array): Promise<SubsetFit> {
+  const subset = { columns: sameIndices(marked(mask)) };
   const p = y.shape[1];
-  const count = rows.length;
+  const size = subset.columns.count;
   return host.scope(async (host) => {
-    const center = await variableMeans(host, await host.gather(y, { columns: sameIndices(rows) }));
+    const center = await variableMeans(host, await host.gather(y, subset));
     const centred = await host.sub(y, center);
-    const squares = await host.sumSquares(host.gather(centred, { columns: sameIndices(rows) }), 'columns');
-    const unit = await host.sqrt(host.max(host.div(squares, count - 1), MIN_VARIANCE));
-    const z = await host.div(centred, unit);
-    const own = await host.gather(z, { columns: sameIndices(rows) });
+    const sumsOfSquares = await host.sumSquares(host.gather(centred, subset), 'columns');
+    const deviation = await host.sqrt(host.max(host.div(sumsOfSquares, size - 1), MIN_VARIANCE));
+    const z = await host.div(centred, deviation);
+
     // Either Gram matrix has the same sum of squares, so the smaller one is formed.
-    const gram = await host.matmul(own, own, p > count ? { transposeA: true } : { transposeB: true });
-    const [sum] = await valuesOf(host, await host.sumSquares(reshape(gram, [1, 1, gram.shape[1] ** 2]), 'columns'));
-    const whole = sum / (count - 1) ** 2;
-    const trace = whole - (p * p) / count;
+    const zOfSubset = await host.gather(z, subset);
+    const gram = await host.matmul(zOfSubset, zOfSubset, p > size ? { transposeA: true } : { transposeB: true });
+    const [gramSquares] = await valuesOf(
+      host,
+      await host.sumSquares(reshape(gram, [1, 1, gram.shape[1] ** 2]), 'columns'),
+    );
+    const sampleTrace = gramSquares / (size - 1) ** 2;
+    const trace = sampleTrace - (p * p) / size;
     return {
-      ...(await host.read({ center, unit })),
-      objective: (await valuesOf(host, await host.sum(host.log(unit), 'rows')))[0],
+      ...(await host.read({ center, deviation })),
+      objective: (await valuesOf(host, await host.sum(host.log(deviation), 'rows')))[0],
       squares: await valuesOf(host, await host.sumSquares(z, 'rows')),
+      // The true trace is at least p.
       trace: trace > 0 ? trace : p,
-      adjustment: 1 + whole / p ** 1.5,
+      adjustment: 1 + sampleTrace / p ** 1.5,
     };
   });
 }
+
+/** The standard deviation of a clean row's squared distance, whose mean is p. */
+const spreadOf = ({ adjustment, trace }: SubsetFit): number => Math.sqrt(2 * adjustment * trace);
 
 /** Ranks the finalists in float64, reweights at the level `alpha` / 2, and corrects for that truncation. */
 export async function refineDiagonal(
@@ -119,26 +142,32 @@ export async function refineDiagonal(
   alpha: number,
 ): Promise<DiagonalFit> {
   const p = y.shape[1];
-  const summaries = await Promise.all(finalists.map((mask) => summarise(host, y, mask)));
-  const raw = summaries.reduce((best, summary) => (summary.objective < best.objective ? summary : best));
-  const z = normalQuantile(1 - alpha / 2);
-  const reach = ((await quantileOf(host, raw.squares, 0.5)) / p) * (p + z * Math.sqrt(2 * raw.adjustment * raw.trace));
-  const { center, unit, trace, adjustment } = await summarise(
-    host,
-    y,
-    raw.squares.map((square) => Number(square <= reach)),
-  );
-  const truncation = 1 + (Math.exp((-z * z) / 2) * Math.sqrt(trace / Math.PI)) / (p * (1 - alpha / 2));
+  const fits = await Promise.all(finalists.map((mask) => fitSubset(host, y, mask)));
+  const raw = fits.reduce((best, fit) => (fit.objective < best.objective ? fit : best));
+
+  // Equation 9: the rows to keep.
+  const delta = alpha / 2;
+  const z = normalQuantile(1 - delta);
+  const consistency = (await quantileOf(host, raw.squares, 0.5)) / p;
+  const cutoff = consistency * (p + z * spreadOf(raw));
+  const kept = raw.squares.map((square) => Number(square <= cutoff));
+  const refined = await fitSubset(host, y, kept);
+
+  // Equation 10: their variances are too small by the factor 1 + φ(z) √(2 tr R²) / (p (1 − δ)).
+  const truncation = 1 + (Math.exp((-z * z) / 2) * Math.sqrt(refined.trace / Math.PI)) / (p * (1 - delta));
+  const { shape, data } = refined.deviation;
   return {
-    center,
-    unit: { ...unit, data: unit.data.map((cell) => cell * Math.sqrt(truncation)) },
-    spread: Math.sqrt(2 * adjustment * trace),
+    center: refined.center,
+    unit: { shape, data: data.map((deviation) => deviation * Math.sqrt(truncation)) },
+    spread: spreadOf(refined),
   };
 }
 
 /** An estimate of tr(R²) from all rows, with their tails drawn in. Trimming would hide a common factor. */
 export function dependenceOf(host: HostOps, y: Tensor): Promise<number> {
-  return host.scope(
-    async (host) => (await summarise(host, await host.tanh(y), new Float64Array(y.shape[2]).fill(1))).trace,
-  );
+  return host.scope(async (host) => {
+    const allRows = new Float64Array(y.shape[2]).fill(1);
+    const { trace } = await fitSubset(host, await host.tanh(y), allRows);
+    return trace;
+  });
 }
