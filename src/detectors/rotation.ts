@@ -5,9 +5,9 @@ import { range } from '../core/matrix.js';
 import { numberWhere, parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
 import { plural } from '../core/text.js';
 import {
+  type AffineSpan,
   distancesTo,
   firstEquals,
-  type Hyperplane,
   hyperplaneThrough,
   nullDraws,
   screen,
@@ -25,7 +25,7 @@ export interface RotationOptions {
   readonly alpha?: number;
 }
 
-export interface RotationState extends OnHost<Hyperplane> {
+export interface RotationState extends OnHost<AffineSpan> {
   /** The null draws of the last test, ascending, by which new rows get their p-values. */
   readonly draws: Float64Array;
 }
@@ -33,9 +33,22 @@ export interface RotationState extends OnHost<Hyperplane> {
 const DEFAULTS = { suspects: 0.3, rotations: 500, alpha: 0.05 } as const;
 /** Time grows with the fourth power of the rows. */
 const MAX_ROWS = 1000;
+/** Two suspects, and a majority of rows that are not. */
+const MIN_DISTINCT_ROWS = 5;
+/** A rank is rounded to this many decimals first, so that rounding noise cannot lift it to the next draw. */
+const RANK_DECIMALS = 6;
 
-const pValue = (score: number, draws: Float64Array): number =>
-  (draws.length - draws.findLastIndex((draw) => draw < score)) / (draws.length + 1);
+/** (1 + the draws that reach the score) / (1 + all draws), for ascending draws. */
+function pValue(score: number, draws: Float64Array): number {
+  const below = draws.findLastIndex((draw) => draw < score) + 1;
+  return (1 + draws.length - below) / (1 + draws.length);
+}
+
+/** The ⌈(1 − α) K⌉-th of K ascending draws. */
+function criticalValue(draws: Float64Array, alpha: number): number {
+  const rank = Math.ceil(Number(((1 - alpha) * draws.length).toFixed(RANK_DECIMALS)));
+  return draws[Math.max(0, rank - 1)];
+}
 
 export const rotation: Detector<RotationOptions, RotationState> = {
   summary: 'Subspace rotation test: for more columns than rows, when false alarms are costly',
@@ -56,54 +69,48 @@ export const rotation: Detector<RotationOptions, RotationState> = {
     seed,
   ) {
     const { host } = ops;
-    const { n: all, p } = sizeOf(sample);
-    requireShape(all <= MAX_ROWS, sample, 'rotation', `at most ${MAX_ROWS} rows`, 'ensemble');
+    const { n: rowCount, p } = sizeOf(sample);
+    requireShape(rowCount <= MAX_ROWS, sample, 'rotation', `at most ${MAX_ROWS} rows`, 'ensemble');
     const scaling = await madScaling(ops, sample, false);
     const resident = host.load([sample.matrix], [scaling]);
-    const firsts = await firstEquals(host, resident);
-    const distinct = range(0, all).filter((row) => firsts[row] === row);
+    const firstEqualOf = await firstEquals(host, resident);
+    const distinct = range(0, rowCount).filter((row) => firstEqualOf[row] === row);
     const n = distinct.length;
-    const count = Math.max(2, Math.min(Math.round(share * n), Math.floor((n - 1) / 2)));
+    const suspectCount = Math.max(2, Math.min(Math.round(share * n), Math.floor((n - 1) / 2)));
     requireShape(
-      n >= 5 && p >= n - count,
+      n >= MIN_DISTINCT_ROWS && p >= n - suspectCount,
       sample,
       'rotation',
-      'at least 5 different rows, and about as many columns as rows',
+      `at least ${MIN_DISTINCT_ROWS} different rows, and about as many columns as rows`,
       'ensemble',
     );
-    if (n < all) ops.warn(`Tested ${plural(all - n, 'repeated row')} only once.`);
+    if (n < rowCount) ops.warn(`Tested ${plural(rowCount - n, 'repeated row')} only once.`);
 
     const y = await host.gather(resident, { columns: sameIndices(distinct) });
     const gram = await host.matmul(y, y, { transposeA: true });
-    const { suspects, rest } = await screen(host, y, gram, count);
+    const { suspects, rest } = await screen(host, y, gram, suspectCount);
     const plane = await hyperplaneThrough(host, y, gram, rest);
     const distances = await valuesOf(host, await distancesTo(host, plane, y));
     suspects.sort((a, b) => distances[b] - distances[a]);
-    const draws = await nullDraws(
-      ops,
-      gram,
-      Array.from(suspects, (row) => Int32Array.of(...rest, row)),
-      rotations,
-      seed,
-    );
+    const testedSets = Array.from(suspects, (row) => Int32Array.of(...rest, row));
+    const draws = await nullDraws(ops, gram, testedSets, rotations, seed);
 
     // The tests stop at the first suspect that passes.
-    const critical = draws.map(
-      (list) => list[Math.max(0, Math.ceil(Number(((1 - alpha) * rotations).toFixed(6))) - 1)],
-    );
-    const stop = suspects.findIndex((row, j) => distances[row] <= critical[j]);
-    if (stop < 0)
+    const critical = draws.map((list) => criticalValue(list, alpha));
+    const firstPassed = suspects.findIndex((row, j) => distances[row] <= critical[j]);
+    if (firstPassed < 0)
       ops.warn(
         'Every suspect was flagged. There may be more outliers, or the rows have heavy tails, which this test takes for outliers.',
       );
-    const last = stop < 0 ? count - 1 : stop;
-    const between = stop > 0 ? (distances[suspects[stop - 1]] + distances[suspects[stop]]) / 2 : Infinity;
-    const tests = new Map(Array.from(suspects, (row, j) => [distinct[row], pValue(distances[row], draws[j])]));
+    const lastTest = firstPassed < 0 ? suspectCount - 1 : firstPassed;
+    const belowLastFlagged =
+      firstPassed > 0 ? (distances[suspects[firstPassed - 1]] + distances[suspects[firstPassed]]) / 2 : Infinity;
+    const suspectPValues = new Map(Array.from(suspects, (row, j) => [distinct[row], pValue(distances[row], draws[j])]));
     return {
       scaling,
-      state: { ...(await host.read(plane)), draws: draws[last] },
-      cutoff: Math.min(critical[last], between),
-      pValues: Float64Array.from(firsts, (row) => tests.get(row) ?? 1),
+      state: { ...(await host.read(plane)), draws: draws[lastTest] },
+      cutoff: Math.min(critical[lastTest], belowLastFlagged),
+      pValues: Float64Array.from(firstEqualOf, (row) => suspectPValues.get(row) ?? 1),
     };
   },
 
