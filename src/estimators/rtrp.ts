@@ -1,5 +1,5 @@
 /** The inner rows behind RTRP and MDP (Mazumder and Serfling, 2013), and MDP's centre. */
-import { sameIndices, type Tensor } from '../backend/contract.js';
+import { reshape, sameIndices, type Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { range } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
@@ -7,30 +7,33 @@ import { MAD_FACTOR } from '../core/scale-constants.js';
 import { meanSignLength } from './depth/references.js';
 import { variableMeans, leastOf, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
 
+/** Each row of a tile is compared with all rows, so tiles are short. */
+const TILE_ROWS = 128;
+/** The paper's s = 4p. */
+const DIRECTIONS_PER_VARIABLE = 4;
+
 /** The rows of least spatial outlyingness under `whitener`, least first: those up to p/(p + 2), or else `count`. */
 export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, count?: number): Promise<Int32Array> {
   const [, p, n] = x.shape;
   const y = await host.matmul(whitener, x);
   const outlyingness = new Float64Array(n);
-  for (let start = 0; start < n; start += 128) {
-    const end = Math.min(n, start + 128);
-    outlyingness.set(
-      await host.scope(async (host) =>
-        valuesOf(host, await meanSignLength(host, y, await sliceColumns(host, y, start, end))),
-      ),
-      start,
-    );
+  for (let start = 0; start < n; start += TILE_ROWS) {
+    await host.scope(async (host) => {
+      const tile = await sliceColumns(host, y, start, Math.min(n, start + TILE_ROWS));
+      outlyingness.set(await valuesOf(host, await meanSignLength(host, y, tile)), start);
+    });
   }
-  return leastOf(outlyingness, Math.max(p + 1, count ?? outlyingness.filter((value) => value <= p / (p + 2)).length));
+  const size = count ?? outlyingness.filter((value) => value <= p / (p + 2)).length;
+  // Fewer than p + 1 rows have a singular covariance.
+  return leastOf(outlyingness, Math.max(p + 1, size));
 }
 
 /** The least-squares solution of a · x = b, or nothing where a is singular. */
 export async function leastSquares(host: HostOps, a: Tensor, b: Tensor): Promise<Tensor | undefined> {
   const { whitener, deficiency } = await host.cholesky(await host.matmul(a, a, { transposeA: true }));
   if ((await valuesOf(host, deficiency))[0] > 0) return undefined;
-  return host.matmul(whitener, host.matmul(whitener, host.matmul(a, b, { transposeA: true })), {
-    transposeA: true,
-  });
+  const projected = await host.matmul(a, b, { transposeA: true });
+  return host.matmul(whitener, host.matmul(whitener, projected), { transposeA: true });
 }
 
 /** Unit directions [1, s, p], as they act on x once the means of p + 1 blocks of `rows` have become 0 and the axes. */
@@ -43,10 +46,7 @@ export async function invariantDirections(
   const p = x.shape[1];
   const size = Math.floor(rows.length / (p + 1));
   const blocks = indexListsOf(Array.from({ length: p + 1 }, (_, k) => rows.subarray(k * size, (k + 1) * size)));
-  const means = {
-    ...(await variableMeans(host, await host.gather(x, { columns: blocks }))),
-    shape: [1, p + 1, p] as const,
-  };
+  const means = reshape(await variableMeans(host, await host.gather(x, { columns: blocks })), [1, p + 1, p]);
   const edges = await host.sub(
     host.gather(means, { rows: sameIndices(range(1, p + 1)) }),
     host.gather(means, { rows: sameIndices(range(0, 1)) }),
@@ -64,14 +64,12 @@ export async function medianCenter(
   random: Random,
 ): Promise<Tensor> {
   const p = x.shape[1];
-  const drawn = host.upload(
-    [1, 4 * p, p],
-    new Float64Array(4 * p * p).map(() => random.normal()),
-  );
+  const count = DIRECTIONS_PER_VARIABLE * p;
+  const normals = new Float64Array(count * p).map(() => random.normal());
+  const drawn = host.upload([1, count, p], normals);
   const directions = (await invariantDirections(host, x, rows, drawn)) ?? (await host.matmul(drawn, whitener));
   const { center, scale } = await host.scale(await host.matmul(directions, x), 'mad');
-  const mads = await host.div(scale, MAD_FACTOR);
-  return (
-    (await leastSquares(host, await host.div(directions, mads), await host.div(center, mads))) ?? host.quantile(x, 0.5)
-  );
+  const rawMads = await host.div(scale, MAD_FACTOR);
+  const nearestPoint = await leastSquares(host, await host.div(directions, rawMads), await host.div(center, rawMads));
+  return nearestPoint ?? host.quantile(x, 0.5);
 }
