@@ -16,11 +16,22 @@ export interface ForestOptions {
 }
 
 const DEFAULTS = { members: 100, subsample: 256 } as const;
-const LIMIT = CELL_LIMIT.float32;
+/** Thresholds stay within the range of every backend. */
+const MAX_CELL = CELL_LIMIT.float32;
+/** The harmonic number H(k) is about ln k plus this. */
+const EULER_GAMMA = 0.5772156649015329;
+/** A tree is stored as three tensor rows: variables, thresholds and leaves. */
+const TREE_ROWS = 3;
+/** The score of a row whose paths are as long as expected. */
+const CUTOFF = 0.5;
+/** The score of a row whose paths have no length. */
+const MAX_SCORE = 1;
 
-/** The mean depth at which a search ends in a random binary tree of this many rows. */
+/** The paper's c(n): the mean depth at which a search ends in a random binary tree of this many rows. */
 function expectedDepth(count: number): number {
-  return count <= 2 ? Math.max(0, count - 1) : 2 * (Math.log(count - 1) + 0.5772156649015329 - (count - 1) / count);
+  if (count <= 2) return Math.max(0, count - 1);
+  const harmonic = Math.log(count - 1) + EULER_GAMMA;
+  return 2 * (harmonic - (count - 1) / count);
 }
 
 /** Grows one tree in the layout of the kernel `leafSums`. A branch that ends early fills all the leaves under it. */
@@ -31,41 +42,58 @@ function grow(
   rows: Int32Array,
   random: Random,
 ): void {
-  const leaves = tree.length / 3;
-  const order = range(0, columns.length);
+  const leaves = tree.length / TREE_ROWS;
+  const variables = range(0, columns.length);
+  // Every split overwrites this with one variable's cells, in the order of `rows`.
   const values = new Float64Array(rows.length);
 
-  function branch(node: number, depth: number, start: number, end: number): void {
-    // Variables are drawn without replacement until one varies here.
-    for (let tried = 0; node < leaves && end - start > 1 && tried < order.length; tried++) {
-      const place = tried + random.integer(order.length - tried);
-      const j = order[place];
-      [order[place], order[tried]] = [order[tried], j];
+  /** Draws variables without replacement until one varies in these rows, and a uniform threshold in its range. */
+  function drawSplit(start: number, end: number): { variable: number; threshold: number } | undefined {
+    for (let tried = 0; tried < variables.length; tried++) {
+      const drawn = tried + random.integer(variables.length - tried);
+      const j = variables[drawn];
+      variables[drawn] = variables[tried];
+      variables[tried] = j;
       let low = Infinity;
       let high = -Infinity;
       for (let i = start; i < end; i++) {
-        values[i] = Math.max(
-          -LIMIT,
-          Math.min(LIMIT, (matrix.data[rows[i] * matrix.columns + columns[j]] - center[j]) / scale[j]),
-        );
+        const standardised = (matrix.data[rows[i] * matrix.columns + columns[j]] - center[j]) / scale[j];
+        values[i] = Math.max(-MAX_CELL, Math.min(MAX_CELL, standardised));
         low = Math.min(low, values[i]);
         high = Math.max(high, values[i]);
       }
-      if (low === high) continue;
-      const threshold = low + random.uniform() * (high - low);
-      let middle = start;
-      for (let i = start; i < end; i++) {
-        if (values[i] > threshold) continue;
-        const row = rows[i];
-        rows[i] = rows[middle];
-        rows[middle++] = row;
-      }
-      [tree[node], tree[leaves + node]] = [j, threshold];
-      branch(2 * node, depth + 1, start, middle);
-      return branch(2 * node + 1, depth + 1, middle, end);
+      if (low !== high) return { variable: j, threshold: low + random.uniform() * (high - low) };
     }
-    const width = leaves >> depth;
-    tree.fill(depth + expectedDepth(end - start), leaves + node * width, leaves + (node + 1) * width);
+    return undefined;
+  }
+
+  /** Moves the rows with a value up to the threshold to the front, and gives the position after them. */
+  function partition(start: number, end: number, threshold: number): number {
+    let middle = start;
+    for (let i = start; i < end; i++) {
+      if (values[i] > threshold) continue;
+      const row = rows[i];
+      rows[i] = rows[middle];
+      rows[middle] = row;
+      middle++;
+    }
+    return middle;
+  }
+
+  function branch(node: number, depth: number, start: number, end: number): void {
+    const canSplit = node < leaves && end - start > 1;
+    const split = canSplit ? drawSplit(start, end) : undefined;
+    if (!split) {
+      const pathLength = depth + expectedDepth(end - start);
+      const leavesBelow = leaves >> depth;
+      tree.fill(pathLength, leaves + node * leavesBelow, leaves + (node + 1) * leavesBelow);
+      return;
+    }
+    tree[node] = split.variable;
+    tree[leaves + node] = split.threshold;
+    const middle = partition(start, end, split.threshold);
+    branch(2 * node, depth + 1, start, middle);
+    branch(2 * node + 1, depth + 1, middle, end);
   }
   branch(1, 0, 0, rows.length);
 }
@@ -80,7 +108,8 @@ export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; read
   async fit(ops, sample, { members = DEFAULTS.members, subsample = DEFAULTS.subsample }, seed) {
     const { n } = sizeOf(sample);
     const m = Math.min(n, subsample);
-    const cells = 3 * 2 ** Math.ceil(Math.log2(m));
+    const leaves = 2 ** Math.ceil(Math.log2(m));
+    const cells = TREE_ROWS * leaves;
     const scaling = await madScaling(ops, sample);
     const data = new Float64Array(members * cells);
     for (let member = 0; member < members; member++) {
@@ -88,17 +117,20 @@ export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; read
       grow(data.subarray(member * cells, (member + 1) * cells), sample, scaling, random.sample(n, m), random);
     }
     const state = {
-      trees: { shape: [members, 3, cells / 3], data } as const,
+      trees: { shape: [members, TREE_ROWS, leaves], data } as const,
       rate: -Math.LN2 / (members * expectedDepth(m)),
     };
-    return { scaling, state, cutoff: 0.5 };
+    return { scaling, state, cutoff: CUTOFF };
   },
 
   scorer(ops, state) {
     const { trees, rate } = ops.uploadAll(state);
     return {
       width: 1,
-      score: async (ops, x) => withFarCells(ops, await ops.exp(ops.mul(ops.leafSums(x, trees), rate)), x, 1),
+      async score(ops, x) {
+        const pathLengths = await ops.leafSums(x, trees);
+        return withFarCells(ops, await ops.exp(ops.mul(pathLengths, rate)), x, MAX_SCORE);
+      },
     };
   },
 };

@@ -16,7 +16,9 @@ export interface KnnOptions {
 }
 
 const DEFAULTS = { neighbors: 5, subsample: 20_000 } as const;
-/** Rows × references × (columns + 10): some minutes on two cores. */
+/** Selecting among the distances costs about as much as this many more columns. */
+const SELECTION_COLUMNS = 10;
+/** Rows × references × work for each pair: some minutes on two cores. */
 const MAX_WORK = 5e12;
 
 export const knn: Detector<KnnOptions, { readonly references: HostTensor; readonly neighbors: number }> = {
@@ -31,10 +33,11 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
     const { n, p } = sizeOf(sample);
     const m = Math.min(n, subsample);
     requireShape(m > neighbors, sample, 'knn', `more rows to search than its ${neighbors} neighbors`, 'ensemble');
-    if (n * m * (p + 10) > MAX_WORK) {
+    const workPerPair = p + SELECTION_COLUMNS;
+    if (n * m * workPerPair > MAX_WORK) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
-        `For this data, knn can search at most ${Math.floor(MAX_WORK / n / (p + 10))} rows. Lower subsample.`,
+        `For this data, knn can search at most ${Math.floor(MAX_WORK / n / workPerPair)} rows. Lower subsample.`,
       );
     }
     if (m < n) ops.warn(`Neighbours are searched in a seeded sample of ${m} of the ${n} rows.`);
@@ -50,11 +53,11 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
       width: m,
       // One exact copy of a row is taken for the row itself, so it scores the same in training and later.
       async score(ops, x) {
-        const gaps = await ops.squaredDistances(x, references);
-        const isNew = await ops.sign(ops.smallest(gaps, 'columns'));
-        const own = await ops.quantile(gaps, (state.neighbors - 1) / (m - 1));
-        const next = await ops.quantile(gaps, state.neighbors / (m - 1));
-        const chosen = await ops.max(own, ops.mul(next, ops.sub(1, isNew)));
+        const squares = await ops.squaredDistances(x, references);
+        const hasCopy = await ops.sub(1, ops.sign(ops.smallest(squares, 'columns')));
+        const kthNearest = await ops.quantile(squares, (state.neighbors - 1) / (m - 1));
+        const nextNearest = await ops.quantile(squares, state.neighbors / (m - 1));
+        const chosen = await ops.max(kthNearest, ops.mul(nextNearest, hasCopy));
         return reshape(await ops.sqrt(chosen), [1, 1, x.shape[2]]);
       },
     };
