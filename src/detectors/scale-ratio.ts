@@ -5,6 +5,7 @@ import { hotellingQuantile } from '../core/distributions.js';
 import { range } from '../core/matrix.js';
 import { oneOf, parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
 import { randomStream, Stream } from '../core/random.js';
+import { partsOf } from '../core/vectors.js';
 import { RIDGE } from '../estimators/mcd/reweight.js';
 import { regularData } from '../estimators/common/whitening.js';
 import { denseFit } from '../estimators/scatter/classical.js';
@@ -24,60 +25,74 @@ export interface ScaleRatioOptions {
   readonly alpha?: number;
 }
 
+type RatioStatistic = NonNullable<ScaleRatioOptions['statistic']>;
+
+/** The customary level of a test. */
+const DEFAULT_ALPHA = 0.05;
+/** A fit projects every row on 10 p² directions, and a critical value takes hundreds of fits. */
+const SCALE_RATIO_DOMAIN = { method: 'scale-ratio', maxColumns: 12, maxRows: 2000 } as const;
 /** The projections of one calibration, which take about half a second. */
 const BUDGET_CELLS = 5e7;
-/** A critical value serves samples up to this much longer than its own, which errs towards fewer flags. */
-const REUSE = 1.05;
+/** As many as White's tables rest on. */
+const MAX_DEFAULT_SIMULATIONS = 10_000;
+/** Leaves about ten samples beyond the 5% point. */
+const MIN_DEFAULT_SIMULATIONS = 199;
+/** Bounds the memory of the kept calibrations. */
+const MAX_CALIBRATIONS = 200;
+/** Calibrations do not depend on the user's seed, so that they can be kept. */
+const CALIBRATION_SEED = 0;
+/** Up to this many rows, critical values change fast enough for each size to need a calibration. */
+const MAX_EXACT_SIZE = 100;
+/** Beyond that, a critical value serves samples up to this much longer, which errs towards fewer flags. */
+const REUSE_FACTOR = 1.05;
+/** Keeps the logarithm of an eigenvalue finite. */
+const MIN_RATIO = 1e-300;
 
-type Robust = Awaited<ReturnType<typeof stahelDonoho>>;
-
-/** The statistic of each sample of x [B, p, n]. The covariance has divisor n. */
-async function statisticsOf(ops: Ops, x: Tensor, { scatter }: Robust, largest: boolean): Promise<Float64Array> {
-  const [batch, p, n] = x.shape;
+/** Compares the covariance (divisor n) of each sample of x [B, p, n] with its robust scatter [B, p, p]. */
+async function statisticsOf(ops: Ops, x: Tensor, scatter: Tensor, kind: RatioStatistic): Promise<Float64Array> {
+  const [, p, n] = x.shape;
   const { covariance } = await ops.moments(x, ops.upload([1, 1, n], new Float64Array(n).fill(1)));
   const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
-  const ratios = await valuesOf(
-    ops,
-    await ops.eigenvalues(await ops.matmul(ops.matmul(whitener, covariance), whitener, { transposeB: true })),
-  );
-  return new Float64Array(batch).map((_, b) =>
-    largest
-      ? ratios[b * p]
-      : Math.exp(sumOf(ratios.subarray(b * p, (b + 1) * p).map((ratio) => Math.log(Math.max(1e-300, ratio))))),
-  );
+  const whitenedCovariance = await ops.matmul(ops.matmul(whitener, covariance), whitener, { transposeB: true });
+  const eigenvalues = await valuesOf(ops, await ops.eigenvalues(whitenedCovariance));
+  return Float64Array.from(partsOf(eigenvalues, p), (ratios) => {
+    if (kind === 'largest') return ratios[0];
+    const logRatios = ratios.map((ratio) => Math.log(Math.max(MIN_RATIO, ratio)));
+    return Math.exp(sumOf(logRatios));
+  });
 }
 
 const calibrations = new Map<string, Float64Array>();
 
-/** The statistics of normal samples of n × p, fitted as one batch. They are the same for every seed, and are kept. */
+/** The statistics of normal samples of n × p, fitted in batches. They are the same for every seed, and are kept. */
 export async function nullStatistics(
   ops: Ops,
-  n: number,
-  p: number,
-  largest: boolean,
-  given?: number,
+  { n, p, kind, simulations }: { n: number; p: number; kind: RatioStatistic; simulations?: number },
 ): Promise<Float64Array> {
-  const count = given ?? Math.max(199, Math.min(10_000, Math.floor(BUDGET_CELLS / (10 * p * p * n))));
-  const key = [n, p, largest, count, ops.precision].join();
-  const statistics = calibrations.get(key) ?? new Float64Array(count);
-  const random = randomStream(0, Stream.scaleRatioSimulations, n, p);
-  const step = Math.max(2, Math.floor(ops.tileCells / (10 * p * p * n)));
-  for (let done = calibrations.has(key) ? count : 0; done < count; done += step) {
+  // `randomBases` gives 10 p² directions.
+  const cellsPerSample = 10 * p * p * n;
+  const affordable = Math.floor(BUDGET_CELLS / cellsPerSample);
+  const count = simulations ?? Math.max(MIN_DEFAULT_SIMULATIONS, Math.min(MAX_DEFAULT_SIMULATIONS, affordable));
+  const key = [n, p, kind, count, ops.precision].join();
+  const known = calibrations.get(key);
+  if (known) return known;
+
+  const statistics = new Float64Array(count);
+  const random = randomStream(CALIBRATION_SEED, Stream.scaleRatioSimulations, n, p);
+  const batchSize = Math.max(2, Math.floor(ops.tileCells / cellsPerSample));
+  for (let done = 0; done < count; done += batchSize) {
     await ops.progress('calibrating')(done, count);
     await ops.scope(async (ops) => {
-      const batch = Math.min(step, count - done);
-      const x = ops.upload(
-        [batch, p, n],
-        new Float64Array(batch * p * n).map(() => random.normal()),
-      );
-      statistics.set(
-        await statisticsOf(ops, x, await stahelDonoho(ops, x, await randomBases(ops, p, 0)), largest),
-        done,
-      );
+      const batch = Math.min(batchSize, count - done);
+      const cells = new Float64Array(batch * p * n).map(() => random.normal());
+      const x = ops.upload([batch, p, n], cells);
+      const { scatter } = await stahelDonoho(ops, x, await randomBases(ops, p, CALIBRATION_SEED));
+      statistics.set(await statisticsOf(ops, x, scatter, kind), done);
     });
   }
-  if (calibrations.size >= 200) calibrations.clear();
-  return calibrations.set(key, statistics).get(key) as Float64Array;
+  if (calibrations.size >= MAX_CALIBRATIONS) calibrations.clear();
+  calibrations.set(key, statistics);
+  return statistics;
 }
 
 export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
@@ -93,32 +108,29 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
       'Normal samples behind a critical value',
       '10,000, and down to 199 for larger tables',
     ),
-    alpha: parameter(PROBABILITY, 'The chance of any false flag', 0.05),
+    alpha: parameter(PROBABILITY, 'The chance of any false flag', DEFAULT_ALPHA),
   },
 
-  async fit(ops, sample, { statistic: kind, simulations, alpha = 0.05 }, seed) {
+  async fit(ops, sample, { statistic: kind = 'determinant', simulations, alpha = DEFAULT_ALPHA }, seed) {
     const { host } = ops;
-    const { scaling, u } = await regularData(ops, sample, { method: 'scale-ratio', maxColumns: 12, maxRows: 2000 });
+    const { scaling, u } = await regularData(ops, sample, SCALE_RATIO_DOMAIN);
     const [, p, n] = u.shape;
     const directions = await randomBases(host, p, seed);
     const steps: TestStep[] = [];
     let rows = range(0, n);
-    let calibrated = Infinity;
+    let calibratedSize = Infinity;
     let critical = NaN;
     for (;;) {
       const m = rows.length;
-      if (m < calibrated) {
-        calibrated = m > 100 ? Math.ceil(m / REUSE) : m;
-        critical = await quantileOf(
-          ops,
-          await nullStatistics(ops, calibrated, p, kind === 'largest', simulations),
-          1 - alpha,
-        );
+      if (m < calibratedSize) {
+        calibratedSize = m > MAX_EXACT_SIZE ? Math.ceil(m / REUSE_FACTOR) : m;
+        const simulated = await nullStatistics(ops, { n: calibratedSize, p, kind, simulations });
+        critical = await quantileOf(ops, simulated, 1 - alpha);
       }
       const { statistic, squares, fit } = await host.scope(async (host) => {
         const x = await host.gather(u, { columns: sameIndices(rows) });
         const robust = await stahelDonoho(host, x, directions);
-        const [statistic] = await statisticsOf(host, x, robust, kind === 'largest');
+        const [statistic] = await statisticsOf(host, x, robust.scatter, kind);
         return {
           statistic,
           squares: await valuesOf(host, robust.squares),

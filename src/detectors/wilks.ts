@@ -16,41 +16,62 @@ export interface WilksOptions {
   readonly alpha?: number;
 }
 
+/** The customary level of a test. */
+const DEFAULT_ALPHA = 0.05;
+/** More outliers than this would mask each other anyway. */
+const DEFAULT_TESTED_SHARE = 1 / 4;
+/** Each test refits all rows. */
+const MAX_DEFAULT_TESTS = 200;
+/** Each of those fits costs n p². */
+const WILKS_DOMAIN = { method: 'wilks', maxColumns: 200 } as const;
+
+function farthestKept(squares: Float64Array, kept: Float64Array): number {
+  let farthest = -1;
+  for (let row = 0; row < squares.length; row++) {
+    if (kept[row] && (farthest < 0 || squares[row] > squares[farthest])) farthest = row;
+  }
+  return farthest;
+}
+
+/** Wilks's Λ of one among m normal rows is Beta((m − p − 1)/2, p/2). This is its lower α/m point, by Bonferroni. */
+function criticalLambda(m: number, p: number, alpha: number): number {
+  return rootOf((lambda) => betaProbability(lambda, (m - p - 1) / 2, p / 2) - alpha / m, 0, 1);
+}
+
 export const wilks: Detector<WilksOptions, StoredMetric> = {
   summary: "Wilks's sequential test: the classical baseline, with an error rate for the whole sample",
   parameters: {
     maxOutliers: parameter(wholeNumber(1, 10_000), 'Most rows that can be flagged', 'a quarter of them, up to 200'),
-    alpha: parameter(PROBABILITY, 'The chance of any false flag', 0.05),
+    alpha: parameter(PROBABILITY, 'The chance of any false flag', DEFAULT_ALPHA),
   },
 
-  async fit(ops, sample, { maxOutliers, alpha = 0.05 }) {
-    const { scaling, u } = await regularData(ops, sample, { method: 'wilks', maxColumns: 200 });
+  async fit(ops, sample, { maxOutliers, alpha = DEFAULT_ALPHA }) {
+    const { scaling, u } = await regularData(ops, sample, WILKS_DOMAIN);
     const [, p, n] = u.shape;
-    const count = Math.min(n - p - 2, maxOutliers ?? Math.min(200, Math.ceil(n / 4)));
+    const testCount = Math.min(
+      n - p - 2,
+      maxOutliers ?? Math.min(MAX_DEFAULT_TESTS, Math.ceil(n * DEFAULT_TESTED_SHARE)),
+    );
     const kept = new Float64Array(n).fill(1);
     const tests: Omit<TestStep, 'rejected'>[] = [];
-    for (let m = n; m > n - count; m--) {
-      await ops.progress('testing')(n - m, count);
+    for (let m = n; m > n - testCount; m--) {
+      await ops.progress('testing')(n - m, testCount);
       const { squaredDistances: squares } = await weightedFit(ops.host, u, kept, m / (m - 1), RIDGE.float64);
-      const row = squares.reduce((best, square, i) => (kept[i] && (best < 0 || square > squares[best]) ? i : best), -1);
-      const critical = rootOf((x) => betaProbability(x, (m - p - 1) / 2, p / 2) - alpha / m, 0, 1);
-      tests.push({ row, statistic: 1 - (m * squares[row]) / (m - 1) ** 2, critical });
+      const row = farthestKept(squares, kept);
+      const lambda = 1 - (m * squares[row]) / (m - 1) ** 2;
+      tests.push({ row, statistic: lambda, critical: criticalLambda(m, p, alpha) });
       kept[row] = 0;
     }
 
     // The last significant step decides, since one outlier can hide the one before.
-    const found = 1 + tests.findLastIndex(({ statistic, critical }) => statistic < critical);
-    for (const { row } of tests.slice(found)) kept[row] = 1;
-    if (found === count)
-      ops.warn(`All ${count} rows that were tested are outliers, so there may be more. Raise maxOutliers.`);
-    const m = n - found;
+    const outlierCount = 1 + tests.findLastIndex(({ statistic, critical }) => statistic < critical);
+    for (const { row } of tests.slice(outlierCount)) kept[row] = 1;
+    if (outlierCount === testCount)
+      ops.warn(`All ${testCount} rows that were tested are outliers, so there may be more. Raise maxOutliers.`);
+    const m = n - outlierCount;
     const fit = await weightedFit(ops.host, u, kept, m / (m - 1), RIDGE.float64);
-    return peeledFit(
-      scaling,
-      fit,
-      tests.map((test, i) => ({ ...test, rejected: i < found })),
-      hotellingQuantile(1 - alpha / m, p, m - 1),
-    );
+    const steps = tests.map((test, i) => ({ ...test, rejected: i < outlierCount }));
+    return peeledFit(scaling, fit, steps, hotellingQuantile(1 - alpha / m, p, m - 1));
   },
 
   scorer: distanceScorer,
