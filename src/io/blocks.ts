@@ -4,7 +4,7 @@ import { type Cell, isBlank, toLabel, toNumber } from './cells.js';
 import { invalidFile, quoted } from './failures.js';
 import { Levels } from './levels.js';
 import type { Roles } from './roles.js';
-import type { Sheet } from './sheet.js';
+import type { SheetColumns } from './sheet-columns.js';
 
 /** A slot of 0 or more is a feature's position. These are the other things to do with a column. */
 export const IGNORED = -1;
@@ -37,11 +37,11 @@ export class BlockBuilder {
   private readonly numeric: number[];
   private numbers: number[] = [];
   private labels: Uint8Array;
-  private readonly sheet: Sheet;
+  private readonly sheet: SheetColumns;
   private readonly roles: Roles;
   private readonly names: string[];
 
-  constructor(sheet: Sheet, roles: Roles) {
+  constructor(sheet: SheetColumns, roles: Roles) {
     this.sheet = sheet;
     this.roles = roles;
     this.numeric = [...(roles.coordinates ?? []), ...(roles.weights === undefined ? [] : [roles.weights])];

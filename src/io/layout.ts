@@ -4,16 +4,16 @@ import { type Cell, isBlank, type NumberStyle, toNumber } from './cells.js';
 import { invalidFile, quoted } from './failures.js';
 import { checkColumns } from './limits.js';
 import type { ReadOptions } from './options.js';
-import { type ColumnKind, defaultName, type Sheet } from './sheet.js';
+import { type SheetColumnKind, defaultName, type SheetColumns } from './sheet-columns.js';
 
 export type Row = readonly Cell[];
 
 export interface Layout {
   readonly names: string[];
-  readonly kinds: ColumnKind[];
+  readonly kinds: SheetColumnKind[];
   /** The first row of data. */
   readonly start: number;
-  readonly firstCells: Sheet['firstCells'];
+  readonly firstCells: SheetColumns['firstCells'];
 }
 
 /** The commonest length of these rows; of two, the later one. */
@@ -151,7 +151,7 @@ export function findLayout(rows: readonly Row[], style: NumberStyle, options: Re
     warnings.push('Took the first row as column names, although they are numbers. If it is data, pass --no-header.');
   }
   const width = Math.max(usual, given.findLastIndex(Boolean) + 1);
-  const kinds = Array.from({ length: width }, (_, j): ColumnKind => {
+  const kinds = Array.from({ length: width }, (_, j): SheetColumnKind => {
     const cells = body.map((row) => row[j]);
     if (!given[j] && cells.every(isBlank)) return 'empty';
     const kind = kindOf(cells, style);

@@ -6,7 +6,7 @@ import { invalidFile, quoted } from './failures.js';
 import { finder, findOne } from './find-columns.js';
 import type { ReadOptions, Wanted } from './options.js';
 import { chooseId } from './row-ids.js';
-import type { Sheet } from './sheet.js';
+import type { SheetColumns } from './sheet-columns.js';
 import { judgeText } from './text-columns.js';
 
 export interface Roles {
@@ -26,9 +26,10 @@ export interface Roles {
 
 const NOTHING_WANTED: Wanted = { numbers: [], categories: [], optional: [] };
 
-const isText = ({ kinds }: Sheet, column: number): boolean => kinds[column] === 'text' || kinds[column] === 'time';
+const isText = ({ kinds }: SheetColumns, column: number): boolean =>
+  kinds[column] === 'text' || kinds[column] === 'time';
 
-function noNumericColumn({ names }: Sheet): FaroutError {
+function noNumericColumn({ names }: SheetColumns): FaroutError {
   return invalidFile(
     `No numeric column is left among ${listSome(names.map(quoted))}. Check --delimiter and --decimal.`,
   );
@@ -47,7 +48,7 @@ function warnOfLeftOut(columns: readonly OtherColumn[], warnings: string[]): voi
 }
 
 /** The model's columns that the file has. Undefined if it lacks a number that is needed, and so may match by position. */
-function namesOfModel({ names }: Sheet, { numbers, categories, optional }: Wanted): string[] | undefined {
+function namesOfModel({ names }: SheetColumns, { numbers, categories, optional }: Wanted): string[] | undefined {
   if (numbers.length === 0) return undefined;
   const present = new Set(names);
   const mayLack = new Set(optional);
@@ -58,7 +59,7 @@ function namesOfModel({ names }: Sheet, { numbers, categories, optional }: Wante
 
 /** `wanted` are a model's columns. If the file has them, they are its features, and the others are not even parsed. */
 export function assignRoles(
-  sheet: Sheet,
+  sheet: SheetColumns,
   options: ReadOptions,
   warnings: string[],
   wanted: Wanted = NOTHING_WANTED,
@@ -118,7 +119,7 @@ export function assignRoles(
 }
 
 /** Here the numeric columns are samples, and the id names the variables. Those names may repeat. */
-export function rolesBeforeTransposing(sheet: Sheet, options: ReadOptions, warnings: string[]): Roles {
+export function rolesBeforeTransposing(sheet: SheetColumns, options: ReadOptions, warnings: string[]): Roles {
   const { names, kinds } = sheet;
   const all = names.map((_, j) => j);
   const texts = all.filter((j) => isText(sheet, j));

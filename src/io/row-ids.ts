@@ -5,29 +5,33 @@ import { namesRows } from '../profile/name-hints.js';
 import { type Cell, toNumber } from './cells.js';
 import { quoted } from './failures.js';
 import type { ReadOptions } from './options.js';
-import type { Sheet } from './sheet.js';
+import type { SheetColumns } from './sheet-columns.js';
 import type { TextColumn } from './text-columns.js';
 
 /** A format that gives numbers has already lost the last digits of a larger one. */
 const isExact = (cell: Cell): boolean => typeof cell !== 'number' || Math.abs(cell) <= Number.MAX_SAFE_INTEGER;
 
-const firstNumbers = (sheet: Sheet, column: number): Float64Array =>
+const firstNumbers = (sheet: SheetColumns, column: number): Float64Array =>
   Float64Array.from(sheet.firstCells(column), (cell) => toNumber(cell, sheet.style) ?? NaN);
 
-function hasUniqueNumbers(sheet: Sheet, column: number): boolean {
+function hasUniqueNumbers(sheet: SheetColumns, column: number): boolean {
   const cells = sheet.firstCells(column);
   const texts = new Set(cells.map((cell) => String(cell).trim()));
   return texts.size === cells.length && cells.every(isExact) && !firstNumbers(sheet, column).includes(NaN);
 }
 
-function isNumericId(sheet: Sheet, column: number): boolean {
+function isNumericId(sheet: SheetColumns, column: number): boolean {
   const name = sheet.names[column];
   if (sheet.kinds[column] !== 'number' || !namesRows(name)) return false;
   return hasUniqueNumbers(sheet, column) && judgeNumbers(name, firstNumbers(sheet, column))?.kind === 'identifier';
 }
 
 /** `columns` are those that may be the id, and `texts` the text columns among them. */
-export function chooseId(sheet: Sheet, columns: readonly number[], texts: readonly TextColumn[]): number | undefined {
+export function chooseId(
+  sheet: SheetColumns,
+  columns: readonly number[],
+  texts: readonly TextColumn[],
+): number | undefined {
   const unique = texts.filter(({ isUnique }) => isUnique);
   const words = unique.filter(({ kind }) => kind !== 'time').map(({ column }) => column);
   return (

@@ -1,7 +1,7 @@
 /** What a text column holds, judged from its first cells. */
 import type { OtherColumn } from '../core/matrix.js';
 import { NESTED, toLevel } from './cells.js';
-import type { Sheet } from './sheet.js';
+import type { SheetColumns } from './sheet-columns.js';
 import { isTime } from './times.js';
 
 /** More distinct values than this are names or free text. */
@@ -20,7 +20,7 @@ export interface TextColumn {
   readonly isUnique: boolean;
 }
 
-export function judgeText(sheet: Sheet, column: number): TextColumn {
+export function judgeText(sheet: SheetColumns, column: number): TextColumn {
   const cells = sheet.firstCells(column);
   if (cells.includes(NESTED)) return { column, kind: 'text', isCategory: false, isUnique: false };
   const present = cells.map((cell) => toLevel(cell, sheet.style)).filter((level) => level !== '');

@@ -3,7 +3,8 @@ import type { Table } from '../core/matrix.js';
 import { quoted } from './failures.js';
 import { distinctNames } from './layout.js';
 import { checkColumns } from './limits.js';
-import { defaultName, type Sheet } from './sheet.js';
+import { defaultName } from './sheet-columns.js';
+import type { Sheet } from './sheet.js';
 
 /** Wavelengths or times: strictly monotone, which a sample of this length hardly is. */
 function startsWithAxis({ data, rows, columns }: Table): boolean {

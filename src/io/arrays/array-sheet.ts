@@ -5,7 +5,8 @@ import { numberStyle } from '../cells.js';
 import { invalidFile } from '../failures.js';
 import { checkColumns } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { type ColumnKind, defaultName, type Sheet } from '../sheet.js';
+import { type SheetColumnKind, defaultName } from '../sheet-columns.js';
+import type { Sheet } from '../sheet.js';
 
 export interface NumericArray {
   readonly rows: number;
@@ -16,7 +17,7 @@ export interface NumericArray {
 export function arraySheet(columns: number, labelled: boolean, { na }: ReadOptions, pour: Sheet['pour']): Sheet {
   checkColumns(columns);
   const names = Array.from({ length: columns }, (_, j) => defaultName(j));
-  const kinds = names.map((): ColumnKind => 'number');
+  const kinds = names.map((): SheetColumnKind => 'number');
   return {
     names: labelled ? [...names, 'y'] : names,
     kinds: labelled ? [...kinds, 'label'] : kinds,

@@ -6,7 +6,8 @@ import { invalidFile, quoted } from '../failures.js';
 import { kindOf, type Row } from '../layout.js';
 import { checkColumns, checkLine } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { defaultName, MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
+import { defaultName, MAX_JUDGED_ROWS } from '../sheet-columns.js';
+import type { Sheet } from '../sheet.js';
 import { recordSheet, toCell } from './record-sheet.js';
 
 /** The columns are those that these first rows name. */

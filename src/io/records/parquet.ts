@@ -18,7 +18,8 @@ import { type Cell, NESTED, numberStyle } from '../cells.js';
 import { checkSignal, decoding, invalidFile } from '../failures.js';
 import { checkColumns, checkUnpacked, MAX_UNPACKED_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { type ColumnKind, MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
+import { type SheetColumnKind, MAX_JUDGED_ROWS } from '../sheet-columns.js';
+import type { Sheet } from '../sheet.js';
 import { toCell } from './record-sheet.js';
 
 /** The index is at the end, so a pipe is read whole. A file is read in parts. */
@@ -48,7 +49,7 @@ function isNested(field: SchemaTree): boolean {
   return isCompound || field.children.length > 0 || field.element.repetition_type === 'REPEATED';
 }
 
-function kindOf(field: SchemaTree): ColumnKind {
+function kindOf(field: SchemaTree): SheetColumnKind {
   const { type = '', name } = field.element;
   if (isNested(field)) return 'text';
   if (/DATE|TIME/.test(meaningOf(field))) return 'time';

@@ -1,6 +1,7 @@
 /** Formats that give typed cells, row by row. */
 import { type Cell, NESTED } from '../cells.js';
-import type { Row } from '../layout.js';
+import type { Row } from '../columns.js';
+import type { SheetColumns } from '../sheet-columns.js';
 import type { Sheet } from '../sheet.js';
 
 export function toCell(value: unknown): Cell {
@@ -14,11 +15,11 @@ export function toCell(value: unknown): Cell {
 }
 
 export function recordSheet(
-  layout: Omit<Sheet, 'pour'>,
+  columns: SheetColumns,
   batches: AsyncIterable<Iterable<Row>> | Iterable<Iterable<Row>>,
 ): Sheet {
   return {
-    ...layout,
+    ...columns,
     async *pour(builder) {
       for await (const rows of batches) {
         for (const row of rows) {

@@ -8,7 +8,8 @@ import { decoding, quoted } from '../failures.js';
 import { findLayout } from '../layout.js';
 import { checkUnpacked } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
+import { MAX_JUDGED_ROWS } from '../sheet-columns.js';
+import type { Sheet } from '../sheet.js';
 import type { ZipEntry } from '../zip.js';
 import { recordSheet, toCell } from './record-sheet.js';
 

@@ -1,0 +1,24 @@
+/** What is known of a file's columns before its rows are read. */
+import type { Cell, NumberStyle } from './cells.js';
+
+/**
+ * `index` is the row index that pandas and R write; `time` is a column that the format itself types as dates or times;
+ * `empty` has neither a name nor cells.
+ */
+export type SheetColumnKind = 'number' | 'text' | 'time' | 'index' | 'label' | 'empty';
+
+export interface SheetColumns {
+  readonly names: readonly string[];
+  readonly kinds: readonly SheetColumnKind[];
+  readonly style: NumberStyle;
+  /**
+   * A column's cells in the rows that the layout is judged from. A format need not give those of a numeric column
+   * whose name suggests no id.
+   */
+  firstCells(column: number): readonly Cell[];
+}
+
+/** What a column holds is judged from no more rows than this. */
+export const MAX_JUDGED_ROWS = 1000;
+
+export const defaultName = (column: number): string => `V${column + 1}`;
