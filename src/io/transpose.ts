@@ -1,7 +1,7 @@
 /** Tables that hold their samples in columns. */
 import type { Table } from '../core/matrix.js';
 import { quoted } from './failures.js';
-import { distinctNames } from './layout.js';
+import { distinctNames } from './layout/column-names.js';
 import { checkColumns } from './limits.js';
 import { defaultName } from './sheet-columns.js';
 import type { Sheet } from './sheet.js';

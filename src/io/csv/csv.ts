@@ -4,7 +4,7 @@ import type { BlockBuilder } from '../blocks.js';
 import { type Bytes, CHUNK_BYTES } from '../bytes.js';
 import { isBlank, numberStyle } from '../cells.js';
 import { invalidFile, quoted } from '../failures.js';
-import { findLayout } from '../layout.js';
+import { findLayout } from '../layout/layout.js';
 import { checkLine, MAX_LINE_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { MAX_JUDGED_ROWS } from '../sheet-columns.js';
@@ -121,17 +121,14 @@ export async function openCsv(text: Text, options: ReadOptions, warnings: string
   }
   const rows = records.map(({ cells }) => cells);
   const style = numberStyle(options.decimal ?? findDecimal(rows, delimiter), options.na);
-  const { names, kinds, start, firstCells } = findLayout(rows, style, options, warnings);
-  let offset = records[start - 1]?.next ?? 0;
-  for (let row = 0; start === 0 && row < (options.skip ?? 0); row++) {
+  const { columns, firstDataRow } = findLayout(rows, style, options, warnings);
+  let offset = records[firstDataRow - 1]?.next ?? 0;
+  for (let row = 0; firstDataRow === 0 && row < (options.skip ?? 0); row++) {
     offset = splitRecord(head, offset, delimiter.charCodeAt(0), whole, text.decode)?.next ?? offset;
   }
   text.bytes.skip(offset);
   const sheet: Sheet = {
-    names,
-    kinds,
-    style,
-    firstCells,
+    ...columns,
     pour: (builder) => pour(text, sheet, delimiter.charCodeAt(0), builder, warnings),
   };
   return sheet;

@@ -1,7 +1,7 @@
 /** Finds a text file's delimiter and decimal mark from its first rows. */
 import { isBlank, toNumber } from '../cells.js';
 import { invalidFile, quoted } from '../failures.js';
-import { type Row, usualWidth } from '../layout.js';
+import { type Row, usualWidth } from '../layout/rows.js';
 
 /** Rarer marks first: a file of semicolons often has commas too, but hardly the reverse. */
 const DELIMITERS = ['\t', ';', '|', ',', ' '];

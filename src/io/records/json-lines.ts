@@ -3,7 +3,7 @@ import { type Cell, numberStyle } from '../cells.js';
 import { LF } from '../csv/records.js';
 import type { Text } from '../csv/encoding.js';
 import { invalidFile, quoted } from '../failures.js';
-import { kindOf, type Row } from '../layout.js';
+import { kindOf, type Row } from '../layout/rows.js';
 import { checkColumns, checkLine } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { defaultName, MAX_JUDGED_ROWS } from '../sheet-columns.js';

@@ -1,6 +1,6 @@
 /** Formats that give typed cells, row by row. */
 import { type Cell, NESTED } from '../cells.js';
-import type { Row } from '../columns.js';
+import type { Row } from '../layout/rows.js';
 import type { SheetColumns } from '../sheet-columns.js';
 import type { Sheet } from '../sheet.js';
 

@@ -5,7 +5,7 @@ import { didYouMean, listSome, plural } from '../../core/text.js';
 import { isBlank, numberStyle } from '../cells.js';
 import { findDecimal } from '../csv/dialect.js';
 import { decoding, quoted } from '../failures.js';
-import { findLayout } from '../layout.js';
+import { findLayout } from '../layout/layout.js';
 import { checkUnpacked } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { MAX_JUDGED_ROWS } from '../sheet-columns.js';
@@ -74,8 +74,10 @@ export async function openXlsx(
   const rows = all.filter((row) => !row.every(isBlank));
   const head = rows.slice(0, MAX_JUDGED_ROWS);
   const style = numberStyle(options.decimal ?? findDecimal(head), options.na);
-  const { start, ...layout } = findLayout(head, style, options, warnings);
-  const blanks = all.lastIndexOf(rows[rows.length - 1]) - all.indexOf(rows[start]) - (rows.length - 1 - start);
+  const { columns, firstDataRow } = findLayout(head, style, options, warnings);
+  const body = rows.slice(firstDataRow);
+  const spannedRows = all.lastIndexOf(rows[rows.length - 1]) - all.indexOf(body[0]) + 1;
+  const blanks = spannedRows - body.length;
   if (blanks > 0) warnings.push(`Skipped ${plural(blanks, 'row')} of empty cells; row numbers do not count them.`);
-  return recordSheet({ ...layout, style }, [rows.slice(start)]);
+  return recordSheet(columns, [body]);
 }

@@ -1,0 +1,75 @@
+/** Whether a first row that holds numbers is data, or a header of years, wavelengths or pandas' 0, 1, 2. */
+
+/** A row's cells in the numeric columns: NaN for a missing cell, and undefined for a word. */
+export type RowValues = readonly (number | undefined)[];
+type Numbers = readonly number[];
+
+/** It takes two steps to see that they are equal. */
+const MIN_EVEN_LENGTH = 3;
+/** Data is hardly ever evenly spaced over so many columns, so this needs no other sign. */
+const MIN_CONVINCING_EVEN_LENGTH = 6;
+/** Steps count as equal within this share, since decimals such as 0.1 are not exact. */
+const STEP_TOLERANCE = 1e-6;
+/** Beside a word, so many numbers in order are taken for an axis. */
+const MIN_LABELLED_AXIS_LENGTH = 4;
+/** Without a word, it takes so many numbers in order to raise a doubt. */
+const MIN_UNLABELLED_AXIS_LENGTH = 12;
+
+const numbersOf = (values: RowValues): Numbers => values.filter((value): value is number => Number.isFinite(value));
+const stepsOf = (numbers: Numbers): Numbers => numbers.slice(1).map((value, i) => value - numbers[i]);
+const areWhole = (numbers: Numbers): boolean => numbers.every(Number.isInteger);
+
+/** 2019,2020,2021 */
+function countsUp(numbers: Numbers): boolean {
+  return numbers.length >= 2 && stepsOf(numbers).every((step) => step === 1);
+}
+
+/** 400,410,435 or 435,410,400 */
+function isMonotone(numbers: Numbers): boolean {
+  const steps = stepsOf(numbers);
+  return steps.every((step) => step > 0) || steps.every((step) => step < 0);
+}
+
+/** 0.5,1,1.5 */
+function isEvenlySpaced(numbers: Numbers): boolean {
+  const steps = stepsOf(numbers);
+  const tolerance = STEP_TOLERANCE * Math.abs(steps[0]);
+  return steps.every((step) => step !== 0 && Math.abs(step - steps[0]) < tolerance);
+}
+
+/** 10,20,30 above 1.5,2.1,0.7 */
+function isWholeAboveFractions(first: Numbers, body: readonly Numbers[]): boolean {
+  return areWhole(first) && body.length > 0 && !body.some(areWhole);
+}
+
+/** 1100,1102,1104, above rows that are not evenly spaced. */
+function isEvenlySpacedAxis(first: Numbers, body: readonly Numbers[]): boolean {
+  if (first.length < MIN_EVEN_LENGTH || !isEvenlySpaced(first) || body.some(isEvenlySpaced)) return false;
+  return first.length >= MIN_CONVINCING_EVEN_LENGTH || isWholeAboveFractions(first, body);
+}
+
+/** The numbers of weight,400,410,435,470 */
+function isAxisBesideWord(first: Numbers): boolean {
+  return first.length >= MIN_LABELLED_AXIS_LENGTH && isMonotone(first);
+}
+
+/** 400,410,435,470 and so on, above rows that are in no order. */
+function mayBeUnevenAxis(first: Numbers, body: readonly Numbers[]): boolean {
+  return first.length >= MIN_UNLABELLED_AXIS_LENGTH && isMonotone(first) && body.length > 0 && !body.some(isMonotone);
+}
+
+/** `rows` are the first row and a few below it. `startsBlank` says that the first row's first cell is blank. */
+export function judgeFirstRow(
+  rows: readonly RowValues[],
+  { startsBlank }: { startsBlank: boolean },
+): 'header' | 'data' | 'unclear' {
+  const [first, ...body] = rows.map(numbersOf);
+  const wordCount = rows[0].filter((value) => value === undefined).length;
+  const hasWords = wordCount > 0;
+  const isHalfWords = wordCount >= first.length; // height,2020
+  const isLabelledCount = countsUp(first) && (hasWords || startsBlank); // ,0,1,2 or total,2019,2020
+
+  if (isHalfWords || isLabelledCount || isEvenlySpacedAxis(first, body)) return 'header';
+  if (hasWords) return isAxisBesideWord(first) ? 'header' : 'unclear';
+  return mayBeUnevenAxis(first, body) ? 'unclear' : 'data';
+}
