@@ -1,29 +1,36 @@
-/** The hot loop of CSV: rows of plain numbers go from bytes to float64 with no string in between. */
+/**
+ * The hot loop of CSV: rows of plain numbers go from bytes to float64 with no string in between.
+ *
+ * A number is read as its digits, taken for a whole number, and a count of decimal places: 12.345 is 12345 / 10³.
+ * Where both are exact in float64, one division gives the correctly rounded value. Longer numbers go to
+ * `longQuotient`, and the few that it cannot settle to `Number`. A row with anything else in a numeric cell, such as NA
+ * or a quote, is left to the general reader, which starts it afresh.
+ *
+ * It is one long function on purpose: its steps share the position and the current byte, which stay in registers.
+ */
 import { type BlockBuilder, CATEGORY, SPECIAL } from '../blocks.js';
 import type { Text } from './encoding.js';
+import { EXACT_POWERS_OF_TEN, longQuotient, MAX_EXACT_POWER } from './long-quotient.js';
 import { CR, LF, QUOTE, SPACE } from './records.js';
 
-/** The powers of ten that float64 holds exactly. */
-const POWERS = Float64Array.from({ length: 23 }, (_, k) => Number(`1e${k}`));
-const SPLITTER = 2 ** 27 + 1;
+// The ASCII codes within a number.
+const PLUS = 43;
+const MINUS = 45;
+const ZERO = 48;
+const LOWER_E = 101;
+/** Setting this bit turns "E" into "e". */
+const LOWER_CASE_BIT = 32;
 
-/** a · b less its rounded value, exactly (Dekker, 1971). */
-function productError(a: number, b: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  return aHigh * bHigh - a * b + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
-}
+/** So many digits fit in a 32-bit integer, whose arithmetic is the fastest. */
+const MAX_INT32_DIGITS = 9;
+/** So many digits are exact in float64. */
+const MAX_EXACT_DIGITS = 15;
+/** The smallest number with that many digits, which has no room for another. */
+const MIN_FULL_HEAD = 1e14;
+/** No float64 needs a longer exponent, even with a leading zero. */
+const MAX_EXPONENT_DIGITS = 4;
 
-/** (head · shift + tail) / divisor, rounded correctly; NaN where it is too near a tie to tell. */
-function longQuotient(head: number, shift: number, tail: number, divisor: number): number {
-  const high = head * shift;
-  const quotient = high / divisor;
-  const rest =
-    (high - quotient * divisor - productError(quotient, divisor) + (productError(head, shift) + tail)) / divisor;
-  const value = quotient + rest * (1 + 1e-11);
-  return value === quotient + rest * (1 - 1e-11) ? value : NaN;
-}
-
+/** As bytes. */
 export interface Marks {
   readonly delimiter: number;
   readonly decimal: number;
@@ -47,70 +54,81 @@ export function readPlainRows(
   while (rowStart < end && builder.rows < capacity) {
     const offset = builder.rows * width;
     let at = rowStart;
-    let seen = false;
+    let hasNumber = false;
     for (let column = 0; column <= lastColumn; column++) {
       const slot = slots[column];
       let byte = buffer[at];
       while (byte === SPACE) byte = buffer[++at];
-      const from = at;
+      const cellStart = at;
       if (slot >= 0) {
-        // The sign is as often there as not, so it is taken without a branch.
-        const negative = +(byte === 45);
+        // A feature. The sign is as often there as not, so it is taken without a branch.
+        const negative = +(byte === MINUS);
         byte = buffer[(at += negative)];
-        const first = at;
+        const digitsStart = at;
         let whole = 0;
         let point = -1;
-        for (; (byte - 48) >>> 0 < 10; byte = buffer[++at]) whole = (Math.imul(whole, 10) + byte - 48) | 0;
+        // As an unsigned number, byte - ZERO is below 10 for digits alone, so one comparison does for two.
+        for (; (byte - ZERO) >>> 0 < 10; byte = buffer[++at]) whole = (Math.imul(whole, 10) + byte - ZERO) | 0;
         if (byte === decimal) {
           point = at;
-          for (byte = buffer[++at]; (byte - 48) >>> 0 < 10; byte = buffer[++at])
-            whole = (Math.imul(whole, 10) + byte - 48) | 0;
+          for (byte = buffer[++at]; (byte - ZERO) >>> 0 < 10; byte = buffer[++at])
+            whole = (Math.imul(whole, 10) + byte - ZERO) | 0;
         }
-        // Nine digits are exact in 32 bits. Of more, up to 15 are exact in `head`, and the rest go to `tail`.
+        // With more digits `whole` has overflowed, so they are read again: into `head` while that is exact, then `tail`.
         let head = whole;
         let tail = 0;
-        let extra = 0;
-        if (at - first > 10 || (point < 0 && at - first > 9)) {
+        let tailDigits = 0;
+        if (at - digitsStart > MAX_INT32_DIGITS + 1 || (point < 0 && at - digitsStart > MAX_INT32_DIGITS)) {
           head = 0;
-          for (let i = first; i < at; i++) {
+          for (let i = digitsStart; i < at; i++) {
             if (i === point) continue;
-            if (head < 1e14) head = head * 10 + (buffer[i] - 48);
+            if (head < MIN_FULL_HEAD) head = head * 10 + (buffer[i] - ZERO);
             else {
-              tail = tail * 10 + (buffer[i] - 48);
-              extra++;
+              tail = tail * 10 + (buffer[i] - ZERO);
+              tailDigits++;
             }
           }
         }
         let places = point < 0 ? 0 : at - point - 1;
+        // Without a digit, an empty cell stays missing, and a lone sign or point is not plain.
         let value = NaN;
-        if (at - first > (point < 0 ? 0 : 1)) {
-          if ((byte | 32) === 101) {
-            const sign = buffer[++at] === 45 ? -1 : 1;
-            if (sign < 0 || buffer[at] === 43) at++;
-            const digits = at;
+        if (at - digitsStart > (point < 0 ? 0 : 1)) {
+          if ((byte | LOWER_CASE_BIT) === LOWER_E) {
+            const sign = buffer[++at] === MINUS ? -1 : 1;
+            if (sign < 0 || buffer[at] === PLUS) at++;
+            const exponentStart = at;
             let exponent = 0;
-            for (byte = buffer[at]; (byte - 48) >>> 0 < 10 && at < digits + 4; byte = buffer[++at])
-              exponent = exponent * 10 + byte - 48;
-            if (at === digits) return rowStart;
+            for (
+              byte = buffer[at];
+              (byte - ZERO) >>> 0 < 10 && at < exponentStart + MAX_EXPONENT_DIGITS;
+              byte = buffer[++at]
+            )
+              exponent = exponent * 10 + byte - ZERO;
+            if (at === exponentStart) return rowStart;
             places -= sign * exponent;
           }
-          if (places >= 0 && places <= 22 && extra <= 15) {
-            value = extra === 0 ? head / POWERS[places] : longQuotient(head, POWERS[extra], tail, POWERS[places]);
+          if (places >= 0 && places <= MAX_EXACT_POWER && tailDigits <= MAX_EXACT_DIGITS) {
+            value =
+              tailDigits === 0
+                ? head / EXACT_POWERS_OF_TEN[places]
+                : longQuotient(head, EXACT_POWERS_OF_TEN[tailDigits], tail, EXACT_POWERS_OF_TEN[places]);
           }
-          if (Number.isNaN(value)) value = Number(buffer.toString('latin1', first, at).replace(',', '.'));
-          seen = true;
-        } else if (at > from) return rowStart;
+          if (Number.isNaN(value)) value = Number(buffer.toString('latin1', digitsStart, at).replace(',', '.'));
+          hasNumber = true;
+        } else if (at > cellStart) return rowStart;
         data[offset + slot] = value * (1 - 2 * negative);
       } else {
+        // Any other column is text up to its closing quote or the delimiter.
         const quote = byte === QUOTE ? 1 : 0;
         const stop = quote ? QUOTE : delimiter;
         for (byte = buffer[(at += quote)]; byte !== stop && byte !== LF && byte !== CR;) byte = buffer[++at];
         if (quote && byte !== QUOTE) return rowStart;
-        if (slot === CATEGORY) builder.setLevel(column, builder.levels.ofBytes(buffer, from + quote, at, decode));
-        if (slot === SPECIAL && !builder.trySet(column, decode(buffer, from + quote, at))) return rowStart;
+        if (slot === CATEGORY) builder.setLevel(column, builder.levels.ofBytes(buffer, cellStart + quote, at, decode));
+        if (slot === SPECIAL && !builder.trySet(column, decode(buffer, cellStart + quote, at))) return rowStart;
         byte = buffer[(at += quote)];
       }
-      if (column < lastColumn ? byte !== delimiter : !seen || (byte !== LF && byte !== CR)) return rowStart;
+      // A delimiter must follow, or the line's end after the last cell. A row with no number may be a blank one.
+      if (column < lastColumn ? byte !== delimiter : !hasNumber || (byte !== LF && byte !== CR)) return rowStart;
       at += byte === CR && buffer[at + 1] === LF ? 2 : 1;
     }
     builder.rows++;
