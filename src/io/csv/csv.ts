@@ -9,10 +9,11 @@ import { checkLine, MAX_LINE_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
 import { MAX_JUDGED_ROWS } from '../sheet-columns.js';
 import type { Sheet } from '../sheet.js';
+import { CR, LF, QUOTE } from './ascii.js';
 import { findDecimal, findDelimiter } from './dialect.js';
 import type { Text } from './encoding.js';
 import { readPlainRows } from './plain-rows.js';
-import { CR, type Fields, LF, splitRecord } from './records.js';
+import { type Fields, splitRecord } from './records.js';
 
 /** The layout is judged from this many rows, or from fewer once they hold this many cells. */
 const HEAD = { rows: MAX_JUDGED_ROWS, cells: 4000, leastRows: 24 };

@@ -1,7 +1,6 @@
 /** Correct rounding for decimal numbers with more digits than float64 holds, such as 0.12345678901234567. */
+import { MAX_EXACT_POWER } from './digit-limits.js';
 
-/** 10²² is the largest power of ten that float64 holds exactly. */
-export const MAX_EXACT_POWER = 22;
 export const EXACT_POWERS_OF_TEN = Float64Array.from({ length: MAX_EXACT_POWER + 1 }, (_, k) => Number(`1e${k}`));
 
 /** Splits a float64 into two halves of 26 bits, whose products are exact. */

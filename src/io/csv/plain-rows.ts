@@ -9,26 +9,16 @@
  * It is one long function on purpose: its steps share the position and the current byte, which stay in registers.
  */
 import { type BlockBuilder, CATEGORY, SPECIAL } from '../blocks.js';
+import { CR, LF, LOWER_CASE_BIT, LOWER_E, MINUS, PLUS, QUOTE, SPACE, ZERO } from './ascii.js';
+import {
+  MAX_EXACT_DIGITS,
+  MAX_EXACT_POWER,
+  MAX_EXPONENT_DIGITS,
+  MAX_INT32_DIGITS,
+  MIN_FULL_HEAD,
+} from './digit-limits.js';
 import type { Text } from './encoding.js';
-import { EXACT_POWERS_OF_TEN, longQuotient, MAX_EXACT_POWER } from './long-quotient.js';
-import { CR, LF, QUOTE, SPACE } from './records.js';
-
-// The ASCII codes within a number.
-const PLUS = 43;
-const MINUS = 45;
-const ZERO = 48;
-const LOWER_E = 101;
-/** Setting this bit turns "E" into "e". */
-const LOWER_CASE_BIT = 32;
-
-/** So many digits fit in a 32-bit integer, whose arithmetic is the fastest. */
-const MAX_INT32_DIGITS = 9;
-/** So many digits are exact in float64. */
-const MAX_EXACT_DIGITS = 15;
-/** The smallest number with that many digits, which has no room for another. */
-const MIN_FULL_HEAD = 1e14;
-/** No float64 needs a longer exponent, even with a leading zero. */
-const MAX_EXPONENT_DIGITS = 4;
+import { EXACT_POWERS_OF_TEN, longQuotient } from './long-quotient.js';
 
 /** As bytes. */
 export interface Marks {

@@ -1,11 +1,7 @@
 /** Splitting delimited text into records, by RFC 4180 with any line ending. */
 import { checkColumns } from '../limits.js';
+import { CR, LF, QUOTE, SPACE } from './ascii.js';
 import type { Text } from './encoding.js';
-
-export const LF = 10;
-export const CR = 13;
-export const SPACE = 32;
-export const QUOTE = 34;
 
 export interface Fields {
   readonly cells: string[];

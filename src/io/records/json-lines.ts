@@ -1,6 +1,6 @@
 /** JSON Lines: one object, or one array, on each line. */
 import { type Cell, numberStyle } from '../cells.js';
-import { LF } from '../csv/records.js';
+import { LF } from '../csv/ascii.js';
 import type { Text } from '../csv/encoding.js';
 import { invalidFile, quoted } from '../failures.js';
 import { kindOf, type Row } from '../layout/rows.js';
