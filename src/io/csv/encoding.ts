@@ -10,6 +10,21 @@ export interface Text {
   decode(buffer: Buffer, start: number, end: number): string;
 }
 
+const UTF8_BYTE_ORDER_MARK = 'efbbbf';
+const MAX_CODE_POINT = 0x10ffff;
+const REPLACEMENT_CHARACTER = 0xfffd;
+/** A binary file shows itself within so many bytes. */
+const SNIFFED_BYTES = 1024;
+/** Text may hold a stray zero byte or two. */
+const MAX_STRAY_ZEROS = 2;
+
+/** Zeros at the end are only padding. */
+function looksBinary(head: Buffer): boolean {
+  const unpadded = head.subarray(0, head.findLastIndex(Boolean) + 1);
+  return unpadded.filter((byte) => byte === 0).length > MAX_STRAY_ZEROS;
+}
+
+/** By the byte order mark, or by where the zeros of the first ASCII characters stand. */
 function wideEncoding(head: Buffer): string | undefined {
   const mark = head.toString('hex', 0, 4);
   if (/^(?:fffe0000|(?!00)..000000)/.test(mark)) return 'utf-32le';
@@ -23,7 +38,7 @@ function decoderOf(encoding: string): (chunk: Buffer) => string {
     return (chunk) =>
       Array.from({ length: chunk.length >> 2 }, (_, i) => {
         const code = encoding === 'utf-32le' ? chunk.readUInt32LE(4 * i) : chunk.readUInt32BE(4 * i);
-        return String.fromCodePoint(code > 0x10ffff ? 0xfffd : code);
+        return String.fromCodePoint(code > MAX_CODE_POINT ? REPLACEMENT_CHARACTER : code);
       }).join('');
   }
   try {
@@ -41,9 +56,9 @@ async function* asUtf8(bytes: Bytes, decode: (chunk: Buffer) => string): AsyncGe
 export async function openText(raw: Bytes, given: string | undefined, warnings: string[]): Promise<Text> {
   const encoding = wideEncoding(await raw.peek(4)) ?? given;
   const bytes = encoding ? new Bytes(asUtf8(raw, decoderOf(encoding))) : raw;
-  while ((await bytes.peek(3)).toString('hex', 0, 3) === 'efbbbf') bytes.skip(3);
-  const head = (await bytes.peek(1024)).subarray(0, 1024);
-  if (head.subarray(0, head.findLastIndex(Boolean) + 1).filter((byte) => byte === 0).length > 2) {
+  while ((await bytes.peek(3)).toString('hex', 0, 3) === UTF8_BYTE_ORDER_MARK) bytes.skip(3);
+  const head = (await bytes.peek(SNIFFED_BYTES)).subarray(0, SNIFFED_BYTES);
+  if (looksBinary(head)) {
     throw invalidFile('The file is not text, and in no binary format that farout reads.');
   }
 
@@ -55,7 +70,8 @@ export async function openText(raw: Bytes, given: string | undefined, warnings: 
       warnings.push(
         'The file is not UTF-8, so its text was read as windows-1252. If names look wrong, pass --encoding.',
       );
-    return (fallback ??= decoderOf('windows-1252'))(buffer.subarray(start, end));
+    fallback ??= decoderOf('windows-1252');
+    return fallback(buffer.subarray(start, end));
   }
   return { bytes, decode };
 }

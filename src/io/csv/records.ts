@@ -3,23 +3,28 @@ import { checkColumns } from '../limits.js';
 import { CR, LF, QUOTE, SPACE } from './ascii.js';
 import type { Text } from './encoding.js';
 
-export interface Fields {
+/** Some bytes of a text file. */
+export interface TextChunk {
+  readonly buffer: Buffer;
+  readonly endsFile: boolean;
+  readonly decode: Text['decode'];
+}
+
+export interface CsvRecord {
   readonly cells: string[];
   /** Where the next record starts. */
   readonly next: number;
 }
 
 /**
- * The record at `start`, or undefined if the buffer ends within it. With `last` the buffer's end closes a record,
- * unless a quote is open. A space as the delimiter stands for any run of spaces.
+ * The record at `start`, or undefined if the buffer ends within it. At the end of the file, the buffer's
+ * end closes a record, unless a quote is open. A space as the delimiter stands for any run of spaces.
  */
 export function splitRecord(
-  buffer: Buffer,
+  { buffer, endsFile, decode }: TextChunk,
   start: number,
   delimiter: number,
-  last: boolean,
-  decode: Text['decode'],
-): Fields | undefined {
+): CsvRecord | undefined {
   const cells: string[] = [];
   for (let at = start; ; at++) {
     while (buffer[at] === SPACE) at++;
@@ -38,7 +43,15 @@ export function splitRecord(
     if (delimiter !== SPACE || isQuoted || at > from)
       cells.push(at > from ? inside + decode(buffer, from, at) : inside);
     checkColumns(cells.length);
-    if (at === buffer.length) return last ? { cells, next: at } : undefined;
+    if (at === buffer.length) return endsFile ? { cells, next: at } : undefined;
     if (buffer[at] !== delimiter) return { cells, next: buffer[at] === CR && buffer[at + 1] === LF ? at + 2 : at + 1 };
   }
+}
+
+/** Old DOS programs end a file with Ctrl-Z, and some pad it with zeros. */
+const isFiller = (cell: string): boolean => [...cell].every((mark) => mark <= ' ');
+
+/** A line with nothing on it. A single space stands for a quoted empty cell, which is something. */
+export function isEmptyLine({ cells }: CsvRecord): boolean {
+  return cells.length <= 1 && cells[0] !== ' ' && cells.every(isFiller);
 }

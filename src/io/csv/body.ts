@@ -1,0 +1,80 @@
+/** The rows of a text file. Plain ones take the hot loop, and any other is split into cells first. */
+import { plural } from '../../core/text.js';
+import type { BlockBuilder } from '../blocks.js';
+import { CHUNK_BYTES } from '../bytes.js';
+import { isBlank } from '../cells.js';
+import { invalidFile, quoted } from '../failures.js';
+import { checkLine } from '../limits.js';
+import type { SheetColumns } from '../sheet-columns.js';
+import { CR, LF } from './ascii.js';
+import type { Text } from './encoding.js';
+import { readPlainRows } from './plain-rows.js';
+import { type CsvRecord, isEmptyLine, splitRecord } from './records.js';
+
+/** Adds every row to the builder, and yields whenever it is full. */
+export async function* pourRows(
+  { bytes, decode }: Text,
+  { names, kinds, style }: SheetColumns,
+  delimiter: number,
+  builder: BlockBuilder,
+  warnings: string[],
+): AsyncGenerator<void> {
+  const marks = { delimiter, decimal: style.decimal.charCodeAt(0) };
+  const neededCells = kinds.findLastIndex((kind) => kind !== 'empty') + 1;
+  // Rows of empty cells, such as ",,,", shift the row numbers, unless they are at the end of the file.
+  let blankRows = 0;
+  const latestBlanks = { count: 0, aboveRow: 0 };
+
+  function skipBlankRow(): void {
+    if (latestBlanks.aboveRow !== builder.rowNumber) latestBlanks.count = 0;
+    latestBlanks.aboveRow = builder.rowNumber;
+    latestBlanks.count++;
+    blankRows++;
+  }
+
+  function add(record: CsvRecord): void {
+    if (isEmptyLine(record)) return;
+    const { cells } = record;
+    const isShort = cells.length < neededCells;
+    const isComment = isShort && cells[0].startsWith('#');
+    if (isComment) return;
+    if (cells.length > 1 && cells.every(isBlank)) return skipBlankRow();
+    const isLong = !cells.slice(names.length).every(isBlank);
+    if (isShort || isLong) {
+      const row = `Row ${builder.rowNumber} (${quoted(cells.join(String.fromCharCode(delimiter)))})`;
+      throw invalidFile(
+        `${row} has ${plural(cells.length, 'cell')}, but the table has ${neededCells} columns. Correct or remove it.`,
+      );
+    }
+    builder.addRow(cells);
+  }
+
+  let size = CHUNK_BYTES;
+  let endsFile = false;
+  while (!endsFile) {
+    const buffer = await bytes.peek(size);
+    endsFile = buffer.length < size;
+    const chunk = { buffer, endsFile, decode };
+    const endOfLines = buffer.findLastIndex((byte) => byte === LF || byte === CR) + 1;
+    let at = 0;
+    while (at < buffer.length) {
+      at = readPlainRows(buffer, at, endOfLines, marks, builder, decode);
+      if (!builder.full && at < buffer.length) {
+        const record = splitRecord(chunk, at, delimiter);
+        if (!record) break;
+        add(record);
+        at = record.next;
+      }
+      if (builder.full) yield;
+    }
+    const unfinished = buffer.length - at;
+    checkLine(unfinished);
+    if (endsFile && unfinished > 0) throw invalidFile(`Row ${builder.rowNumber} opens a quote that is never closed.`);
+    bytes.skip(at);
+    // Doubling keeps a very long record from being scanned again for every chunk.
+    size = 2 * unfinished + 1;
+  }
+  const trailingBlanks = latestBlanks.aboveRow === builder.rowNumber ? latestBlanks.count : 0;
+  const skipped = blankRows - trailingBlanks;
+  if (skipped > 0) warnings.push(`Skipped ${plural(skipped, 'row')} of empty cells; row numbers do not count them.`);
+}
