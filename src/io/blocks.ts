@@ -2,17 +2,20 @@
 import { range, type Table, takeColumns } from '../core/matrix.js';
 import { type Cell, isBlank, toLabel, toNumber } from './cells.js';
 import { invalidFile, quoted } from './failures.js';
-import { Levels } from './levels.js';
+import { SharedLevels } from './levels.js';
 import type { Roles } from './roles.js';
 import type { SheetColumns } from './sheet-columns.js';
 
 /** A slot of 0 or more is a feature's position. These are the other things to do with a column. */
 export const IGNORED = -1;
+/** An id, label, group, coordinate or weight, or a column that must stay empty. */
 export const SPECIAL = -2;
 export const CATEGORY = -3;
 
-const BLOCK_CELLS = 1 << 19;
-const BLOCK_ROWS = 1 << 15;
+/** 4 MiB of float64: enough to batch the work on a block, with little memory. */
+const MAX_BLOCK_CELLS = 1 << 19;
+/** In a narrow table, the ids and scores of a row outweigh its cells. */
+const MAX_BLOCK_ROWS = 1 << 15;
 /** Most numeric ids, which need none of the work of `toNumber`. */
 const DIGITS = /^\d{1,20}$/;
 
@@ -24,8 +27,8 @@ export class BlockBuilder {
   data: Float64Array;
   /** The rows finished in this block. */
   rows: number = 0;
-  readonly levels: Levels;
-  private before: number = 0;
+  readonly levels: SharedLevels;
+  private rowsHandedOver: number = 0;
   private ids: string[] = [];
   /** Where the id is a feature too, its position among them; otherwise -1. */
   private readonly idSlot: number;
@@ -34,8 +37,8 @@ export class BlockBuilder {
   private categoryValues: string[][];
   private groups: string[] = [];
   /** The columns of the coordinates and then the weight, and their cells, row by row. */
-  private readonly numeric: number[];
-  private numbers: number[] = [];
+  private readonly metadataColumns: number[];
+  private metadataCells: number[] = [];
   private labels: Uint8Array;
   private readonly sheet: SheetColumns;
   private readonly roles: Roles;
@@ -44,10 +47,12 @@ export class BlockBuilder {
   constructor(sheet: SheetColumns, roles: Roles) {
     this.sheet = sheet;
     this.roles = roles;
-    this.numeric = [...(roles.coordinates ?? []), ...(roles.weights === undefined ? [] : [roles.weights])];
+    this.metadataColumns = [...(roles.coordinates ?? []), ...(roles.weights === undefined ? [] : [roles.weights])];
     this.names = roles.features.map((column) => sheet.names[column]);
     this.slots = Int32Array.from(sheet.kinds, (kind, column) =>
-      kind === 'empty' || [roles.id, roles.label, roles.group, ...this.numeric].includes(column) ? SPECIAL : IGNORED,
+      kind === 'empty' || [roles.id, roles.label, roles.group, ...this.metadataColumns].includes(column)
+        ? SPECIAL
+        : IGNORED,
     );
     roles.features.forEach((column, slot) => (this.slots[column] = slot));
     this.categorySlots = new Int32Array(this.slots.length).fill(-1);
@@ -56,11 +61,11 @@ export class BlockBuilder {
       this.categorySlots[column] = slot;
     });
     this.categoryValues = roles.categories.map(() => []);
-    this.levels = new Levels(sheet.style);
+    this.levels = new SharedLevels(sheet.style);
     this.idSlot = roles.features.indexOf(roles.id ?? -1);
     if (roles.id !== undefined) this.slots[roles.id] = SPECIAL;
     this.width = roles.features.length;
-    this.capacity = Math.min(BLOCK_ROWS, Math.ceil(BLOCK_CELLS / (this.width + roles.categories.length)));
+    this.capacity = Math.min(MAX_BLOCK_ROWS, Math.ceil(MAX_BLOCK_CELLS / (this.width + roles.categories.length)));
     this.data = new Float64Array(this.capacity * this.width);
     this.labels = new Uint8Array(this.capacity);
   }
@@ -71,7 +76,7 @@ export class BlockBuilder {
 
   /** The row being filled, from 1. */
   get rowNumber(): number {
-    return this.before + this.rows + 1;
+    return this.rowsHandedOver + this.rows + 1;
   }
 
   /** Puts one of `levels` in the row being filled. */
@@ -88,6 +93,19 @@ export class BlockBuilder {
     this.data[this.rows * this.width + this.idSlot] = value ?? NaN;
   }
 
+  private trySetGroup(cell: Cell): boolean {
+    const group = String(cell ?? '').trim();
+    this.groups[this.rows] = group;
+    return group !== '';
+  }
+
+  private trySetCoordinateOrWeight(column: number, cell: Cell): boolean {
+    const { metadataColumns } = this;
+    const value = toNumber(cell, this.sheet.style) ?? NaN;
+    this.metadataCells[this.rows * metadataColumns.length + metadataColumns.indexOf(column)] = value;
+    return Number.isFinite(value) && (column !== this.roles.weights || value > 0);
+  }
+
   /** Puts a cell in the row being filled, or returns false if it does not suit its column. */
   trySet(column: number, cell: Cell): boolean {
     const slot = this.slots[column];
@@ -99,32 +117,31 @@ export class BlockBuilder {
     }
     if (this.categorySlots[column] >= 0) this.setLevel(column, this.levels.ofCell(cell));
     if (slot === CATEGORY) return true;
-    const { id, label, group, weights } = this.roles;
+    const { id, label, group } = this.roles;
     if (column === id) this.setId(cell);
-    if (column === group) return (this.groups[this.rows] = String(cell ?? '').trim()) !== '';
-    if (this.numeric.includes(column)) {
-      const value = (this.numbers[this.rows * this.numeric.length + this.numeric.indexOf(column)] =
-        toNumber(cell, this.sheet.style) ?? NaN);
-      return Number.isFinite(value) && (column !== weights || value > 0);
-    }
+    if (column === group) return this.trySetGroup(cell);
+    if (this.metadataColumns.includes(column)) return this.trySetCoordinateOrWeight(column, cell);
     if (column !== label) return column === id || isBlank(cell);
     const mark = toLabel(cell, this.sheet.style);
     this.labels[this.rows] = mark ?? 0;
     return mark !== undefined;
   }
 
+  /** What is wrong with a cell that does not suit this column, and the way out. */
+  private problemIn(column: number): string {
+    const { label, group, weights } = this.roles;
+    if (this.slots[column] >= 0)
+      return 'is not a number. Correct it, mark it as missing with --na, or --exclude the column';
+    if (column === label) return 'is no label. Use 1 for an outlier, otherwise 0';
+    if (column === group) return 'is no group. Every row needs one';
+    if (column === weights) return 'is no weight. Every row needs a number above 0';
+    if (this.metadataColumns.includes(column)) return 'is no coordinate. Every row needs a number';
+    return 'stands outside the table. Remove it, or give its column a name';
+  }
+
   set(column: number, cell: Cell): void {
     if (this.trySet(column, cell)) return;
-    const { label, group, weights } = this.roles;
-    const problems: [boolean, string][] = [
-      [this.slots[column] >= 0, 'is not a number. Correct it, mark it as missing with --na, or --exclude the column'],
-      [column === label, 'is no label. Use 1 for an outlier, otherwise 0'],
-      [column === group, 'is no group. Every row needs one'],
-      [column === weights, 'is no weight. Every row needs a number above 0'],
-      [this.numeric.includes(column), 'is no coordinate. Every row needs a number'],
-    ];
-    const problem =
-      problems.find(([applies]) => applies)?.[1] ?? 'stands outside the table. Remove it, or give its column a name';
+    const problem = this.problemIn(column);
     throw invalidFile(
       `Row ${this.rowNumber}, column ${quoted(this.sheet.names[column])}: ${quoted(String(cell ?? ''))} ${problem}.`,
     );
@@ -154,8 +171,8 @@ export class BlockBuilder {
       name: this.sheet.names[column],
       values: finished(this.categoryValues[k]),
     }));
-    const numbers = { data: Float64Array.from(this.numbers), rows, columns: this.numeric.length };
-    const places = roles.coordinates?.length ?? 0;
+    const numbers = { data: Float64Array.from(this.metadataCells), rows, columns: this.metadataColumns.length };
+    const coordinateCount = roles.coordinates?.length ?? 0;
     const block = {
       data: this.data.subarray(0, rows * width),
       rows,
@@ -167,14 +184,16 @@ export class BlockBuilder {
       ...(roles.id !== undefined && { ids: finished(this.ids) }),
       ...(roles.idColumn !== undefined && { idColumn: roles.idColumn }),
       ...(roles.group !== undefined && { groups: finished(this.groups) }),
-      ...(places > 0 && { coordinates: takeColumns(numbers, range(0, places)) }),
-      ...(roles.weights !== undefined && { weights: takeColumns(numbers, Int32Array.of(places)).data }),
+      ...(coordinateCount > 0 && { coordinates: takeColumns(numbers, range(0, coordinateCount)) }),
+      ...(roles.weights !== undefined && { weights: takeColumns(numbers, Int32Array.of(coordinateCount)).data }),
       ...(roles.label !== undefined && { labels: this.labels.slice(0, rows) }),
     };
     if (this.full) this.data = new Float64Array(this.data.length);
-    this.before += rows;
+    this.rowsHandedOver += rows;
     this.rows = 0;
-    [this.ids, this.groups, this.numbers] = [[], [], []];
+    this.ids = [];
+    this.groups = [];
+    this.metadataCells = [];
     this.categoryValues = roles.categories.map(() => []);
     return block;
   }

@@ -5,6 +5,7 @@ import { checkSignal, readFailure } from './failures.js';
 import { checkUnpacked, MAX_UNPACKED_BYTES } from './limits.js';
 import type { ReadOptions } from './options.js';
 
+/** Large enough that waiting for a read costs little beside parsing it. */
 export const CHUNK_BYTES = 1 << 20;
 
 export class Bytes {
@@ -46,7 +47,11 @@ export class Bytes {
 
   async *rest(): AsyncGenerator<Buffer> {
     try {
-      for (let chunk; (chunk = await this.take(CHUNK_BYTES)).length > 0;) yield chunk;
+      for (;;) {
+        const chunk = await this.take(CHUNK_BYTES);
+        if (chunk.length === 0) return;
+        yield chunk;
+      }
     } finally {
       await this.close();
     }
@@ -65,7 +70,8 @@ export async function* fileChunks(path: string, { signal, onProgress }: ReadOpti
     let done = 0;
     for await (const chunk of file?.createReadStream({ highWaterMark: CHUNK_BYTES }) ?? process.stdin) {
       checkSignal(signal);
-      if (total > 0) onProgress?.({ stage: 'reading', done: (done += chunk.length), total });
+      done += chunk.length;
+      if (total > 0) onProgress?.({ stage: 'reading', done, total });
       yield chunk;
     }
   } catch (cause) {

@@ -17,11 +17,13 @@ export interface NumberStyle {
 const MISSING =
   /^(?:|na|n\/a|n\.a\.|[+-]?nan|null|none|nil|missing|<na>|\\n|\.|\.\.|\?|-|--|–|—|#n\/a|#(?:div\/0|value|num|ref|null)!|#name\?)$/i;
 const INFINITE = /^[+-]?(?:inf|infinity|∞)$/i;
-const SHAPES = {
+/** By decimal mark, with any thousands marks and Fortran's exponent: 1,234.5 or 12,34,567 or 1.5d3, and 1.234,5. */
+const NUMBER_PATTERNS = {
   '.': /^[+-]?(?:\d+|[1-9]\d{0,2}(?:[, '’]\d{3})+|[1-9]\d?(?:,\d\d)+,\d{3}|(?=\.\d))(?:\.\d*)?(?:[ed][+-]?\d+)?$/i,
   ',': /^[+-]?(?:\d+|[1-9]\d{0,2}(?:[. '’]\d{3})+|(?=,\d))(?:,\d*)?(?:[ed][+-]?\d+)?$/i,
 };
-const LONGEST_NUMBER = 400;
+/** Room for any float64 written without an exponent. Longer text is spared the patterns. */
+const MAX_NUMBER_LENGTH = 400;
 
 /** These mean no number, but in a category they are an answer like any other. */
 const NONE = /^(?:none|nil)$/i;
@@ -30,7 +32,7 @@ const BOOLEAN = /^(?:true|false)$/i;
 /** The numbers that a spelling of a missing cell stands for: none for a word, or for a footnote such as "(1)". */
 function numbersSpelled(spelling: string, decimal: NumberStyle['decimal']): number[] {
   const text = spelling.trim().replace('−', '-');
-  const mark = ([decimal, '.'] as const).find((mark) => SHAPES[mark].test(text) || INFINITE.test(text));
+  const mark = ([decimal, '.'] as const).find((mark) => NUMBER_PATTERNS[mark].test(text) || INFINITE.test(text));
   if (!mark) return [];
   const value = parseCell(text, { decimal: mark }) ?? NaN;
   // Float32 files hold -999.9 and 1e20 rounded. But 99999999 rounds to 100000000, which may well be data.
@@ -51,17 +53,17 @@ export function toNumber(cell: Cell, style: NumberStyle): number | undefined {
 function parseCell(cell: string, { decimal, na }: NumberStyle): number | undefined {
   let text = cell.trim();
   if (MISSING.test(text) || na?.includes(text)) return NaN;
-  if (text.length > LONGEST_NUMBER) return undefined;
+  if (text.length > MAX_NUMBER_LENGTH) return undefined;
   let divisor = 1;
-  if (!SHAPES[decimal].test(text)) {
+  if (!NUMBER_PATTERNS[decimal].test(text)) {
     text = text.replace(/[−–]/g, '-').replace(/\s/g, ' ');
     if (INFINITE.test(text)) return text[0] === '-' ? -Infinity : Infinity;
     if (text.endsWith('%')) divisor = 100;
     text = text
-      .replace(/^\((.*)\)$/, '-$1')
-      .replace(/^([+-]?)\p{Sc} ?| ?[%\p{Sc}]$/u, '$1')
-      .replace(/^([\d.,]+)-$/, '-$1');
-    if (!SHAPES[decimal].test(text)) return undefined;
+      .replace(/^\((.*)\)$/, '-$1') // (12) in accounts
+      .replace(/^([+-]?)\p{Sc} ?| ?[%\p{Sc}]$/u, '$1') // $12, 12 € or 12%
+      .replace(/^([\d.,]+)-$/, '-$1'); // 12-
+    if (!NUMBER_PATTERNS[decimal].test(text)) return undefined;
   }
   const digits = decimal === '.' ? text.replace(/[, '’]/g, '') : text.replace(/[. '’]/g, '').replace(',', '.');
   return Number(digits.replace(/d/i, 'e')) / divisor;

@@ -1,11 +1,15 @@
+/** Errors of reading and writing, in words for the user. */
 import { FaroutError } from '../core/errors.js';
 
 export const invalidFile = (message: string, cause?: unknown): FaroutError =>
   new FaroutError('INVALID_FILE', message, { cause });
 
+/** Enough to find the cell in the file. */
+const MAX_QUOTED_LENGTH = 40;
+
 /** A cell's text in a message, cut short. */
 export function quoted(text: string): string {
-  return JSON.stringify(text.length > 40 ? `${text.slice(0, 40)}...` : text);
+  return JSON.stringify(text.length > MAX_QUOTED_LENGTH ? `${text.slice(0, MAX_QUOTED_LENGTH)}...` : text);
 }
 
 const REASONS: Readonly<Record<string, string>> = {

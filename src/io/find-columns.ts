@@ -6,11 +6,14 @@ import type { Column } from './options.js';
 
 export type Finder = (column: Column) => number[];
 
+/** Looking for a near name among more would delay the refusal. */
+const MAX_SUGGESTED_FROM = 5000;
+
 const refuse = (message: string): FaroutError => new FaroutError('INVALID_OPTION', message);
 
 /** A text that is no column's name may list several with commas, or give positions from 1, as in "1-3,7". */
 export function finder(names: readonly string[]): Finder {
-  const places = new Map(names.map((name, j) => [name, j]));
+  const positions = new Map(names.map((name, j) => [name, j]));
   function span(first: number, last: number, typed: Column): number[] {
     if (first >= 0 && first <= last && last < names.length) {
       return Array.from({ length: last - first + 1 }, (_, j) => first + j);
@@ -19,12 +22,12 @@ export function finder(names: readonly string[]): Finder {
   }
   return function find(column): number[] {
     if (typeof column === 'number') return span(column, column, column);
-    const place = places.get(column) ?? places.get(column.trim().normalize());
-    if (place !== undefined) return [place];
+    const position = positions.get(column) ?? positions.get(column.trim().normalize());
+    if (position !== undefined) return [position];
     if (column.includes(',')) return column.split(',').flatMap(find);
     const [, first, last = first] = /^ *(\d+)(?:[-:](\d+))? *$/.exec(column) ?? [];
     if (first) return span(Number(first) - 1, Number(last) - 1, column);
-    throw refuse(`There is no column ${quoted(column)}.${didYouMean(column, names.slice(0, 5000))}`);
+    throw refuse(`There is no column ${quoted(column)}.${didYouMean(column, names.slice(0, MAX_SUGGESTED_FROM))}`);
   };
 }
 

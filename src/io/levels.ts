@@ -12,10 +12,14 @@ interface Spelling {
   readonly level: string;
 }
 
+// The constants of the 32-bit FNV hash.
+const FNV_OFFSET_BASIS = 0x811c9dc5 | 0;
+const FNV_PRIME = 0x01000193;
+
 /** FNV-1a, cut to the 30 bits that JavaScript engines hold without a box. */
 function hashOf(buffer: Buffer, start: number, end: number): number {
-  let hash = 0x811c9dc5 | 0;
-  for (let at = start; at < end; at++) hash = Math.imul(hash ^ buffer[at], 0x01000193);
+  let hash = FNV_OFFSET_BASIS;
+  for (let at = start; at < end; at++) hash = Math.imul(hash ^ buffer[at], FNV_PRIME);
   return hash >>> 2;
 }
 
@@ -26,7 +30,7 @@ function isSpelled({ bytes }: Spelling, buffer: Buffer, start: number, end: numb
 }
 
 /** One serves all columns of a file. */
-export class Levels {
+export class SharedLevels {
   private readonly byCell: Map<Cell, string> = new Map();
   private readonly byHash: Map<number, Spelling> = new Map();
   private readonly style: NumberStyle;

@@ -54,6 +54,9 @@ export interface Wanted {
   readonly optional: readonly string[];
 }
 
+/** Skipped rows must lie within the start of the file that is looked at. */
+const MAX_SKIPPED_ROWS = 1000;
+
 const COLUMN = either({ ...TEXT, accepts: "a column's name" }, wholeNumber(0, 2 ** 31));
 const COLUMNS = listOf(COLUMN, 'a list of column names or positions');
 
@@ -67,7 +70,7 @@ export const READ_OPTIONS: Record<keyof ReadOptions, Domain> = {
   weights: COLUMN,
   logRatio: oneOf(LOG_RATIOS),
   header: BOOLEAN,
-  skip: wholeNumber(0, 1000),
+  skip: wholeNumber(0, MAX_SKIPPED_ROWS),
   delimiter: { accepts: 'one ASCII mark, such as ";"', test: (value) => /^(?![\w".+-])[\t -~]$/.test(String(value)) },
   decimal: oneOf(['.', ',']),
   encoding: TEXT,

@@ -12,14 +12,14 @@ import { readChosenBlocks } from './read-table.js';
 /** A smaller file is read before a thread has started. */
 const MIN_BYTES = 1 << 24;
 
-export interface Order {
+export interface ReaderOrder {
   readonly path: string;
   readonly options: ReadOptions;
   readonly wanted: Wanted;
 }
 
 /** A message with none of these ends the file. */
-export interface Message {
+export interface ReaderMessage {
   readonly block?: Table;
   readonly progress?: Parameters<NonNullable<ReadOptions['onProgress']>>[0];
   readonly error?: { readonly code: ErrorCode; readonly message: string };
@@ -32,12 +32,11 @@ export async function* readAhead(
   threads: number = availableParallelism(),
 ): AsyncGenerator<Table> {
   const size = path === '-' ? 0 : ((await stat(path).catch(() => undefined))?.size ?? 0);
-  if (threads < 2 || size < MIN_BYTES)
-    return yield* readChosenBlocks(path, { ...options, signal, onProgress }, wanted);
-  const workerData: Order = { path, options, wanted };
+  if (threads < 2 || size < MIN_BYTES) return yield* readChosenBlocks(path, { ...options, signal, onProgress }, wanted);
+  const workerData: ReaderOrder = { path, options, wanted };
   const worker = new Worker(programPath('reader'), { workerData, execArgv: [] });
   try {
-    for await (const [{ block, progress, error }] of on(worker, 'message') as AsyncIterable<[Message]>) {
+    for await (const [{ block, progress, error }] of on(worker, 'message') as AsyncIterable<[ReaderMessage]>) {
       if (signal?.aborted) throw new FaroutError('ABORTED', 'The reading was aborted.');
       if (error) throw new FaroutError(error.code, error.message);
       if (progress) onProgress?.(progress);

@@ -1,17 +1,21 @@
 /** Reading a file for a fit: whole if it fits in memory, otherwise a seeded sample of its rows. */
 import { range, type Table, takeTableRows } from '../core/matrix.js';
 import { randomStream, Stream } from '../core/random.js';
+import { joinBlocks } from './join-blocks.js';
 import { heldCells, MAX_CELLS } from './limits.js';
 import type { ReadOptions } from './options.js';
-import { joinBlocks, readBlocks } from './read-table.js';
+import { readBlocks } from './read-table.js';
 import { withoutRepeatedIds } from './row-ids.js';
+
+/** Once the table is a sample anyway, this share of the room is enough. */
+const SAMPLE_SHARE_OF_ROOM = 1 / 4;
 
 /** `rows` counts all of the file's rows. Whenever too many are held, each is kept with probability ½. */
 export async function readSample(
   path: string,
   options: ReadOptions,
   seed: number,
-  most: number = MAX_CELLS,
+  maxCells: number = MAX_CELLS,
 ): Promise<{ table: Table; rows: number }> {
   const random = randomStream(seed, Stream.fileSample);
   const thin = (block: Table, share: number): Table =>
@@ -25,11 +29,13 @@ export async function readSample(
   let share = 1;
   for await (const block of readBlocks(path, options)) {
     rows += block.rows;
-    blocks.push(share < 1 ? thin(block, share) : block);
-    // Once it is a sample anyway, a quarter of the room is enough.
-    for (held += heldCells(blocks[blocks.length - 1]); held > (share < 1 ? most / 4 : most); share /= 2) {
+    const added = share < 1 ? thin(block, share) : block;
+    blocks.push(added);
+    held += heldCells(added);
+    while (held > (share < 1 ? maxCells * SAMPLE_SHARE_OF_ROOM : maxCells)) {
       blocks = blocks.map((kept) => thin(kept, 0.5));
       held = blocks.reduce((sum, kept) => sum + heldCells(kept), 0);
+      share /= 2;
     }
   }
   return { table: withoutRepeatedIds(joinBlocks(blocks), options), rows };

@@ -1,12 +1,14 @@
+/** Reads a file of any format as a table, whole or in blocks of rows. */
 import { fileURLToPath } from 'node:url';
 import { FaroutError } from '../core/errors.js';
 import { toLogRatios } from '../core/log-ratio.js';
-import { joined, type Table } from '../core/matrix.js';
+import type { Table } from '../core/matrix.js';
 import { checkOptions } from '../core/parameters.js';
 import { BlockBuilder } from './blocks.js';
 import { Bytes, fileChunks } from './bytes.js';
 import { invalidFile, quoted } from './failures.js';
 import { openSheet } from './formats.js';
+import { joinBlocks } from './join-blocks.js';
 import { heldCells, MAX_CELLS } from './limits.js';
 import { READ_OPTIONS, type ReadOptions, type Wanted } from './options.js';
 import { assignRoles, type Roles, rolesBeforeTransposing } from './roles.js';
@@ -14,6 +16,7 @@ import { withoutRepeatedIds } from './row-ids.js';
 import type { Sheet } from './sheet.js';
 import { transposed } from './transpose.js';
 
+/** How a spreadsheet's last row is named when it sums up the others. */
 const SUMMARY = /^(grand )?(totals?|sum|mean|average)\b/i;
 
 /** The last row's id, and the levels that it alone has in its block. */
@@ -33,10 +36,10 @@ async function* blocksOf(
   const filling = sheet.pour(builder)[Symbol.asyncIterator]();
   let summary: string | undefined;
   function take(): Table {
-    const first = builder.rowNumber - builder.rows;
+    const firstRow = builder.rowNumber - builder.rows;
     const block = { ...builder.take(), warnings: warnings.splice(0) };
     if (block.rows > 0) summary = lastRowNames(block).find((name) => SUMMARY.test(name));
-    return logRatio ? { ...block, ...toLogRatios(block, logRatio, first) } : block;
+    return logRatio ? { ...block, ...toLogRatios(block, logRatio, firstRow) } : block;
   }
   while (!(await filling.next()).done) yield take();
   if (builder.rowNumber === 1) throw invalidFile('The file has no rows.');
@@ -63,11 +66,11 @@ export async function* readChosenBlocks(
     if (!options.transpose)
       return yield* blocksOf(sheet, assignRoles(sheet, options, warnings, wanted), options, warnings);
     const table = await collect(blocksOf(sheet, rolesBeforeTransposing(sheet, options, warnings), {}, warnings));
-    const later = [...table.warnings];
-    const turned = transposed(table, later);
-    const roles = assignRoles(turned, { ...options, id: undefined }, later, wanted);
+    const laterWarnings = [...table.warnings];
+    const turned = transposed(table, laterWarnings);
+    const roles = assignRoles(turned, { ...options, id: undefined }, laterWarnings, wanted);
     // The ids are the file's header, and no column of it.
-    yield* blocksOf(turned, { ...roles, idColumn: undefined, otherColumns: [] }, options, later);
+    yield* blocksOf(turned, { ...roles, idColumn: undefined, otherColumns: [] }, options, laterWarnings);
   } finally {
     await bytes.close();
   }
@@ -78,60 +81,12 @@ export function readBlocks(path: string | URL, options: ReadOptions = {}): Async
   return readChosenBlocks(path, options);
 }
 
-export function joinBlocks(blocks: readonly Table[]): Table {
-  const [{ columns, names, categories, otherColumns, chosen, ids, idColumn, labels, groups, coordinates, weights }] =
-    blocks;
-  const data = joined(
-    Float64Array,
-    blocks.map((block) => block.data),
-  );
-  return {
-    data,
-    rows: data.length / columns,
-    columns,
-    names,
-    ...(categories && {
-      categories: categories.map(({ name }, k) => ({
-        name,
-        values: blocks.flatMap((block) => block.categories?.[k].values ?? []),
-      })),
-    }),
-    ...(otherColumns && { otherColumns }),
-    ...(chosen && { chosen }),
-    ...(idColumn !== undefined && { idColumn }),
-    ...(groups && { groups: blocks.flatMap((block) => block.groups ?? []) }),
-    ...(coordinates && {
-      coordinates: {
-        ...coordinates,
-        rows: data.length / columns,
-        data: joined(
-          Float64Array,
-          blocks.map((block) => block.coordinates?.data ?? []),
-        ),
-      },
-    }),
-    ...(weights && {
-      weights: joined(
-        Float64Array,
-        blocks.map((block) => block.weights ?? []),
-      ),
-    }),
-    ...(ids && { ids: blocks.flatMap((block) => block.ids ?? []) }),
-    ...(labels && {
-      labels: joined(
-        Uint8Array,
-        blocks.map((block) => block.labels ?? []),
-      ),
-    }),
-    warnings: blocks.flatMap((block) => block.warnings),
-  };
-}
-
 async function collect(stream: AsyncIterable<Table>): Promise<Table> {
   const blocks: Table[] = [];
   let cells = 0;
   for await (const block of stream) {
-    if ((cells += heldCells(block)) > MAX_CELLS) {
+    cells += heldCells(block);
+    if (cells > MAX_CELLS) {
       throw new FaroutError(
         'LIMIT_EXCEEDED',
         `The table passes the limit of ${MAX_CELLS} cells in memory. readBlocks and "farout detect" take any number of rows.`,

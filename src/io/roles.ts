@@ -84,14 +84,10 @@ export function assignRoles(
   const namedId = findOne(find, options.id);
   const wantedNumbers = new Set(modelNames && wanted.numbers);
   // Words where a model needs numbers must be refused, which an id's never are.
-  const mayBeId = (j: number): boolean => (chosen ? !listed?.has(j) : !(texts.has(j) && wantedNumbers.has(names[j])));
-  const id =
-    namedId ??
-    chooseId(
-      sheet,
-      free.filter(mayBeId),
-      [...texts.values()].filter(({ column }) => mayBeId(column)),
-    );
+  const holdsWordsForNumbers = (j: number): boolean => texts.has(j) && wantedNumbers.has(names[j]);
+  const mayBeId = (j: number): boolean => (chosen ? !listed?.has(j) : !holdsWordsForNumbers(j));
+  const idTexts = [...texts.values()].filter(({ column }) => mayBeId(column));
+  const id = namedId ?? chooseId(sheet, free.filter(mayBeId), idTexts);
 
   const wantedCategories = new Set(wanted.categories);
   function useOf(j: number): 'feature' | 'category' | undefined {

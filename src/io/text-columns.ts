@@ -16,7 +16,7 @@ export interface TextColumn {
   /** What it is, unless it is used as a category. */
   readonly kind: OtherColumn['kind'];
   readonly isCategory: boolean;
-  /** Whether every judged row has a value of its own. */
+  /** Whether every judged row has a value that no other has. */
   readonly isUnique: boolean;
 }
 

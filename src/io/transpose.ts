@@ -6,25 +6,30 @@ import { checkColumns } from './limits.js';
 import { defaultName } from './sheet-columns.js';
 import type { Sheet } from './sheet.js';
 
-/** Wavelengths or times: strictly monotone, which a sample of this length hardly is. */
+/** A sample of so many values is hardly ever in order by chance. */
+const MIN_AXIS_LENGTH = 10;
+/** An axis needs at least two samples beside it. */
+const MIN_COLUMNS_WITH_AXIS = 3;
+
+/** Whether the first column is strictly monotone, as wavelengths or times are. */
 function startsWithAxis({ data, rows, columns }: Table): boolean {
-  const signs = new Set(
-    Array.from({ length: rows - 1 }, (_, i) => Math.sign(data[(i + 1) * columns] - data[i * columns])),
-  );
-  return columns > 2 && rows >= 10 && signs.size === 1 && Math.abs([...signs][0]) === 1;
+  if (columns < MIN_COLUMNS_WITH_AXIS || rows < MIN_AXIS_LENGTH) return false;
+  const steps = Array.from({ length: rows - 1 }, (_, i) => data[(i + 1) * columns] - data[i * columns]);
+  return steps.every((step) => step > 0) || steps.every((step) => step < 0);
 }
 
 /** The table's ids become the column names, and its names the ids. */
 export function transposed(table: Table, warnings: string[]): Sheet {
   const { data, rows, columns } = table;
   checkColumns(rows);
-  const first = !table.ids && startsWithAxis(table) ? 1 : 0;
-  if (first)
+  const hasAxis = !table.ids && startsWithAxis(table);
+  const firstSample = hasAxis ? 1 : 0;
+  if (hasAxis)
     warnings.push(
       `Took the column ${quoted(table.names[0])}, whose values run in order, as the names of the variables.`,
     );
   const given = Array.from({ length: rows }, (_, i) =>
-    first ? String(data[i * columns]) : table.ids?.[i] || defaultName(i),
+    hasAxis ? String(data[i * columns]) : table.ids?.[i] || defaultName(i),
   );
   const names = distinctNames([...given, ''], warnings);
   return {
@@ -33,7 +38,7 @@ export function transposed(table: Table, warnings: string[]): Sheet {
     style: { decimal: '.' },
     firstCells: () => [],
     async *pour(builder) {
-      for (let sample = first; sample < columns; sample++) {
+      for (let sample = firstSample; sample < columns; sample++) {
         for (let j = 0; j < rows; j++) builder.set(j, data[j * columns + sample]);
         builder.set(rows, table.names[sample]);
         builder.rows++;

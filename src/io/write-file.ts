@@ -26,7 +26,7 @@ export function discardDrafts(): void {
   for (const draft of unfinished) draft.discard();
 }
 
-/** Starts a file under a temporary name beside its own. Devices and pipes are written directly. */
+/** Starts a file under a temporary name in the same folder. Devices and pipes are written directly. */
 export function beginFile(path: string): Draft {
   const guarded = <T>(work: () => T): T => writing(path, work);
   const existing = guarded(() => statSync(path, { throwIfNoEntry: false }));

@@ -9,7 +9,8 @@ export function printable(text: string): string {
 export function csvCell(cell: string | number | boolean | undefined): string {
   if (typeof cell !== 'string') return cell === undefined || Number.isNaN(cell) ? '' : String(cell);
   const text = printable(cell);
-  const safe = /^\s*[=+\-@＝＋－＠]/.test(text) && !/^-\d+(\.\d+)?$/.test(text) ? `'${text}` : text;
+  const isFormula = /^\s*[=+\-@＝＋－＠]/.test(text) && !/^-\d+(\.\d+)?$/.test(text);
+  const safe = isFormula ? `'${text}` : text;
   // A spreadsheet may split at semicolons instead, and then sees a cell start after each.
   const whole = safe.replace(/;(?=[\s"]*[=+\-@])/g, ";'");
   return /[",;]/.test(whole) ? `"${whole.replaceAll('"', '""')}"` : whole;
@@ -26,14 +27,25 @@ export function jsonText(value: unknown): string {
   );
 }
 
-/** Four significant digits, for people. */
+/** Enough for people to compare numbers by. */
+const SIGNIFICANT_DIGITS = 4;
+/** Whole numbers below this are exact, and are shown in full. */
+const MAX_FULL_INTEGER = 1e15;
+/** From here up, the significant digits all stand before the point. */
+const MIN_WITHOUT_DECIMALS = 1e3;
+/** From here up, an exponent is easier to read than the digits. */
+const MAX_WITHOUT_EXPONENT = 1e7;
+
+/** A number for people. */
 export function shortNumber(value: number): string {
   if (Number.isNaN(value)) return '';
-  if (Number.isInteger(value) && Math.abs(value) < 1e15) return String(value);
-  return Math.abs(value) >= 1e3 && Math.abs(value) < 1e7 ? value.toFixed(0) : value.toPrecision(4);
+  const size = Math.abs(value);
+  if (Number.isInteger(value) && size < MAX_FULL_INTEGER) return String(value);
+  if (size >= MIN_WITHOUT_DECIMALS && size < MAX_WITHOUT_EXPONENT) return value.toFixed(0);
+  return value.toPrecision(SIGNIFICANT_DIGITS);
 }
 
-/** The text in lines of at most `width`, broken between words where it can be. Lines after the first get `indent`. */
+/** The text in lines of at widest `width`, broken between words where it can be. Lines after the first get `indent`. */
 export function wrapped(text: string, width: number, indent: string = ''): string[] {
   const lines: string[] = [];
   let rest = printable(text);
@@ -51,7 +63,7 @@ export function alignedTable(header: readonly string[], rows: readonly (readonly
   const texts = [header, ...rows].map((row) =>
     row.map((cell) => (typeof cell === 'number' ? shortNumber(cell) : printable(cell))),
   );
-  const widths = header.map((_, j) => texts.reduce((most, row) => Math.max(most, row[j].length), 0));
+  const widths = header.map((_, j) => texts.reduce((widest, row) => Math.max(widest, row[j].length), 0));
   const toRight = header.map((_, j) => rows.some((row) => typeof row[j] === 'number'));
   const pad = (text: string, j: number): string => (toRight[j] ? text.padStart(widths[j]) : text.padEnd(widths[j]));
   return texts.map((row) => `${row.map(pad).join('  ').trimEnd()}\n`).join('');

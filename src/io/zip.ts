@@ -15,9 +15,10 @@ export function openZip(file: Buffer): Promise<Map<string, ZipEntry>> {
   return decoding('zip', async () => {
     const zip = await promisify<Buffer, Options, ZipFile>(yauzl.fromBuffer)(file, {});
     const entries = new Map<string, ZipEntry>();
+    const openStream = promisify<Entry, NodeJS.ReadableStream>(zip.openReadStream.bind(zip));
     async function read(entry: Entry): Promise<Buffer> {
       checkUnpacked(entry.uncompressedSize);
-      const content = await buffer(await promisify<Entry, NodeJS.ReadableStream>(zip.openReadStream.bind(zip))(entry));
+      const content = await buffer(await openStream(entry));
       if (crc32(content) !== entry.crc32)
         throw invalidFile(`The archive is damaged: ${entry.fileName} fails its checksum.`);
       return content;

@@ -7,7 +7,7 @@ import { heldCells } from '../../src/io/limits.js';
 import type { Wanted } from '../../src/io/options.js';
 import { readAhead } from '../../src/io/read-ahead.js';
 import { readSample } from '../../src/io/read-sample.js';
-import { joinBlocks } from '../../src/io/read-table.js';
+import { joinBlocks } from '../../src/io/join-blocks.js';
 import { isTime } from '../../src/io/times.js';
 import { expectRefusal } from '../support/expect.js';
 import { fixture, scratch, toCsv, toRows } from '../support/files.js';
