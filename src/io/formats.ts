@@ -13,15 +13,28 @@ import type { ReadOptions } from './options.js';
 import { openJsonLines } from './records/json-lines.js';
 import type { Sheet } from './sheet.js';
 
-const OTHER_FORMATS: readonly [magic: string, advice: string][] = [
-  ['\xd0\xcf\x11\xe0', 'an old or encrypted Excel workbook. Save it as plain .xlsx'],
-  ['\x89HDF', 'HDF5. Save it as CSV, .npy or Parquet'],
-  ['\x1f\x8b', 'packed twice. Unpack it once'],
-  ...['BZh9', '\xfd7zXZ', '\x28\xb5\x2f\xfd'].map((magic): [string, string] => [
-    magic,
-    'packed, but not with gzip. Unpack it first',
-  ]),
+/** Every format shows itself within so many bytes. The last to do so is MAT, whose header ends in its byte order. */
+const MAGIC_BYTES = 128;
+const GZIP_MAGIC = '\x1f\x8b';
+const NOT_GZIP = 'packed, but not with gzip. Unpack it first';
+
+const OTHER_FORMATS: readonly { magic: string; advice: string }[] = [
+  { magic: '\xd0\xcf\x11\xe0', advice: 'an old or encrypted Excel workbook. Save it as plain .xlsx' },
+  { magic: '\x89HDF', advice: 'HDF5. Save it as CSV, .npy or Parquet' },
+  { magic: GZIP_MAGIC, advice: 'packed twice. Unpack it once' },
+  { magic: 'BZh9', advice: NOT_GZIP }, // bzip2
+  { magic: '\xfd7zXZ', advice: NOT_GZIP }, // xz
+  { magic: '\x28\xb5\x2f\xfd', advice: NOT_GZIP }, // Zstandard
 ];
+
+const isZip = (start: string): boolean => start.startsWith('PK\x03\x04') || start.startsWith('PK\x05\x06');
+const isNpy = (start: string): boolean => start.startsWith('\x93NUMPY');
+/** A binary byte follows, unlike in a CSV file whose first column is named PAR1. */
+const isParquet = (start: string): boolean => /^PAR1[^ -~\t\n\r]/.test(start);
+const isMat = (start: string): boolean => start.startsWith('MATLAB') && /^(IM|MI)$/.test(start.slice(MAGIC_BYTES - 2));
+/** {"x": 1} or [1, 2] or [1], but not a header such as [kg],[cm] */
+const isJson = (start: string): boolean =>
+  /^\s*(?:\{\s*"|\[\s*(?:[[{"]|null|NaN|-?[\d.e+-]+\s*[,\]](?<!\])|-?[\d.e+-]+\]\r?\n))/.test(start);
 
 async function* gunzipped(bytes: Bytes): AsyncGenerator<Uint8Array> {
   try {
@@ -38,38 +51,37 @@ async function openArchive(file: Buffer, options: ReadOptions, warnings: string[
   const arrays = [...entries].filter(([name]) => name.endsWith('.npy'));
   if (arrays.length === 0)
     throw invalidFile('The zip archive is neither .xlsx nor .npz. Unpack it, or save it as one of those.');
-  const openers = new Map(arrays.map(([name, entry]) => [name.slice(0, -4), async () => parseNpy(await entry.read())]));
+  const openers = new Map(
+    arrays.map(([name, entry]) => [name.slice(0, -'.npy'.length), async () => parseNpy(await entry.read())]),
+  );
   return namedArraySheet(openers, options, warnings);
 }
 
-const magicOf = async (bytes: Bytes): Promise<string> => (await bytes.peek(128)).toString('latin1', 0, 128);
+const magicOf = async (bytes: Bytes): Promise<string> =>
+  (await bytes.peek(MAGIC_BYTES)).toString('latin1', 0, MAGIC_BYTES);
 
-/** `path` is given where the bytes are a file's own. */
+/** `path` is given where the bytes are those of a file, and not of a pipe. */
 export async function openSheet(
   raw: Bytes,
   path: string | undefined,
   options: ReadOptions,
   warnings: string[],
 ): Promise<Sheet> {
-  const packed = (await magicOf(raw)).startsWith('\x1f\x8b');
+  const packed = (await magicOf(raw)).startsWith(GZIP_MAGIC);
   const bytes = packed ? new Bytes(gunzipped(raw)) : raw;
   const magic = await magicOf(bytes);
-  if (['PK\x03\x04', 'PK\x05\x06'].includes(magic.slice(0, 4)))
-    return openArchive(await bytes.whole(), options, warnings);
+  if (isZip(magic)) return openArchive(await bytes.whole(), options, warnings);
   refuseUnused(options, ['sheet'], 'on a file that is no workbook');
-  if (magic.startsWith('\x93NUMPY')) return openNpy(bytes, options);
-  if (/^PAR1[^ -~\t\n\r]/.test(magic))
+  if (isNpy(magic)) return openNpy(bytes, options);
+  if (isParquet(magic))
     return (await import('./records/parquet.js')).openParquet(bytes, packed ? undefined : path, options);
-  if (magic.startsWith('MATLAB') && /^(IM|MI)$/.test(magic.slice(126))) {
+  if (isMat(magic)) {
     const { matArrays } = await import('./arrays/mat.js');
     return decoding('MAT', async () => namedArraySheet(matArrays(await bytes.whole()), options, warnings));
   }
-  const other = OTHER_FORMATS.find(([start]) => magic.startsWith(start));
-  if (other) throw invalidFile(`The file is ${other[1]}.`);
+  const other = OTHER_FORMATS.find((format) => magic.startsWith(format.magic));
+  if (other) throw invalidFile(`The file is ${other.advice}.`);
 
   const text = await openText(bytes, options.encoding, warnings);
-  const isJson = /^\s*(?:\{\s*"|\[\s*(?:[[{"]|null|NaN|-?[\d.e+-]+\s*[,\]](?<!\])|-?[\d.e+-]+\]\r?\n))/.test(
-    await magicOf(text.bytes),
-  );
-  return isJson ? openJsonLines(text, options) : openCsv(text, options, warnings);
+  return isJson(await magicOf(text.bytes)) ? openJsonLines(text, options) : openCsv(text, options, warnings);
 }

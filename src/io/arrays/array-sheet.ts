@@ -14,7 +14,11 @@ export interface NumericArray {
   at(row: number, column: number): number;
 }
 
-export function arraySheet(columns: number, labelled: boolean, { na }: ReadOptions, pour: Sheet['pour']): Sheet {
+export function arraySheet(
+  { columns, labelled }: { columns: number; labelled: boolean },
+  { na }: ReadOptions,
+  pour: Sheet['pour'],
+): Sheet {
   checkColumns(columns);
   const names = Array.from({ length: columns }, (_, j) => defaultName(j));
   const kinds = names.map((): SheetColumnKind => 'number');
@@ -58,7 +62,7 @@ export async function namedArraySheet(
     warnings.push(`Ignored y, which holds ${label(row)}: a label is 1 for an outlier, otherwise 0.`);
     label = undefined;
   }
-  return arraySheet(x.columns, label !== undefined, options, async function* (builder) {
+  return arraySheet({ columns: x.columns, labelled: label !== undefined }, options, async function* (builder) {
     yield* pourArray(builder, x, label);
   });
 }

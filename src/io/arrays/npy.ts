@@ -15,17 +15,29 @@ interface Header {
   readonly length: number;
 }
 
+/** All that version 1 allows, and far more than an array of numbers needs. */
 const MAX_HEADER_BYTES = 1 << 16;
+// A file starts with \x93NUMPY, two bytes of version, and the length of the header's text.
+const VERSION_AT = 6;
+const LENGTH_AT = 8;
+/** That length takes two bytes in version 1. */
+const SHORT_PREFIX_BYTES = 10;
+/** It takes four in later versions. */
+const LONG_PREFIX_BYTES = 12;
+/** An array in row order is read about 4 MiB at a time. */
+const BATCH_BYTES = 2 ** 22;
 
 function parseHeader(head: Buffer): Header {
-  if (head.length < 12 || head.toString('latin1', 1, 6) !== 'NUMPY') throw invalidFile('The .npy header is damaged.');
-  const length = head[6] === 1 ? 10 + head.readUInt16LE(8) : 12 + head.readUInt32LE(8);
-  const text = head.toString('latin1', 10, Math.min(length, MAX_HEADER_BYTES));
-  const [descr, order, shape] = [
-    /'descr': *('[^']*'|\[)/,
-    /'fortran_order': *(True|False)/,
-    /'shape': *\(([\d, L]*)\)/,
-  ].map((field) => field.exec(text)?.[1]);
+  if (head.length < LONG_PREFIX_BYTES || head.toString('latin1', 1, VERSION_AT) !== 'NUMPY')
+    throw invalidFile('The .npy header is damaged.');
+  const length =
+    head[VERSION_AT] === 1
+      ? SHORT_PREFIX_BYTES + head.readUInt16LE(LENGTH_AT)
+      : LONG_PREFIX_BYTES + head.readUInt32LE(LENGTH_AT);
+  const text = head.toString('latin1', SHORT_PREFIX_BYTES, Math.min(length, MAX_HEADER_BYTES));
+  const descr = /'descr': *('[^']*'|\[)/.exec(text)?.[1];
+  const order = /'fortran_order': *(True|False)/.exec(text)?.[1];
+  const shape = /'shape': *\(([\d, L]*)\)/.exec(text)?.[1];
   if (!descr || !order || shape === undefined || length > head.length) throw invalidFile('The .npy header is damaged.');
   const [, endian, kind, bytes] = /^'([<>|=])([fiub])(\d+)'$/.exec(descr) ?? [];
   const type = { kind: kind === 'b' ? 'u' : kind, bytes: Number(bytes), little: endian !== '>' } as NumberType;
@@ -54,12 +66,12 @@ export function parseNpy(file: Buffer): NumericArray {
 
 /** An array in row order streams; one in column order is read whole. */
 export async function openNpy(bytes: Bytes, options: ReadOptions): Promise<Sheet> {
-  const header = parseHeader(await bytes.peek(MAX_HEADER_BYTES + 12));
+  const header = parseHeader(await bytes.peek(MAX_HEADER_BYTES + LONG_PREFIX_BYTES));
   const rowBytes = header.columns * header.type.bytes;
   if (header.byColumn) checkUnpacked(header.rows * rowBytes);
   bytes.skip(header.length);
-  return arraySheet(header.columns, false, options, async function* (builder) {
-    const step = header.byColumn ? header.rows : Math.ceil(2 ** 22 / rowBytes);
+  return arraySheet({ columns: header.columns, labelled: false }, options, async function* (builder) {
+    const step = header.byColumn ? header.rows : Math.ceil(BATCH_BYTES / rowBytes);
     for (let start = 0; start < header.rows; start += step) {
       const rows = Math.min(step, header.rows - start);
       yield* pourArray(builder, toArray(await bytes.take(rows * rowBytes), { ...header, rows }));

@@ -7,16 +7,18 @@ export interface NumberType {
   readonly little: boolean;
 }
 
-function half(bits: number): number {
-  const exponent = (bits >> 10) & 31;
-  const fraction = bits & 1023;
-  const size =
-    exponent === 31 ? (fraction ? NaN : Infinity) : (exponent ? 1024 + fraction : 2 * fraction) * 2 ** (exponent - 25);
-  return bits >> 15 ? -size : size;
+/** IEEE 754 half precision: a sign bit, 5 bits of exponent with a bias of 15, and 10 bits of fraction. */
+function fromFloat16(bits: number): number {
+  const sign = bits >> 15 ? -1 : 1;
+  const exponent = (bits >> 10) & 0b11111;
+  const fraction = (bits & 0b11_1111_1111) / 2 ** 10;
+  if (exponent === 0b11111) return fraction === 0 ? sign * Infinity : NaN;
+  const isSubnormal = exponent === 0;
+  return sign * (isSubnormal ? fraction * 2 ** -14 : (1 + fraction) * 2 ** (exponent - 15));
 }
 
 const READERS: Readonly<Partial<Record<string, (view: DataView, at: number, little: boolean) => number>>> = {
-  f2: (view, at, little) => half(view.getUint16(at, little)),
+  f2: (view, at, little) => fromFloat16(view.getUint16(at, little)),
   f4: (view, at, little) => view.getFloat32(at, little),
   f8: (view, at, little) => view.getFloat64(at, little),
   i1: (view, at) => view.getInt8(at),

@@ -10,8 +10,10 @@ import { defaultName, MAX_JUDGED_ROWS } from '../sheet-columns.js';
 import type { Sheet } from '../sheet.js';
 import { recordSheet, toCell } from './record-sheet.js';
 
-/** The columns are those that these first rows name. */
-const HEAD = { rows: 1000, cells: 1_000_000 };
+/** The columns are those that the first rows name. A field that is often absent should still turn up in so many. */
+const HEAD_ROWS = 1000;
+/** A wide table is judged from fewer rows, to bound the memory. */
+const MAX_HEAD_CELLS = 1_000_000;
 
 /** Python writes NaN and Infinity, which JSON lacks. */
 const withoutNaN = (line: string): string =>
@@ -28,10 +30,13 @@ function parseLine(line: string, row: number): object {
 }
 
 async function* recordsOf({ bytes, decode }: Text): AsyncGenerator<object[]> {
-  for (let size = 1, last = false, row = 0; !last;) {
+  let size = 1;
+  let row = 0;
+  let endsFile = false;
+  while (!endsFile) {
     const buffer = await bytes.peek(size);
-    last = buffer.length < size;
-    const end = last ? buffer.length : buffer.lastIndexOf(LF) + 1;
+    endsFile = buffer.length < size;
+    const end = endsFile ? buffer.length : buffer.lastIndexOf(LF) + 1;
     checkLine(buffer.length - end);
     bytes.skip(end);
     size = 2 * (buffer.length - end) + 1;
@@ -44,15 +49,19 @@ async function* recordsOf({ bytes, decode }: Text): AsyncGenerator<object[]> {
 
 export async function openJsonLines(text: Text, { na, decimal = '.' }: ReadOptions): Promise<Sheet> {
   const records = recordsOf(text);
-  const places = new Map<string, number>();
+  const positions = new Map<string, number>();
   let head: object[] = [];
-  for (
-    let next;
-    head.length < HEAD.rows && head.length * places.size < HEAD.cells && !(next = await records.next()).done;
-  ) {
+  while (head.length < HEAD_ROWS && head.length * positions.size < MAX_HEAD_CELLS) {
+    const next = await records.next();
+    if (next.done) break;
     head = head.concat(next.value);
-    for (const record of next.value)
-      for (const key of Object.keys(record)) if (!places.has(key)) checkColumns(places.set(key, places.size).size);
+    for (const record of next.value) {
+      for (const key of Object.keys(record)) {
+        if (positions.has(key)) continue;
+        positions.set(key, positions.size);
+        checkColumns(positions.size);
+      }
+    }
   }
   if (Array.isArray(head[0]) && typeof head[0][0] === 'object' && head[0][0] !== null) {
     throw invalidFile('The file is one JSON array. Save it as JSON Lines, with one row on each line, or as CSV.');
@@ -60,17 +69,17 @@ export async function openJsonLines(text: Text, { na, decimal = '.' }: ReadOptio
 
   let count = 0;
   function toRow(record: object): Row {
-    const row = new Array(places.size).fill(null);
+    const row = new Array(positions.size).fill(null);
     count++;
-    if (Array.isArray(record) && record.length !== places.size)
-      throw invalidFile(`Row ${count} has ${record.length} cells, not ${places.size}.`);
+    if (Array.isArray(record) && record.length !== positions.size)
+      throw invalidFile(`Row ${count} has ${record.length} cells, not ${positions.size}.`);
     for (const [key, value] of Object.entries(record)) {
-      const place = places.get(key);
-      if (place === undefined)
+      const position = positions.get(key);
+      if (position === undefined)
         throw invalidFile(
           `Row ${count} has the field ${quoted(key)}, which the first rows lack. Add it there, as null.`,
         );
-      row[place] = toCell(value);
+      row[position] = toCell(value);
     }
     return row;
   }
@@ -83,8 +92,8 @@ export async function openJsonLines(text: Text, { na, decimal = '.' }: ReadOptio
   }
 
   const style = numberStyle(decimal, na);
-  const keys = [...places.keys()];
-  const sample = head.slice(0, Math.ceil(HEAD.cells / places.size)) as Record<string, unknown>[];
+  const keys = [...positions.keys()];
+  const sample = head.slice(0, Math.ceil(MAX_HEAD_CELLS / positions.size)) as Record<string, unknown>[];
   const cellsOf = (key: string): Cell[] =>
     sample.map((record) => (Object.hasOwn(record, key) ? toCell(record[key]) : null));
   const names = Array.isArray(head[0]) ? keys.map((_, j) => defaultName(j)) : keys;

@@ -65,7 +65,7 @@ async function readHead(file: AsyncBuffer, metadata: FileMetaData, columns: stri
   for (const group of metadata.row_groups) {
     if (rowEnd === MAX_JUDGED_ROWS) break;
     const count = Number(group.num_rows);
-    unpackedBytes += Math.max(Number(group.total_byte_size), 8 * count * columns.length);
+    unpackedBytes += Math.max(Number(group.total_byte_size), Float64Array.BYTES_PER_ELEMENT * count * columns.length);
     if (rowEnd > 0 && unpackedBytes > MAX_UNPACKED_BYTES) break;
     checkUnpacked(unpackedBytes);
     rowEnd = Math.min(MAX_JUDGED_ROWS, rowEnd + count);
@@ -93,11 +93,12 @@ export async function openParquet(
     let rowStart = 0;
     for (const group of metadata.row_groups) {
       const count = Number(group.num_rows);
-      checkUnpacked(Math.max(Number(group.total_byte_size), 8 * count * used.length));
+      checkUnpacked(Math.max(Number(group.total_byte_size), Float64Array.BYTES_PER_ELEMENT * count * used.length));
       checkSignal(signal);
       onProgress?.({ stage: 'reading', done: rowStart, total: Number(metadata.num_rows) });
       const columns = new Map<string, ArrayLike<unknown>>();
-      const wanted = { columns: used.map((j) => names[j]), rowStart, rowEnd: (rowStart += count) };
+      const wanted = { columns: used.map((j) => names[j]), rowStart, rowEnd: rowStart + count };
+      rowStart += count;
       await decoding('Parquet', () =>
         parquetRead({
           file,

@@ -15,7 +15,14 @@ import { recordSheet, toCell } from './record-sheet.js';
 
 /** The parser holds several times this. */
 const MAX_BYTES = 2 ** 28;
+/** The parser fills the whole grid, empty cells too. */
 const MAX_CELLS = 20_000_000;
+
+/** A is 1, Z is 26 and AA is 27. */
+function columnNumber(letters: string): number {
+  const beforeA = 'A'.charCodeAt(0) - 1;
+  return [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - beforeA, 0);
+}
 
 /** A few bytes can address a cell a million rows down and 16,000 columns across, and the parser fills that grid. */
 async function checkExtent(entries: ReadonlyMap<string, ZipEntry>): Promise<void> {
@@ -28,10 +35,7 @@ async function checkExtent(entries: ReadonlyMap<string, ZipEntry>): Promise<void
     let columns = 1;
     for (const [, letters, row] of (await entry.read()).toString('latin1').matchAll(/\sr=["']([A-Z]*)(\d+)["']/g)) {
       rows = Math.max(rows, Number(row));
-      columns = Math.max(
-        columns,
-        [...letters].reduce((sum, letter) => 26 * sum + letter.charCodeAt(0) - 64, 0),
-      );
+      columns = Math.max(columns, columnNumber(letters));
     }
     if (rows * columns > MAX_CELLS) {
       throw new FaroutError(
@@ -57,13 +61,9 @@ export async function openXlsx(
   const chosen =
     options.sheet === undefined ? (numeric ?? filled[0]) : sheets.find(({ sheet }) => sheet === options.sheet);
   if (options.sheet !== undefined && !chosen) {
-    throw new FaroutError(
-      'INVALID_OPTION',
-      `There is no sheet ${quoted(options.sheet)}.${didYouMean(
-        options.sheet,
-        sheets.map(({ sheet }) => sheet),
-      )}`,
-    );
+    const names = sheets.map(({ sheet }) => sheet);
+    const suggestion = didYouMean(options.sheet, names);
+    throw new FaroutError('INVALID_OPTION', `There is no sheet ${quoted(options.sheet)}.${suggestion}`);
   }
   if (options.sheet === undefined && filled.length > 1) {
     const others = listSome(filled.filter((other) => other !== chosen).map(({ sheet }) => quoted(sheet)));
