@@ -6,6 +6,17 @@ import { orthonormalRows, sumOf, valuesOf } from '../estimators/common/tensors.j
 export const CORRELATIONS = ['none', 'equal', 'mixing', 'autoregressive', 'moving-average', 'alyz'] as const;
 export type Correlation = (typeof CORRELATIONS)[number];
 
+/** The condition number that Agostinelli and others (2015) use. */
+const DEFAULT_CONDITION = 100;
+/** The condition number is met when it is within this share. */
+const CONDITION_TOLERANCE = 1e-3;
+/** A guard against an iteration that never meets it. */
+const MAX_CONDITION_ROUNDS = 200;
+/** The off-diagonal cells of the mixing matrix in Zhang, Song and Dai (2023). */
+const DEFAULT_MIXING_RHO = 0.75;
+/** A moderate correlation, for the other designs. */
+const DEFAULT_RHO = 0.5;
+
 export interface Population {
   /** The independent normals behind one row. */
   readonly sources: number;
@@ -30,14 +41,38 @@ function rowwise(
   };
 }
 
-/** x = (own · I + common · 11') y */
-function exchangeable(p: number, own: number, common: number): Population {
+/** x = (diagonal · I + common · 11') y */
+function exchangeable(p: number, { diagonal, common }: { diagonal: number; common: number }): Population {
   return {
     ...rowwise(p, p, (row, from) => {
       const shared = common * sumOf(from);
-      for (let j = 0; j < p; j++) row[j] = own * from[j] + shared;
+      for (let j = 0; j < p; j++) row[j] = diagonal * from[j] + shared;
     }),
-    covariance: (i, j) => (i === j ? own * own : 0) + 2 * own * common + p * common * common,
+    covariance: (i, j) => (i === j ? diagonal * diagonal : 0) + 2 * diagonal * common + p * common * common,
+  };
+}
+
+/** x = Gy, where G has 1 on its diagonal and rho elsewhere. */
+function mixing(p: number, rho: number): Population {
+  return exchangeable(p, { diagonal: 1 - rho, common: rho });
+}
+
+/** Every pair of columns has the correlation rho. The sources are mixed by the symmetric root of that matrix. */
+function equicorrelated(p: number, rho: number): Population {
+  const rootAlongOnes = Math.sqrt(1 + (p - 1) * rho);
+  const rootAcrossOnes = Math.sqrt(1 - rho);
+  return exchangeable(p, { diagonal: rootAcrossOnes, common: (rootAlongOnes - rootAcrossOnes) / p });
+}
+
+/** Columns i and j have the correlation rho^|i − j|. */
+function autoregressive(p: number, rho: number): Population {
+  const innovationScale = Math.sqrt(1 - rho * rho);
+  return {
+    ...rowwise(p, p, (row, from) => {
+      row[0] = from[0];
+      for (let j = 1; j < p; j++) row[j] = rho * row[j - 1] + innovationScale * from[j];
+    }),
+    covariance: (i, j) => rho ** Math.abs(i - j),
   };
 }
 
@@ -45,12 +80,12 @@ function exchangeable(p: number, own: number, common: number): Population {
 function movingAverage(p: number, random: Random): Population {
   const drawn = Array.from({ length: Math.floor(Math.sqrt(p)) }, () => random.uniform());
   const weights = drawn.map((weight) => weight / Math.hypot(...drawn));
-  const lags = weights.map((_, lag) => sumOf(weights.slice(lag).map((weight, l) => weight * weights[l])));
+  const autocovariances = weights.map((_, lag) => sumOf(weights.slice(lag).map((weight, l) => weight * weights[l])));
   return {
     ...rowwise(p + weights.length - 1, p, (row, from) => {
       for (let j = 0; j < p; j++) for (let l = 0; l < weights.length; l++) row[j] += weights[l] * from[j + l];
     }),
-    covariance: (i, j) => lags[Math.abs(i - j)] ?? 0,
+    covariance: (i, j) => autocovariances[Math.abs(i - j)] ?? 0,
   };
 }
 
@@ -59,16 +94,12 @@ function movingAverage(p: number, random: Random): Population {
  * unit diagonal moves the condition number, so the top eigenvalue is reset until both hold.
  */
 async function alyz(host: HostOps, p: number, condition: number, random: Random): Promise<Population> {
-  let values: Float64Array = new Float64Array(p).map((_, k) =>
-    k === 0 ? condition : k === p - 1 ? 1 : 1 + (condition - 1) * random.uniform(),
-  );
-  let vectors = await orthonormalRows(
-    host,
-    host.upload(
-      [1, p, p],
-      new Float64Array(p * p).map(() => random.normal()),
-    ),
-  );
+  let values: Float64Array = new Float64Array(p).map((_, k) => {
+    if (k === 0) return condition;
+    return k === p - 1 ? 1 : 1 + (condition - 1) * random.uniform();
+  });
+  const normals = new Float64Array(p * p).map(() => random.normal());
+  let vectors = await orthonormalRows(host, host.upload([1, p, p], normals));
   for (let round = 0; ; round++) {
     const factor = await host.mul(vectors, host.upload([1, p, 1], values.map(Math.sqrt)));
     const root = await host.div(factor, host.sqrt(host.sumSquares(factor, 'rows')));
@@ -76,7 +107,7 @@ async function alyz(host: HostOps, p: number, condition: number, random: Random)
     const solved = await host.eigen(correlation);
     values = await valuesOf(host, solved.values);
     const ceiling = condition * values[p - 1];
-    if (Math.abs(values[0] / ceiling - 1) <= 1e-3 || round === 200) {
+    if (Math.abs(values[0] / ceiling - 1) <= CONDITION_TOLERANCE || round === MAX_CONDITION_ROUNDS) {
       const cells = await valuesOf(host, correlation);
       return {
         sources: p,
@@ -94,19 +125,13 @@ export function drawPopulation(
   host: HostOps,
   kind: Correlation,
   p: number,
-  { rho, condition = 100 }: { rho?: number; condition?: number },
+  { rho, condition = DEFAULT_CONDITION }: { rho?: number; condition?: number },
   random: Random,
 ): Population | Promise<Population> {
-  if (kind === 'none' || (kind === 'alyz' && p === 1)) return exchangeable(p, 1, 0);
+  if (kind === 'none' || (kind === 'alyz' && p === 1)) return exchangeable(p, { diagonal: 1, common: 0 });
   if (kind === 'alyz') return alyz(host, p, condition, random);
   if (kind === 'moving-average') return movingAverage(p, random);
-  const r = rho ?? (kind === 'mixing' ? 0.75 : 0.5);
-  if (kind === 'mixing') return exchangeable(p, 1 - r, r);
-  if (kind === 'equal') return exchangeable(p, Math.sqrt(1 - r), (Math.sqrt(1 + (p - 1) * r) - Math.sqrt(1 - r)) / p);
-  return {
-    ...rowwise(p, p, (row, from) => {
-      for (let j = 0; j < p; j++) row[j] = j === 0 ? from[0] : r * row[j - 1] + Math.sqrt(1 - r * r) * from[j];
-    }),
-    covariance: (i, j) => r ** Math.abs(i - j),
-  };
+  if (kind === 'mixing') return mixing(p, rho ?? DEFAULT_MIXING_RHO);
+  if (kind === 'equal') return equicorrelated(p, rho ?? DEFAULT_RHO);
+  return autoregressive(p, rho ?? DEFAULT_RHO);
 }
