@@ -1,6 +1,6 @@
 import type { FlagTable, Given } from './flags.js';
 
-export interface Command {
+export interface CliCommand {
   /** The operands' names; an optional one is in brackets. */
   readonly operands: readonly string[];
   readonly flags: FlagTable;

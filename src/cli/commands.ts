@@ -1,7 +1,7 @@
-import type { Command } from './command.js';
+import type { CliCommand } from './command.js';
 
 /** Every command. Each is loaded only when it is run, which keeps the start short. */
-export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<{ command: Command }> }>> = {
+export const COMMANDS: Readonly<Record<string, { summary: string; load(): Promise<{ command: CliCommand }> }>> = {
   detect: {
     summary: 'Fit a detector, score every row and flag the outliers',
     load: () => import('./commands/detect.js'),

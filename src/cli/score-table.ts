@@ -19,7 +19,7 @@ export interface FlaggedRow {
   readonly reasons?: readonly Reason[];
 }
 
-export interface Tally {
+export interface RowCounts {
   readonly rows: number;
   readonly flagged: number;
   readonly farOut: number;
@@ -48,7 +48,7 @@ function rowLines(flagged: readonly FlaggedRow[]): { header: string; byRow: stri
   return { header: `${header}  why\n`, byRow };
 }
 
-function flaggedSections(flagged: readonly FlaggedRow[], tally: Tally, farCutoff: number | undefined): string {
+function flaggedSections(flagged: readonly FlaggedRow[], counts: RowCounts, farCutoff: number | undefined): string {
   if (flagged.length === 0) return '';
   const { header, byRow } = rowLines(flagged);
   const farCount = flagged.filter(({ score }) => score > (farCutoff ?? Infinity)).length;
@@ -57,10 +57,10 @@ function flaggedSections(flagged: readonly FlaggedRow[], tally: Tally, farCutoff
   const sections =
     farCutoff === undefined
       ? section('', byRow)
-      : section(`Far out: ${plural(tally.farOut, 'row')}\n`, byRow.slice(0, farCount)) +
-        section(`Borderline: ${plural(tally.flagged - tally.farOut, 'row')}\n`, byRow.slice(farCount));
-  const more = `These are the ${flagged.length} highest of ${tally.flagged}. --format csv lists every row.\n`;
-  return sections + (tally.flagged > flagged.length ? more : '');
+      : section(`Far out: ${plural(counts.farOut, 'row')}\n`, byRow.slice(0, farCount)) +
+        section(`Borderline: ${plural(counts.flagged - counts.farOut, 'row')}\n`, byRow.slice(farCount));
+  const more = `These are the ${flagged.length} highest of ${counts.flagged}. --format csv lists every row.\n`;
+  return sections + (counts.flagged > flagged.length ? more : '');
 }
 
 function cellSection(cells: Findings['cells'] = []): string {
@@ -98,12 +98,12 @@ function profileSection(profile: readonly ColumnProfile[] = []): string {
 export function scoreTable(
   result: Scores & Findings & { profile?: readonly ColumnProfile[] },
   flagged: readonly FlaggedRow[],
-  tally: Tally,
+  counts: RowCounts,
   metrics?: string,
 ): string {
   const { method, backend, columns, cutoff, farCutoff } = result;
-  const size = `${plural(tally.rows, 'row')} of ${plural(columns.length, 'column')}`;
-  const summary = `${plural(tally.flagged, 'outlier')} in ${size} (${method} on ${backend}, cutoff ${shortNumber(cutoff)})`;
+  const size = `${plural(counts.rows, 'row')} of ${plural(columns.length, 'column')}`;
+  const summary = `${plural(counts.flagged, 'outlier')} in ${size} (${method} on ${backend}, cutoff ${shortNumber(cutoff)})`;
   const head = [...wrapped(summary, WIDTH, '  '), ...(metrics ? [metrics] : [])].join('\n');
-  return `${head}\n${flaggedSections(flagged, tally, farCutoff)}${cellSection(result.cells)}${profileSection(result.profile)}`;
+  return `${head}\n${flaggedSections(flagged, counts, farCutoff)}${cellSection(result.cells)}${profileSection(result.profile)}`;
 }

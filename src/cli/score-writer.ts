@@ -28,7 +28,7 @@ export class ScoreWriter {
   private readonly output: Output;
   /** Whether every flagged row gets all its reasons. Otherwise a table gives the first, and a file none. */
   private readonly explains: boolean;
-  private readonly tally: { rows: number; flagged: number; farOut: number } = { rows: 0, flagged: 0, farOut: 0 };
+  private readonly counts: { rows: number; flagged: number; farOut: number } = { rows: 0, flagged: 0, farOut: 0 };
   /** All flagged rows for JSON, the highest for a table, none for CSV. */
   private flagged: FlaggedRow[] = [];
   /** Held only where labels or JSON need them at the end. */
@@ -57,9 +57,9 @@ export class ScoreWriter {
       else await this.writeJson(result, table, reasons);
     }
     if (pValues && format === 'json') this.held.pValues.push(pValues);
-    this.tally.rows += scores.length;
-    this.tally.flagged += outliers.length;
-    this.tally.farOut += farOut.length;
+    this.counts.rows += scores.length;
+    this.counts.flagged += outliers.length;
+    this.counts.farOut += farOut.length;
   }
 
   async finish(result: Result): Promise<void> {
@@ -68,13 +68,13 @@ export class ScoreWriter {
     const { format } = this.output;
     if (format === 'json') await this.finishJson(result, metrics);
     else if (format === 'table')
-      await this.output.write(scoreTable(result, this.flagged, this.tally, metrics && metricsInWords(metrics)));
+      await this.output.write(scoreTable(result, this.flagged, this.counts, metrics && metricsInWords(metrics)));
     else if (metrics) tell('note', metricsInWords(metrics));
     this.output.finish();
   }
 
   private flaggedRow({ scores }: Scores, { ids }: Table, row: number, reasons?: readonly Reason[]): FlaggedRow {
-    return { row: this.tally.rows + row + 1, id: ids?.[row], score: scores[row], reasons };
+    return { row: this.counts.rows + row + 1, id: ids?.[row], score: scores[row], reasons };
   }
 
   /** Only the rows that enter the table are explained. */
@@ -109,11 +109,11 @@ export class ScoreWriter {
 
     for (let start = 0; start < scores.length; start += ROWS_PER_WRITE) {
       const numbers = numbersText(scores.subarray(start, start + ROWS_PER_WRITE)).split(',');
-      let text = this.tally.rows + start === 0 ? `${names.filter(Boolean).join()}\n` : '';
+      let text = this.counts.rows + start === 0 ? `${names.filter(Boolean).join()}\n` : '';
       for (let k = 0; k < numbers.length; k++) {
         const i = start + k;
         const isFlagged = scores[i] > cutoff;
-        text += `${this.tally.rows + i + 1},`;
+        text += `${this.counts.rows + i + 1},`;
         if (ids) text += `${csvCell(ids[i])},`;
         text += numbers[k] === 'null' ? ',' : numbers[k] + (isFlagged ? ',1' : ',0');
         if (pValues) text += `,${csvCell(pValues[i])}`;
@@ -129,7 +129,7 @@ export class ScoreWriter {
     const { scores, outliers } = result;
     outliers.forEach((row, k) => this.flagged.push(this.flaggedRow(result, table, row, reasons?.[k])));
     for (let start = 0; start < scores.length; start += ROWS_PER_WRITE) {
-      const opening = this.tally.rows + start === 0 ? '{"scores":[' : ',';
+      const opening = this.counts.rows + start === 0 ? '{"scores":[' : ',';
       await this.output.write(opening + numbersText(scores.subarray(start, start + ROWS_PER_WRITE)));
     }
   }

@@ -2,7 +2,7 @@ import { checkValue, oneOf } from '../core/parameters.js';
 import { plural } from '../core/text.js';
 import { alignedTable, jsonText } from '../io/write-text.js';
 import { summaryTable } from '../sweep/summary.js';
-import type { Metric, SweepResult } from '../sweep/types.js';
+import type { SweepMetric, SweepResult } from '../sweep/types.js';
 import type { FlagTable, Given } from './flags.js';
 import { clearProgress, tell, warnAll } from './terminal.js';
 
@@ -10,7 +10,7 @@ export const SUMMARY_FLAGS: FlagTable = {
   format: { value: 'FORMAT', short: 'f', description: 'Of the summary: table (default) or json' },
 };
 
-const SHOWN: readonly Metric[] = ['rocAuc', 'averagePrecision', 'f1', 'logCondition', 'kl', 'seconds'];
+const SHOWN: readonly SweepMetric[] = ['rocAuc', 'averagePrecision', 'f1', 'logCondition', 'kl', 'seconds'];
 
 /** Checks the flags now, and returns what prints the result. */
 export function summaryPrinter(given: Given): (result: SweepResult, folder?: string) => void {

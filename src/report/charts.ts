@@ -26,7 +26,7 @@ export function draw(label: string, options: Plot.PlotOptions): Markup {
 export const plainTick = (tick: number): string =>
   Math.abs(tick) < 1e6 ? String(Number(tick.toPrecision(6))) : tick.toExponential(0);
 
-export interface Axis {
+export interface ChartAxis {
   readonly label: string;
   readonly values: ArrayLike<number>;
   readonly rule?: number;
@@ -37,7 +37,7 @@ const GRID = 90;
 const MAX_LABELS = 8;
 
 /** An axis turns logarithmic when a few values would squeeze the others into a line. */
-function scaleOf({ values, label, rule }: Axis): { options: Plot.ScaleOptions; cell(value: number): number } {
+function scaleOf({ values, label, rule }: ChartAxis): { options: Plot.ScaleOptions; cell(value: number): number } {
   const step = Math.ceil(values.length / 2000);
   const sizes = Float64Array.from(
     { length: Math.ceil(values.length / step) },
@@ -65,13 +65,19 @@ function scaleOf({ values, label, rule }: Axis): { options: Plot.ScaleOptions; c
   };
 }
 
-export interface Flags {
+export interface FlaggedRows {
   /** The flagged rows, highest score first. */
   readonly rows: readonly number[];
   nameOf(row: number): string;
 }
 
-export function scatterChart(label: string, x: Axis, y: Axis, flags: Flags, size: Plot.PlotOptions = {}): Markup {
+export function scatterChart(
+  label: string,
+  x: ChartAxis,
+  y: ChartAxis,
+  flags: FlaggedRows,
+  size: Plot.PlotOptions = {},
+): Markup {
   const across = scaleOf(x);
   const up = scaleOf(y);
   function thinned(rows: Iterable<number>, coarseness: number = 1): number[] {
@@ -145,7 +151,7 @@ export function cellChart(
   cells: readonly { row: number; column: string; residual: number }[],
   rows: readonly number[],
   columns: readonly string[],
-  { nameOf }: Flags,
+  { nameOf }: FlaggedRows,
 ): Markup {
   const short = (text: string): string => printable(text).slice(0, 22);
   const grid = rows.flatMap((row) => columns.map((column) => ({ row, column })));

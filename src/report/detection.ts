@@ -6,7 +6,7 @@ import { columnOf, range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { shortNumber } from '../io/write-text.js';
 import type { ColumnProfile } from '../profile/types.js';
-import { cellChart, curvesChart, type Flags, scatterChart } from './charts.js';
+import { cellChart, curvesChart, type FlaggedRows, scatterChart } from './charts.js';
 import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
 import { explainRows, inWords, NO_REASON } from './reasons.js';
 import { subspaceMap } from './subspace.js';
@@ -77,7 +77,7 @@ function profileTable({ profile }: Detection): Content {
   ];
 }
 
-async function overviews(model: ModelData, data: Table, flags: Flags, unflagged: Int32Array): Promise<Content> {
+async function overviews(model: ModelData, data: Table, flags: FlaggedRows, unflagged: Int32Array): Promise<Content> {
   if (!model.bulk || unflagged.length < 2) return undefined;
   const { robust, classical, scores } = await viewsOf(model, model.bulk, data, unflagged);
   const second = scores[1] ? { label: 'axis 2', values: scores[1] } : { label: 'row', values: range(1, data.rows + 1) };
@@ -106,7 +106,7 @@ async function overviews(model: ModelData, data: Table, flags: Flags, unflagged:
   ];
 }
 
-function placeMap({ coordinates }: Table, flags: Flags): Content {
+function placeMap({ coordinates }: Table, flags: FlaggedRows): Content {
   if (!coordinates) return undefined;
   const [x, y] = [0, 1].map((j) => ({
     label: `coordinate ${j + 1}`,
@@ -119,7 +119,7 @@ function placeMap({ coordinates }: Table, flags: Flags): Content {
   );
 }
 
-function cellMap({ cells = [], columns }: Detection, flags: Flags): Content {
+function cellMap({ cells = [], columns }: Detection, flags: FlaggedRows): Content {
   const rows = flags.rows.slice(0, MAX_MAPPED);
   const shown = cells.filter(({ row }) => rows.includes(row));
   const used = columns.filter((name) => columns.length <= MAX_MAPPED || shown.some(({ column }) => column === name));

@@ -4,7 +4,7 @@ import type { Pca } from '../api/functions/pca.js';
 import { range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
-import { type Flags, scatterChart } from './charts.js';
+import { type FlaggedRows, scatterChart } from './charts.js';
 import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
 import { measureRows } from './views.js';
 
@@ -12,7 +12,7 @@ type Distances = Pick<Pca, 'scoreDistances' | 'orthogonalDistances' | 'scoreCuto
 
 function outlierMap(
   { scoreDistances, orthogonalDistances, scoreCutoff, orthogonalCutoff }: Distances,
-  flags: Flags,
+  flags: FlaggedRows,
 ): Content {
   const rule = orthogonalCutoff > 0 && orthogonalCutoff < Infinity ? orthogonalCutoff : undefined;
   const axes = [
@@ -24,7 +24,7 @@ function outlierMap(
   return figure('Outlier map', caption, scatterChart('Outlier map', ...axes, flags, { width: 1020, height: 380 }));
 }
 
-export async function subspaceMap(model: ModelData, data: Table, flags: Flags): Promise<Content> {
+export async function subspaceMap(model: ModelData, data: Table, flags: FlaggedRows): Promise<Content> {
   const state = model.state as Subspace;
   const [scoreDistances, orthogonalDistances] = await Promise.all(
     (['within', 'off'] as const).map((part) =>

@@ -13,7 +13,7 @@ import { averagePrecision, flagMetrics, rocAuc } from '../core/metrics.js';
 import { fileHash } from '../io/bytes.js';
 import { invalidFile } from '../io/failures.js';
 import { readTable } from '../io/read-table.js';
-import { currentRevision, type Outcome, type Run } from './plan.js';
+import { currentRevision, type RunOutcome, type Run } from './plan.js';
 
 let cached: { key: string; table: Table } | undefined;
 const backends = new Map<string, Backend>();
@@ -29,7 +29,7 @@ async function dataOf({ source, seed }: Run): Promise<Table | Simulation> {
   return table;
 }
 
-async function measure(run: Run, table: Table | Simulation, backend: Backend): Promise<Outcome['metrics']> {
+async function measure(run: Run, table: Table | Simulation, backend: Backend): Promise<RunOutcome['metrics']> {
   const options = {
     ...run.parameters,
     method: run.method,
@@ -53,7 +53,7 @@ async function measure(run: Run, table: Table | Simulation, backend: Backend): P
   return { ...cost, flagged: outliers.length, ...flags, ...ranking };
 }
 
-export async function execute(run: Run, threads: number): Promise<Outcome> {
+export async function execute(run: Run, threads: number): Promise<RunOutcome> {
   const revision = currentRevision(run);
   try {
     const table = await dataOf(run);

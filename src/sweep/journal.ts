@@ -18,19 +18,19 @@ import { FaroutError } from '../core/errors.js';
 import { Bytes, fileChunks } from '../io/bytes.js';
 import { invalidFile, readFailure, writing } from '../io/failures.js';
 import { writeWhole } from '../io/write-file.js';
-import type { Outcome, Plan } from './plan.js';
+import type { RunOutcome, Plan } from './plan.js';
 
 const FORMAT = 'farout-sweep';
 /** Version 2 added revisions, which a reader of version 1 would average. Nothing else differs. */
 const VERSION = 2;
 const READABLE_VERSIONS = [1, VERSION];
 
-export interface Entry extends Outcome {
+export interface JournalEntry extends RunOutcome {
   readonly key: string;
 }
 
 /** Where a run's record is, and what must be known of it without reading it. */
-interface Place {
+interface RecordLocation {
   readonly path: string;
   readonly start: number;
   readonly length: number;
@@ -38,7 +38,7 @@ interface Place {
   readonly revision?: number;
 }
 
-function placeOf({ status, revision }: Entry, path: string, start: number, length: number): Place {
+function placeOf({ status, revision }: JournalEntry, path: string, start: number, length: number): RecordLocation {
   return { path, start, length, ok: status === 'ok', revision };
 }
 
@@ -86,7 +86,7 @@ export function checkFolder(folder: string): void {
 /** Knows where each run's record is, and holds none in memory. */
 export class Journal {
   private readonly folder: string;
-  private readonly places: Map<string, Place> = new Map();
+  private readonly places: Map<string, RecordLocation> = new Map();
   private readonly readers: Map<string, number> = new Map();
   private own?: { path: string; file: number; size: number };
 
@@ -125,7 +125,7 @@ export class Journal {
     return this.places.get(key)?.revision;
   }
 
-  get(key: string): Entry | undefined {
+  get(key: string): JournalEntry | undefined {
     const place = this.places.get(key);
     if (!place) return undefined;
     if (!this.readers.has(place.path)) {
@@ -137,7 +137,7 @@ export class Journal {
     return JSON.parse(line.toString());
   }
 
-  append(entry: Entry): void {
+  append(entry: JournalEntry): void {
     const line = Buffer.from(`${JSON.stringify({ version: VERSION, ...entry })}\n`);
     writing(join(this.folder, 'runs'), () => {
       const path = this.own?.path ?? join(this.folder, 'runs', `${Date.now()}-${randomBytes(4).toString('hex')}.jsonl`);

@@ -6,7 +6,7 @@ import type { Journal } from './journal.js';
 import { currentRevision, type Plan, type PlannedRun, runsOf } from './plan.js';
 
 /** Runs of one method, with its parameters, by one revision. */
-interface Group {
+interface RevisionRuns {
   readonly example: PlannedRun;
   readonly revision: number;
   count: number;
@@ -19,7 +19,7 @@ export function methodLabel(run: PlannedRun, revision: number): string {
   return `${run.methodName} (${revision < current ? 'older' : 'newer'} revision ${revision})`;
 }
 
-function warningOf({ example, revision, count }: Group): string {
+function warningOf({ example, revision, count }: RevisionRuns): string {
   const current = currentRevision(example);
   const isOlder = revision < current;
   const isDefault = example.task === 'detect' && example.method === DEFAULT_DETECTOR;
@@ -34,7 +34,7 @@ function warningOf({ example, revision, count }: Group): string {
 }
 
 export function revisionWarnings(plan: Plan, journal: Journal): string[] {
-  const groups = new Map<string, Group>();
+  const groups = new Map<string, RevisionRuns>();
   for (const run of runsOf(plan)) {
     if (journal.isOk(run.key) === undefined) continue;
     const revision = journal.statedRevision(run.key) ?? FIRST_REVISION;

@@ -4,9 +4,9 @@ import type { Design } from '../api/functions/simulate.js';
 import type { BackendName, MissingPolicy } from '../api/types.js';
 import { revisionOf } from '../detectors/revisions.js';
 import type { ReadOptions } from '../io/options.js';
-import type { Metric, Task } from './types.js';
+import type { SweepMetric, SweepTask } from './types.js';
 
-export type Source =
+export type DataSource =
   | { readonly design: Design }
   | {
       readonly path: string;
@@ -17,12 +17,12 @@ export type Source =
 
 export interface Setting {
   readonly method: string;
-  readonly task: Task;
+  readonly task: SweepTask;
   readonly parameters: Readonly<Record<string, unknown>>;
 }
 
 export interface Plan {
-  readonly data: readonly { readonly name: string; readonly source: Source }[];
+  readonly data: readonly { readonly name: string; readonly source: DataSource }[];
   readonly methods: readonly ({ readonly name: string } & Setting)[];
   readonly backends: readonly BackendName[];
   readonly seeds: readonly number[];
@@ -33,14 +33,14 @@ export interface Plan {
 /** All that a worker needs. */
 export interface Run extends Setting, Pick<Plan, 'timeout' | 'missing'> {
   readonly key: string;
-  readonly source: Source;
+  readonly source: DataSource;
   readonly backend: BackendName;
   readonly seed: number;
 }
 
-export interface Outcome {
+export interface RunOutcome {
   readonly status: 'ok' | 'failed' | 'timeout';
-  readonly metrics: Partial<Record<Metric, number>>;
+  readonly metrics: Partial<Record<SweepMetric, number>>;
   readonly error?: string;
   readonly device?: string;
   readonly software?: boolean;

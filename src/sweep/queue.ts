@@ -7,7 +7,7 @@ import type { Redis } from 'ioredis';
 import manifest from '../../package.json' with { type: 'json' };
 import { FaroutError } from '../core/errors.js';
 import { checkSignal } from '../io/failures.js';
-import { currentRevision, type Outcome, type Run } from './plan.js';
+import { currentRevision, type RunOutcome, type Run } from './plan.js';
 import { Runner } from './runner.js';
 
 /** Workers of another version could give other numbers, so each version has its own queue. */
@@ -45,12 +45,12 @@ async function connect(address: string): Promise<{ bull: typeof Bull; connection
 export async function runOnQueue(
   address: string,
   runs: Iterator<Run>,
-  record: (run: Run, outcome: Outcome) => void,
+  record: (run: Run, outcome: RunOutcome) => void,
   tick: () => void,
   signal?: AbortSignal,
 ): Promise<void> {
   const { bull, connection } = await connect(address);
-  const queue = new bull.Queue<Run, Outcome>(QUEUE, { connection: connection as never }).on('error', () => {});
+  const queue = new bull.Queue<Run, RunOutcome>(QUEUE, { connection: connection as never }).on('error', () => {});
   const waiting = new Map<string, Run>();
   // A job's id is its run's key, so sending one twice queues it once.
   const send = (list: Run[]): Promise<unknown> =>
@@ -67,7 +67,7 @@ export async function runOnQueue(
     const job = run && (await queue.getJob(id));
     if (!run || !job?.finishedOn) return;
     // A worker's outcome states the worker's revision. A job that no worker answered has no figures of any revision.
-    const unanswered: Outcome = {
+    const unanswered: RunOutcome = {
       status: 'failed',
       metrics: {},
       revision: currentRevision(run),
@@ -119,7 +119,7 @@ export interface WorkerOptions {
   readonly data?: string;
   /** Stops after this many seconds without a run. */
   readonly idle?: number;
-  onRun(run: Run, outcome: Outcome): void;
+  onRun(run: Run, outcome: RunOutcome): void;
 }
 
 function localised(run: Run, folder: string | undefined): Run {
@@ -136,7 +136,7 @@ export async function serveQueue(
   const { bull, connection } = await connect(address);
   const free = Array.from({ length: workers }, () => new Runner(1));
   let lastBusy = Date.now();
-  async function handle({ data: run }: Bull.Job<Run>): Promise<Outcome> {
+  async function handle({ data: run }: Bull.Job<Run>): Promise<RunOutcome> {
     const runner = free.pop() ?? new Runner(1);
     try {
       const outcome = await runner.run(localised(run, data));

@@ -2,7 +2,7 @@
 import { type ChildProcess, fork } from 'node:child_process';
 import { FaroutError } from '../core/errors.js';
 import { programPath } from '../io/programs.js';
-import { currentRevision, type Outcome, type Run } from './plan.js';
+import { currentRevision, type RunOutcome, type Run } from './plan.js';
 
 /** A process killed from outside says nothing about its run, so the run gets another try. */
 const TRIES = 3;
@@ -16,7 +16,7 @@ export class Runner {
     this.threads = threads;
   }
 
-  async run(run: Run): Promise<Outcome> {
+  async run(run: Run): Promise<RunOutcome> {
     const revision = currentRevision(run);
     for (let attempt = 1; ; attempt++) {
       const child = this.child?.connected ? this.child : await this.start();
@@ -63,11 +63,11 @@ export class Runner {
   }
 
   /** The process's next message, or why none came. */
-  private reply(child: ChildProcess, seconds: number): Promise<Outcome | string> {
+  private reply(child: ChildProcess, seconds: number): Promise<RunOutcome | string> {
     return new Promise((resolve) => {
       const timer = setTimeout(settle, 1000 * seconds, 'timeout');
       const ended = (code: unknown, signal?: string): void => settle(signal ?? String(code));
-      function settle(value: Outcome | string): void {
+      function settle(value: RunOutcome | string): void {
         clearTimeout(timer);
         child.off('message', settle).off('exit', ended).off('error', ended);
         resolve(value);
@@ -82,7 +82,7 @@ export async function runLocally(
   runs: Iterator<Run>,
   workers: number,
   threads: number,
-  record: (run: Run, outcome: Outcome) => void,
+  record: (run: Run, outcome: RunOutcome) => void,
   signal?: AbortSignal,
 ): Promise<void> {
   const runners = Array.from({ length: workers }, () => new Runner(threads));

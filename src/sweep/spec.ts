@@ -26,12 +26,12 @@ import { fileHash } from '../io/bytes.js';
 import { invalidFile, quoted, readFailure } from '../io/failures.js';
 import type { ReadOptions } from '../io/options.js';
 import { readBlocks } from '../io/read-table.js';
-import { canonical, countRuns, type Plan, type Source } from './plan.js';
-import type { SweepSpec, Task } from './types.js';
+import { canonical, countRuns, type Plan, type DataSource } from './plan.js';
+import type { SweepSpec, SweepTask } from './types.js';
 
 const MAX_RUNS = 1_000_000;
 const MAX_SPEC_BYTES = 1 << 22;
-type Fields = Record<string, unknown>;
+type SpecFields = Record<string, unknown>;
 
 const ENTRY: Domain = {
   accepts: '',
@@ -54,7 +54,7 @@ function checkCount(count: number): void {
 }
 
 /** Every combination of the fields that are lists. */
-function crossed(grid: Fields): Fields[] {
+function crossed(grid: SpecFields): SpecFields[] {
   const axes = Object.entries(grid).map(([name, value]): [string, unknown[]] => [
     name,
     Array.isArray(value) ? value : [value],
@@ -62,14 +62,14 @@ function crossed(grid: Fields): Fields[] {
   const empty = axes.find(([, values]) => values.length === 0);
   if (empty) throw refuse(`"${empty[0]}" is an empty list.`);
   checkCount(axes.reduce((count, [, values]) => count * values.length, 1));
-  return axes.reduce<Fields[]>(
+  return axes.reduce<SpecFields[]>(
     (points, [name, values]) => points.flatMap((point) => values.map((value) => ({ ...point, [name]: value }))),
     [{}],
   );
 }
 
 /** A given name is followed by the fields that vary; otherwise all fields are spelled out. */
-function nameOf(given: unknown, start: string, point: Fields, grid: Fields): string {
+function nameOf(given: unknown, start: string, point: SpecFields, grid: SpecFields): string {
   if (given !== undefined) checkValue('name', given, TEXT);
   const shown = Object.entries(point).filter(([field]) => given === undefined || Array.isArray(grid[field]));
   return [
@@ -80,7 +80,7 @@ function nameOf(given: unknown, start: string, point: Fields, grid: Fields): str
     .trim();
 }
 
-async function filesOf({ path: pattern, ...read }: Fields, folder: string): Promise<Plan['data']> {
+async function filesOf({ path: pattern, ...read }: SpecFields, folder: string): Promise<Plan['data']> {
   checkValue('path', pattern, TEXT);
   const literal = resolve(folder, pattern as string);
   const paths = statSync(literal, { throwIfNoEntry: false })?.isFile()
@@ -93,7 +93,7 @@ async function filesOf({ path: pattern, ...read }: Fields, folder: string): Prom
     const blocks = readBlocks(path, read)[Symbol.asyncIterator]();
     await blocks.next().catch((error) => (error.code === 'INVALID_OPTION' ? Promise.reject(error) : undefined));
     await blocks.return?.();
-    const source: Source = {
+    const source: DataSource = {
       path,
       relativePath: relative(folder, path),
       sha256: await fileHash(path),
@@ -104,7 +104,7 @@ async function filesOf({ path: pattern, ...read }: Fields, folder: string): Prom
   return files;
 }
 
-function designsOf({ name, ...grid }: Fields): Plan['data'] {
+function designsOf({ name, ...grid }: SpecFields): Plan['data'] {
   if ('seed' in grid) throw refuse('A design takes its seed from "seeds".');
   return crossed(grid).map((point) => {
     checkDesign(point as unknown as Design);
@@ -116,14 +116,14 @@ function designsOf({ name, ...grid }: Fields): Plan['data'] {
   });
 }
 
-function settingsOf({ name, task: given, ...grid }: Fields): Plan['methods'] {
+function settingsOf({ name, task: given, ...grid }: SpecFields): Plan['methods'] {
   if (given !== undefined) checkValue('task', given, oneOf(['detect', 'estimate']));
   const shared = Object.keys(DATA_OPTIONS).find((option) => option in grid);
   if (shared) throw refuse(`"${shared}" is set for the whole sweep, not for a method.`);
   return crossed(grid).map((point) => {
-    const { method, ...parameters } = point as Fields & { method: string };
+    const { method, ...parameters } = point as SpecFields & { method: string };
     checkValue('method', method, TEXT);
-    const task = (given ?? (method in ESTIMATORS && !(method in DETECTORS) ? 'estimate' : 'detect')) as Task;
+    const task = (given ?? (method in ESTIMATORS && !(method in DETECTORS) ? 'estimate' : 'detect')) as SweepTask;
     (task === 'detect' ? checkDetectOptions : checkEstimateOptions)(point);
     const start = given === 'estimate' ? `${method} estimate` : method;
     return { name: nameOf(name, start, name === undefined ? parameters : point, grid), method, task, parameters };
@@ -135,13 +135,13 @@ async function expand<Item extends { name: string }>(
   list: readonly unknown[],
   field: string,
   key: string,
-  items: (entry: Fields) => Promise<readonly Item[]> | readonly Item[],
+  items: (entry: SpecFields) => Promise<readonly Item[]> | readonly Item[],
 ): Promise<Item[]> {
   const distinct = new Map<string, Item>();
   const uses = new Map<string, number>();
   for (const [i, entry] of list.entries()) {
     try {
-      for (const item of await items(typeof entry === 'string' ? { [key]: entry } : (entry as Fields))) {
+      for (const item of await items(typeof entry === 'string' ? { [key]: entry } : (entry as SpecFields))) {
         const identity = canonical(item);
         if (distinct.has(identity)) continue;
         const use = (uses.get(item.name) ?? 0) + 1;

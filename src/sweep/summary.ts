@@ -1,12 +1,12 @@
 /** Means, standard errors and mean ranks, gathered a run at a time. */
 import { methodLabel } from './other-revisions.js';
-import type { Outcome, PlannedRun } from './plan.js';
-import { type Metric, METRICS, type Statistic, type SummaryRow } from './types.js';
+import type { RunOutcome, PlannedRun } from './plan.js';
+import { type SweepMetric, METRICS, type Statistic, type SummaryRow } from './types.js';
 
 type Identity = Pick<SummaryRow, 'data' | 'method' | 'revision' | 'label' | 'backend'>;
 
 /** Welford's running mean and sum of squares, for each metric. */
-class Tally {
+class RunningMeans {
   runs: number = 0;
   failures: number = 0;
   software: boolean = false;
@@ -17,7 +17,7 @@ class Tally {
     this.identity = identity;
   }
 
-  add(name: Metric | 'rank', value: number | undefined): void {
+  add(name: SweepMetric | 'rank', value: number | undefined): void {
     if (value === undefined) return;
     const sum = this.sums.get(name) ?? { count: 0, mean: 0, squares: 0 };
     const step = value - sum.mean;
@@ -43,19 +43,19 @@ class Tally {
   }
 }
 
-function tallyOf(tallies: Map<string, Tally>, identity: Identity): Tally {
+function tallyOf(tallies: Map<string, RunningMeans>, identity: Identity): RunningMeans {
   const key = JSON.stringify(identity);
-  if (!tallies.has(key)) tallies.set(key, new Tally(identity));
-  return tallies.get(key) as Tally;
+  if (!tallies.has(key)) tallies.set(key, new RunningMeans(identity));
+  return tallies.get(key) as RunningMeans;
 }
 
 export class Summariser {
-  private readonly cells: Map<string, Tally> = new Map();
+  private readonly cells: Map<string, RunningMeans> = new Map();
   /** The methods that are ranked together: on one data set and backend, with one task. */
-  private readonly contests: Map<string, Set<Tally>> = new Map();
+  private readonly contests: Map<string, Set<RunningMeans>> = new Map();
 
   /** Each revision of a method counts as a method of its own. */
-  add(run: PlannedRun, { status, metrics, software }: Outcome, revision: number): void {
+  add(run: PlannedRun, { status, metrics, software }: RunOutcome, revision: number): void {
     const { dataName: data, methodName: method, backend, task } = run;
     const cell = tallyOf(this.cells, { data, method, revision, label: methodLabel(run, revision), backend });
     const contest = JSON.stringify([data, backend, task]);
@@ -78,7 +78,7 @@ export class Summariser {
       [...contest].forEach((cell, i) => cell.add('rank', rankOf(losses[i])));
     }
     const byData = [...this.cells.values()].map((cell) => cell.row());
-    const totals = new Map<string, Tally>();
+    const totals = new Map<string, RunningMeans>();
     for (const { method, revision, label, backend, metrics, ...row } of byData) {
       const total = tallyOf(totals, { method, revision, label, backend });
       total.runs += row.runs;
@@ -108,7 +108,7 @@ export const backendLabel = ({ backend, software }: SummaryRow): string =>
 /** The rows as text cells under a header, with only the columns that hold something. */
 export function summaryTable(
   rows: readonly SummaryRow[],
-  shown: readonly Metric[] = METRICS,
+  shown: readonly SweepMetric[] = METRICS,
 ): { header: string[]; cells: string[][] } {
   const columns: [string, (row: SummaryRow) => string | undefined][] = [
     ['data', (row) => row.data],

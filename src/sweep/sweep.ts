@@ -16,7 +16,7 @@ import {
 import { checkSignal } from '../io/failures.js';
 import { checkFolder, Journal, readPlan, writePlan } from './journal.js';
 import { revisionWarnings } from './other-revisions.js';
-import { countRuns, type Outcome, type Plan, type Run, runsOf } from './plan.js';
+import { countRuns, type RunOutcome, type Plan, type Run, runsOf } from './plan.js';
 import { writeResults } from './results.js';
 import { runLocally } from './runner.js';
 import { planOf } from './spec.js';
@@ -64,7 +64,7 @@ async function runAll(
   }
   function record(
     { key, method, task, parameters, backend, seed, ...run }: Run & { dataName?: string },
-    outcome: Outcome,
+    outcome: RunOutcome,
   ): void {
     journal.append({ key, ...{ data: run.dataName, method, task, parameters, backend, seed }, ...outcome });
     done++;

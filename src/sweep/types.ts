@@ -4,7 +4,7 @@ import type { BackendName, MissingPolicy, Progress } from '../api/types.js';
 import type { ReadOptions } from '../io/options.js';
 
 /** Any field may be a list of values, and lists are crossed. */
-type Grid<Fields> = { readonly [Name in keyof Fields]: Fields[Name] | readonly Fields[Name][] };
+type Grid<Options> = { readonly [Name in keyof Options]: Options[Name] | readonly Options[Name][] };
 
 export interface SweepSpec {
   /** File globs, files with their options, or simulation designs. */
@@ -19,7 +19,7 @@ export interface SweepSpec {
     | {
         readonly method: string | readonly string[];
         readonly name?: string;
-        readonly task?: Task;
+        readonly task?: SweepTask;
         readonly [parameter: string]: unknown;
       }
   )[];
@@ -33,7 +33,7 @@ export interface SweepSpec {
   readonly missing?: MissingPolicy;
 }
 
-export type Task = 'detect' | 'estimate';
+export type SweepTask = 'detect' | 'estimate';
 
 export interface SweepOptions {
   /** The folder for the results. A sweep resumes from what is there. */
@@ -67,7 +67,7 @@ export const METRICS = [
   'seconds',
   'memoryBytes',
 ] as const;
-export type Metric = (typeof METRICS)[number];
+export type SweepMetric = (typeof METRICS)[number];
 
 export interface Statistic {
   readonly mean: number;
@@ -91,7 +91,7 @@ export interface SummaryRow {
   readonly failures: number;
   /** 1 is best: by ROC AUC, or for estimates by KL divergence. */
   readonly meanRank?: number;
-  readonly metrics: Partial<Record<Metric, Statistic>>;
+  readonly metrics: Partial<Record<SweepMetric, Statistic>>;
 }
 
 export interface SweepResult {

@@ -2,7 +2,7 @@ import { createBackend } from '../../api/backend.js';
 import { GPU_FROM_CELLS, GPU_NAMES } from '../../devices/choice.js';
 import { FaroutError } from '../../core/errors.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { openOutput, OUTPUT_FLAGS } from '../output.js';
 
 export interface BackendStatus {
@@ -29,7 +29,7 @@ export async function surveyBackends(): Promise<BackendStatus[]> {
   return statuses;
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: [],
   flags: OUTPUT_FLAGS,
   async run(given) {

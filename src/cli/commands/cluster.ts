@@ -2,14 +2,14 @@ import { cluster } from '../../api/functions/cluster.js';
 import { listSome, plural } from '../../core/text.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { openOutput, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { warnAll } from '../terminal.js';
 
 const SHOWN = 30;
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['FILE'],
   flags: {
     param: { ...METHOD_FLAGS.param, description: 'passes=N looks for gaps within each cluster again' },

@@ -4,7 +4,7 @@ import { GPU_NAMES } from '../../devices/choice.js';
 import { checkValue, oneOf } from '../../core/parameters.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import type { Given } from '../flags.js';
 import { type Format, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
@@ -68,7 +68,7 @@ function toTable(runs: readonly BackendRun[]): string {
   return [alignedTable(header, rows), ...runs.map(describe)].join('\n');
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['FILE'],
   flags: {
     backends: { value: 'LIST', description: 'Such as cpu,webgpu (default: the CPU and every hardware GPU)' },

@@ -6,7 +6,7 @@ import { DEFAULT_SEED } from '../../core/random.js';
 import { DETECTORS } from '../../detectors/table.js';
 import { readSample } from '../../io/read-sample.js';
 import { readBlocks } from '../../io/read-table.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import type { Given } from '../flags.js';
 import { beginFlagged, canReread, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { runFacts } from '../run-facts.js';
@@ -32,7 +32,7 @@ async function* blocksLike(sample: Table, path: string, given: Given): AsyncGene
     yield sample.ids ? block : { ...block, ids: undefined };
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['FILE'],
   flags: {
     ...METHOD_FLAGS,

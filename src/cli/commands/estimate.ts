@@ -3,7 +3,7 @@ import type { Estimate } from '../../api/types.js';
 import { plural } from '../../core/text.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText, shortNumber } from '../../io/write-text.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { openOutput, type Output, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { warnAll } from '../terminal.js';
@@ -51,7 +51,7 @@ async function write(output: Output, result: Estimate): Promise<void> {
   await output.write(']}\n');
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['FILE'],
   flags: { ...METHOD_FLAGS, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
   async run(given) {

@@ -1,8 +1,8 @@
 import { mergeSweeps } from '../../sweep/sweep.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { SUMMARY_FLAGS, summaryPrinter } from '../sweep-output.js';
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['DIR...'],
   flags: {
     output: { value: 'DIR', short: 'o', description: 'Where the whole sweep goes (default: the first folder)' },

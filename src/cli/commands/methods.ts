@@ -1,7 +1,7 @@
 import { describeMethods, type MethodDescription } from '../../api/methods.js';
 import { checkValue, oneOf } from '../../core/parameters.js';
 import { csvLine, jsonText } from '../../io/write-text.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { type Format, openOutput, OUTPUT_FLAGS } from '../output.js';
 
 function describe({ name, summary, commands, parameters }: MethodDescription): string {
@@ -31,7 +31,7 @@ const WRITERS: Record<Format, (methods: MethodDescription[]) => string> = {
       .join(''),
 };
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['[NAME]'],
   flags: OUTPUT_FLAGS,
   async run(given) {

@@ -2,7 +2,7 @@ import { type Pca, pca } from '../../api/functions/pca.js';
 import { plural } from '../../core/text.js';
 import { readTable } from '../../io/read-table.js';
 import { alignedTable, csvLine, jsonText } from '../../io/write-text.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { beginFlagged, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { runFacts } from '../run-facts.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
@@ -15,7 +15,7 @@ function kindOf({ scoreDistances, scoreCutoff, orthogonalDistances, orthogonalCu
   return Number.isNaN(scoreDistances[row]) ? '' : ['regular', 'good leverage', 'orthogonal', 'bad leverage'][kind];
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['FILE'],
   flags: {
     components: { value: 'N', description: 'Default: the fewest that hold 80% of the variance' },

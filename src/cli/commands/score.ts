@@ -6,7 +6,7 @@ import type { Model } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
 import { readFailure } from '../../io/failures.js';
 import { readAhead } from '../../io/read-ahead.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { openOutput, OUTPUT_FLAGS } from '../output.js';
 import { ScoreWriter } from '../score-writer.js';
 import { EXPLAIN_FLAG, streamScores } from '../scoring.js';
@@ -25,7 +25,7 @@ function readModel(path: string): Model {
   }
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['MODEL', 'FILE'],
   flags: { explain: EXPLAIN_FLAG, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
   async run(given) {

@@ -1,10 +1,10 @@
 import { sweep } from '../../sweep/sweep.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { usageError } from '../flags.js';
 import { SUMMARY_FLAGS, summaryPrinter } from '../sweep-output.js';
 import { showProgress } from '../terminal.js';
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['SPEC'],
   flags: {
     output: { value: 'DIR', short: 'o', description: 'The folder for the results; a sweep resumes from what is there' },

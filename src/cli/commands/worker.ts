@@ -2,11 +2,11 @@ import { availableParallelism } from 'node:os';
 import { THREADS } from '../../api/backend.js';
 import { checkValue, numberWhere } from '../../core/parameters.js';
 import { serveQueue } from '../../sweep/queue.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { usageError } from '../flags.js';
 import { tell } from '../terminal.js';
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: [],
   flags: {
     queue: { value: 'URL', description: "The sweep's redis://... address" },
