@@ -9,6 +9,13 @@ import { COMMANDS } from './commands.js';
 import { describeFlags, parseFlags, usageError } from './flags.js';
 import { clearProgress, tell } from './terminal.js';
 
+const EXIT_FAILURE = 1;
+const EXIT_BAD_INPUT = 2;
+/** By the shells' custom, a process that a signal ends exits with this plus the signal's number. */
+const EXIT_SIGNAL_BASE = 128;
+/** The longest command's name, and two spaces. */
+const NAME_WIDTH = 10;
+
 const NOT_THE_USERS_DOING: readonly ErrorCode[] = [
   'WRITE_FAILED',
   'QUEUE_UNAVAILABLE',
@@ -19,13 +26,13 @@ const NOT_THE_USERS_DOING: readonly ErrorCode[] = [
 ];
 
 function overview(): string {
-  const lines = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(10)}${summary}\n`);
+  const lines = Object.entries(COMMANDS).map(([name, { summary }]) => `  ${name.padEnd(NAME_WIDTH)}${summary}\n`);
   return `${manifest.description}.\n\nUsage: farout COMMAND [flags]\n\n${lines.join('')}\n"farout COMMAND --help" lists a command's flags.\n`;
 }
 
 async function main([name, ...args]: string[]): Promise<unknown> {
   if (name === undefined) {
-    process.exitCode = 2;
+    process.exitCode = EXIT_BAD_INPUT;
     return process.stderr.write(overview());
   }
   if (['--version', '-v'].includes(name)) return process.stdout.write(`${manifest.version}\n`);
@@ -52,12 +59,12 @@ process.on('exit', () => {
   discardDrafts();
 });
 for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
-  process.on(signal, () => process.exit(128 + constants.signals[signal]));
+  process.on(signal, () => process.exit(EXIT_SIGNAL_BASE + constants.signals[signal]));
 process.stderr.on('error', () => {});
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   // A reader such as `head` has all it wants.
   if (error.code !== 'EPIPE') tell('error', `Cannot write the result: ${reasonOf(error)}.`);
-  process.exit(error.code === 'EPIPE' ? 0 : 1);
+  process.exit(error.code === 'EPIPE' ? 0 : EXIT_FAILURE);
 });
 
 try {
@@ -68,5 +75,5 @@ try {
     'error',
     known ? error.message : `This is a fault in farout; please report it. ${(error as Error).stack ?? error}`,
   );
-  process.exitCode = known && !NOT_THE_USERS_DOING.includes(error.code) ? 2 : 1;
+  process.exitCode = known && !NOT_THE_USERS_DOING.includes(error.code) ? EXIT_BAD_INPUT : EXIT_FAILURE;
 }

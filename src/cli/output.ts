@@ -14,6 +14,9 @@ export const OUTPUT_FLAGS: FlagTable = {
   output: { value: 'FILE', short: 'o', description: 'Write the result here, whole or not at all' },
 };
 
+/** Enough to make writes few, while the text of one stays small. */
+const LINES_PER_WRITE = 2048;
+
 export interface Output {
   readonly format: Format;
   write(text: string): Promise<void>;
@@ -22,6 +25,7 @@ export interface Output {
   finish(): void;
 }
 
+/** The same for every name of a regular file, links included. Undefined for anything else. */
 function identityOf(path: string): string | undefined {
   try {
     const stats = statSync(path, { bigint: true });
@@ -62,8 +66,10 @@ export function openOutput(given: Given, piped: Format = 'csv'): Output {
       if (!process.stdout.write(text)) await once(process.stdout, 'drain');
     },
     async writeLines(count, lineOf) {
-      for (let start = 0; start < count; start += 2048) {
-        await this.write(Array.from({ length: Math.min(2048, count - start) }, (_, i) => lineOf(start + i)).join(''));
+      for (let start = 0; start < count; start += LINES_PER_WRITE) {
+        const length = Math.min(LINES_PER_WRITE, count - start);
+        const lines = Array.from({ length }, (_, i) => lineOf(start + i));
+        await this.write(lines.join(''));
       }
     },
     finish: () => draft?.finish(),

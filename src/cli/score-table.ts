@@ -7,8 +7,10 @@ import type { ColumnProfile } from '../profile/types.js';
 import { inWords, NO_REASON } from '../report/reasons.js';
 
 /** The table lists this many flagged rows, those with the highest scores. */
-export const SHOWN = 40;
+export const MAX_SHOWN_ROWS = 40;
+/** The narrowest common terminal. */
 const WIDTH = 80;
+/** A longer id would leave too little of the line for the reasons. */
 const MAX_ID_LENGTH = 20;
 
 export interface FlaggedRow {
@@ -33,7 +35,7 @@ function wrappedReason(text: string, width: number): string[] {
   return wrapped(joined, width, '  ').map((line) => line.replace(/\u00a0SD\)$/, ' SD)'));
 }
 
-/** The lines of each row under one header. Its reasons follow its score, each on lines of its own. */
+/** The lines of each row under one header. Its reasons follow its score, each starting a new line. */
 function rowLines(flagged: readonly FlaggedRow[]): { header: string; byRow: string[] } {
   const hasIds = flagged[0].id !== undefined;
   const names = ['row', ...(hasIds ? ['id'] : []), 'score'];
@@ -65,9 +67,10 @@ function flaggedSections(flagged: readonly FlaggedRow[], counts: RowCounts, farC
 
 function cellSection(cells: Findings['cells'] = []): string {
   if (cells.length === 0) return '';
-  const largest = cells.toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual)).slice(0, SHOWN);
+  const largest = cells.toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual)).slice(0, MAX_SHOWN_ROWS);
   const rows = largest.sort((a, b) => a.row - b.row).map(({ row, column, residual }) => [row + 1, column, residual]);
-  const title = plural(cells.length, 'flagged cell') + (cells.length > SHOWN ? `; the ${SHOWN} largest` : '');
+  const title =
+    plural(cells.length, 'flagged cell') + (cells.length > MAX_SHOWN_ROWS ? `; the ${MAX_SHOWN_ROWS} largest` : '');
   return `\n${title}\n${alignedTable(['row', 'column', 'residual'], rows)}`;
 }
 

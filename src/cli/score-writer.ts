@@ -7,9 +7,10 @@ import { csvCell, jsonText } from '../io/write-text.js';
 import type { ColumnProfile } from '../profile/types.js';
 import { explainRows, inWords, NO_REASON } from '../report/reasons.js';
 import type { Output } from './output.js';
-import { type FlaggedRow, scoreTable, SHOWN } from './score-table.js';
+import { type FlaggedRow, MAX_SHOWN_ROWS, type RowCounts, scoreTable } from './score-table.js';
 import { tell, warnAll } from './terminal.js';
 
+/** Enough to make writes few, while the text of one stays small. */
 const ROWS_PER_WRITE = 1 << 12;
 
 type Metrics = Record<'rocAuc' | 'averagePrecision' | 'f1', number>;
@@ -24,11 +25,13 @@ function metricsInWords({ rocAuc, averagePrecision, f1 }: Metrics): string {
 /** JSON.stringify formats numbers faster than String does, and fills no cache. NaN becomes null. */
 const numbersText = (values: Float64Array): string => JSON.stringify(Array.from(values)).slice(1, -1);
 
+const severityCell = (score: number, farCutoff: number): string => (score > farCutoff ? ',far out' : ',borderline');
+
 export class ScoreWriter {
   private readonly output: Output;
   /** Whether every flagged row gets all its reasons. Otherwise a table gives the first, and a file none. */
   private readonly explains: boolean;
-  private readonly counts: { rows: number; flagged: number; farOut: number } = { rows: 0, flagged: 0, farOut: 0 };
+  private readonly counts: Record<keyof RowCounts, number> = { rows: 0, flagged: 0, farOut: 0 };
   /** All flagged rows for JSON, the highest for a table, none for CSV. */
   private flagged: FlaggedRow[] = [];
   /** Held only where labels or JSON need them at the end. */
@@ -38,7 +41,7 @@ export class ScoreWriter {
     pValues: [],
   };
 
-  constructor(output: Output, explains: boolean) {
+  constructor(output: Output, { explains }: { explains: boolean }) {
     this.output = output;
     this.explains = explains;
   }
@@ -80,16 +83,16 @@ export class ScoreWriter {
   /** Only the rows that enter the table are explained. */
   private async keepHighest(result: Scores, table: Table, model: Model): Promise<void> {
     const { scores, outliers } = result;
-    const lowestShown = this.flagged[SHOWN - 1]?.score ?? -Infinity;
+    const lowestShown = this.flagged[MAX_SHOWN_ROWS - 1]?.score ?? -Infinity;
     const entering = outliers
       .filter((row) => scores[row] > lowestShown)
       .sort((a, b) => scores[b] - scores[a])
-      .slice(0, SHOWN);
+      .slice(0, MAX_SHOWN_ROWS);
     const reasons = await explainRows(model, table, entering);
     const added = entering.map((row, k) =>
       this.flaggedRow(result, table, row, this.explains ? reasons[k] : reasons[k].slice(0, 1)),
     );
-    this.flagged = [...this.flagged, ...added].sort((a, b) => b.score - a.score).slice(0, SHOWN);
+    this.flagged = [...this.flagged, ...added].sort((a, b) => b.score - a.score).slice(0, MAX_SHOWN_ROWS);
   }
 
   private async writeCsv(result: Scores, { ids }: Table, reasons?: readonly Reason[][]): Promise<void> {
@@ -118,8 +121,8 @@ export class ScoreWriter {
         text += numbers[k] === 'null' ? ',' : numbers[k] + (isFlagged ? ',1' : ',0');
         if (pValues) text += `,${csvCell(pValues[i])}`;
         if (reasons) text += isFlagged ? `,${nextExplanation()}` : ',';
-        if (hasSeverity) text += !isFlagged ? ',\n' : scores[i] > farCutoff ? ',far out\n' : ',borderline\n';
-        else text += '\n';
+        if (hasSeverity) text += isFlagged ? severityCell(scores[i], farCutoff) : ',';
+        text += '\n';
       }
       await this.output.write(text);
     }
@@ -138,7 +141,13 @@ export class ScoreWriter {
     const { method, backend, backendReason, columns, cutoff, farCutoff, warnings, profile } = result;
     const { flagged, held } = this;
     const rest = {
-      ...{ method, backend, backendReason, columns, cutoff, metrics, warnings },
+      method,
+      backend,
+      backendReason,
+      columns,
+      cutoff,
+      metrics,
+      warnings,
       outliers: flagged.map(({ row }) => row),
       outlierIds: flagged[0]?.id === undefined ? undefined : flagged.map(({ id }) => id),
       ...renumbered(result, (row) => row + 1),

@@ -10,7 +10,8 @@ export const SUMMARY_FLAGS: FlagTable = {
   format: { value: 'FORMAT', short: 'f', description: 'Of the summary: table (default) or json' },
 };
 
-const SHOWN: readonly SweepMetric[] = ['rocAuc', 'averagePrecision', 'f1', 'logCondition', 'kl', 'seconds'];
+/** These fit in a terminal. The files of the sweep have all. */
+const SHOWN_METRICS: readonly SweepMetric[] = ['rocAuc', 'averagePrecision', 'f1', 'logCondition', 'kl', 'seconds'];
 
 /** Checks the flags now, and returns what prints the result. */
 export function summaryPrinter(given: Given): (result: SweepResult, folder?: string) => void {
@@ -19,7 +20,7 @@ export function summaryPrinter(given: Given): (result: SweepResult, folder?: str
   return (result, folder) => {
     clearProgress();
     const { runs, started, pending, failures } = result;
-    const { header, cells } = summaryTable(result.summary, SHOWN);
+    const { header, cells } = summaryTable(result.summary, SHOWN_METRICS);
     const text = given.has('dry-run')
       ? `${plural(runs, 'run')}: ${started} to do, ${runs - pending} recorded.\n`
       : `${plural(runs, 'run')}: ${started} done now, ${failures} failed, ${pending} not done.\n\n${alignedTable(header, cells)}`;

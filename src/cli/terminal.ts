@@ -2,22 +2,29 @@
 import type { Progress } from '../api/types.js';
 import { printable } from '../io/write-text.js';
 
-/** A terminal gets one line that is redrawn; a log gets a new line now and then. Short work shows neither. */
-const [FIRST_MS, EVERY_MS] = process.stderr.isTTY ? [700, 100] : [3000, 5000];
-let due = FIRST_MS;
+// A terminal gets one line that is redrawn; a log gets a new line now and then.
+/** Work that is shorter than this shows no progress. */
+const QUIET_MS = process.stderr.isTTY ? 700 : 3000;
+/** Often enough to look alive, and rarely enough not to flood a log. */
+const INTERVAL_MS = process.stderr.isTTY ? 100 : 5000;
+/** Goes back to the start of the line, and erases it. */
+const ERASE_LINE = '\r\x1b[K';
+
+let due = QUIET_MS;
 let drawn = false;
 
 export function clearProgress(): void {
-  if (drawn) process.stderr.write('\r\x1b[K');
+  if (drawn) process.stderr.write(ERASE_LINE);
   drawn = false;
 }
 
 export function showProgress({ stage, done, total }: Progress): void {
   if (performance.now() < due) return;
-  due = performance.now() + EVERY_MS;
+  due = performance.now() + INTERVAL_MS;
   clearProgress();
   drawn = process.stderr.isTTY;
-  process.stderr.write(`${stage}: ${Math.floor((100 * done) / Math.max(1, total))}%${drawn ? '' : '\n'}`);
+  const percent = Math.floor((100 * done) / Math.max(1, total));
+  process.stderr.write(`${stage}: ${percent}%${drawn ? '' : '\n'}`);
 }
 
 export function tell(kind: 'warning' | 'error' | 'note', message: string): void {

@@ -14,7 +14,7 @@ export interface BackendStatus {
   readonly reason?: string;
 }
 
-export async function surveyBackends(): Promise<BackendStatus[]> {
+export async function probeBackends(): Promise<BackendStatus[]> {
   const statuses: BackendStatus[] = [];
   for (const name of ['cpu', ...GPU_NAMES] as const) {
     try {
@@ -29,19 +29,24 @@ export async function surveyBackends(): Promise<BackendStatus[]> {
   return statuses;
 }
 
+function statusInWords({ available, software }: BackendStatus): string {
+  if (!available) return 'unavailable';
+  return software ? 'software' : 'ready';
+}
+
 export const command: CliCommand = {
   operands: [],
   flags: OUTPUT_FLAGS,
   async run(given) {
     const output = openOutput(given, 'table');
-    const backends = await surveyBackends();
+    const backends = await probeBackends();
     const { name, reason } = await createBackend('auto');
     const header = ['backend', 'status', 'precision', 'device'];
-    const rows = backends.map((it) => [
-      it.name,
-      !it.available ? 'unavailable' : it.software ? 'software' : 'ready',
-      it.precision ?? '',
-      it.device ?? it.reason?.replace(/^.*?unavailable: /, '') ?? '',
+    const rows = backends.map((backend) => [
+      backend.name,
+      statusInWords(backend),
+      backend.precision ?? '',
+      backend.device ?? backend.reason?.replace(/^.*?unavailable: /, '') ?? '',
     ]);
     const texts = {
       json: `${jsonText({ backends, auto: { backend: name, reason, fromCells: GPU_FROM_CELLS } })}\n`,

@@ -7,7 +7,8 @@ import { openOutput, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { warnAll } from '../terminal.js';
 
-const SHOWN = 30;
+/** Each takes a line, and so many fill a screen. */
+const MAX_SHOWN_CLUSTERS = 30;
 
 export const command: CliCommand = {
   operands: ['FILE'],
@@ -28,12 +29,11 @@ export const command: CliCommand = {
     const { ids } = table;
     if (output.format === 'json') await output.write(`${jsonText({ ...result, labels, outliers })}\n`);
     else if (output.format === 'table') {
-      const members = (k: number): string =>
+      const rowsOf = (k: number): string =>
         listSome(labels.flatMap((label, row) => (label === k + 1 ? [row + 1] : [])));
-      const rows = result.sizes.slice(0, SHOWN).map((size, k) => [k + 1, size, members(k)]);
-      await output.write(
-        `${plural(result.sizes.length, 'cluster')}, with ${plural(outliers.length, 'row')} in tiny ones\n\n${alignedTable(['cluster', 'size', 'rows'], rows)}`,
-      );
+      const rows = result.sizes.slice(0, MAX_SHOWN_CLUSTERS).map((size, k) => [k + 1, size, rowsOf(k)]);
+      const headline = `${plural(result.sizes.length, 'cluster')}, with ${plural(outliers.length, 'row')} in tiny ones`;
+      await output.write(`${headline}\n\n${alignedTable(['cluster', 'size', 'rows'], rows)}`);
     } else {
       const tiny = new Set(outliers);
       await output.write(csvLine(['row', ...(ids ? ['id'] : []), 'cluster', 'outlier']));

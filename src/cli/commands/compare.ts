@@ -9,7 +9,9 @@ import type { Given } from '../flags.js';
 import { type Format, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { tell, warnAll } from '../terminal.js';
-import { type BackendStatus, surveyBackends } from './backends.js';
+import { type BackendStatus, probeBackends } from './backends.js';
+
+const BYTES_PER_MB = 1e6;
 
 const CSV_FIELDS = [
   'backend',
@@ -30,7 +32,7 @@ async function chosenBackends(given: Given): Promise<BackendStatus['name'][]> {
   const names = given.text('backends')?.split(',');
   for (const name of names ?? []) checkValue('backends', name, oneOf(['cpu', ...GPU_NAMES]));
   if (names) return [...new Set(names)] as BackendStatus['name'][];
-  const all = await surveyBackends();
+  const all = await probeBackends();
   for (const { name, reason, software } of all) {
     if (reason) tell('note', reason);
     if (software) tell('note', `The backend ${name} has a software device only. Name it in --backends to run it.`);
@@ -62,10 +64,22 @@ function toTable(runs: readonly BackendRun[]): string {
   ];
   const rows = runs.map((run) => [
     run.software ? `${run.backend} (software)` : run.backend,
-    ...[run.seconds, run.firstSeconds, run.transferSeconds, (run.uploadedBytes + run.readBytes) / 1e6],
-    ...[run.dispatches, run.readbacks, run.rankCorrelation, run.flagAgreement],
+    run.seconds,
+    run.firstSeconds,
+    run.transferSeconds,
+    (run.uploadedBytes + run.readBytes) / BYTES_PER_MB,
+    run.dispatches,
+    run.readbacks,
+    run.rankCorrelation,
+    run.flagAgreement,
   ]);
   return [alignedTable(header, rows), ...runs.map(describe)].join('\n');
+}
+
+function toCsv(runs: readonly BackendRun[]): string {
+  const header = [...CSV_FIELDS, 'cpuKernels'];
+  const rows = runs.map((run) => [...CSV_FIELDS.map((field) => run[field]), run.cpuKernels.join(' ')]);
+  return [header, ...rows].map(csvLine).join('');
 }
 
 export const command: CliCommand = {
@@ -92,13 +106,7 @@ export const command: CliCommand = {
       table: () => toTable(runs),
       json: () =>
         `${jsonText({ method, rows: table.rows, columns: reference.columns, runs, warnings: reference.warnings })}\n`,
-      csv: () =>
-        [
-          [...CSV_FIELDS, 'cpuKernels'],
-          ...runs.map((run) => [...CSV_FIELDS.map((field) => run[field]), run.cpuKernels.join(' ')]),
-        ]
-          .map(csvLine)
-          .join(''),
+      csv: () => toCsv(runs),
     };
     await output.write(writers[output.format]());
     output.finish();

@@ -48,7 +48,7 @@ export const command: CliCommand = {
     const [path] = given.operands;
     const options = methodOptions(given);
     checkDetectOptions(options);
-    const writer = new ScoreWriter(openOutput(given), given.has('explain'));
+    const writer = new ScoreWriter(openOutput(given), { explains: given.has('explain') });
     const saved = beginFlagged(given, 'save');
     const report = beginFlagged(given, 'report');
     const { table, rows } = await readSample(path, readOptions(given), options.seed ?? DEFAULT_SEED);
@@ -59,11 +59,9 @@ export const command: CliCommand = {
         'This input is too large to hold, and cannot be read twice. Save it as a file first.',
       );
     }
-    const notes = sampled
-      ? [
-          `The file is too large to hold, so the fit${report ? ' and the report' : ''} used a seeded sample of ${table.rows} of its ${rows} rows.`,
-        ]
-      : [];
+    const purposes = report ? 'the fit and the report' : 'the fit';
+    const sampleNote = `The file is too large to hold, so ${purposes} used a seeded sample of ${table.rows} of its ${rows} rows.`;
+    const notes = sampled ? [sampleNote] : [];
     const result = await detect({ ...table, warnings: [...table.warnings, ...notes] } as Table, options);
 
     // The files come first, so that they are whole even if a pipe closes early.

@@ -8,30 +8,30 @@ import { openOutput, type Output, OUTPUT_FLAGS } from '../output.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { warnAll } from '../terminal.js';
 
-const SHOWN_ROWS = 30;
-const SHOWN_MATRIX = 8;
+/** Each takes a line, and so many fill a screen. */
+const MAX_SHOWN_COLUMNS = 30;
+/** A wider scatter matrix does not fit across a terminal. */
+const MAX_MATRIX_COLUMNS = 8;
+
+function pathTable(path: NonNullable<Estimate['path']>): string {
+  const rows = path.map(({ h, rho, objective, change }) => [h, rho, objective, change ?? NaN]);
+  return alignedTable(['h', 'rho', 'objective', 'change'], rows);
+}
 
 function toTable(result: Estimate): string {
   const { method, backend, columns, location, scatter, path } = result;
   const facts = (['h', 'rho', 'logDet'] as const).flatMap((name) =>
     result[name] === undefined ? [] : [`${name} ${shortNumber(result[name])}`],
   );
-  const whole = columns.length <= SHOWN_MATRIX;
+  const showsMatrix = columns.length <= MAX_MATRIX_COLUMNS;
   const rows = columns
-    .slice(0, SHOWN_ROWS)
-    .map((name, j) => [name, location[j], Math.sqrt(scatter[j][j]), ...(whole ? scatter[j] : [])]);
+    .slice(0, MAX_SHOWN_COLUMNS)
+    .map((name, j) => [name, location[j], Math.sqrt(scatter[j][j]), ...(showsMatrix ? scatter[j] : [])]);
   return [
     `${method} on ${backend}, ${plural(columns.length, 'column')}: ${facts.join(', ')}\n`,
-    alignedTable(['column', 'location', 'scale', ...(whole ? columns : [])], rows),
-    ...(whole ? [] : ['--format csv or json gives the whole scatter matrix.\n']),
-    ...(path
-      ? [
-          alignedTable(
-            ['h', 'rho', 'objective', 'change'],
-            path.map((at) => [at.h, at.rho, at.objective, at.change ?? NaN]),
-          ),
-        ]
-      : []),
+    alignedTable(['column', 'location', 'scale', ...(showsMatrix ? columns : [])], rows),
+    ...(showsMatrix ? [] : ['--format csv or json gives the whole scatter matrix.\n']),
+    ...(path ? [pathTable(path)] : []),
   ].join('\n');
 }
 

@@ -20,11 +20,11 @@ const WRITERS: Record<Format, (methods: MethodDescription[]) => string> = {
   csv: (methods) =>
     [
       ['method', 'commands', 'parameters', 'summary'],
-      ...methods.map((it) => [
-        it.name,
-        it.commands.join(' '),
-        it.parameters.map(({ name }) => name).join(' '),
-        it.summary,
+      ...methods.map((method) => [
+        method.name,
+        method.commands.join(' '),
+        method.parameters.map(({ name }) => name).join(' '),
+        method.summary,
       ]),
     ]
       .map(csvLine)

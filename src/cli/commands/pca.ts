@@ -8,11 +8,15 @@ import { runFacts } from '../run-facts.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS } from '../shared-flags.js';
 import { warnAll } from '../terminal.js';
 
-const SHOWN = 40;
+/** Each takes a line, and so many fill a screen. */
+const MAX_SHOWN_ROWS = 40;
 
 function kindOf({ scoreDistances, scoreCutoff, orthogonalDistances, orthogonalCutoff }: Pca, row: number): string {
-  const kind = Number(scoreDistances[row] > scoreCutoff) + 2 * Number(orthogonalDistances[row] > orthogonalCutoff);
-  return Number.isNaN(scoreDistances[row]) ? '' : ['regular', 'good leverage', 'orthogonal', 'bad leverage'][kind];
+  if (Number.isNaN(scoreDistances[row])) return '';
+  const isFarWithin = scoreDistances[row] > scoreCutoff;
+  const isFarOff = orthogonalDistances[row] > orthogonalCutoff;
+  if (isFarOff) return isFarWithin ? 'bad leverage' : 'orthogonal';
+  return isFarWithin ? 'good leverage' : 'regular';
 }
 
 export const command: CliCommand = {
@@ -36,10 +40,11 @@ export const command: CliCommand = {
     const table = await readTable(given.operands[0], readOptions(given));
     const result = await pca(table, options);
     warnAll(result.warnings);
-    report?.write(
-      (await import('../../report/subspace.js')).pcaPage(table, result, runFacts('pca', given, result.backend, [])),
-    );
-    report?.finish();
+    if (report) {
+      const { pcaPage } = await import('../../report/subspace.js');
+      report.write(pcaPage(table, result, runFacts('pca', given, result.backend, [])));
+      report.finish();
+    }
 
     const { outliers, variances, shares, scores } = result;
     const header = ['row', ...(table.ids ? ['id'] : []), 'scoreDistance', 'orthogonalDistance', 'kind'];
@@ -57,10 +62,12 @@ export const command: CliCommand = {
         ['component', 'variance', 'share'],
         variances.map((variance, k) => [k + 1, variance, shares[k]]),
       );
-      const more = outliers.length > SHOWN ? `These are the first ${SHOWN}. --format csv lists every row.\n` : '';
-      await output.write(
-        `${components}\n${plural(outliers.length, 'outlier')}\n${alignedTable(header, outliers.slice(0, SHOWN).map(cellsOf))}${more}`,
-      );
+      const more =
+        outliers.length > MAX_SHOWN_ROWS
+          ? `These are the first ${MAX_SHOWN_ROWS}. --format csv lists every row.\n`
+          : '';
+      const listed = alignedTable(header, outliers.slice(0, MAX_SHOWN_ROWS).map(cellsOf));
+      await output.write(`${components}\n${plural(outliers.length, 'outlier')}\n${listed}${more}`);
     } else {
       await output.write(csvLine([...header, ...variances.map((_, k) => `PC${k + 1}`)]));
       await output.writeLines(table.rows, (row) => csvLine([...cellsOf(row), ...scores[row]]));

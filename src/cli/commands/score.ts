@@ -30,7 +30,7 @@ export const command: CliCommand = {
   flags: { explain: EXPLAIN_FLAG, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
   async run(given) {
     const model = readModel(given.operands[0]);
-    const writer = new ScoreWriter(openOutput(given), given.has('explain'));
+    const writer = new ScoreWriter(openOutput(given), { explains: given.has('explain') });
     const options = runOptions(given, model.method);
     const wanted = wantedColumns(MODEL_DATA.get(model) as ModelData);
     const blocks = readAhead(given.operands[1], readOptions(given), wanted, options.threads);

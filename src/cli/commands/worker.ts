@@ -6,6 +6,8 @@ import type { CliCommand } from '../command.js';
 import { usageError } from '../flags.js';
 import { tell } from '../terminal.js';
 
+const SECONDS = numberWhere('seconds above 0', (seconds) => seconds > 0);
+
 export const command: CliCommand = {
   operands: [],
   flags: {
@@ -15,19 +17,12 @@ export const command: CliCommand = {
     idle: { value: 'SECONDS', description: 'Stop after this long without a run (default: never)' },
   },
   async run(given) {
-    const [queue, workers = availableParallelism(), idle] = [
-      given.text('queue'),
-      given.number('threads'),
-      given.number('idle'),
-    ];
+    const queue = given.text('queue');
+    const workers = given.number('threads') ?? availableParallelism();
+    const idle = given.number('idle');
     if (queue === undefined) throw usageError('A worker needs the address of its queue: --queue redis://host:6379');
     checkValue('threads', workers, THREADS);
-    if (idle !== undefined)
-      checkValue(
-        'idle',
-        idle,
-        numberWhere('seconds above 0', (seconds) => seconds > 0),
-      );
+    if (idle !== undefined) checkValue('idle', idle, SECONDS);
     await serveQueue(queue, {
       workers,
       data: given.text('data'),
