@@ -1,10 +1,34 @@
 /** Charts as static SVG. */
 import * as Plot from '@observablehq/plot';
 import { parseHTML } from 'linkedom';
+import type { Table } from '../core/matrix.js';
 import { printable } from '../io/write-text.js';
+import { type ChartAxis, GRID_CELLS, plainTick, scaleOf } from './axes.js';
 import type { Markup } from './html.js';
 
 const COLORS = { bulk: '#7b8ba1', flagged: '#d1342f', low: '#2563b0', rule: '#1c2430' } as const;
+
+/** In pixels: a chart across the whole page. By default, two fit beside each other. */
+export const FULL_WIDTH = 1020;
+/** Up to this many rows, every point is drawn. */
+const MAX_UNTHINNED_ROWS = 3000;
+/** More labels would hide the points. */
+const MAX_LABELS = 8;
+/** Longer labels would run into each other. */
+const MAX_LABEL_LENGTH = 16;
+/** What fits in the margins of the cell map. */
+const MAX_TICK_LENGTH = 22;
+/** Curves are clipped this many heights of the band beyond it, so that one wild curve does not flatten the rest. */
+const CURVE_MARGIN = 3;
+
+/** The room that one mark needs, in cells of the grid. */
+interface Footprint {
+  readonly width: number;
+  readonly height: number;
+}
+const DOT: Footprint = { width: 1, height: 1 };
+/** A label is wider than it is high. */
+const LABEL: Footprint = { width: 7, height: 2 * Math.sqrt(7) };
 
 export function draw(label: string, options: Plot.PlotOptions): Markup {
   const { document } = parseHTML('<html></html>');
@@ -23,52 +47,15 @@ export function draw(label: string, options: Plot.PlotOptions): Markup {
   return { markup: svg.outerHTML };
 }
 
-export const plainTick = (tick: number): string =>
-  Math.abs(tick) < 1e6 ? String(Number(tick.toPrecision(6))) : tick.toExponential(0);
-
-export interface ChartAxis {
-  readonly label: string;
-  readonly values: ArrayLike<number>;
-  readonly rule?: number;
-}
-
-/** Points nearer than one cell of this grid are drawn once, which bounds a chart's size whatever the rows. */
-const GRID = 90;
-const MAX_LABELS = 8;
-
-/** An axis turns logarithmic when a few values would squeeze the others into a line. */
-function scaleOf({ values, label, rule }: ChartAxis): { options: Plot.ScaleOptions; cell(value: number): number } {
-  const step = Math.ceil(values.length / 2000);
-  const sizes = Float64Array.from(
-    { length: Math.ceil(values.length / step) },
-    (_, i) => Math.abs(values[i * step]) || 0,
-  ).sort();
-  let low = rule ?? Infinity;
-  let high = rule ?? -Infinity;
-  for (let i = 0; i < values.length; i++) {
-    if (values[i] < low) low = values[i];
-    if (values[i] > high) high = values[i];
-  }
-  const usual = sizes[Math.floor(0.6 * sizes.length)] || 1;
-  const squeezed = Math.max(high, -low) > 40 * usual;
-  const place = (value: number): number => (squeezed ? Math.sign(value) * Math.log1p(Math.abs(value) / usual) : value);
-  const first = Math.ceil(Math.log10(usual));
-  const last = Math.log10(Math.max(high, -low));
-  const decades = Array.from({ length: 6 }, (_, k) => 10 ** (first + k * Math.ceil((last - first) / 5)));
-  const ticks = [0, ...decades, ...decades.map((tick) => -tick)].filter((tick) => tick >= low && tick <= high);
-  return {
-    options: {
-      label,
-      ...(squeezed ? { type: 'symlog', constant: usual, ticks, tickFormat: plainTick } : { ticks: 6 }),
-    },
-    cell: (value) => Math.round((GRID * (place(value) - place(low))) / (place(high) - place(low) || 1)),
-  };
-}
-
 export interface FlaggedRows {
   /** The flagged rows, highest score first. */
   readonly rows: readonly number[];
   nameOf(row: number): string;
+}
+
+/** Rows are named by their ids, or else by their numbers from 1. */
+export function flaggedRowsOf({ ids }: Table, rows: readonly number[]): FlaggedRows {
+  return { rows, nameOf: (row) => ids?.[row] || String(row + 1) };
 }
 
 export function scatterChart(
@@ -80,12 +67,13 @@ export function scatterChart(
 ): Markup {
   const across = scaleOf(x);
   const up = scaleOf(y);
-  function thinned(rows: Iterable<number>, coarseness: number = 1): number[] {
+  /** The first of these rows in each part of the chart. */
+  function thinned(rows: Iterable<number>, { width, height }: Footprint): number[] {
     const seen = new Map<number, number>();
     for (const row of rows) {
-      const cell =
-        Math.round(across.cell(x.values[row]) / coarseness) * (GRID + 1) +
-        Math.round(up.cell(y.values[row]) / Math.sqrt(coarseness) / Math.min(2, coarseness));
+      const gridColumn = Math.round(across.cell(x.values[row]) / width);
+      const gridRow = Math.round(up.cell(y.values[row]) / height);
+      const cell = gridColumn * (GRID_CELLS + 1) + gridRow;
       if (!Number.isNaN(cell) && !seen.has(cell)) seen.set(cell, row);
     }
     return [...seen.values()];
@@ -93,7 +81,7 @@ export function scatterChart(
   const isFlagged = new Uint8Array(x.values.length);
   for (const row of flags.rows) isFlagged[row] = 1;
   const others = Int32Array.from(isFlagged.keys()).filter((row) => !isFlagged[row]);
-  const few = x.values.length <= 3000;
+  const few = x.values.length <= MAX_UNTHINNED_ROWS;
   const at = { x: (row: number) => x.values[row], y: (row: number) => y.values[row] };
   const dashed = { stroke: COLORS.rule, strokeDasharray: '4 3' };
   return draw(label, {
@@ -101,11 +89,11 @@ export function scatterChart(
     x: across.options,
     y: { ...up.options, grid: true },
     marks: [
-      Plot.dot(few ? [...others] : thinned(others), { ...at, fill: COLORS.bulk, r: 2.2, fillOpacity: 0.7 }),
-      Plot.dot(few ? flags.rows : thinned(flags.rows), { ...at, fill: COLORS.flagged, r: 3 }),
-      Plot.text(thinned(flags.rows.slice(0, MAX_LABELS), 7), {
+      Plot.dot(few ? [...others] : thinned(others, DOT), { ...at, fill: COLORS.bulk, r: 2.2, fillOpacity: 0.7 }),
+      Plot.dot(few ? flags.rows : thinned(flags.rows, DOT), { ...at, fill: COLORS.flagged, r: 3 }),
+      Plot.text(thinned(flags.rows.slice(0, MAX_LABELS), LABEL), {
         ...at,
-        text: (row) => printable(flags.nameOf(row)).slice(0, 16),
+        text: (row) => printable(flags.nameOf(row)).slice(0, MAX_LABEL_LENGTH),
         dy: -10,
       }),
       x.rule === undefined ? null : Plot.ruleX([x.rule], dashed),
@@ -123,10 +111,10 @@ export interface Curves {
 export function curvesChart({ label, band, lines }: Curves): Markup {
   const low = Math.min(...band.map((point) => point.low));
   const high = Math.max(...band.map((point) => point.high));
-  const reach = 3 * (high - low) || 1;
-  const clamp = (value: number): number => Math.max(low - reach, Math.min(high + reach, value));
+  const margin = CURVE_MARGIN * (high - low) || 1;
+  const clamp = (value: number): number => Math.max(low - margin, Math.min(high + margin, value));
   return draw('Flagged rows as curves', {
-    width: 1020,
+    width: FULL_WIDTH,
     height: 300,
     x: { label, tickFormat: plainTick },
     y: { label: 'value', grid: true, ticks: 6 },
@@ -153,11 +141,11 @@ export function cellChart(
   columns: readonly string[],
   { nameOf }: FlaggedRows,
 ): Markup {
-  const short = (text: string): string => printable(text).slice(0, 22);
+  const short = (text: string): string => printable(text).slice(0, MAX_TICK_LENGTH);
   const grid = rows.flatMap((row) => columns.map((column) => ({ row, column })));
   const at = { x: 'column', y: 'row', inset: 1 };
   return draw('Cell map', {
-    width: Math.min(1020, 230 + 60 * columns.length),
+    width: Math.min(FULL_WIDTH, 230 + 60 * columns.length),
     height: 100 + 16 * rows.length,
     marginLeft: 190,
     marginBottom: 90,

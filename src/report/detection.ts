@@ -6,27 +6,39 @@ import { columnOf, range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { shortNumber } from '../io/write-text.js';
 import type { ColumnProfile } from '../profile/types.js';
-import { cellChart, curvesChart, type FlaggedRows, scatterChart } from './charts.js';
+import { cellChart, curvesChart, type FlaggedRows, flaggedRowsOf, FULL_WIDTH, scatterChart } from './charts.js';
 import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
 import { explainRows, inWords, NO_REASON } from './reasons.js';
 import { subspaceMap } from './subspace.js';
 import { curvesOf, viewsOf } from './views.js';
 
+/** Nobody reads a longer table, and the CSV and JSON outputs have all. */
 const MAX_ROWS = 100;
+/** More curves would hide each other. */
 const MAX_CURVES = 15;
-const CURVES_FROM_COLUMNS = 25;
+/** With so many columns, a row is likely a spectrum or a series. */
+const MIN_CURVE_COLUMNS = 25;
+/** The rows, or the columns, that fit legibly in the cell map. */
 const MAX_MAPPED = 40;
 /** Borderline rows matter less, so fewer are listed. */
 const MAX_BORDERLINE = 20;
-const cut = (text: string, most: number = 200): string => (text.length > most ? `${text.slice(0, most)}…` : text);
+/** A name or an id is the user's text, and may be of any length. */
+const MAX_NAME_LENGTH = 200;
+/** A reason may name several columns. */
+const MAX_REASON_LENGTH = 400;
+/** A warning may list many. */
+const MAX_WARNING_LENGTH = 1000;
+
+const cut = (text: string, maxLength: number = MAX_NAME_LENGTH): string =>
+  text.length > maxLength ? `${text.slice(0, maxLength)}…` : text;
 
 function describe(reasons: readonly Reason[]): Content {
   if (reasons.length === 0) return markup`<span class="aside">${NO_REASON}</span>`;
-  return reasons.map((reason) => markup`<div>${cut(inWords(reason), 400)}</div>`);
+  return reasons.map((reason) => markup`<div>${cut(inWords(reason), MAX_REASON_LENGTH)}</div>`);
 }
 
 /** The flagged rows, highest first, with those that are far out apart from the rest. */
-async function flaggedRows(
+async function flaggedTables(
   data: Table,
   { scores, model, farOut = [] }: Detection,
   rows: readonly number[],
@@ -80,24 +92,26 @@ function profileTable({ profile }: Detection): Content {
 async function overviews(model: ModelData, data: Table, flags: FlaggedRows, unflagged: Int32Array): Promise<Content> {
   if (!model.bulk || unflagged.length < 2) return undefined;
   const { robust, classical, scores } = await viewsOf(model, model.bulk, data, unflagged);
-  const second = scores[1] ? { label: 'axis 2', values: scores[1] } : { label: 'row', values: range(1, data.rows + 1) };
+  const upward = scores[1] ? { label: 'axis 2', values: scores[1] } : { label: 'row', values: range(1, data.rows + 1) };
+  const distances = figure(
+    'Robust against classical distances',
+    'From the unflagged rows, and from all rows. Points high on the left are outliers that mask each other.',
+    scatterChart(
+      'Distances',
+      { label: 'classical distance', values: classical },
+      { label: 'robust distance', values: robust },
+      flags,
+    ),
+  );
+  const plane = figure(
+    'A robust view in two dimensions',
+    'The principal axes of the unflagged rows, after scaling. An outlier can also lie off this plane.',
+    scatterChart('Principal axes', { label: 'axis 1', values: scores[0] }, upward, flags),
+  );
   return [
     model.method === 'pca' && (await subspaceMap(model, data, flags)),
-    markup`<div class="pair">${figure(
-      'Robust against classical distances',
-      'From the unflagged rows, and from all rows. Points high on the left are outliers that mask each other.',
-      scatterChart(
-        'Distances',
-        { label: 'classical distance', values: classical },
-        { label: 'robust distance', values: robust },
-        flags,
-      ),
-    )}${figure(
-      'A robust view in two dimensions',
-      'The principal axes of the unflagged rows, after scaling. An outlier can also lie off this plane.',
-      scatterChart('Principal axes', { label: 'axis 1', values: scores[0] }, second, flags),
-    )}</div>`,
-    data.columns >= CURVES_FROM_COLUMNS &&
+    markup`<div class="pair">${distances}${plane}</div>`,
+    data.columns >= MIN_CURVE_COLUMNS &&
       figure(
         'Flagged rows as curves',
         `Up to ${MAX_CURVES} flagged rows, over the median and the middle 90% of the others.`,
@@ -115,7 +129,7 @@ function placeMap({ coordinates }: Table, flags: FlaggedRows): Content {
   return figure(
     'Flagged places',
     'Each row at its coordinates.',
-    scatterChart('Places', x, y, flags, { width: 1020, height: 560 }),
+    scatterChart('Places', x, y, flags, { width: FULL_WIDTH, height: 560 }),
   );
 }
 
@@ -130,29 +144,25 @@ function cellMap({ cells = [], columns }: Detection, flags: FlaggedRows): Conten
 export async function detectionPage(data: Table, result: Detection, facts: Repeatable): Promise<string> {
   const { scores, cutoff, method, model } = result;
   const rows = result.outliers.toSorted((a, b) => scores[b] - scores[a]);
-  const flags = { rows, nameOf: (row: number) => data.ids?.[row] || String(row + 1) };
+  const flags = flaggedRowsOf(data, rows);
+  const unflagged = range(0, data.rows).filter((row) => scores[row] <= cutoff);
   const size = `${plural(data.rows, 'row')} of ${plural(result.columns.length, 'column')}`;
   const byRow = scatterChart(
     'Scores',
     { label: 'row', values: range(1, data.rows + 1) },
     { label: 'score', values: scores, rule: cutoff },
     flags,
-    { width: 1020, height: 260 },
+    { width: FULL_WIDTH, height: 260 },
   );
 
   return page(`Outliers in ${cut(facts.title)}`, [
     markup`<p><b>${plural(rows.length, 'outlier')}</b> in ${size}, by the method ${method}.</p>`,
-    result.warnings.map((warning) => markup`<p class="warning">${cut(warning, 1000)}</p>`),
+    result.warnings.map((warning) => markup`<p class="warning">${cut(warning, MAX_WARNING_LENGTH)}</p>`),
     figure('Scores', `Rows above the cutoff of ${shortNumber(cutoff)} are flagged, in red.`, byRow),
-    await flaggedRows(data, result, rows),
+    await flaggedTables(data, result, rows),
     placeMap(data, flags),
     cellMap(result, flags),
-    await overviews(
-      MODEL_DATA.get(model) as ModelData,
-      data,
-      flags,
-      range(0, data.rows).filter((row) => scores[row] <= cutoff),
-    ),
+    await overviews(MODEL_DATA.get(model) as ModelData, data, flags, unflagged),
     profileTable(result),
     repeatSection(facts),
   ]);

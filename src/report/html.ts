@@ -18,10 +18,10 @@ export function markup(parts: TemplateStringsArray, ...values: Content[]): Marku
 }
 
 export function table(header: readonly string[], rows: readonly (readonly Content[])[]): Markup {
-  const side = (j: number): string => (rows.some((row) => typeof row[j] === 'number') ? 'number' : 'text');
-  const sides = header.map((_, j) => side(j));
-  return markup`<div class="scroll"><table><thead><tr>${header.map((name, j) => markup`<th class="${sides[j]}">${name}</th>`)}</tr></thead>
-<tbody>${rows.map((row) => markup`<tr>${row.map((cell, j) => markup`<td class="${sides[j]}">${cell}</td>`)}</tr>\n`)}</tbody></table></div>`;
+  const alignmentOf = (j: number): string => (rows.some((row) => typeof row[j] === 'number') ? 'number' : 'text');
+  const alignments = header.map((_, j) => alignmentOf(j));
+  return markup`<div class="scroll"><table><thead><tr>${header.map((name, j) => markup`<th class="${alignments[j]}">${name}</th>`)}</tr></thead>
+<tbody>${rows.map((row) => markup`<tr>${row.map((cell, j) => markup`<td class="${alignments[j]}">${cell}</td>`)}</tr>\n`)}</tbody></table></div>`;
 }
 
 export function figure(title: string, caption: string, chart: Content): Markup {
@@ -35,10 +35,13 @@ export interface Repeatable {
   readonly settings: readonly (readonly [string, string])[];
 }
 
+/** A parameter may be a long list. The command above the table has all of it. */
+const MAX_SETTING_LENGTH = 1000;
+
 export function repeatSection({ command, settings }: Repeatable): Markup {
   return markup`<h2>To repeat this run</h2><pre>${command}</pre>${table(
     ['setting', 'value'],
-    settings.map(([name, value]) => [name, value.slice(0, 1000)]),
+    settings.map(([name, value]) => [name, value.slice(0, MAX_SETTING_LENGTH)]),
   )}`;
 }
 

@@ -9,6 +9,8 @@ const MIN_SIZE = 2;
 const MIN_SHARE_OF_FIRST = 0.2;
 /** A larger size only says that the cell is absurd, which its value shows. */
 const MAX_SHOWN_SIZE = 1e6;
+/** A size is a rough guide. */
+const SIZE_DIGITS = 2;
 
 export const NO_REASON = 'no single column stands out';
 
@@ -26,5 +28,5 @@ export async function explainRows(model: Model, table: Table, rows: readonly num
 
 /** "total is 570; net + shipping gives 510 (4200 SD)" */
 export function inWords({ text, size }: Reason): string {
-  return size < MAX_SHOWN_SIZE ? `${text} (${rounded(size, 2)} SD)` : text;
+  return size < MAX_SHOWN_SIZE ? `${text} (${rounded(size, SIZE_DIGITS)} SD)` : text;
 }

@@ -4,7 +4,8 @@ import type { Pca } from '../api/functions/pca.js';
 import { range, type Table } from '../core/matrix.js';
 import { plural } from '../core/text.js';
 import { type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
-import { type FlaggedRows, scatterChart } from './charts.js';
+import type { ChartAxis } from './axes.js';
+import { type FlaggedRows, flaggedRowsOf, FULL_WIDTH, scatterChart } from './charts.js';
 import { type Content, figure, markup, page, type Repeatable, repeatSection, table } from './html.js';
 import { measureRows } from './views.js';
 
@@ -21,7 +22,11 @@ function outlierMap(
   ] as const;
   const caption =
     'To the right, rows are far within the principal subspace; at the top, far off it. Those that are both would tilt a classical PCA.';
-  return figure('Outlier map', caption, scatterChart('Outlier map', ...axes, flags, { width: 1020, height: 380 }));
+  return figure(
+    'Outlier map',
+    caption,
+    scatterChart('Outlier map', ...axes, flags, { width: FULL_WIDTH, height: 380 }),
+  );
 }
 
 export async function subspaceMap(model: ModelData, data: Table, flags: FlaggedRows): Promise<Content> {
@@ -36,14 +41,18 @@ export async function subspaceMap(model: ModelData, data: Table, flags: FlaggedR
 
 export function pcaPage(data: Table, result: Pca, facts: Repeatable): string {
   const { outliers, variances, shares, scores } = result;
-  const flags = { rows: outliers, nameOf: (row: number) => data.ids?.[row] || String(row + 1) };
-  const [first, second] = [0, 1].map((k) => ({ label: `component ${k + 1}`, values: scores.map((row) => row[k]) }));
-  const up = variances.length > 1 ? second : { label: 'row', values: range(1, data.rows + 1) };
+  const flags = flaggedRowsOf(data, outliers);
+  const component = (k: number): ChartAxis => ({ label: `component ${k + 1}`, values: scores.map((row) => row[k]) });
+  const upward = variances.length > 1 ? component(1) : { label: 'row', values: range(1, data.rows + 1) };
   return page(`Robust components of ${facts.title}`, [
     markup`<p><b>${plural(outliers.length, 'outlier')}</b> in ${plural(data.rows, 'row')}.</p>`,
     result.warnings.map((warning) => markup`<p class="warning">${warning}</p>`),
     outlierMap(result, flags),
-    figure('Scores', 'Flagged rows are red.', scatterChart('Scores', first, up, flags, { width: 1020 })),
+    figure(
+      'Scores',
+      'Flagged rows are red.',
+      scatterChart('Scores', component(0), upward, flags, { width: FULL_WIDTH }),
+    ),
     table(
       ['component', 'variance', 'share'],
       variances.map((variance, k) => [k + 1, variance, shares[k]]),

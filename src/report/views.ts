@@ -42,7 +42,8 @@ export async function viewsOf(
   const { value } = await run({ backend: 'cpu' }, 0, async ({ host }) => {
     const view = detectorOf(model.method).view?.(host, model.state);
     function apply(measure: (ops: Ops, x: Tensor) => Promise<Tensor>): Promise<Float64Array> {
-      const score: Scorer['score'] = async (ops, x, side) => measure(ops, view ? await view(ops, x, side.observed) : x);
+      const score: Scorer['score'] = async (ops, x, metadata) =>
+        measure(ops, view ? await view(ops, x, metadata.observed) : x);
       return scoreRows(host, { width: 1, score }, scaling, matrix, { observed });
     }
     function distances(stored: StoredMetric): Promise<Float64Array> {
@@ -58,37 +59,36 @@ export async function viewsOf(
       const axis = await partOf(host, reshape(axes, [count, 1, y.shape[1]]), k, count);
       scores.push(await apply(async (ops, x) => ops.matmul(axis, ops.sub(x, center))));
     }
-    return {
-      robust: await distances(bulk),
-      classical: await distances(
-        await fitBulk(host, await bulkRows(host, cells, scaling, range(0, matrix.rows), view)),
-      ),
-      scores,
-    };
+    const robust = await distances(bulk);
+    const allRows = await bulkRows(host, cells, scaling, range(0, matrix.rows), view);
+    const classical = await distances(await fitBulk(host, allRows));
+    return { robust, classical, scores };
   });
   return value;
 }
 
+/** A curve needs no more points than one for every two pixels. */
 const MAX_POINTS = 500;
-const BAND_ROWS = 500;
+/** So many rows fix the band well enough for the eye. */
+const MAX_BAND_ROWS = 500;
+/** The band holds the middle 90% of the rows, and its line is their median. */
+const BAND_QUANTILES = [0.05, 0.5, 0.95];
 
 /** Columns named by numbers, such as wavelengths, keep those as their positions. */
 export function curvesOf({ data, columns, names }: Table, unflagged: Int32Array, shown: readonly number[]): Curves {
   const step = Math.ceil(columns / MAX_POINTS);
-  const picked = [...range(0, Math.ceil(columns / step))].map((k) => k * step);
-  const sample = unflagged.filter((_, i) => i % Math.ceil(unflagged.length / BAND_ROWS) === 0);
+  const drawnColumns = [...range(0, Math.ceil(columns / step))].map((k) => k * step);
+  const sample = unflagged.filter((_, i) => i % Math.ceil(unflagged.length / MAX_BAND_ROWS) === 0);
   const numbered = names.every((name) => /^\d+(\.\d+)?$/.test(name));
   return {
     label: numbered ? 'column name' : 'column',
-    band: picked.map((j) => {
+    band: drawnColumns.map((j) => {
       const sorted = Float64Array.from(sample, (row) => data[row * columns + j])
         .filter(Number.isFinite)
         .sort();
-      const [low, middle, high] = [0.05, 0.5, 0.95].map(
-        (share) => sorted[Math.round(share * (sorted.length - 1))] ?? 0,
-      );
+      const [low, middle, high] = BAND_QUANTILES.map((share) => sorted[Math.round(share * (sorted.length - 1))] ?? 0);
       return { x: numbered ? Number(names[j]) : j + 1, low, middle, high };
     }),
-    lines: shown.map((row) => picked.map((j) => data[row * columns + j])),
+    lines: shown.map((row) => drawnColumns.map((j) => data[row * columns + j])),
   };
 }

@@ -1,7 +1,8 @@
 /** A sweep's summary as Markdown and as a page. */
 import * as Plot from '@observablehq/plot';
 import { printable } from '../io/write-text.js';
-import { draw, plainTick } from '../report/charts.js';
+import { plainTick } from '../report/axes.js';
+import { draw, FULL_WIDTH } from '../report/charts.js';
 import { type Content, figure, markup, page, table } from '../report/html.js';
 import { backendLabel, summaryTable } from './summary.js';
 import type { SummaryRow, SweepResult } from './types.js';
@@ -25,7 +26,7 @@ export function summaryMarkdown(result: SweepResult): string {
 }
 
 const secondsOf = (row: SummaryRow): number => row.metrics.seconds?.mean ?? NaN;
-const SIZE = { width: 1020, height: 420, marginRight: 90, inset: 24 };
+const SIZE = { width: FULL_WIDTH, height: 420, marginRight: 90, inset: 24 };
 
 function against(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: string): Content {
   const points = rows.filter(({ metrics }) => metrics[metric]);
