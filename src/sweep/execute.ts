@@ -15,6 +15,7 @@ import { invalidFile } from '../io/failures.js';
 import { readTable } from '../io/read-table.js';
 import { currentRevision, type RunOutcome, type Run } from './plan.js';
 
+/** The latest data set, since runs on it come together. */
 let cached: { key: string; table: Table } | undefined;
 const backends = new Map<string, Backend>();
 
@@ -47,6 +48,7 @@ async function measure(run: Run, table: Table | Simulation, backend: Backend): P
   const { scores, cutoff, outliers } = result;
   const { labels } = table;
   const flags = labels && flagMetrics(scores, labels, cutoff);
+  // Without a known outlier there is nothing to rank, and F1 is undefined.
   const ranking = labels?.includes(1)
     ? { rocAuc: rocAuc(scores, labels), averagePrecision: averagePrecision(scores, labels) }
     : { f1: NaN };

@@ -1,5 +1,5 @@
 /**
- * A sweep's folder. Every process appends to a file of its own in runs/, so no lock is needed, on a shared disk either,
+ * A sweep's folder. Every process appends to a separate file in runs/, so no lock is needed, on a shared disk either,
  * and a kill can tear only a last line, which is then ignored. docs/formats.md describes the files.
  */
 import { randomBytes } from 'node:crypto';
@@ -16,6 +16,7 @@ import {
 import { join } from 'node:path';
 import { FaroutError } from '../core/errors.js';
 import { Bytes, fileChunks } from '../io/bytes.js';
+import { LF } from '../io/csv/ascii.js';
 import { invalidFile, readFailure, writing } from '../io/failures.js';
 import { writeWhole } from '../io/write-file.js';
 import type { RunOutcome, Plan } from './plan.js';
@@ -24,6 +25,8 @@ const FORMAT = 'farout-sweep';
 /** Version 2 added revisions, which a reader of version 1 would average. Nothing else differs. */
 const VERSION = 2;
 const READABLE_VERSIONS = [1, VERSION];
+/** Below the 256 that some systems allow a process. */
+const MAX_OPEN_FILES = 200;
 
 export interface JournalEntry extends RunOutcome {
   readonly key: string;
@@ -38,7 +41,7 @@ interface RecordLocation {
   readonly revision?: number;
 }
 
-function placeOf({ status, revision }: JournalEntry, path: string, start: number, length: number): RecordLocation {
+function locationOf({ status, revision }: JournalEntry, path: string, start: number, length: number): RecordLocation {
   return { path, start, length, ok: status === 'ok', revision };
 }
 
@@ -64,12 +67,9 @@ export function readPlan(folder: string): Plan {
   }
   checkVersion(saved?.version, path);
   const { format, version, ...plan } = saved ?? {};
-  if (
-    format === FORMAT &&
-    READABLE_VERSIONS.includes(version) &&
-    [plan.data, plan.methods, plan.backends, plan.seeds].every(Array.isArray)
-  )
-    return plan;
+  const isReadable = format === FORMAT && READABLE_VERSIONS.includes(version);
+  const hasLists = [plan.data, plan.methods, plan.backends, plan.seeds].every(Array.isArray);
+  if (isReadable && hasLists) return plan;
   throw invalidFile(
     `${path} is not the plan of a farout sweep. Choose another folder, or remove that file if it is damaged.`,
   );
@@ -86,9 +86,9 @@ export function checkFolder(folder: string): void {
 /** Knows where each run's record is, and holds none in memory. */
 export class Journal {
   private readonly folder: string;
-  private readonly places: Map<string, RecordLocation> = new Map();
+  private readonly locations: Map<string, RecordLocation> = new Map();
   private readonly readers: Map<string, number> = new Map();
-  private own?: { path: string; file: number; size: number };
+  private appended?: { path: string; file: number; size: number };
 
   constructor(folder: string) {
     this.folder = folder;
@@ -97,66 +97,75 @@ export class Journal {
   /** Takes in a folder's records, oldest first. A success is never replaced. */
   async load(folder: string = this.folder): Promise<this> {
     const runs = join(folder, 'runs');
-    for (const name of existsSync(runs)
-      ? readdirSync(runs)
-          .filter((file) => file.endsWith('.jsonl'))
-          .sort()
-      : []) {
-      const path = join(runs, name);
-      const bytes = new Bytes(fileChunks(path, {}));
-      for (let start = 0, size = 1, buffer; (buffer = await bytes.peek(size)).length >= size;) {
-        const end = buffer.indexOf(10) + 1;
-        size = end > 0 ? 1 : buffer.length + 1;
-        if (end > 0) this.note(buffer.toString('utf8', 0, end), path, start, end);
-        bytes.skip(end);
-        start += end;
-      }
-    }
+    const names = existsSync(runs) ? readdirSync(runs).filter((name) => name.endsWith('.jsonl')) : [];
+    for (const name of names.sort()) await this.loadFile(join(runs, name));
     return this;
   }
 
   /** Whether the run succeeded; undefined if it has no record. */
   isOk(key: string): boolean | undefined {
-    return this.places.get(key)?.ok;
+    return this.locations.get(key)?.ok;
   }
 
   /** Undefined if the run has no record, or a record that states no revision. */
   statedRevision(key: string): number | undefined {
-    return this.places.get(key)?.revision;
+    return this.locations.get(key)?.revision;
   }
 
   get(key: string): JournalEntry | undefined {
-    const place = this.places.get(key);
-    if (!place) return undefined;
-    if (!this.readers.has(place.path)) {
-      if (this.readers.size >= 200) this.closeReaders();
-      this.readers.set(place.path, openSync(place.path, 'r'));
+    const location = this.locations.get(key);
+    if (!location) return undefined;
+    if (!this.readers.has(location.path)) {
+      if (this.readers.size >= MAX_OPEN_FILES) this.closeReaders();
+      this.readers.set(location.path, openSync(location.path, 'r'));
     }
-    const line = Buffer.allocUnsafe(place.length);
-    readSync(this.readers.get(place.path) as number, line, 0, place.length, place.start);
+    const line = Buffer.allocUnsafe(location.length);
+    readSync(this.readers.get(location.path) as number, line, 0, location.length, location.start);
     return JSON.parse(line.toString());
   }
 
   append(entry: JournalEntry): void {
     const line = Buffer.from(`${JSON.stringify({ version: VERSION, ...entry })}\n`);
     writing(join(this.folder, 'runs'), () => {
-      const path = this.own?.path ?? join(this.folder, 'runs', `${Date.now()}-${randomBytes(4).toString('hex')}.jsonl`);
-      const own = (this.own ??= { path, file: openSync(path, 'wx'), size: 0 });
-      writeFileSync(own.file, line);
-      this.places.set(entry.key, placeOf(entry, path, own.size, line.length));
-      own.size += line.length;
+      const path =
+        this.appended?.path ?? join(this.folder, 'runs', `${Date.now()}-${randomBytes(4).toString('hex')}.jsonl`);
+      this.appended ??= { path, file: openSync(path, 'wx'), size: 0 };
+      const { appended } = this;
+      writeFileSync(appended.file, line);
+      this.locations.set(entry.key, locationOf(entry, path, appended.size, line.length));
+      appended.size += line.length;
     });
   }
 
   close(): void {
     this.closeReaders();
-    if (this.own) closeSync(this.own.file);
-    this.own = undefined;
+    if (this.appended) closeSync(this.appended.file);
+    this.appended = undefined;
   }
 
   private closeReaders(): void {
     for (const file of this.readers.values()) closeSync(file);
     this.readers.clear();
+  }
+
+  /** A last line without its ending was torn, and is left out. */
+  private async loadFile(path: string): Promise<void> {
+    const bytes = new Bytes(fileChunks(path, {}));
+    let start = 0;
+    let wanted = 1;
+    for (;;) {
+      const buffer = await bytes.peek(wanted);
+      if (buffer.length < wanted) return;
+      const lineLength = buffer.indexOf(LF) + 1;
+      if (lineLength === 0) {
+        wanted = buffer.length + 1;
+        continue;
+      }
+      this.note(buffer.toString('utf8', 0, lineLength), path, start, lineLength);
+      bytes.skip(lineLength);
+      start += lineLength;
+      wanted = 1;
+    }
   }
 
   private note(line: string, path: string, start: number, length: number): void {
@@ -168,6 +177,6 @@ export class Journal {
     }
     checkVersion(entry?.version, path);
     if (typeof entry?.key === 'string' && entry.metrics && !this.isOk(entry.key))
-      this.places.set(entry.key, placeOf(entry, path, start, length));
+      this.locations.set(entry.key, locationOf(entry, path, start, length));
   }
 }

@@ -9,35 +9,40 @@ import type { SummaryRow, SweepResult } from './types.js';
 
 const NOTE =
   'Each figure is a mean ± its standard error: over the seeds for one data set, and otherwise over the data sets. Rank 1 is best, by ROC AUC or KL divergence.';
+/** A browser grows slow on a longer table. */
 const MAX_ROWS = 5000;
 const headline = ({ runs, failures, pending }: SweepResult): string =>
   `${runs} runs, of which ${failures} failed and ${pending} are not done.`;
 
-const plain = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&!~#]/g, '\\$&');
+const escapedMarkdown = (text: string): string => printable(text).replace(/[\\`*_[\]<>|&!~#]/g, '\\$&');
 
 function markdownTable(rows: readonly SummaryRow[]): string {
   const { header, cells } = summaryTable(rows);
-  return [header, header.map(() => '---'), ...cells].map((row) => `| ${row.map(plain).join(' | ')} |\n`).join('');
+  return [header, header.map(() => '---'), ...cells]
+    .map((row) => `| ${row.map(escapedMarkdown).join(' | ')} |\n`)
+    .join('');
 }
 
 export function summaryMarkdown(result: SweepResult): string {
-  const warnings = result.warnings.map((warning) => `**Warning:** ${plain(warning)}\n\n`).join('');
+  const warnings = result.warnings.map((warning) => `**Warning:** ${escapedMarkdown(warning)}\n\n`).join('');
   return `# Sweep\n\n${headline(result)} ${NOTE}\n\n${warnings}${markdownTable(result.summary)}\n## By data set\n\n${markdownTable(result.byData)}`;
 }
 
 const secondsOf = (row: SummaryRow): number => row.metrics.seconds?.mean ?? NaN;
+/** In pixels: above a point, and below it. */
+const LABEL_OFFSETS = [-11, 12];
 const SIZE = { width: FULL_WIDTH, height: 420, marginRight: 90, inset: 24 };
 
-function against(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: string): Content {
+function accuracyAgainstTime(rows: readonly SummaryRow[], metric: 'rocAuc' | 'kl', label: string): Content {
   const points = rows.filter(({ metrics }) => metrics[metric]);
   const at = { x: secondsOf, y: (row: SummaryRow) => row.metrics[metric]?.mean };
   const text = (row: SummaryRow): string =>
     printable(row.backend === 'cpu' ? row.label : `${row.label} on ${backendLabel(row)}`);
   // Labels alternate above and below, so that those of neighbours in time keep apart.
   const inOrder = points.toSorted((a, b) => secondsOf(a) - secondsOf(b));
-  const labels = [-11, 12].map((dy, side) =>
+  const labels = LABEL_OFFSETS.map((dy, parity) =>
     Plot.text(
-      inOrder.filter((_, i) => i % 2 === side),
+      inOrder.filter((_, i) => i % 2 === parity),
       { ...at, text, dy },
     ),
   );
@@ -59,17 +64,17 @@ function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
     rows.filter(({ backend }) => backend === 'cpu').map((row) => [`${row.data}\n${row.label}`, secondsOf(row)]),
   );
   const points = rows
-    .map((row) => ({ row, cpu: onCpu.get(`${row.data}\n${row.label}`) ?? NaN, own: secondsOf(row) }))
-    .filter(({ row, cpu, own }) => row.backend !== 'cpu' && cpu * own > 0);
+    .map((row) => ({ row, cpu: onCpu.get(`${row.data}\n${row.label}`) ?? NaN, other: secondsOf(row) }))
+    .filter(({ row, cpu, other }) => row.backend !== 'cpu' && cpu * other > 0);
   if (points.length === 0)
     return markup`<h3>CPU against GPU</h3><p class="aside">List cpu and another backend in the spec to compare them here.</p>`;
-  const times = points.flatMap(({ cpu, own }) => [cpu, own]).sort((a, b) => a - b);
+  const times = points.flatMap(({ cpu, other }) => [cpu, other]).sort((a, b) => a - b);
   const ends = [times[0], times[times.length - 1]];
   const series = ({ row }: (typeof points)[number]): string => backendLabel(row);
   const marks = [
     Plot.line(ends, { x: (time) => time, y: (time) => time, strokeDasharray: '4 3', strokeWidth: 1 }),
-    Plot.dot(points, { x: 'cpu', y: 'own', fill: series, r: 3.5 }),
-    Plot.text(points, Plot.selectMaxY({ x: 'cpu', y: 'own', fill: series, text: series, dy: -11 })),
+    Plot.dot(points, { x: 'cpu', y: 'other', fill: series, r: 3.5 }),
+    Plot.text(points, Plot.selectMaxY({ x: 'cpu', y: 'other', fill: series, text: series, dy: -11 })),
   ];
   const caption =
     'A point per data set and method; below the line the other backend is faster. A software device says nothing about a GPU.';
@@ -86,14 +91,16 @@ function cpuAgainstGpu(rows: readonly SummaryRow[]): Content {
 }
 
 export function summaryPage(result: SweepResult): string {
-  const [overall, each] = [result.summary, result.byData.slice(0, MAX_ROWS)].map((rows) => summaryTable(rows));
+  const listed = result.byData.slice(0, MAX_ROWS);
+  const overall = summaryTable(result.summary);
+  const each = summaryTable(listed);
   return page('Sweep', [
     markup`<p>${headline(result)}</p>`,
     result.warnings.map((warning) => markup`<p class="warning">${warning}</p>`),
     markup`<p class="aside">${NOTE}</p><div class="dense">${table(overall.header, overall.cells)}</div>`,
-    against(result.summary, 'rocAuc', 'ROC AUC'),
-    against(result.summary, 'kl', 'KL divergence'),
-    cpuAgainstGpu(result.byData.slice(0, MAX_ROWS)),
+    accuracyAgainstTime(result.summary, 'rocAuc', 'ROC AUC'),
+    accuracyAgainstTime(result.summary, 'kl', 'KL divergence'),
+    cpuAgainstGpu(listed),
     markup`<h2>By data set</h2><div class="dense">${table(each.header, each.cells)}</div>`,
     result.byData.length > MAX_ROWS &&
       markup`<p class="aside">These are the first ${MAX_ROWS} rows; summary.md has all.</p>`,

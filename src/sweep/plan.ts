@@ -10,7 +10,8 @@ export type DataSource =
   | { readonly design: Design }
   | {
       readonly path: string;
-      /** As the spec gave it. */ readonly relativePath: string;
+      /** As the spec gave it. */
+      readonly relativePath: string;
       readonly sha256: string;
       readonly read: ReadOptions;
     };
@@ -53,6 +54,9 @@ export interface PlannedRun extends Run {
   readonly methodName: string;
 }
 
+/** 128 bits of a hash, so that no two runs share a key. Stored sweeps depend on it. */
+const KEY_DIGITS = 32;
+
 /** JSON with sorted keys. */
 export function canonical(value: unknown): string {
   return JSON.stringify(value, (_key, item) =>
@@ -79,7 +83,7 @@ export function* runsOf({ data, methods, backends, seeds, timeout, missing }: Pl
           const key = createHash('sha256')
             .update([content, settings[i], backend, seed].join('\n'))
             .digest('hex')
-            .slice(0, 32);
+            .slice(0, KEY_DIGITS);
           yield { key, dataName, methodName, source, ...setting, backend, seed, timeout, missing };
         }
       }

@@ -12,12 +12,27 @@ import { Runner } from './runner.js';
 
 /** Workers of another version could give other numbers, so each version has its own queue. */
 const QUEUE = `farout-${manifest.version}`;
-const IN_FLIGHT = 1000;
+const JOB_PREFIX = 'run-';
+/** Enough to keep many workers busy, without holding a whole sweep in Redis. */
+const MAX_QUEUED_RUNS = 1000;
+/** Short beside a run, so that results are recorded promptly. */
 const POLL_MS = 50;
+/** Runs without a result are sent again this often, in case Redis has forgotten them. */
 const RESEND_MS = 3000;
 /** A killed worker's runs go to another after about this long. */
 const LOCK_MS = 6000;
-const KEEP = { age: 7 * 24 * 3600 };
+/** A result waits a week, in seconds, for its sweep to be resumed. */
+const RETENTION = { age: 7 * 24 * 3600 };
+/** Looking for lost runs several times within a lock's life finds them soon after it ends. */
+const LOST_RUN_CHECK_MS = LOCK_MS / 3;
+/** Workers may be killed often, as on borrowed machines, through no fault of the run. */
+const MAX_LOST_WORKERS = 20;
+/** A worker waits on an empty queue no longer than this at a time, so that it can stop promptly. */
+const EMPTY_WAIT_SECONDS = 1;
+/** A worker tries again this soon after an error of Redis. */
+const RETRY_MS = 500;
+/** Fine enough for an idle time that is given in seconds. */
+const IDLE_CHECK_MS = 200;
 
 async function connect(address: string): Promise<{ bull: typeof Bull; connection: Redis }> {
   const url = URL.canParse(address) ? new URL(address) : undefined;
@@ -58,12 +73,12 @@ export async function runOnQueue(
       list.map((run) => ({
         name: 'run',
         data: run,
-        opts: { jobId: `run-${run.key}`, removeOnComplete: KEEP, removeOnFail: KEEP },
+        opts: { jobId: JOB_PREFIX + run.key, removeOnComplete: RETENTION, removeOnFail: RETENTION },
       })),
     );
 
   async function collect(id: string): Promise<void> {
-    const run = waiting.get(id.slice(4));
+    const run = waiting.get(id.slice(JOB_PREFIX.length));
     const job = run && (await queue.getJob(id));
     if (!run || !job?.finishedOn) return;
     // A worker's outcome states the worker's revision. A job that no worker answered has no figures of any revision.
@@ -78,18 +93,30 @@ export async function runOnQueue(
     await job.remove();
   }
 
+  /** Fills the window, and returns the runs that entered it. */
+  function admitRuns(): Run[] {
+    const fresh: Run[] = [];
+    while (waiting.size < MAX_QUEUED_RUNS) {
+      const next = runs.next();
+      if (next.done) break;
+      waiting.set(next.value.key, next.value);
+      fresh.push(next.value);
+    }
+    return fresh;
+  }
+
   async function work(): Promise<void> {
-    for (let resent = Date.now(); ; await sleep(POLL_MS)) {
+    let resent = Date.now();
+    for (;;) {
       checkSignal(signal);
-      const fresh: Run[] = [];
-      for (let next; waiting.size < IN_FLIGHT && !(next = runs.next()).done; fresh.push(next.value))
-        waiting.set(next.value.key, next.value);
+      const fresh = admitRuns();
       if (waiting.size === 0) return;
       const again = Date.now() - resent > RESEND_MS;
       if (again) resent = Date.now();
       if (again || fresh.length > 0) await send(again ? [...waiting.values()] : fresh);
       await Promise.all((await queue.getRanges(['completed', 'failed'], 0, -1)).map(collect));
       tick();
+      await sleep(POLL_MS);
     }
   }
 
@@ -115,7 +142,7 @@ export async function runOnQueue(
 
 export interface WorkerOptions {
   readonly workers: number;
-  /** Where this machine keeps the sweep's files, if not at their own paths. */
+  /** Where this machine keeps the sweep's files, if not at the original paths. */
   readonly data?: string;
   /** Stops after this many seconds without a run. */
   readonly idle?: number;
@@ -151,13 +178,13 @@ export async function serveQueue(
     connection: connection as never,
     concurrency: workers,
     lockDuration: LOCK_MS,
-    stalledInterval: LOCK_MS / 3,
-    maxStalledCount: 20,
-    drainDelay: 1,
-    runRetryDelay: 500,
+    stalledInterval: LOST_RUN_CHECK_MS,
+    maxStalledCount: MAX_LOST_WORKERS,
+    drainDelay: EMPTY_WAIT_SECONDS,
+    runRetryDelay: RETRY_MS,
   };
   const worker = new bull.Worker(QUEUE, handle, options).on('error', () => {});
-  while (free.length < workers || Date.now() - lastBusy < 1000 * idle) await sleep(200);
+  while (free.length < workers || Date.now() - lastBusy < 1000 * idle) await sleep(IDLE_CHECK_MS);
   await worker.close();
   connection.disconnect();
   for (const runner of free) runner.close();

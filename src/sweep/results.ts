@@ -9,6 +9,9 @@ import { countRuns, type Plan, runsOf } from './plan.js';
 import { Summariser } from './summary.js';
 import { METRICS, type SweepResult } from './types.js';
 
+/** Lines are gathered to this length, so that writes are few. */
+const MIN_WRITE_LENGTH = 1 << 16;
+
 const keysOf = (records: readonly object[]): string[] => [...new Set(records.flatMap(Object.keys))];
 const cellOf = (value: unknown): string | number | boolean | undefined =>
   typeof value === 'object' ? JSON.stringify(value) : (value as string);
@@ -48,20 +51,30 @@ export async function writeResults(
     ]);
     for (const run of runsOf(plan)) {
       const entry = journal.get(run.key);
-      if (!entry) counts.pending++;
-      if (!entry) continue;
+      if (!entry) {
+        counts.pending++;
+        continue;
+      }
       counts.failures += Number(entry.status !== 'ok');
       const revision = entry.revision ?? FIRST_REVISION;
       summariser.add(run, entry, revision);
       const fields: Record<string, unknown> = 'design' in run.source ? { ...run.source.design } : {};
       const cells = [
-        ...[run.dataName, run.method, run.backend, run.seed, entry.status],
+        run.dataName,
+        run.method,
+        run.backend,
+        run.seed,
+        entry.status,
         ...parameters.map((name) => run.parameters[name]),
         ...METRICS.map((name) => entry.metrics[name]),
-        ...[run.task, ...design.map((name) => fields[name]), entry.device, entry.error],
+        run.task,
+        ...design.map((name) => fields[name]),
+        entry.device,
+        entry.error,
         ...(hasRevisionColumn ? [revision] : []),
       ];
-      if ((text += csvLine(cells.map(cellOf))).length < 1 << 16) continue;
+      text += csvLine(cells.map(cellOf));
+      if (text.length < MIN_WRITE_LENGTH) continue;
       file.write(text);
       text = '';
     }

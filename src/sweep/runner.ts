@@ -1,11 +1,13 @@
-/** Does runs in a process of its own, which can be killed at a time limit and whose crash harms nothing else. */
+/** Does runs in a separate process, which can be killed at a time limit and whose crash harms nothing else. */
 import { type ChildProcess, fork } from 'node:child_process';
 import { FaroutError } from '../core/errors.js';
 import { programPath } from '../io/programs.js';
 import { currentRevision, type RunOutcome, type Run } from './plan.js';
 
 /** A process killed from outside says nothing about its run, so the run gets another try. */
-const TRIES = 3;
+const MAX_TRIES = 3;
+/** Even a very busy machine starts a process within this time. */
+const MAX_START_SECONDS = 120;
 
 export class Runner {
   private readonly threads: number;
@@ -27,12 +29,12 @@ export class Runner {
       if (this.closed) throw new FaroutError('ABORTED', 'The sweep was aborted.');
       if (reply === 'timeout')
         return { status: 'timeout', metrics: {}, revision, error: `It passed its limit of ${run.timeout} seconds.` };
-      if (attempt === TRIES)
+      if (attempt === MAX_TRIES)
         return {
           status: 'failed',
           metrics: {},
           revision,
-          error: `Its process ended ${TRIES} times, last with ${reply}. It may have run out of memory.`,
+          error: `Its process ended ${MAX_TRIES} times, last with ${reply}. It may have run out of memory.`,
         };
     }
   }
@@ -50,14 +52,16 @@ export class Runner {
   private async start(): Promise<ChildProcess> {
     const program = programPath('runner');
     for (let attempt = 1; !this.closed; attempt++) {
-      const child = (this.child = fork(program, [String(this.threads)], {
+      const child = fork(program, [String(this.threads)], {
         execArgv: [],
         stdio: ['ignore', 'ignore', 'ignore', 'ipc'],
-      }));
-      const reply = await this.reply(child, 120);
+      });
+      this.child = child;
+      const reply = await this.reply(child, MAX_START_SECONDS);
       if (reply === 'ready') return child;
       this.stop();
-      if (attempt === TRIES) throw new FaroutError('INTERNAL', `No process could be started for the runs (${reply}).`);
+      if (attempt === MAX_TRIES)
+        throw new FaroutError('INTERNAL', `No process could be started for the runs (${reply}).`);
     }
     throw new FaroutError('ABORTED', 'The sweep was aborted.');
   }
@@ -80,18 +84,17 @@ export class Runner {
 /** Does the runs on this machine, `workers` at a time. */
 export async function runLocally(
   runs: Iterator<Run>,
-  workers: number,
-  threads: number,
+  { workers, threadsEach }: { workers: number; threadsEach: number },
   record: (run: Run, outcome: RunOutcome) => void,
   signal?: AbortSignal,
 ): Promise<void> {
-  const runners = Array.from({ length: workers }, () => new Runner(threads));
+  const runners = Array.from({ length: workers }, () => new Runner(threadsEach));
   const close = (): void => runners.forEach((runner) => runner.close());
   signal?.addEventListener('abort', close);
   try {
     await Promise.all(
       runners.map(async (runner) => {
-        for (let next; !(next = runs.next()).done;) record(next.value, await runner.run(next.value));
+        for (let next = runs.next(); !next.done; next = runs.next()) record(next.value, await runner.run(next.value));
       }),
     );
   } finally {

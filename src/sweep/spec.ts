@@ -29,8 +29,15 @@ import { readBlocks } from '../io/read-table.js';
 import { canonical, countRuns, type Plan, type DataSource } from './plan.js';
 import type { SweepSpec, SweepTask } from './types.js';
 
+/** The key and location of every run are held in memory. */
 const MAX_RUNS = 1_000_000;
+/** A larger file is more likely data that was given by mistake. */
 const MAX_SPEC_BYTES = 1 << 22;
+/** Node's timers overflow at 2³¹ milliseconds, a little above this. */
+const MAX_TIMEOUT_SECONDS = 2e6;
+/** An hour lets slow methods finish, and still ends one that hangs. */
+const DEFAULT_TIMEOUT_SECONDS = 3600;
+
 type SpecFields = Record<string, unknown>;
 
 const ENTRY: Domain = {
@@ -42,7 +49,7 @@ const SPEC: Record<keyof SweepSpec, Domain> = {
   methods: listOf(ENTRY, 'a list of methods'),
   backends: listOf(oneOf(BACKEND_NAMES), `a list from ${BACKEND_NAMES.join(', ')}`),
   seeds: either(wholeNumber(1, MAX_RUNS), listOf(RUN_OPTIONS.seed, 'a list of seeds')),
-  timeout: numberWhere('seconds, above 0 and up to 2,000,000', (x) => x > 0 && x <= 2e6),
+  timeout: numberWhere('seconds, above 0 and up to 2,000,000', (x) => x > 0 && x <= MAX_TIMEOUT_SECONDS),
   missing: DATA_OPTIONS.missing,
 };
 
@@ -123,30 +130,35 @@ function settingsOf({ name, task: given, ...grid }: SpecFields): Plan['methods']
   return crossed(grid).map((point) => {
     const { method, ...parameters } = point as SpecFields & { method: string };
     checkValue('method', method, TEXT);
-    const task = (given ?? (method in ESTIMATORS && !(method in DETECTORS) ? 'estimate' : 'detect')) as SweepTask;
-    (task === 'detect' ? checkDetectOptions : checkEstimateOptions)(point);
+    const onlyEstimates = method in ESTIMATORS && !(method in DETECTORS);
+    const task = (given ?? (onlyEstimates ? 'estimate' : 'detect')) as SweepTask;
+    if (task === 'detect') checkDetectOptions(point);
+    else checkEstimateOptions(point);
     const start = given === 'estimate' ? `${method} estimate` : method;
     return { name: nameOf(name, start, name === undefined ? parameters : point, grid), method, task, parameters };
   });
 }
 
-/** Expands each entry, names the one at fault, drops repeats, and numbers names that clash. */
+/**
+ * Expands each entry, names the one at fault, drops repeats, and numbers names that clash. An entry that is only a
+ * text gives the field `shorthandFor`.
+ */
 async function expand<Item extends { name: string }>(
   list: readonly unknown[],
-  field: string,
-  key: string,
+  { field, shorthandFor }: { field: string; shorthandFor: string },
   items: (entry: SpecFields) => Promise<readonly Item[]> | readonly Item[],
 ): Promise<Item[]> {
   const distinct = new Map<string, Item>();
   const uses = new Map<string, number>();
   for (const [i, entry] of list.entries()) {
     try {
-      for (const item of await items(typeof entry === 'string' ? { [key]: entry } : (entry as SpecFields))) {
+      for (const item of await items(typeof entry === 'string' ? { [shorthandFor]: entry } : (entry as SpecFields))) {
         const identity = canonical(item);
         if (distinct.has(identity)) continue;
         const use = (uses.get(item.name) ?? 0) + 1;
         uses.set(item.name, use);
-        checkCount(distinct.set(identity, use > 1 ? { ...item, name: `${item.name} (${use})` } : item).size);
+        distinct.set(identity, use > 1 ? { ...item, name: `${item.name} (${use})` } : item);
+        checkCount(distinct.size);
       }
     } catch (error) {
       throw error instanceof FaroutError
@@ -178,10 +190,10 @@ export async function planOf(given: SweepSpec | string): Promise<Plan> {
   const folder = typeof given === 'string' ? dirname(resolve(given)) : process.cwd();
   checkOptions(spec, SPEC, 'A sweep spec');
   for (const field of ['data', 'methods'] as const) checkValue(field, spec[field], SPEC[field]);
-  const { seeds = 1, backends = ['cpu'], timeout = 3600, missing = 'median' } = spec;
+  const { seeds = 1, backends = ['cpu'], timeout = DEFAULT_TIMEOUT_SECONDS, missing = 'median' } = spec;
   const plan = {
-    methods: await expand(spec.methods, 'methods', 'method', settingsOf),
-    data: await expand(spec.data, 'data', 'path', (entry) =>
+    methods: await expand(spec.methods, { field: 'methods', shorthandFor: 'method' }, settingsOf),
+    data: await expand(spec.data, { field: 'data', shorthandFor: 'path' }, (entry) =>
       'path' in entry ? filesOf(entry, folder) : designsOf(entry),
     ),
     backends: [...new Set(backends)],

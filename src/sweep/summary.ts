@@ -21,7 +21,8 @@ class RunningMeans {
     if (value === undefined) return;
     const sum = this.sums.get(name) ?? { count: 0, mean: 0, squares: 0 };
     const step = value - sum.mean;
-    sum.mean += step / ++sum.count;
+    sum.count++;
+    sum.mean += step / sum.count;
     sum.squares += step * (value - sum.mean);
     this.sums.set(name, sum);
   }
@@ -43,44 +44,53 @@ class RunningMeans {
   }
 }
 
-function tallyOf(tallies: Map<string, RunningMeans>, identity: Identity): RunningMeans {
+function meansFor(byIdentity: Map<string, RunningMeans>, identity: Identity): RunningMeans {
   const key = JSON.stringify(identity);
-  if (!tallies.has(key)) tallies.set(key, new RunningMeans(identity));
-  return tallies.get(key) as RunningMeans;
+  if (!byIdentity.has(key)) byIdentity.set(key, new RunningMeans(identity));
+  return byIdentity.get(key) as RunningMeans;
+}
+
+/** Lower is better. */
+function lossOf({ metrics: { rocAuc, kl } }: SummaryRow): number {
+  return rocAuc ? -rocAuc.mean : (kl?.mean ?? Infinity);
+}
+
+/** The rank of one of the losses, from 1. Equal losses share the mean of their ranks. */
+function midRank(loss: number, losses: readonly number[]): number {
+  const better = losses.filter((other) => other < loss).length;
+  const tied = losses.filter((other) => other === loss).length;
+  return better + (tied + 1) / 2;
 }
 
 export class Summariser {
-  private readonly cells: Map<string, RunningMeans> = new Map();
+  private readonly byData: Map<string, RunningMeans> = new Map();
   /** The methods that are ranked together: on one data set and backend, with one task. */
   private readonly contests: Map<string, Set<RunningMeans>> = new Map();
 
-  /** Each revision of a method counts as a method of its own. */
+  /** Each revision of a method counts as a separate method. */
   add(run: PlannedRun, { status, metrics, software }: RunOutcome, revision: number): void {
     const { dataName: data, methodName: method, backend, task } = run;
-    const cell = tallyOf(this.cells, { data, method, revision, label: methodLabel(run, revision), backend });
+    const means = meansFor(this.byData, { data, method, revision, label: methodLabel(run, revision), backend });
     const contest = JSON.stringify([data, backend, task]);
-    this.contests.set(contest, (this.contests.get(contest) ?? new Set()).add(cell));
-    cell.runs++;
-    cell.failures += Number(status !== 'ok');
-    cell.software ||= software === true;
-    for (const name of METRICS) cell.add(name, metrics[name]);
+    this.contests.set(contest, (this.contests.get(contest) ?? new Set()).add(means));
+    means.runs++;
+    means.failures += Number(status !== 'ok');
+    means.software ||= software === true;
+    for (const name of METRICS) means.add(name, metrics[name]);
   }
 
   /** Ties share their ranks, and a method with no result on a data set comes last there. */
   finish(): { summary: SummaryRow[]; byData: SummaryRow[] } {
     for (const contest of this.contests.values()) {
-      const losses = [...contest]
-        .map((cell) => cell.row().metrics)
-        .map(({ rocAuc, kl }) => (rocAuc ? -rocAuc.mean : (kl?.mean ?? Infinity)));
+      const entrants = [...contest];
+      const losses = entrants.map((means) => lossOf(means.row()));
       if (!losses.some(Number.isFinite)) continue;
-      const rankOf = (own: number): number =>
-        losses.reduce((rank, loss) => rank + (loss < own ? 1 : loss === own ? 0.5 : 0), 0.5);
-      [...contest].forEach((cell, i) => cell.add('rank', rankOf(losses[i])));
+      entrants.forEach((means, i) => means.add('rank', midRank(losses[i], losses)));
     }
-    const byData = [...this.cells.values()].map((cell) => cell.row());
+    const byData = [...this.byData.values()].map((means) => means.row());
     const totals = new Map<string, RunningMeans>();
     for (const { method, revision, label, backend, metrics, ...row } of byData) {
-      const total = tallyOf(totals, { method, revision, label, backend });
+      const total = meansFor(totals, { method, revision, label, backend });
       total.runs += row.runs;
       total.failures += row.failures;
       total.software ||= row.software;
@@ -97,8 +107,14 @@ export class Summariser {
   }
 }
 
+/** Standard errors seldom justify more. */
+const SIGNIFICANT_DIGITS = 3;
+/** A mean that needs more is as good as 0. */
+const MAX_DECIMALS = 6;
+
 function format({ mean, standardError }: Statistic): string {
-  const places = Math.max(0, Math.min(6, 2 - Math.floor(Math.log10(Math.abs(mean) || 1))));
+  const wholeDigits = Math.floor(Math.log10(Math.abs(mean) || 1)) + 1;
+  const places = Math.max(0, Math.min(MAX_DECIMALS, SIGNIFICANT_DIGITS - wholeDigits));
   return mean.toFixed(places) + (standardError === undefined ? '' : ` ± ${standardError.toFixed(places)}`);
 }
 

@@ -22,16 +22,25 @@ import { runLocally } from './runner.js';
 import { planOf } from './spec.js';
 import type { SweepOptions, SweepResult, SweepSpec } from './types.js';
 
-const shardOf = (text: unknown): number[] => /^(\d+)\/(\d+)$/.exec(String(text))?.slice(1).map(Number) ?? [];
+/** A run's shard follows from this many hexadecimal digits of its key, which make an exact integer. */
+const SHARD_DIGITS = 8;
+
+/** "2/5" is part 2 of 5 parts. Both are NaN for any other form. */
+function shardOf(text: unknown): { part: number; parts: number } {
+  const [, part, parts] = /^(\d+)\/(\d+)$/.exec(String(text)) ?? [];
+  return { part: Number(part), parts: Number(parts) };
+}
+
+function isShard(text: unknown): boolean {
+  const { part, parts } = shardOf(text);
+  return part >= 1 && part <= parts;
+}
 
 const OPTIONS: Record<keyof SweepOptions, Domain> = {
   output: TEXT,
   dryRun: BOOLEAN,
   threads: THREADS,
-  shard: {
-    accepts: 'I/N, with I from 1 to N',
-    test: (value) => shardOf(value)[0] >= 1 && shardOf(value)[0] <= shardOf(value)[1],
-  },
+  shard: { accepts: 'I/N, with I from 1 to N', test: isShard },
   queue: TEXT,
   retry: BOOLEAN,
   signal: SIGNAL,
@@ -40,12 +49,13 @@ const OPTIONS: Record<keyof SweepOptions, Domain> = {
 
 /** The keys of this shard's runs that are still to do. */
 function dueKeys(plan: Plan, journal: Journal, { shard = '1/1', retry }: SweepOptions): Set<string> {
-  const [part, parts] = shardOf(shard);
+  const { part, parts } = shardOf(shard);
   const keys = new Set<string>();
   // By key and not by position, which would give a shard all runs of the slowest method.
   for (const { key } of runsOf(plan)) {
     const isDue = journal.isOk(key) === undefined || (retry && !journal.isOk(key));
-    if (isDue && parseInt(key.slice(0, 8), 16) % parts === part - 1) keys.add(key);
+    const isInShard = parseInt(key.slice(0, SHARD_DIGITS), 16) % parts === part - 1;
+    if (isDue && isInShard) keys.add(key);
   }
   return keys;
 }
@@ -66,13 +76,28 @@ async function runAll(
     { key, method, task, parameters, backend, seed, ...run }: Run & { dataName?: string },
     outcome: RunOutcome,
   ): void {
-    journal.append({ key, ...{ data: run.dataName, method, task, parameters, backend, seed }, ...outcome });
+    // No code reads the description. It lets people tell the runs apart in the journal.
+    const description = { data: run.dataName, method, task, parameters, backend, seed };
+    journal.append({ key, ...description, ...outcome });
     done++;
     tick();
   }
   if (queue) return (await import('./queue.js')).runOnQueue(queue, runs(), record, tick, signal);
   const workers = Math.min(total, threads);
-  return runLocally(runs(), workers, Math.floor(threads / workers), record, signal);
+  return runLocally(runs(), { workers, threadsEach: Math.floor(threads / workers) }, record, signal);
+}
+
+function dryRunResult(plan: Plan, journal: Journal, started: number): SweepResult {
+  const states = Array.from(runsOf(plan), ({ key }) => journal.isOk(key));
+  return {
+    runs: countRuns(plan),
+    started,
+    pending: states.filter((isOk) => isOk === undefined).length,
+    failures: states.filter((isOk) => isOk === false).length,
+    summary: [],
+    byData: [],
+    warnings: revisionWarnings(plan, journal),
+  };
 }
 
 export async function sweep(spec: SweepSpec | string, options: SweepOptions): Promise<SweepResult> {
@@ -84,23 +109,13 @@ export async function sweep(spec: SweepSpec | string, options: SweepOptions): Pr
   const plan = await planOf(spec);
   const journal = new Journal(output ?? '');
   try {
-    if (output !== undefined) checkFolder(output);
-    if (output !== undefined) await journal.load();
+    if (output !== undefined) {
+      checkFolder(output);
+      await journal.load();
+    }
     const due = dueKeys(plan, journal, options);
     const started = due.size;
-    if (dryRun || output === undefined) {
-      const states = Array.from(runsOf(plan), ({ key }) => journal.isOk(key));
-      const count = (wanted?: boolean): number => states.filter((state) => state === wanted).length;
-      return {
-        runs: countRuns(plan),
-        started,
-        pending: count(undefined),
-        failures: count(false),
-        summary: [],
-        byData: [],
-        warnings: revisionWarnings(plan, journal),
-      };
-    }
+    if (dryRun || output === undefined) return dryRunResult(plan, journal, started);
     checkSignal(options.signal);
     writePlan(output, plan);
     if (started > 0) await runAll(plan, due, journal, options);
@@ -135,7 +150,8 @@ export async function mergeSweeps(
     for (const folder of folders) await all.load(folder);
     writePlan(output, plans[0]);
     for (const { key } of runsOf(plans[0])) {
-      const entry = merged.isOk(key) || merged.isOk(key) === all.isOk(key) ? undefined : all.get(key);
+      const isUpToDate = merged.isOk(key) || merged.isOk(key) === all.isOk(key);
+      const entry = isUpToDate ? undefined : all.get(key);
       if (entry) merged.append(entry);
     }
     return await writeResults(output, plans[0], merged, 0);
