@@ -7,8 +7,10 @@ import type { ColumnProfile } from '../profile/types.js';
 import { inWords, NO_REASON } from '../report/reasons.js';
 
 /** The table lists this many flagged rows, those with the highest scores. */
-export const SHOWN = 40;
+export const MAX_SHOWN_ROWS = 40;
+/** The narrowest common terminal. */
 const WIDTH = 80;
+/** A longer id would leave too little of the line for the reasons. */
 const MAX_ID_LENGTH = 20;
 
 export interface FlaggedRow {
@@ -19,7 +21,7 @@ export interface FlaggedRow {
   readonly reasons?: readonly Reason[];
 }
 
-export interface Tally {
+export interface RowCounts {
   readonly rows: number;
   readonly flagged: number;
   readonly farOut: number;
@@ -33,7 +35,7 @@ function wrappedReason(text: string, width: number): string[] {
   return wrapped(joined, width, '  ').map((line) => line.replace(/\u00a0SD\)$/, ' SD)'));
 }
 
-/** The lines of each row under one header. Its reasons follow its score, each on lines of its own. */
+/** The lines of each row under one header. Its reasons follow its score, each starting a new line. */
 function rowLines(flagged: readonly FlaggedRow[]): { header: string; byRow: string[] } {
   const hasIds = flagged[0].id !== undefined;
   const names = ['row', ...(hasIds ? ['id'] : []), 'score'];
@@ -48,7 +50,7 @@ function rowLines(flagged: readonly FlaggedRow[]): { header: string; byRow: stri
   return { header: `${header}  why\n`, byRow };
 }
 
-function flaggedSections(flagged: readonly FlaggedRow[], tally: Tally, farCutoff: number | undefined): string {
+function flaggedSections(flagged: readonly FlaggedRow[], counts: RowCounts, farCutoff: number | undefined): string {
   if (flagged.length === 0) return '';
   const { header, byRow } = rowLines(flagged);
   const farCount = flagged.filter(({ score }) => score > (farCutoff ?? Infinity)).length;
@@ -57,17 +59,18 @@ function flaggedSections(flagged: readonly FlaggedRow[], tally: Tally, farCutoff
   const sections =
     farCutoff === undefined
       ? section('', byRow)
-      : section(`Far out: ${plural(tally.farOut, 'row')}\n`, byRow.slice(0, farCount)) +
-        section(`Borderline: ${plural(tally.flagged - tally.farOut, 'row')}\n`, byRow.slice(farCount));
-  const more = `These are the ${flagged.length} highest of ${tally.flagged}. --format csv lists every row.\n`;
-  return sections + (tally.flagged > flagged.length ? more : '');
+      : section(`Far out: ${plural(counts.farOut, 'row')}\n`, byRow.slice(0, farCount)) +
+        section(`Borderline: ${plural(counts.flagged - counts.farOut, 'row')}\n`, byRow.slice(farCount));
+  const more = `These are the ${flagged.length} highest of ${counts.flagged}. --format csv lists every row.\n`;
+  return sections + (counts.flagged > flagged.length ? more : '');
 }
 
 function cellSection(cells: Findings['cells'] = []): string {
   if (cells.length === 0) return '';
-  const largest = cells.toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual)).slice(0, SHOWN);
+  const largest = cells.toSorted((a, b) => Math.abs(b.residual) - Math.abs(a.residual)).slice(0, MAX_SHOWN_ROWS);
   const rows = largest.sort((a, b) => a.row - b.row).map(({ row, column, residual }) => [row + 1, column, residual]);
-  const title = plural(cells.length, 'flagged cell') + (cells.length > SHOWN ? `; the ${SHOWN} largest` : '');
+  const title =
+    plural(cells.length, 'flagged cell') + (cells.length > MAX_SHOWN_ROWS ? `; the ${MAX_SHOWN_ROWS} largest` : '');
   return `\n${title}\n${alignedTable(['row', 'column', 'residual'], rows)}`;
 }
 
@@ -98,12 +101,12 @@ function profileSection(profile: readonly ColumnProfile[] = []): string {
 export function scoreTable(
   result: Scores & Findings & { profile?: readonly ColumnProfile[] },
   flagged: readonly FlaggedRow[],
-  tally: Tally,
+  counts: RowCounts,
   metrics?: string,
 ): string {
   const { method, backend, columns, cutoff, farCutoff } = result;
-  const size = `${plural(tally.rows, 'row')} of ${plural(columns.length, 'column')}`;
-  const summary = `${plural(tally.flagged, 'outlier')} in ${size} (${method} on ${backend}, cutoff ${shortNumber(cutoff)})`;
+  const size = `${plural(counts.rows, 'row')} of ${plural(columns.length, 'column')}`;
+  const summary = `${plural(counts.flagged, 'outlier')} in ${size} (${method} on ${backend}, cutoff ${shortNumber(cutoff)})`;
   const head = [...wrapped(summary, WIDTH, '  '), ...(metrics ? [metrics] : [])].join('\n');
-  return `${head}\n${flaggedSections(flagged, tally, farCutoff)}${cellSection(result.cells)}${profileSection(result.profile)}`;
+  return `${head}\n${flaggedSections(flagged, counts, farCutoff)}${cellSection(result.cells)}${profileSection(result.profile)}`;
 }

@@ -13,8 +13,9 @@ import { averagePrecision, flagMetrics, rocAuc } from '../core/metrics.js';
 import { fileHash } from '../io/bytes.js';
 import { invalidFile } from '../io/failures.js';
 import { readTable } from '../io/read-table.js';
-import { currentRevision, type Outcome, type Run } from './plan.js';
+import { currentRevision, type RunOutcome, type Run } from './plan.js';
 
+/** The latest data set, since runs on it come together. */
 let cached: { key: string; table: Table } | undefined;
 const backends = new Map<string, Backend>();
 
@@ -29,7 +30,7 @@ async function dataOf({ source, seed }: Run): Promise<Table | Simulation> {
   return table;
 }
 
-async function measure(run: Run, table: Table | Simulation, backend: Backend): Promise<Outcome['metrics']> {
+async function measure(run: Run, table: Table | Simulation, backend: Backend): Promise<RunOutcome['metrics']> {
   const options = {
     ...run.parameters,
     method: run.method,
@@ -47,13 +48,14 @@ async function measure(run: Run, table: Table | Simulation, backend: Backend): P
   const { scores, cutoff, outliers } = result;
   const { labels } = table;
   const flags = labels && flagMetrics(scores, labels, cutoff);
+  // Without a known outlier there is nothing to rank, and F1 is undefined.
   const ranking = labels?.includes(1)
     ? { rocAuc: rocAuc(scores, labels), averagePrecision: averagePrecision(scores, labels) }
     : { f1: NaN };
   return { ...cost, flagged: outliers.length, ...flags, ...ranking };
 }
 
-export async function execute(run: Run, threads: number): Promise<Outcome> {
+export async function execute(run: Run, threads: number): Promise<RunOutcome> {
   const revision = currentRevision(run);
   try {
     const table = await dataOf(run);

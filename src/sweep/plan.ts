@@ -4,25 +4,26 @@ import type { Design } from '../api/functions/simulate.js';
 import type { BackendName, MissingPolicy } from '../api/types.js';
 import { revisionOf } from '../detectors/revisions.js';
 import type { ReadOptions } from '../io/options.js';
-import type { Metric, Task } from './types.js';
+import type { SweepMetric, SweepTask } from './types.js';
 
-export type Source =
+export type DataSource =
   | { readonly design: Design }
   | {
       readonly path: string;
-      /** As the spec gave it. */ readonly relativePath: string;
+      /** As the spec gave it. */
+      readonly relativePath: string;
       readonly sha256: string;
       readonly read: ReadOptions;
     };
 
 export interface Setting {
   readonly method: string;
-  readonly task: Task;
+  readonly task: SweepTask;
   readonly parameters: Readonly<Record<string, unknown>>;
 }
 
 export interface Plan {
-  readonly data: readonly { readonly name: string; readonly source: Source }[];
+  readonly data: readonly { readonly name: string; readonly source: DataSource }[];
   readonly methods: readonly ({ readonly name: string } & Setting)[];
   readonly backends: readonly BackendName[];
   readonly seeds: readonly number[];
@@ -33,14 +34,14 @@ export interface Plan {
 /** All that a worker needs. */
 export interface Run extends Setting, Pick<Plan, 'timeout' | 'missing'> {
   readonly key: string;
-  readonly source: Source;
+  readonly source: DataSource;
   readonly backend: BackendName;
   readonly seed: number;
 }
 
-export interface Outcome {
+export interface RunOutcome {
   readonly status: 'ok' | 'failed' | 'timeout';
-  readonly metrics: Partial<Record<Metric, number>>;
+  readonly metrics: Partial<Record<SweepMetric, number>>;
   readonly error?: string;
   readonly device?: string;
   readonly software?: boolean;
@@ -52,6 +53,9 @@ export interface PlannedRun extends Run {
   readonly dataName: string;
   readonly methodName: string;
 }
+
+/** 128 bits of a hash, so that no two runs share a key. Stored sweeps depend on it. */
+const KEY_DIGITS = 32;
 
 /** JSON with sorted keys. */
 export function canonical(value: unknown): string {
@@ -79,7 +83,7 @@ export function* runsOf({ data, methods, backends, seeds, timeout, missing }: Pl
           const key = createHash('sha256')
             .update([content, settings[i], backend, seed].join('\n'))
             .digest('hex')
-            .slice(0, 32);
+            .slice(0, KEY_DIGITS);
           yield { key, dataName, methodName, source, ...setting, backend, seed, timeout, missing };
         }
       }

@@ -26,12 +26,19 @@ import { fileHash } from '../io/bytes.js';
 import { invalidFile, quoted, readFailure } from '../io/failures.js';
 import type { ReadOptions } from '../io/options.js';
 import { readBlocks } from '../io/read-table.js';
-import { canonical, countRuns, type Plan, type Source } from './plan.js';
-import type { SweepSpec, Task } from './types.js';
+import { canonical, countRuns, type Plan, type DataSource } from './plan.js';
+import type { SweepSpec, SweepTask } from './types.js';
 
+/** The key and location of every run are held in memory. */
 const MAX_RUNS = 1_000_000;
+/** A larger file is more likely data that was given by mistake. */
 const MAX_SPEC_BYTES = 1 << 22;
-type Fields = Record<string, unknown>;
+/** Node's timers overflow at 2³¹ milliseconds, a little above this. */
+const MAX_TIMEOUT_SECONDS = 2e6;
+/** An hour lets slow methods finish, and still ends one that hangs. */
+const DEFAULT_TIMEOUT_SECONDS = 3600;
+
+type SpecFields = Record<string, unknown>;
 
 const ENTRY: Domain = {
   accepts: '',
@@ -42,7 +49,7 @@ const SPEC: Record<keyof SweepSpec, Domain> = {
   methods: listOf(ENTRY, 'a list of methods'),
   backends: listOf(oneOf(BACKEND_NAMES), `a list from ${BACKEND_NAMES.join(', ')}`),
   seeds: either(wholeNumber(1, MAX_RUNS), listOf(RUN_OPTIONS.seed, 'a list of seeds')),
-  timeout: numberWhere('seconds, above 0 and up to 2,000,000', (x) => x > 0 && x <= 2e6),
+  timeout: numberWhere('seconds, above 0 and up to 2,000,000', (x) => x > 0 && x <= MAX_TIMEOUT_SECONDS),
   missing: DATA_OPTIONS.missing,
 };
 
@@ -54,7 +61,7 @@ function checkCount(count: number): void {
 }
 
 /** Every combination of the fields that are lists. */
-function crossed(grid: Fields): Fields[] {
+function crossed(grid: SpecFields): SpecFields[] {
   const axes = Object.entries(grid).map(([name, value]): [string, unknown[]] => [
     name,
     Array.isArray(value) ? value : [value],
@@ -62,14 +69,14 @@ function crossed(grid: Fields): Fields[] {
   const empty = axes.find(([, values]) => values.length === 0);
   if (empty) throw refuse(`"${empty[0]}" is an empty list.`);
   checkCount(axes.reduce((count, [, values]) => count * values.length, 1));
-  return axes.reduce<Fields[]>(
+  return axes.reduce<SpecFields[]>(
     (points, [name, values]) => points.flatMap((point) => values.map((value) => ({ ...point, [name]: value }))),
     [{}],
   );
 }
 
 /** A given name is followed by the fields that vary; otherwise all fields are spelled out. */
-function nameOf(given: unknown, start: string, point: Fields, grid: Fields): string {
+function nameOf(given: unknown, start: string, point: SpecFields, grid: SpecFields): string {
   if (given !== undefined) checkValue('name', given, TEXT);
   const shown = Object.entries(point).filter(([field]) => given === undefined || Array.isArray(grid[field]));
   return [
@@ -80,7 +87,7 @@ function nameOf(given: unknown, start: string, point: Fields, grid: Fields): str
     .trim();
 }
 
-async function filesOf({ path: pattern, ...read }: Fields, folder: string): Promise<Plan['data']> {
+async function filesOf({ path: pattern, ...read }: SpecFields, folder: string): Promise<Plan['data']> {
   checkValue('path', pattern, TEXT);
   const literal = resolve(folder, pattern as string);
   const paths = statSync(literal, { throwIfNoEntry: false })?.isFile()
@@ -93,7 +100,7 @@ async function filesOf({ path: pattern, ...read }: Fields, folder: string): Prom
     const blocks = readBlocks(path, read)[Symbol.asyncIterator]();
     await blocks.next().catch((error) => (error.code === 'INVALID_OPTION' ? Promise.reject(error) : undefined));
     await blocks.return?.();
-    const source: Source = {
+    const source: DataSource = {
       path,
       relativePath: relative(folder, path),
       sha256: await fileHash(path),
@@ -104,7 +111,7 @@ async function filesOf({ path: pattern, ...read }: Fields, folder: string): Prom
   return files;
 }
 
-function designsOf({ name, ...grid }: Fields): Plan['data'] {
+function designsOf({ name, ...grid }: SpecFields): Plan['data'] {
   if ('seed' in grid) throw refuse('A design takes its seed from "seeds".');
   return crossed(grid).map((point) => {
     checkDesign(point as unknown as Design);
@@ -116,37 +123,42 @@ function designsOf({ name, ...grid }: Fields): Plan['data'] {
   });
 }
 
-function settingsOf({ name, task: given, ...grid }: Fields): Plan['methods'] {
+function settingsOf({ name, task: given, ...grid }: SpecFields): Plan['methods'] {
   if (given !== undefined) checkValue('task', given, oneOf(['detect', 'estimate']));
   const shared = Object.keys(DATA_OPTIONS).find((option) => option in grid);
   if (shared) throw refuse(`"${shared}" is set for the whole sweep, not for a method.`);
   return crossed(grid).map((point) => {
-    const { method, ...parameters } = point as Fields & { method: string };
+    const { method, ...parameters } = point as SpecFields & { method: string };
     checkValue('method', method, TEXT);
-    const task = (given ?? (method in ESTIMATORS && !(method in DETECTORS) ? 'estimate' : 'detect')) as Task;
-    (task === 'detect' ? checkDetectOptions : checkEstimateOptions)(point);
+    const onlyEstimates = method in ESTIMATORS && !(method in DETECTORS);
+    const task = (given ?? (onlyEstimates ? 'estimate' : 'detect')) as SweepTask;
+    if (task === 'detect') checkDetectOptions(point);
+    else checkEstimateOptions(point);
     const start = given === 'estimate' ? `${method} estimate` : method;
     return { name: nameOf(name, start, name === undefined ? parameters : point, grid), method, task, parameters };
   });
 }
 
-/** Expands each entry, names the one at fault, drops repeats, and numbers names that clash. */
+/**
+ * Expands each entry, names the one at fault, drops repeats, and numbers names that clash. An entry that is only a
+ * text gives the field `shorthandFor`.
+ */
 async function expand<Item extends { name: string }>(
   list: readonly unknown[],
-  field: string,
-  key: string,
-  items: (entry: Fields) => Promise<readonly Item[]> | readonly Item[],
+  { field, shorthandFor }: { field: string; shorthandFor: string },
+  items: (entry: SpecFields) => Promise<readonly Item[]> | readonly Item[],
 ): Promise<Item[]> {
   const distinct = new Map<string, Item>();
   const uses = new Map<string, number>();
   for (const [i, entry] of list.entries()) {
     try {
-      for (const item of await items(typeof entry === 'string' ? { [key]: entry } : (entry as Fields))) {
+      for (const item of await items(typeof entry === 'string' ? { [shorthandFor]: entry } : (entry as SpecFields))) {
         const identity = canonical(item);
         if (distinct.has(identity)) continue;
         const use = (uses.get(item.name) ?? 0) + 1;
         uses.set(item.name, use);
-        checkCount(distinct.set(identity, use > 1 ? { ...item, name: `${item.name} (${use})` } : item).size);
+        distinct.set(identity, use > 1 ? { ...item, name: `${item.name} (${use})` } : item);
+        checkCount(distinct.size);
       }
     } catch (error) {
       throw error instanceof FaroutError
@@ -178,10 +190,10 @@ export async function planOf(given: SweepSpec | string): Promise<Plan> {
   const folder = typeof given === 'string' ? dirname(resolve(given)) : process.cwd();
   checkOptions(spec, SPEC, 'A sweep spec');
   for (const field of ['data', 'methods'] as const) checkValue(field, spec[field], SPEC[field]);
-  const { seeds = 1, backends = ['cpu'], timeout = 3600, missing = 'median' } = spec;
+  const { seeds = 1, backends = ['cpu'], timeout = DEFAULT_TIMEOUT_SECONDS, missing = 'median' } = spec;
   const plan = {
-    methods: await expand(spec.methods, 'methods', 'method', settingsOf),
-    data: await expand(spec.data, 'data', 'path', (entry) =>
+    methods: await expand(spec.methods, { field: 'methods', shorthandFor: 'method' }, settingsOf),
+    data: await expand(spec.data, { field: 'data', shorthandFor: 'path' }, (entry) =>
       'path' in entry ? filesOf(entry, folder) : designsOf(entry),
     ),
     backends: [...new Set(backends)],

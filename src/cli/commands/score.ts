@@ -6,7 +6,7 @@ import type { Model } from '../../api/types.js';
 import { FaroutError } from '../../core/errors.js';
 import { readFailure } from '../../io/failures.js';
 import { readAhead } from '../../io/read-ahead.js';
-import type { Command } from '../command.js';
+import type { CliCommand } from '../command.js';
 import { openOutput, OUTPUT_FLAGS } from '../output.js';
 import { ScoreWriter } from '../score-writer.js';
 import { EXPLAIN_FLAG, streamScores } from '../scoring.js';
@@ -25,12 +25,12 @@ function readModel(path: string): Model {
   }
 }
 
-export const command: Command = {
+export const command: CliCommand = {
   operands: ['MODEL', 'FILE'],
   flags: { explain: EXPLAIN_FLAG, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
   async run(given) {
     const model = readModel(given.operands[0]);
-    const writer = new ScoreWriter(openOutput(given), given.has('explain'));
+    const writer = new ScoreWriter(openOutput(given), { explains: given.has('explain') });
     const options = runOptions(given, model.method);
     const wanted = wantedColumns(MODEL_DATA.get(model) as ModelData);
     const blocks = readAhead(given.operands[1], readOptions(given), wanted, options.threads);

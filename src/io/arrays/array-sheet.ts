@@ -5,7 +5,8 @@ import { numberStyle } from '../cells.js';
 import { invalidFile } from '../failures.js';
 import { checkColumns } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { type ColumnKind, defaultName, type Sheet } from '../sheet.js';
+import { type SheetColumnKind, defaultName } from '../sheet-columns.js';
+import type { Sheet } from '../sheet.js';
 
 export interface NumericArray {
   readonly rows: number;
@@ -13,10 +14,14 @@ export interface NumericArray {
   at(row: number, column: number): number;
 }
 
-export function arraySheet(columns: number, labelled: boolean, { na }: ReadOptions, pour: Sheet['pour']): Sheet {
+export function arraySheet(
+  { columns, labelled }: { columns: number; labelled: boolean },
+  { na }: ReadOptions,
+  pour: Sheet['pour'],
+): Sheet {
   checkColumns(columns);
   const names = Array.from({ length: columns }, (_, j) => defaultName(j));
-  const kinds = names.map((): ColumnKind => 'number');
+  const kinds = names.map((): SheetColumnKind => 'number');
   return {
     names: labelled ? [...names, 'y'] : names,
     kinds: labelled ? [...kinds, 'label'] : kinds,
@@ -57,7 +62,7 @@ export async function namedArraySheet(
     warnings.push(`Ignored y, which holds ${label(row)}: a label is 1 for an outlier, otherwise 0.`);
     label = undefined;
   }
-  return arraySheet(x.columns, label !== undefined, options, async function* (builder) {
+  return arraySheet({ columns: x.columns, labelled: label !== undefined }, options, async function* (builder) {
     yield* pourArray(builder, x, label);
   });
 }

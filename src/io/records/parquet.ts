@@ -18,7 +18,8 @@ import { type Cell, NESTED, numberStyle } from '../cells.js';
 import { checkSignal, decoding, invalidFile } from '../failures.js';
 import { checkColumns, checkUnpacked, MAX_UNPACKED_BYTES } from '../limits.js';
 import type { ReadOptions } from '../options.js';
-import { type ColumnKind, MAX_JUDGED_ROWS, type Sheet } from '../sheet.js';
+import { type SheetColumnKind, MAX_JUDGED_ROWS } from '../sheet-columns.js';
+import type { Sheet } from '../sheet.js';
 import { toCell } from './record-sheet.js';
 
 /** The index is at the end, so a pipe is read whole. A file is read in parts. */
@@ -48,7 +49,7 @@ function isNested(field: SchemaTree): boolean {
   return isCompound || field.children.length > 0 || field.element.repetition_type === 'REPEATED';
 }
 
-function kindOf(field: SchemaTree): ColumnKind {
+function kindOf(field: SchemaTree): SheetColumnKind {
   const { type = '', name } = field.element;
   if (isNested(field)) return 'text';
   if (/DATE|TIME/.test(meaningOf(field))) return 'time';
@@ -64,7 +65,7 @@ async function readHead(file: AsyncBuffer, metadata: FileMetaData, columns: stri
   for (const group of metadata.row_groups) {
     if (rowEnd === MAX_JUDGED_ROWS) break;
     const count = Number(group.num_rows);
-    unpackedBytes += Math.max(Number(group.total_byte_size), 8 * count * columns.length);
+    unpackedBytes += Math.max(Number(group.total_byte_size), Float64Array.BYTES_PER_ELEMENT * count * columns.length);
     if (rowEnd > 0 && unpackedBytes > MAX_UNPACKED_BYTES) break;
     checkUnpacked(unpackedBytes);
     rowEnd = Math.min(MAX_JUDGED_ROWS, rowEnd + count);
@@ -92,11 +93,12 @@ export async function openParquet(
     let rowStart = 0;
     for (const group of metadata.row_groups) {
       const count = Number(group.num_rows);
-      checkUnpacked(Math.max(Number(group.total_byte_size), 8 * count * used.length));
+      checkUnpacked(Math.max(Number(group.total_byte_size), Float64Array.BYTES_PER_ELEMENT * count * used.length));
       checkSignal(signal);
       onProgress?.({ stage: 'reading', done: rowStart, total: Number(metadata.num_rows) });
       const columns = new Map<string, ArrayLike<unknown>>();
-      const wanted = { columns: used.map((j) => names[j]), rowStart, rowEnd: (rowStart += count) };
+      const wanted = { columns: used.map((j) => names[j]), rowStart, rowEnd: rowStart + count };
+      rowStart += count;
       await decoding('Parquet', () =>
         parquetRead({
           file,
