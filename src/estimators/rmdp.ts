@@ -3,7 +3,8 @@ import { type HostTensor, reshape, sameIndices, type Tensor } from '../backend/c
 import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
 import { randomStream, Stream } from '../core/random.js';
-import { variableMeans, leastOf, marked, quantileOf, valuesOf } from './common/tensors.js';
+import { variableMeans, quantileOf, valuesOf } from './common/tensors.js';
+import { leastOf, marked } from '../core/lists.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
 const MIN_VARIANCE = 1e-4;

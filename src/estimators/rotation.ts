@@ -4,7 +4,8 @@ import type { HostOps, Ops } from '../backend/ops.js';
 import { FaroutError } from '../core/errors.js';
 import { range } from '../core/matrix.js';
 import { type Random, randomStream, Stream } from '../core/random.js';
-import { variableMeans, leastOf, orthonormalRows, indexListsOf, valuesOf } from './common/tensors.js';
+import { variableMeans, orthonormalRows, indexListsOf, valuesOf } from './common/tensors.js';
+import { leastOf } from '../core/lists.js';
 
 /** The n × n matrices of one batch hold about this many cells, or 8 MB. */
 const BATCH_CELLS = 2 ** 20;

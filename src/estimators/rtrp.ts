@@ -5,7 +5,8 @@ import { range } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
 import { MAD_FACTOR } from '../core/scale-constants.js';
 import { meanSignLength } from './depth/references.js';
-import { variableMeans, leastOf, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
+import { variableMeans, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
+import { leastOf } from '../core/lists.js';
 
 /** Each row of a tile is compared with all rows, so tiles are short. */
 const TILE_ROWS = 128;

@@ -7,7 +7,8 @@ import { partsOf } from '../core/vectors.js';
 import { readmit } from '../estimators/kurtosis/kurtosis.js';
 import { kurtosisDirections } from '../estimators/kurtosis/newton.js';
 import { whiten } from '../estimators/common/whitening.js';
-import { leastOf, marked, maskOf, valuesOf } from '../estimators/common/tensors.js';
+import { valuesOf } from '../estimators/common/tensors.js';
+import { leastOf, marked, maskOf } from '../core/lists.js';
 
 /** A cluster takes in the rows within this quantile of χ²ₚ (section 3.3). */
 const MERGE_PROBABILITY = 0.99;

@@ -8,7 +8,8 @@ import { addTo, partsOf } from '../core/vectors.js';
 import type { Grouping } from '../core/group-labels.js';
 import type { Sample } from '../estimators/common/sample.js';
 import type { momentsOf } from '../estimators/scatter/moments.js';
-import { maskOf, sumOf, valuesOf } from '../estimators/common/tensors.js';
+import { valuesOf } from '../estimators/common/tensors.js';
+import { maskOf, sumOf } from '../core/lists.js';
 
 /** The paper's methods B, A and C. */
 export const POOLINGS = ['residuals', 'scatters', 'subset'] as const;

@@ -8,7 +8,7 @@
  * terms a copy of V, and draws the copies together. Tuning takes thousands of steps, so they work in place.
  */
 import { addTo, dot, lengthOf, partsOf } from '../core/vectors.js';
-import { sumOf } from '../estimators/common/tensors.js';
+import { sumOf } from '../core/lists.js';
 
 /** A group's scatter on the complement of its earlier loadings: eigenvalues, descending, and their vectors. */
 export interface GroupSpectrum {

@@ -3,7 +3,8 @@ import type { HostTensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { joined, range } from '../core/matrix.js';
 import { addTo, dot, lengthOf, partsOf, times } from '../core/vectors.js';
-import { identity, leastOf, sumOf } from '../estimators/common/tensors.js';
+import { identity } from '../estimators/common/tensors.js';
+import { leastOf, sumOf } from '../core/lists.js';
 import {
   explainedVariance,
   type GroupSpectrum,

@@ -3,7 +3,7 @@ import type { HostOps } from '../backend/ops.js';
 import { range } from '../core/matrix.js';
 import type { Random } from '../core/random.js';
 import { batchesOf } from '../core/batches.js';
-import { sumOf } from '../estimators/common/tensors.js';
+import { sumOf } from '../core/lists.js';
 import type { Population } from './population.js';
 
 export const CONTAMINATIONS = [

@@ -1,7 +1,8 @@
 /** The normal populations of the simulation designs. Each has mean 0. */
 import type { HostOps } from '../backend/ops.js';
 import type { Random } from '../core/random.js';
-import { orthonormalRows, sumOf, valuesOf } from '../estimators/common/tensors.js';
+import { orthonormalRows, valuesOf } from '../estimators/common/tensors.js';
+import { sumOf } from '../core/lists.js';
 
 export const CORRELATIONS = ['none', 'equal', 'mixing', 'autoregressive', 'moving-average', 'alyz'] as const;
 export type Correlation = (typeof CORRELATIONS)[number];

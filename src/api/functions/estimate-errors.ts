@@ -2,7 +2,8 @@
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { joined } from '../../core/matrix.js';
-import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { run } from '../run.js';
 
 export interface Moments {

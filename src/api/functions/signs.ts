@@ -9,7 +9,8 @@ import { weightedScatter } from '../../estimators/scatter/m-estimators.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions, rankVectors } from '../../estimators/signs/ranks.js';
 import { pairwiseTest, quadraticTest, type SignTestResult } from '../../estimators/signs/sign-test.js';
 import { spatialMedianOf, spatialSigns } from '../../estimators/signs/spatial-median.js';
-import { identity, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { identity, valuesOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { analyse, overColumns, pointOf, rowsOfVariables } from './analysis.js';
 import type { Data, DataOptions, RunFacts } from '../types.js';
 

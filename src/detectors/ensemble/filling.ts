@@ -7,7 +7,8 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { type Random, someOf } from '../../core/random.js';
 import { principalAxes } from '../../estimators/pca/axes.js';
-import { perItem, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { perItem, valuesOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 
 /** Each row solves a system of this order. */
 const MAX_COMPONENTS = 8;

@@ -2,7 +2,8 @@
 import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { marked, valuesOf } from '../../estimators/common/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
+import { marked } from '../../core/lists.js';
 
 /** Scoring takes time with their number, and more than this gains little. */
 export const MAX_PROTOTYPES = 24;

@@ -10,7 +10,7 @@ import type { CellMixture, GroupedRows } from '../../estimators/groups/cell-mode
 import { groupIndices, groupingOf } from '../../core/group-labels.js';
 import { standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
-import { marked } from '../../estimators/common/tensors.js';
+import { marked } from '../../core/lists.js';
 import type { Detector } from '../detector.js';
 import { incompleteScorer } from '../missing/scorer.js';
 

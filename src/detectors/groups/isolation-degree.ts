@@ -7,7 +7,8 @@ import { consistencyFactor, noncentralChiSquareProbability } from '../../core/di
 import { numberWhere, parameter } from '../../core/parameters.js';
 import { mcdEstimator } from '../../estimators/mcd/mcd.js';
 import { sizeOf } from '../../estimators/common/sample.js';
-import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import type { Detector } from '../detector.js';
 import {
   type PlacedRows,

@@ -10,7 +10,8 @@ import { neighbourSearch, squaredRowDistance } from '../../core/places.js';
 import { requireShape, type Sample } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
-import { marked, rowsOf, valuesOf } from '../../estimators/common/tensors.js';
+import { rowsOf, valuesOf } from '../../estimators/common/tensors.js';
+import { marked } from '../../core/lists.js';
 import { FAR } from '../common/far-cells.js';
 
 export interface LocalOptions {

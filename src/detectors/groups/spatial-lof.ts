@@ -4,7 +4,7 @@
  */
 import { partsOf } from '../../core/vectors.js';
 import { madScaling } from '../../estimators/common/sample.js';
-import { sumOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import type { Detector } from '../detector.js';
 import {
   type PlacedRows,

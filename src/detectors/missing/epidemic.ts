@@ -12,7 +12,7 @@ import {
 } from '../../estimators/missing/epidemic.js';
 import { forEachDistances, type IncompleteRows, standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
-import { sumOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import type { Detector } from '../detector.js';
 import { incompleteScorer } from './scorer.js';
 

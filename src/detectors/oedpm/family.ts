@@ -4,7 +4,8 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { writeCoefficients } from '../../estimators/oedpm/gaussians.js';
 import { startMixtures } from '../../estimators/oedpm/start.js';
 import { fitMixtures, hardSums, type Mixtures } from '../../estimators/oedpm/variational.js';
-import { orthonormalRows, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { orthonormalRows, valuesOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import type { OedpmMember } from './members.js';
 
 export interface MixtureSettings {

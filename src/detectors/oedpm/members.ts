@@ -1,6 +1,6 @@
 /** Draws the dimension and the rows of each OEDPM member. */
 import { type Random, randomStream, Stream } from '../../core/random.js';
-import { marked } from '../../estimators/common/tensors.js';
+import { marked } from '../../core/lists.js';
 
 export interface OedpmMember {
   /** The member's stream, which goes on to draw its subspace and its seeds. */

@@ -2,7 +2,8 @@
 import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
-import { partOf, sumOf } from '../../estimators/common/tensors.js';
+import { partOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import type { MixtureFamily } from './family.js';
 
 export interface OedpmState {

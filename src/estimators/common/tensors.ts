@@ -30,13 +30,6 @@ export function itemAt({ shape: [, rows, columns], data }: HostTensor, item: num
   return { shape: [1, rows, columns], data: data.subarray(item * rows * columns, (item + 1) * rows * columns) };
 }
 
-/** The positions of a mask's marks. */
-export function marked(mask: ArrayLike<number>): Int32Array {
-  const positions: number[] = [];
-  for (let i = 0; i < mask.length; i++) if (mask[i] > 0) positions.push(i);
-  return Int32Array.from(positions);
-}
-
 /** S tensors [B, r, c] as [B · S, r, c], each problem's S items together. */
 export async function interleave(ops: Ops, parts: readonly Tensor[]): Promise<Tensor> {
   const [batch, rows, columns] = parts[0].shape;
@@ -125,16 +118,6 @@ export function quartiles(ops: Ops, x: Tensor): Promise<Tensor> {
   );
 }
 
-export const sumOf = (values: Float64Array | readonly number[]): number =>
-  (values as number[]).reduce((a, b) => a + b, 0);
-
-/** The positions of the `count` least values, least first; ties go to the lower one. */
-export function leastOf(values: Float64Array, count: number): Int32Array {
-  return range(0, values.length)
-    .sort((a, b) => values[a] - values[b] || a - b)
-    .slice(0, count);
-}
-
 /** The tensor rows of each item, made orthonormal by two rounds of Cholesky QR. */
 export function orthonormalRows(ops: Ops, x: Tensor): Promise<Tensor> {
   return ops.scope(async (ops) => {
@@ -147,13 +130,6 @@ export function orthonormalRows(ops: Ops, x: Tensor): Promise<Tensor> {
 /** The values of one tensor. */
 export async function valuesOf(ops: Ops, tensor: Tensor): Promise<Float64Array> {
   return (await ops.read({ tensor })).tensor.data;
-}
-
-/** 1 at these positions of n, and 0 elsewhere. */
-export function maskOf(positions: Iterable<number>, n: number): Float64Array {
-  const mask = new Float64Array(n);
-  for (const position of positions) mask[position] = 1;
-  return mask;
 }
 
 /** For small matrices. */

@@ -5,7 +5,8 @@ import type { Scaling } from '../../core/scaling.js';
 import { range } from '../../core/matrix.js';
 import { listSome, plural } from '../../core/text.js';
 import { madScaling, requireShape, type Sample, sizeOf } from './sample.js';
-import { marked, rowsOf, valuesOf } from './tensors.js';
+import { rowsOf, valuesOf } from './tensors.js';
+import { marked } from '../../core/lists.js';
 
 /** A cell farther out counts as this many scales, or it would leave nothing of its column in a covariance. */
 const MAX_CELL = 1e5;

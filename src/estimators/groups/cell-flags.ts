@@ -1,7 +1,7 @@
 /** The W-step of the cellwise mixture (section 5.3.1): which cells to keep, and which to flag at a price. */
 import type { HostOps } from '../../backend/ops.js';
 import { logSumExp } from '../../core/weighted.js';
-import { leastOf, sumOf } from '../common/tensors.js';
+import { leastOf, sumOf } from '../../core/lists.js';
 import { conditionals } from '../missing/normal.js';
 import type { IncompleteRows } from '../missing/rows.js';
 import { type CellMixture, type GroupedRows, jointLogDensities, responsibilitiesOf, softmax } from './cell-model.js';

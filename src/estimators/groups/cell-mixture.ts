@@ -4,7 +4,7 @@
  * flags, and the EM step over the model.
  */
 import type { HostOps } from '../../backend/ops.js';
-import { sumOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { emStep, largestChange } from '../missing/normal.js';
 import { takeIncomplete } from '../missing/rows.js';
 import { type KeepingRule, startFlags, wStep } from './cell-flags.js';

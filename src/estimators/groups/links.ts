@@ -1,7 +1,7 @@
 /** How much each group borrows from each other one. */
 import { FaroutError } from '../../core/errors.js';
 import type { Matrix } from '../../core/matrix.js';
-import { sumOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { squaredRowDistance } from '../../core/places.js';
 
 export type Links = 'distance' | 'equal' | 'band' | readonly (readonly number[])[];

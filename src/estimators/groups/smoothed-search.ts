@@ -7,7 +7,8 @@ import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
 import { logSumExp } from '../../core/weighted.js';
-import { identity, perItem, sumOf, valuesOf } from '../common/tensors.js';
+import { identity, perItem, valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import type { PreparedGroup } from './group-starts.js';
 
 /** The groups as one batch, padded so that the same count of smallest distances selects each group's h rows. */

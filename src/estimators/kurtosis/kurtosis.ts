@@ -10,7 +10,8 @@ import { RIDGE } from '../mcd/reweight.js';
 import { regularData, whiten } from '../common/whitening.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
-import { leastOf, maskOf, sumOf, valuesOf } from '../common/tensors.js';
+import { valuesOf } from '../common/tensors.js';
+import { leastOf, maskOf, sumOf } from '../../core/lists.js';
 import { covarianceBias, directionCutoffs } from './cutoffs.js';
 import { kurtosisDirections, type Signs } from './newton.js';
 

@@ -8,7 +8,8 @@ import { chiSquareQuantile, consistencyFactor, hotellingQuantile } from '../../c
 import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
-import { marked, quantileOf, sumOf } from '../common/tensors.js';
+import { quantileOf } from '../common/tensors.js';
+import { marked, sumOf } from '../../core/lists.js';
 import { adaptiveCutoff } from './adaptive-cutoff.js';
 import { efficiencyOf, REWEIGHTING_LEVEL } from './efficiency.js';
 import { exactFitOf } from './exact-fit.js';

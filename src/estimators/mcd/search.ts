@@ -6,7 +6,8 @@ import { parameter, type ParameterTable } from '../../core/parameters.js';
 import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { concentrate, fitSubsets } from '../scatter/concentration.js';
 import { rowsInShare, SUBSET_SIZE } from '../scatter/fit.js';
-import { leastOf, perItem, valuesOf } from '../common/tensors.js';
+import { perItem, valuesOf } from '../common/tensors.js';
+import { leastOf } from '../../core/lists.js';
 import { REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
 
 export interface SubsetOptions extends ReweightOptions {

@@ -6,7 +6,8 @@ import { FaroutError } from '../../core/errors.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { requireShape, sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { leastOf, maskOf, sumOf, valuesOf } from '../common/tensors.js';
+import { valuesOf } from '../common/tensors.js';
+import { leastOf, maskOf, sumOf } from '../../core/lists.js';
 import {
   observedDistances,
   missingFactors,

@@ -2,7 +2,7 @@
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
-import { leastOf, sumOf } from '../common/tensors.js';
+import { leastOf, sumOf } from '../../core/lists.js';
 import { forEachDistances, type IncompleteRows, observedCounts } from './rows.js';
 
 export const TRANSMISSIONS = ['root', 'step', 'linear', 'power'] as const;

@@ -4,7 +4,8 @@ import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { RIDGE } from '../mcd/reweight.js';
-import { identity, perItem, sumOf, valuesOf } from '../common/tensors.js';
+import { identity, perItem, valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { type IncompleteRows, takeIncomplete } from './rows.js';
 
 export interface Normal {

@@ -5,7 +5,8 @@ import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { weightedSpread } from '../../core/weighted.js';
 import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
-import { leastOf, perVariable, sumOf, valuesOf } from '../common/tensors.js';
+import { perVariable, valuesOf } from '../common/tensors.js';
+import { leastOf, sumOf } from '../../core/lists.js';
 import {
   missingFactors,
   type MissingFit,

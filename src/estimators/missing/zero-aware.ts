@@ -5,7 +5,8 @@ import { columnOf, range } from '../../core/matrix.js';
 import { medianOf, weightedSpread } from '../../core/weighted.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { rawOgk } from '../mcd/ogk.js';
-import { perVariable, sumOf, valuesOf } from '../common/tensors.js';
+import { perVariable, valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { type IncompleteRows } from './rows.js';
 
 export const PAIRWISE = ['ogk', 'quadrant', 'sign'] as const;

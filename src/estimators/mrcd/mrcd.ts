@@ -17,7 +17,8 @@ import { requireShape, robustScalings, type Sample, sizeOf } from '../common/sam
 import { type ScatterEstimator, type ScatterFit, SUBSET_SIZE, subsetSize } from '../scatter/fit.js';
 import { rowSpace } from '../scatter/row-space.js';
 import { startDistances } from '../scatter/starts.js';
-import { itemAt, marked, standardiseVariables } from '../common/tensors.js';
+import { itemAt, standardiseVariables } from '../common/tensors.js';
+import { marked } from '../../core/lists.js';
 import { mrcdPaths } from './path.js';
 import { refitMrcd } from './refit.js';
 import { type Search, searchMrcd } from './search.js';

@@ -3,7 +3,8 @@ import type { HostTensor, Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { ScatterFit } from '../scatter/fit.js';
 import { equicorrelationPower, squaredMahalanobis } from '../scatter/metric.js';
-import { identity, itemAt, variableMeans, marked, perItem } from '../common/tensors.js';
+import { identity, itemAt, variableMeans, perItem } from '../common/tensors.js';
+import { marked } from '../../core/lists.js';
 import { type Target, targetMatrix } from './target.js';
 
 /** The scatter is ρ T + weight · S, for the covariance S (divisor h) of the rows that `subsets` marks. */

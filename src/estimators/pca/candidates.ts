@@ -2,7 +2,8 @@
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { randomStream, Stream } from '../../core/random.js';
-import { sumOf, valuesOf } from '../common/tensors.js';
+import { valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { asSample } from '../common/whitening.js';
 import { momentsOf } from '../scatter/moments.js';
 import { peripheralities } from '../signs/ranks.js';

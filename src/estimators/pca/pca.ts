@@ -14,7 +14,8 @@ import {
   wholeNumber,
 } from '../../core/parameters.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
-import { perVariable, robustSpread, sumOf, valuesOf } from '../common/tensors.js';
+import { perVariable, robustSpread, valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { SCATTER, type ScatterName } from '../table.js';
 import { axesByDepth, axesByPursuit, axesOfScatter, type CandidateAxes } from './candidates.js';
 import { type Scale, SCALES } from './pursuit.js';

@@ -7,7 +7,8 @@ import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions } from '../signs/ranks.js';
-import { identity, quantileOf, sumOf } from '../common/tensors.js';
+import { identity, quantileOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { type DenseFit, denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator, ScatterFit } from './fit.js';
 

@@ -6,7 +6,8 @@ import type { NoOptions } from '../../core/parameters.js';
 import { plural } from '../../core/text.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling } from '../common/sample.js';
-import { identity, sliceColumns, sumOf, valuesOf } from '../common/tensors.js';
+import { identity, sliceColumns, valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 import { denseFit, requireRegular, weightedFit } from './classical.js';
 import type { ScatterEstimator } from './fit.js';
 

@@ -4,7 +4,8 @@ import type { HostOps } from '../../backend/ops.js';
 import { chiSquareTail, normalProbability } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
 import { whiten } from '../common/whitening.js';
-import { sumOf, valuesOf } from '../common/tensors.js';
+import { valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 
 export interface SignTestResult {
   readonly statistic: number;

@@ -2,7 +2,8 @@
 import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { lengthOf } from '../../core/vectors.js';
-import { perVariable, quantileOf, sumOf, valuesOf } from '../common/tensors.js';
+import { perVariable, quantileOf, valuesOf } from '../common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 
 /** A step under this share of the rows' median distance ends the search. */
 const TOLERANCE = 1e-10;

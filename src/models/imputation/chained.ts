@@ -4,7 +4,8 @@ import type { HostOps } from '../../backend/ops.js';
 import { joined, range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
 import { medianOf } from '../../core/weighted.js';
-import { marked, valuesOf } from '../../estimators/common/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
+import { marked } from '../../core/lists.js';
 import { fitLine, type Line } from '../regression/least-squares.js';
 import { bisquareFit, type RobustLine } from '../regression/trimmed.js';
 

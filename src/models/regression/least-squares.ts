@@ -2,7 +2,8 @@
 import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
-import { sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { valuesOf } from '../../estimators/common/tensors.js';
+import { sumOf } from '../../core/lists.js';
 
 export interface Line {
   readonly slopes: Float64Array;

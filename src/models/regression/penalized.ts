@@ -5,7 +5,7 @@ import { range } from '../../core/matrix.js';
 import { randomStream, Stream } from '../../core/random.js';
 import { mcdEstimator } from '../../estimators/mcd/mcd.js';
 import { asSample } from '../../estimators/common/whitening.js';
-import { marked, maskOf } from '../../estimators/common/tensors.js';
+import { marked, maskOf } from '../../core/lists.js';
 import { fitLine, leverages, type LineFit } from './least-squares.js';
 import { coverage, search, trimmedFit, type TrimmingRule, trimmedScale } from './trimmed.js';
 

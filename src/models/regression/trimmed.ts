@@ -3,7 +3,8 @@ import { sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
-import { itemAt, leastOf, maskOf, sumOf, valuesOf } from '../../estimators/common/tensors.js';
+import { itemAt, valuesOf } from '../../estimators/common/tensors.js';
+import { leastOf, maskOf, sumOf } from '../../core/lists.js';
 import { fitLine, leastSquares, type LineFit } from './least-squares.js';
 
 /** As many random starts as FAST-LTS takes. */

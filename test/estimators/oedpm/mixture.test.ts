@@ -4,7 +4,7 @@ import { run } from '../../../src/api/run.js';
 import { randomStream } from '../../../src/core/random.js';
 import { startMixtures } from '../../../src/estimators/oedpm/start.js';
 import { fitMixtures } from '../../../src/estimators/oedpm/variational.js';
-import { sumOf } from '../../../src/estimators/common/tensors.js';
+import { sumOf } from '../../../src/core/lists.js';
 import { classic, reference } from '../../support/data.js';
 import { expectClose, mean } from '../../support/expect.js';
 import { plantedRows, upTo } from '../../support/random.js';

@@ -1,7 +1,8 @@
 /** Evidence from flags, categories and constants: a value that was never seen, or a word that stands alone. */
 import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { OnDevice, Ops } from '../../../backend/ops.js';
-import { sumOf, hostVariables } from '../../../estimators/common/tensors.js';
+import { hostVariables } from '../../../estimators/common/tensors.js';
+import { sumOf } from '../../../core/lists.js';
 import type { Factor, TableVariables } from '../../../profile/types.js';
 
 /** The ratio of a value that no training row had. It makes the row far out. */

@@ -5,7 +5,8 @@
 import { type HostTensor, sameIndices, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import type { Random } from '../../../core/random.js';
-import { marked, perVariable } from '../../../estimators/common/tensors.js';
+import { perVariable } from '../../../estimators/common/tensors.js';
+import { marked } from '../../../core/lists.js';
 import type { NumberSummary } from '../../../profile/types.js';
 import { findPrototypes, MAX_PROTOTYPES } from '../k-means.js';
 import { type VariableLayout, type Rows, takeVariables } from '../rows.js';

@@ -2,7 +2,8 @@
 import type { HostTensor, Tensor } from '../../../backend/contract.js';
 import type { HostOps, OnDevice, Ops } from '../../../backend/ops.js';
 import { range } from '../../../core/matrix.js';
-import { identity, perVariable, sumOf, valuesOf, hostVariables } from '../../../estimators/common/tensors.js';
+import { identity, perVariable, valuesOf, hostVariables } from '../../../estimators/common/tensors.js';
+import { sumOf } from '../../../core/lists.js';
 import { takeVariables } from '../rows.js';
 import { criticalValue } from './limits.js';
 

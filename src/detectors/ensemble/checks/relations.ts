@@ -5,7 +5,7 @@
 import { type HostTensor, sameIndices, type Tensor } from '../../../backend/contract.js';
 import type { HostOps, Ops } from '../../../backend/ops.js';
 import { range, takeRows } from '../../../core/matrix.js';
-import { maskOf } from '../../../estimators/common/tensors.js';
+import { maskOf } from '../../../core/lists.js';
 import type { NumberSummary, TableVariables } from '../../../profile/types.js';
 import { factorsWithin } from '../grouping.js';
 import { levelsOf, type Rows } from '../rows.js';

@@ -2,7 +2,7 @@
 import type { HostOps } from '../../../backend/ops.js';
 import { CELL_DIGITS, type Reason, rounded } from '../../../core/reason.js';
 import { EXPLAINED_LIMIT } from '../../../explanations/departures.js';
-import { leastOf } from '../../../estimators/common/tensors.js';
+import { leastOf } from '../../../core/lists.js';
 import { LONE_RATIO } from '../checks/levels.js';
 import { MIN_DEVIATIONS } from '../checks/limits.js';
 import { prototypeDistances } from '../checks/prototypes.js';

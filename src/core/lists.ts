@@ -1,0 +1,26 @@
+/** Sums, masks and positions of lists of numbers. */
+import { range } from './matrix.js';
+
+/** The positions of a mask's marks. */
+export function marked(mask: ArrayLike<number>): Int32Array {
+  const positions: number[] = [];
+  for (let i = 0; i < mask.length; i++) if (mask[i] > 0) positions.push(i);
+  return Int32Array.from(positions);
+}
+
+/** 1 at these positions of n, and 0 elsewhere. */
+export function maskOf(positions: Iterable<number>, n: number): Float64Array {
+  const mask = new Float64Array(n);
+  for (const position of positions) mask[position] = 1;
+  return mask;
+}
+
+/** The positions of the `count` least values, least first; ties go to the lower one. */
+export function leastOf(values: Float64Array, count: number): Int32Array {
+  return range(0, values.length)
+    .sort((a, b) => values[a] - values[b] || a - b)
+    .slice(0, count);
+}
+
+export const sumOf = (values: Float64Array | readonly number[]): number =>
+  (values as number[]).reduce((a, b) => a + b, 0);
