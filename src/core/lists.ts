@@ -16,7 +16,7 @@ export function maskOf(positions: Iterable<number>, n: number): Float64Array {
 }
 
 /** The positions of the `count` least values, least first; ties go to the lower one. */
-export function leastOf(values: Float64Array, count: number): Int32Array {
+export function indicesOfSmallest(values: Float64Array, count: number): Int32Array {
   return range(0, values.length)
     .sort((a, b) => values[a] - values[b] || a - b)
     .slice(0, count);

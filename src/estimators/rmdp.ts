@@ -4,7 +4,7 @@ import type { HostOps, Ops } from '../backend/ops.js';
 import { normalQuantile } from '../core/distributions.js';
 import { randomStream, Stream } from '../core/random.js';
 import { variableMeans, quantileOf, valuesOf } from './common/tensors.js';
-import { leastOf, marked } from '../core/lists.js';
+import { indicesOfSmallest, marked } from '../core/lists.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
 const MIN_VARIANCE = 1e-4;
@@ -81,7 +81,7 @@ export function searchDiagonal(
     }
     const { variance } = await diagonalMoments(ops, powers, subsets, h);
     const logProducts = await valuesOf(ops, await ops.sum(ops.log(variance), 'columns'));
-    const items = leastOf(logProducts, FINALISTS);
+    const items = indicesOfSmallest(logProducts, FINALISTS);
     const masks = await valuesOf(ops, await ops.gather(subsets, { items }));
     return Array.from(items, (_, i) => masks.subarray(i * n, (i + 1) * n));
   });

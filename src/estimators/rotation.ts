@@ -5,7 +5,7 @@ import { FaroutError } from '../core/errors.js';
 import { range } from '../core/matrix.js';
 import { type Random, randomStream, Stream } from '../core/random.js';
 import { variableMeans, orthonormalRows, indexListsOf, valuesOf } from './common/tensors.js';
-import { leastOf } from '../core/lists.js';
+import { indicesOfSmallest } from '../core/lists.js';
 
 /** The n × n matrices of one batch hold about this many cells, or 8 MB. */
 const BATCH_CELLS = 2 ** 20;
@@ -81,11 +81,11 @@ export function screen(
   return host.scope(async (host) => {
     // The median of the others' distances, past the row's points 0.
     const medians = await host.quantile(await host.sqrt(host.squaredDistances(y, y)), n / 2 / (n - 1));
-    const core = leastOf(await valuesOf(host, medians), count).sort();
+    const core = indicesOfSmallest(await valuesOf(host, medians), count).sort();
     const corePlane = await hyperplaneThrough(host, y, gram, core);
     const distances = await valuesOf(host, await distancesTo(host, corePlane, y));
     const negated = distances.map((distance) => -distance);
-    const order = leastOf(negated, n);
+    const order = indicesOfSmallest(negated, n);
     return { suspects: order.slice(0, count), rest: order.slice(count).sort() };
   });
 }

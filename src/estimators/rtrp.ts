@@ -6,7 +6,7 @@ import type { Random } from '../core/random.js';
 import { MAD_FACTOR } from '../core/scale-constants.js';
 import { meanSignLength } from './depth/references.js';
 import { variableMeans, indexListsOf, sliceColumns, transposeOf, valuesOf } from './common/tensors.js';
-import { leastOf } from '../core/lists.js';
+import { indicesOfSmallest } from '../core/lists.js';
 
 /** Each row of a tile is compared with all rows, so tiles are short. */
 const TILE_ROWS = 128;
@@ -26,7 +26,7 @@ export async function innerRows(host: HostOps, x: Tensor, whitener: Tensor, coun
   }
   const size = count ?? outlyingness.filter((value) => value <= p / (p + 2)).length;
   // Fewer than p + 1 rows have a singular covariance.
-  return leastOf(outlyingness, Math.max(p + 1, size));
+  return indicesOfSmallest(outlyingness, Math.max(p + 1, size));
 }
 
 /** The least-squares solution of a · x = b, or nothing where a is singular. */

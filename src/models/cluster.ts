@@ -8,7 +8,7 @@ import { readmit } from '../estimators/kurtosis/kurtosis.js';
 import { kurtosisDirections } from '../estimators/kurtosis/newton.js';
 import { whiten } from '../estimators/common/whitening.js';
 import { valuesOf } from '../estimators/common/tensors.js';
-import { leastOf, marked, maskOf } from '../core/lists.js';
+import { indicesOfSmallest, marked, maskOf } from '../core/lists.js';
 
 /** A cluster takes in the rows within this quantile of χ²ₚ (section 3.3). */
 const MERGE_PROBABILITY = 0.99;
@@ -20,7 +20,7 @@ export const gapThreshold = (n: number, p: number): number => 1 - (0.1 * p ** (-
 function segmentsOf(projection: Float64Array, threshold: number): Int32Array {
   const n = projection.length;
   const probabilities = projection.map((z) => normalProbability(z * Math.sqrt((n - 1) / n)));
-  const order = leastOf(probabilities, n);
+  const order = indicesOfSmallest(probabilities, n);
   const segments = new Int32Array(n);
   let segment = 0;
   for (let rank = 1; rank < n; rank++) {

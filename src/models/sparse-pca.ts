@@ -4,7 +4,7 @@ import type { HostOps } from '../backend/ops.js';
 import { joined, range } from '../core/matrix.js';
 import { addTo, dot, lengthOf, partsOf, times } from '../core/vectors.js';
 import { identity } from '../estimators/common/tensors.js';
-import { leastOf, sumOf } from '../core/lists.js';
+import { indicesOfSmallest, sumOf } from '../core/lists.js';
 import {
   explainedVariance,
   type GroupSpectrum,
@@ -87,7 +87,7 @@ function problemOf(spectra: readonly GroupSpectrum[], shared: number): LoadingsP
   const sparsest = new Float64Array(spectra.length * p);
   spectra.forEach(({ basis: [leading] }, i) => {
     const negated = (shared > 0 ? summedStrengths : strengths[i]).map((strength) => -strength);
-    const [strongest] = leastOf(negated, 1);
+    const [strongest] = indicesOfSmallest(negated, 1);
     sparsest[i * p + strongest] = 1;
     // The two must agree in sign, or their mean could cancel.
     const sign = leading[strongest] < 0 ? -1 : 1;

@@ -8,7 +8,7 @@ import { type Random, someOf } from '../../core/random.js';
 import { lengthOf } from '../../core/vectors.js';
 import { medianOf } from '../../core/weighted.js';
 import { perItem, valuesOf, hostVariables } from '../../estimators/common/tensors.js';
-import { leastOf, maskOf } from '../../core/lists.js';
+import { indicesOfSmallest, maskOf } from '../../core/lists.js';
 import type { NumberSummary } from '../../profile/types.js';
 import { findPrototypes, MAX_PROTOTYPES } from './k-means.js';
 import { fitReferences, heldOutFit, type References } from './references.js';
@@ -153,7 +153,9 @@ export function fitWholeRow(
   const shape = isTall ? 'tall' : 'wide';
   return host.scope(async (host) => {
     if (!isTall && p <= dimension) return undefined;
-    const ordinary = leastOf(others, Math.ceil(FITTED_SHARE[shape] * n)).filter((row) => others[row] <= fence);
+    const ordinary = indicesOfSmallest(others, Math.ceil(FITTED_SHARE[shape] * n)).filter(
+      (row) => others[row] <= fence,
+    );
     const chosen = someOf(ordinary, MAX_FITTED_ROWS[shape], random);
     const y = await host.gather(x, { columns: sameIndices(chosen) });
     const fit = isTall ? await fitTall(host, y, random) : await fitWide(host, y, summaries);

@@ -1,7 +1,7 @@
 /** The W-step of the cellwise mixture (section 5.3.1): which cells to keep, and which to flag at a price. */
 import type { HostOps } from '../../backend/ops.js';
 import { logSumExp } from '../../core/weighted.js';
-import { leastOf, sumOf } from '../../core/lists.js';
+import { indicesOfSmallest, sumOf } from '../../core/lists.js';
 import { conditionals } from '../missing/normal.js';
 import type { IncompleteRows } from '../missing/rows.js';
 import { type CellMixture, type GroupedRows, jointLogDensities, responsibilitiesOf, softmax } from './cell-model.js';
@@ -90,7 +90,7 @@ function protectedRows(deltas: Float64Array, { members, h }: KeepingRule): numbe
   return members.flatMap((groupRows) => {
     const groupDeltas = Float64Array.from(groupRows, (i) => deltas[i]);
     const observedCount = groupDeltas.filter(Number.isFinite).length;
-    const smallest = leastOf(groupDeltas, Math.ceil(h * observedCount));
+    const smallest = indicesOfSmallest(groupDeltas, Math.ceil(h * observedCount));
     return Array.from(smallest, (position) => groupRows[position]);
   });
 }

@@ -11,7 +11,7 @@ import { regularData, whiten } from '../common/whitening.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
 import { valuesOf } from '../common/tensors.js';
-import { leastOf, maskOf, sumOf } from '../../core/lists.js';
+import { indicesOfSmallest, maskOf, sumOf } from '../../core/lists.js';
 import { covarianceBias, directionCutoffs } from './cutoffs.js';
 import { kurtosisDirections, type Signs } from './newton.js';
 
@@ -74,7 +74,7 @@ async function peel(
     rounds.push(round);
     const within = rows.filter((_, i) => outlyingness[i] <= 1);
     if (within.length < minRows) {
-      const leastOutlying = leastOf(outlyingness, minRows).map((i) => rows[i]);
+      const leastOutlying = indicesOfSmallest(outlyingness, minRows).map((i) => rows[i]);
       return { kept: leastOutlying.sort(), rounds };
     }
     if (within.length === rows.length || within.length === minRows) return { kept: within, rounds };
@@ -94,7 +94,7 @@ async function joinRounds(host: HostOps, rounds: readonly RoundProjections[]): P
 async function refill(host: HostOps, u: Tensor, kept: Float64Array, size: number): Promise<void> {
   const { squaredDistances } = await weightedFit(host, u, kept, 1, RIDGE.float64);
   const keptFirst = squaredDistances.map((square, row) => (kept[row] ? -1 : square));
-  for (const row of leastOf(keptFirst, size)) kept[row] = 1;
+  for (const row of indicesOfSmallest(keptFirst, size)) kept[row] = 1;
 }
 
 /** Marks in `kept` the rows within the cutoff of the fit of those kept, until none returns. */

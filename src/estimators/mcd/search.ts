@@ -7,7 +7,7 @@ import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { concentrate, fitSubsets } from '../scatter/concentration.js';
 import { rowsInShare, SUBSET_SIZE } from '../scatter/fit.js';
 import { perItem, valuesOf } from '../common/tensors.js';
-import { leastOf } from '../../core/lists.js';
+import { indicesOfSmallest } from '../../core/lists.js';
 import { REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
 
 export interface SubsetOptions extends ReweightOptions {
@@ -65,7 +65,7 @@ export function refine(
     const ridge = perItem(ops, [RIDGE[ops.precision]]);
     const ends = await concentrate(ops, x, subsets, { h, maxSteps: steps, ridge });
     const objectives = await valuesOf(ops, (await fitSubsets(ops, x, ends, { ridge })).logDet);
-    const order = leastOf(objectives, objectives.length);
+    const order = indicesOfSmallest(objectives, objectives.length);
     const distinct = order.filter((item, i) => i === 0 || objectives[item] !== objectives[order[i - 1]]);
     return ops.gather(ends, { items: distinct.slice(0, survivors) });
   });

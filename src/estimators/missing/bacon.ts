@@ -7,7 +7,7 @@ import { parameter, wholeNumber } from '../../core/parameters.js';
 import { requireShape, sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { valuesOf } from '../common/tensors.js';
-import { leastOf, maskOf, sumOf } from '../../core/lists.js';
+import { indicesOfSmallest, maskOf, sumOf } from '../../core/lists.js';
 import {
   observedDistances,
   missingFactors,
@@ -61,7 +61,7 @@ function orderFromMedians(rows: IncompleteRows, scales: Float64Array): Int32Arra
     const squares = scales.map((scale, j) => ((scale / largestScale) * rows.data[i * rows.columns + j]) ** 2);
     return sumOf(squares) / observed;
   });
-  return leastOf(meanSquares, rows.rows);
+  return indicesOfSmallest(meanSquares, rows.rows);
 }
 
 /** The `size` rows nearest to the medians, with more added while their fit is singular, up to half. */

@@ -2,7 +2,7 @@
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
-import { leastOf, sumOf } from '../../core/lists.js';
+import { indicesOfSmallest, sumOf } from '../../core/lists.js';
 import { forEachDistances, type IncompleteRows, observedCounts } from './rows.js';
 
 export const TRANSMISSIONS = ['root', 'step', 'linear', 'power'] as const;
@@ -73,7 +73,7 @@ export async function seedAndReach(
     meanDistances[row] = totalWeight > 0 ? distanceSum / totalWeight : UNFIT_SEED_PENALTY;
     if (observed[row] < p / 2) meanDistances[row] += UNFIT_SEED_PENALTY;
   });
-  return { seed: leastOf(meanDistances, 1)[0], reach: Math.min(reach, 2 * Math.sqrt(p)) || 1 };
+  return { seed: indicesOfSmallest(meanDistances, 1)[0], reach: Math.min(reach, 2 * Math.sqrt(p)) || 1 };
 }
 
 /** The expected number of infections within so many steps, rounded. */

@@ -6,7 +6,7 @@ import { weightedSpread } from '../../core/weighted.js';
 import { sizeOf } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { perVariable, valuesOf } from '../common/tensors.js';
-import { leastOf, sumOf } from '../../core/lists.js';
+import { indicesOfSmallest, sumOf } from '../../core/lists.js';
 import {
   missingFactors,
   type MissingFit,
@@ -70,7 +70,7 @@ function rankCorrelations(rows: IncompleteRows, weights: Float64Array): RankCorr
   const p = rows.columns;
   const variables = Array.from({ length: p }, (_, j) => {
     const values = columnOf(rows, j);
-    return { values, order: leastOf(values, rows.rows), observed: columnOf({ ...rows, data: rows.mask }, j) };
+    return { values, order: indicesOfSmallest(values, rows.rows), observed: columnOf({ ...rows, data: rows.mask }, j) };
   });
   const correlations = new Float64Array(p * p).fill(1);
   const overlaps = new Float64Array(p * p);
@@ -91,7 +91,7 @@ function filledByBestPredictor(rows: IncompleteRows, { correlations, overlaps }:
   const { rows: n, columns: p } = rows;
   const predictors = Array.from({ length: p }, (_, j) => {
     const negatedSizes = correlations.subarray(j * p, (j + 1) * p).map((r) => -Math.abs(r));
-    return leastOf(negatedSizes, p).filter((k) => overlaps[j * p + k] > MIN_OVERLAP * n);
+    return indicesOfSmallest(negatedSizes, p).filter((k) => overlaps[j * p + k] > MIN_OVERLAP * n);
   });
   return rows.data.map((value, cell) => {
     if (rows.mask[cell]) return value;

@@ -9,7 +9,7 @@ import { RIDGE } from '../mcd/reweight.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
 import { perItem, valuesOf } from '../common/tensors.js';
-import { leastOf } from '../../core/lists.js';
+import { indicesOfSmallest } from '../../core/lists.js';
 import { biweightLimit, biweightScale, MAX_BREAKDOWN } from './biweight.js';
 import { type DenseFit, weightedFit } from './classical.js';
 import { fitSubsets } from './concentration.js';
@@ -66,7 +66,7 @@ async function smallestOf(
   const squares = await ops.distances(x, fit.center, fit.whitener);
   const { logDet, factors } = await ops.read({ logDet: fit.logDet, factors: await inflation(ops, squares) });
   const logVolumes = logDet.data.map((value, i) => value + p * Math.log(factors.data[i]));
-  const items = leastOf(logVolumes, 1);
+  const items = indicesOfSmallest(logVolumes, 1);
   const [smallest] = items;
   if (!(logVolumes[smallest] < best.logVolume)) return best;
   const mask = await valuesOf(ops, await ops.gather(subsets, { items }));

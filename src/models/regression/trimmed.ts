@@ -4,7 +4,7 @@ import type { Ops } from '../../backend/ops.js';
 import { consistencyFactor } from '../../core/distributions.js';
 import type { Random } from '../../core/random.js';
 import { itemAt, valuesOf } from '../../estimators/common/tensors.js';
-import { leastOf, maskOf, sumOf } from '../../core/lists.js';
+import { indicesOfSmallest, maskOf, sumOf } from '../../core/lists.js';
 import { fitLine, leastSquares, type LineFit } from './least-squares.js';
 
 /** As many random starts as FAST-LTS takes. */
@@ -49,7 +49,7 @@ async function concentrate(
     totals = next.totals;
     if (!hasImproved) break;
   }
-  const [bestStart] = leastOf(totals, 1);
+  const [bestStart] = indicesOfSmallest(totals, 1);
   const { masks } = await ops.read({ masks: mask });
   return itemAt(masks, bestStart).data;
 }

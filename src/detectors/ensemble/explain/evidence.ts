@@ -2,7 +2,7 @@
 import type { HostOps } from '../../../backend/ops.js';
 import { CELL_DIGITS, type Reason, rounded } from '../../../core/reason.js';
 import { EXPLAINED_LIMIT } from '../../../explanations/departures.js';
-import { leastOf } from '../../../core/lists.js';
+import { indicesOfSmallest } from '../../../core/lists.js';
 import { LONE_RATIO } from '../checks/levels.js';
 import { MIN_DEVIATIONS } from '../checks/limits.js';
 import { prototypeDistances } from '../checks/prototypes.js';
@@ -59,7 +59,7 @@ async function prototypeEvidence(host: HostOps, tile: ExplainedTile): Promise<Ev
   return eachRow(tile, (row) => {
     const ratio = at(tile.ratios.prototypes, 0, row);
     if (ratio < WEAKEST_RATIO) return [];
-    const [nearest] = leastOf(
+    const [nearest] = indicesOfSmallest(
       new Float64Array(distances.shape[1]).map((_, k) => at(distances, k, row)),
       1,
     );
