@@ -4,7 +4,7 @@ import type { Ops } from '../backend/ops.js';
 import { oneOf, parameter } from '../core/parameters.js';
 import { randomStream, Stream } from '../core/random.js';
 import { meanSignLength } from '../estimators/depth/references.js';
-import { RIDGE } from '../estimators/mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../estimators/scatter/ridge.js';
 import { asSample, regularData } from '../estimators/common/whitening.js';
 import { adoptRows } from '../estimators/common/sample.js';
 import { weightedFit } from '../estimators/scatter/classical.js';
@@ -49,7 +49,7 @@ const fromDistance = (distance: number): number => 1 / (1 + distance ** -2);
 async function mcdWhitener(ops: Ops, u: Tensor, seed: number): Promise<Tensor> {
   const { host } = ops;
   const { scatter } = await momentsOf(ops, await asSample(host, u), 'mcd', seed);
-  const { whitener } = await host.cholesky(scatter, { ridge: perItem(host, [RIDGE.float64]) });
+  const { whitener } = await host.cholesky(scatter, { ridge: perItem(host, [SINGULAR_RIDGE.float64]) });
   return whitener;
 }
 
@@ -70,7 +70,7 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
     const rows = await innerRows(host, u, shapeWhitener, h && subsetSize(h, n));
     if (rows.length > MAX_INNER_SHARE * n && !h)
       ops.warn('With this many columns nearly every row is an inner row. Set h, such as 0.75.');
-    const { metric } = await weightedFit(host, u, maskOf(rows, n), 1, RIDGE.float64);
+    const { metric } = await weightedFit(host, u, maskOf(rows, n), 1, SINGULAR_RIDGE.float64);
     const { center, whitener } = host.uploadAll(metric);
     if (score === 'mdp') {
       const mdpCenter = await medianCenter(host, u, rows, whitener, randomStream(seed, Stream.mdpCenter));

@@ -6,7 +6,7 @@ import { range } from '../core/matrix.js';
 import { oneOf, parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
 import { randomStream, Stream } from '../core/random.js';
 import { partsOf } from '../core/vectors.js';
-import { RIDGE } from '../estimators/mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../estimators/scatter/ridge.js';
 import { regularData } from '../estimators/common/whitening.js';
 import { denseFit } from '../estimators/scatter/classical.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
@@ -53,7 +53,7 @@ const MIN_RATIO = 1e-300;
 async function statisticsOf(ops: Ops, x: Tensor, scatter: Tensor, kind: RatioStatistic): Promise<Float64Array> {
   const [, p, n] = x.shape;
   const { covariance } = await ops.moments(x, ops.upload([1, 1, n], new Float64Array(n).fill(1)));
-  const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+  const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [SINGULAR_RIDGE[ops.precision]]) });
   const whitenedCovariance = await ops.matmul(ops.matmul(whitener, covariance), whitener, { transposeB: true });
   const eigenvalues = await valuesOf(ops, await ops.eigenvalues(whitenedCovariance));
   return Float64Array.from(partsOf(eigenvalues, p), (ratios) => {
@@ -135,7 +135,7 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
         return {
           statistic,
           squares: await valuesOf(host, robust.squares),
-          fit: await denseFit(host, u, robust.center, robust.scatter, RIDGE.float64),
+          fit: await denseFit(host, u, robust.center, robust.scatter, SINGULAR_RIDGE.float64),
         };
       });
       const row = rows[squares.indexOf(Math.max(...squares))];

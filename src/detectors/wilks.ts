@@ -1,7 +1,7 @@
 /** The sequential Wilks test (Caroni and Prescott, 1992): exact for normal data, but blind to a tight group. */
 import { betaProbability, hotellingQuantile, rootOf } from '../core/distributions.js';
 import { parameter, PROBABILITY, wholeNumber } from '../core/parameters.js';
-import { RIDGE } from '../estimators/mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../estimators/scatter/ridge.js';
 import { regularData } from '../estimators/common/whitening.js';
 import { weightedFit } from '../estimators/scatter/classical.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
@@ -56,7 +56,7 @@ export const wilks: Detector<WilksOptions, StoredMetric> = {
     const tests: Omit<TestStep, 'rejected'>[] = [];
     for (let m = n; m > n - testCount; m--) {
       await ops.progress('testing')(n - m, testCount);
-      const { squaredDistances: squares } = await weightedFit(ops.host, u, kept, m / (m - 1), RIDGE.float64);
+      const { squaredDistances: squares } = await weightedFit(ops.host, u, kept, m / (m - 1), SINGULAR_RIDGE.float64);
       const row = farthestKept(squares, kept);
       const lambda = 1 - (m * squares[row]) / (m - 1) ** 2;
       tests.push({ row, statistic: lambda, critical: criticalLambda(m, p, alpha) });
@@ -69,7 +69,7 @@ export const wilks: Detector<WilksOptions, StoredMetric> = {
     if (outlierCount === testCount)
       ops.warn(`All ${testCount} rows that were tested are outliers, so there may be more. Raise maxOutliers.`);
     const m = n - outlierCount;
-    const fit = await weightedFit(ops.host, u, kept, m / (m - 1), RIDGE.float64);
+    const fit = await weightedFit(ops.host, u, kept, m / (m - 1), SINGULAR_RIDGE.float64);
     const steps = tests.map((test, i) => ({ ...test, rejected: i < outlierCount }));
     return peeledFit(scaling, fit, steps, hotellingQuantile(1 - alpha / m, p, m - 1));
   },

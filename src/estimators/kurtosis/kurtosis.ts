@@ -6,7 +6,7 @@ import { range } from '../../core/matrix.js';
 import { oneOf, parameter } from '../../core/parameters.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import type { Projections } from '../depth/projection.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 import { regularData, whiten } from '../common/whitening.js';
 import { type DenseFit, weightedFit } from '../scatter/classical.js';
 import type { ScatterEstimator, ScatterFit } from '../scatter/fit.js';
@@ -92,7 +92,7 @@ async function joinRounds(host: HostOps, rounds: readonly RoundProjections[]): P
 
 /** Marks the nearest peeled rows in `kept`, until it has `size` rows. */
 async function refill(host: HostOps, u: Tensor, kept: Float64Array, size: number): Promise<void> {
-  const { squaredDistances } = await weightedFit(host, u, kept, 1, RIDGE.float64);
+  const { squaredDistances } = await weightedFit(host, u, kept, 1, SINGULAR_RIDGE.float64);
   const keptFirst = squaredDistances.map((square, row) => (kept[row] ? -1 : square));
   for (const row of indicesOfSmallest(keptFirst, size)) kept[row] = 1;
 }
@@ -101,7 +101,7 @@ async function refill(host: HostOps, u: Tensor, kept: Float64Array, size: number
 export async function readmit(host: HostOps, u: Tensor, kept: Float64Array, squaredCutoff: number): Promise<DenseFit> {
   for (;;) {
     const count = sumOf(kept);
-    const fit = await weightedFit(host, u, kept, count / Math.max(1, count - 1), RIDGE.float64);
+    const fit = await weightedFit(host, u, kept, count / Math.max(1, count - 1), SINGULAR_RIDGE.float64);
     fit.squaredDistances.forEach((square, row) => {
       if (square < squaredCutoff) kept[row] = 1;
     });
@@ -141,7 +141,7 @@ export const kurtosisEstimator: ScatterEstimator<KurtosisOptions, KurtosisFit> =
       const count = sumOf(weights);
       const bias = covarianceBias(p);
       const unclamped = host.load([sample.matrix], [scaling]);
-      const fit = await weightedFit(host, unclamped, weights, count / (count - 1) / bias, RIDGE.float64);
+      const fit = await weightedFit(host, unclamped, weights, count / (count - 1) / bias, SINGULAR_RIDGE.float64);
       return { ...fit, scaling, weights, projections, squaredCutoff: squaredCutoff * bias };
     }),
 };

@@ -6,7 +6,8 @@ import { requireShape, robustScalings, sizeOf } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { identity } from '../common/tensors.js';
-import { reweight, REWEIGHT_PARAMETERS, type ReweightedFit, type ReweightOptions, RIDGE } from './reweight.js';
+import { reweight, REWEIGHT_PARAMETERS, type ReweightedFit, type ReweightOptions } from './reweight.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 import { checkTall } from './search.js';
 
 export interface OgkOptions extends ReweightOptions {
@@ -71,7 +72,7 @@ export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
       const onDevice = await rawOgk(ops, ops.adopt(u), scale, rounds);
       const { center, scatter } = host.uploadAll(await ops.read(onDevice));
       const raw = {
-        fit: await denseFit(host, u, center, scatter, RIDGE.float64),
+        fit: await denseFit(host, u, center, scatter, SINGULAR_RIDGE.float64),
         consistency: 'median',
         degrees: n - 1,
         level: LEVEL,

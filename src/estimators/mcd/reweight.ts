@@ -2,7 +2,7 @@
  * From a raw estimate to the final one, in float64: make it consistent at the normal, drop the rows that are far from
  * it, and fit the others (Rousseeuw and Van Driessen, 1999; adaptively, Gervini, 2003).
  */
-import type { Precision, Tensor } from '../../backend/contract.js';
+import type { Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { chiSquareQuantile, consistencyFactor, hotellingQuantile } from '../../core/distributions.js';
 import { BOOLEAN, oneOf, parameter, type ParameterTable, refuseUnused } from '../../core/parameters.js';
@@ -13,6 +13,7 @@ import { marked, sumOf } from '../../core/lists.js';
 import { adaptiveCutoff } from './adaptive-cutoff.js';
 import { efficiencyOf, REWEIGHTING_LEVEL } from './efficiency.js';
 import { exactFitOf } from './exact-fit.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 
 export interface ReweightOptions {
   /** Keep the rows within the 97.5% point, drop only the tail in excess of χ², or stay raw. Default `fixed`. */
@@ -35,8 +36,6 @@ export function withCorrection<Options extends ReweightOptions>(options: Options
   return options.reweight === 'adaptive' ? options : { ...options, correction: options.correction ?? fallback };
 }
 
-/** Added to standardised scatters in a search. A subset on a hyperplane then wins, and stays on it. */
-export const RIDGE: Readonly<Record<Precision, number>> = { float64: 1e-10, float32: 1e-5 };
 /** In an exact fit, rows beyond this χ² probability are taken to be off the hyperplanes, or gross outliers on them. */
 const EXACT_LEVEL = 1 - 1e-9;
 /** The row at the adaptive cutoff is dropped too, so the cutoff is lowered by this factor. */
@@ -125,7 +124,7 @@ async function reweightFixed(host: HostOps, u: Tensor, raw: ConsistentEstimate):
   const weights = weightsWithin(raw.fit, distanceQuantile(raw, raw.level, raw.degrees));
   const kept = sumOf(weights);
   const unbiased = (consistencyFactor(raw.level, raw.rank) * kept) / Math.max(1, kept - 1);
-  const fit = await weightedFit(host, u, weights, unbiased, RIDGE.float64);
+  const fit = await weightedFit(host, u, weights, unbiased, SINGULAR_RIDGE.float64);
 
   // A new row's distance also carries the error of the centre.
   const inflation = raw.correction ? 1 + 1 / kept : 1;
@@ -138,7 +137,7 @@ async function reweightAdaptive(host: HostOps, u: Tensor, raw: ConsistentEstimat
   const { squaredDistances, metric } = raw.fit;
   const cutoff = adaptiveCutoff(squaredDistances, raw.rank).cutoff * JUST_BELOW;
   const weights = weightsWithin(raw.fit, cutoff);
-  const fit = await weightedFit(host, u, weights, 1, RIDGE.float64);
+  const fit = await weightedFit(host, u, weights, 1, SINGULAR_RIDGE.float64);
 
   // Without an excess the cutoff is infinite, and would flag no new row however far out.
   const farthest = squaredDistances.reduce((a, b) => Math.max(a, b), chiSquareQuantile(raw.level, raw.rank));
@@ -163,7 +162,7 @@ export async function reweight(
   const refit = rule === 'fixed' ? reweightFixed : reweightAdaptive;
   const { fit, weights, flagging } = rule === 'none' ? stayRaw(raw) : await refit(host, u, raw);
 
-  const exactFit = fit.deficiency > 0 ? await exactFitOf(host, u, fit, RIDGE.float64) : undefined;
+  const exactFit = fit.deficiency > 0 ? await exactFitOf(host, u, fit, SINGULAR_RIDGE.float64) : undefined;
   const hasRowsOffHyperplanes = exactFit !== undefined && exactFit.rows < u.shape[2];
   const byHyperplanes = { metric: fit.metric, cutoff: () => chiSquareQuantile(EXACT_LEVEL, raw.rank) };
   return {
@@ -197,7 +196,7 @@ export async function fromSubset(
   const subset = marked(mask);
   const n = mask.length;
   const h = subset.length;
-  const fit = await weightedFit(host, u, mask, h / (h - 1), RIDGE.float64);
+  const fit = await weightedFit(host, u, mask, h / (h - 1), SINGULAR_RIDGE.float64);
   const rank = rankOf(fit);
   const raw: RawEstimate = {
     fit,

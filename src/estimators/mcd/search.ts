@@ -8,7 +8,8 @@ import { concentrate, fitSubsets } from '../scatter/concentration.js';
 import { rowsInShare, SUBSET_SIZE } from '../scatter/fit.js';
 import { perItem, valuesOf } from '../common/tensors.js';
 import { indicesOfSmallest } from '../../core/lists.js';
-import { REWEIGHT_PARAMETERS, type ReweightOptions, RIDGE } from './reweight.js';
+import { REWEIGHT_PARAMETERS, type ReweightOptions } from './reweight.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 
 export interface SubsetOptions extends ReweightOptions {
   /** The size of the subset: a count of rows, or a share of them from 0.5 to 1. */
@@ -49,7 +50,9 @@ export function mcdSubsetSize(sample: Sample, h: number = 0.5): number {
 /** The h rows of `to` that are nearest to the fit of each subset of `from`. */
 export function carry(ops: Ops, from: Tensor, subsets: Tensor, to: Tensor, h: number): Promise<Tensor> {
   return ops.scope(async (ops) => {
-    const { center, whitener } = await fitSubsets(ops, from, subsets, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+    const { center, whitener } = await fitSubsets(ops, from, subsets, {
+      ridge: perItem(ops, [SINGULAR_RIDGE[ops.precision]]),
+    });
     return (await ops.select(await ops.distances(to, center, whitener), h)).mask;
   });
 }
@@ -62,7 +65,7 @@ export function refine(
   { h, steps, survivors }: { h: number; steps: number; survivors: number },
 ): Promise<Tensor> {
   return ops.scope(async (ops) => {
-    const ridge = perItem(ops, [RIDGE[ops.precision]]);
+    const ridge = perItem(ops, [SINGULAR_RIDGE[ops.precision]]);
     const ends = await concentrate(ops, x, subsets, { h, maxSteps: steps, ridge });
     const objectives = await valuesOf(ops, (await fitSubsets(ops, x, ends, { ridge })).logDet);
     const order = indicesOfSmallest(objectives, objectives.length);

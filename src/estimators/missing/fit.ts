@@ -5,7 +5,7 @@ import type { Scaling } from '../../core/scaling.js';
 import { range } from '../../core/matrix.js';
 import { oneOf, parameter, type ParameterTable, PROBABILITY } from '../../core/parameters.js';
 import { medianOf } from '../../core/weighted.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 import { requireShape, type Sample, sizeOf } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterFit } from '../scatter/fit.js';
@@ -88,7 +88,7 @@ export async function missingFit(
 ): Promise<MissingFit> {
   const p = rows.columns;
   const center = host.upload([1, p, 1], model.mean);
-  const fit = await denseFit(host, center, center, host.upload([1, p, p], model.covariance), RIDGE.float64);
+  const fit = await denseFit(host, center, center, host.upload([1, p, p], model.covariance), SINGULAR_RIDGE.float64);
   const squaredDistances = await observedDistances(host, rows, model);
   return { ...fit, scaling, model, squaredDistances, cutoff: cutoff(squaredDistances) };
 }

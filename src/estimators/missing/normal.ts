@@ -3,7 +3,7 @@ import { reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 import type { Random } from '../../core/random.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 import { identity, perItem, valuesOf } from '../common/tensors.js';
 import { sumOf } from '../../core/lists.js';
 import { type IncompleteRows, takeIncomplete } from './rows.js';
@@ -60,7 +60,7 @@ async function observedPrecisions(
 ): Promise<{ precision: Tensor; logDet: Tensor }> {
   const bothObserved = await host.matmul(masks, masks, { transposeB: true });
   const padded = await host.add(host.mul(bothObserved, covariance), host.mul(identityMatrix, host.sub(1, masks)));
-  const { whitener, logDet } = await host.cholesky(padded, { ridge: perItem(host, [RIDGE.float64]) });
+  const { whitener, logDet } = await host.cholesky(padded, { ridge: perItem(host, [SINGULAR_RIDGE.float64]) });
   const precision = await host.mul(host.matmul(whitener, whitener, { transposeA: true }), bothObserved);
   return { precision, logDet };
 }

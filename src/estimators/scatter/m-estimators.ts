@@ -3,7 +3,7 @@ import type { Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import type { NoOptions } from '../../core/parameters.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from './ridge.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
 import { peripheralities, RANK_PARAMETERS, type RankOptions } from '../signs/ranks.js';
@@ -53,7 +53,7 @@ export async function iterateWeights(host: HostOps, x: Tensor, start: DenseFit, 
       const weightedSum = await host.matmul(x, host.upload([1, x.shape[2], 1], weights.center));
       const center = await host.div(weightedSum, sumOf(weights.center));
       const scatter = await weightedScatter(host, x, center, weights.scatter);
-      return denseFit(host, x, center, scatter, RIDGE.float64);
+      return denseFit(host, x, center, scatter, SINGULAR_RIDGE.float64);
     });
     const hasSettled = fit.squaredDistances.every(
       (square, row) => Math.abs(square - before[row]) <= TOLERANCE * (1 + square),

@@ -5,7 +5,7 @@ import { chiSquareQuantile } from '../../core/distributions.js';
 import { numberWhere, parameter, wholeNumber } from '../../core/parameters.js';
 import { randomStream, Stream } from '../../core/random.js';
 import { elementalStarts } from '../mcd/elemental.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from './ridge.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
 import { perItem, valuesOf } from '../common/tensors.js';
@@ -62,7 +62,7 @@ async function smallestOf(
   best: Ellipsoid,
 ): Promise<Ellipsoid> {
   const p = x.shape[1];
-  const fit = await fitSubsets(ops, x, subsets, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+  const fit = await fitSubsets(ops, x, subsets, { ridge: perItem(ops, [SINGULAR_RIDGE[ops.precision]]) });
   const squares = await ops.distances(x, fit.center, fit.whitener);
   const { logDet, factors } = await ops.read({ logDet: fit.logDet, factors: await inflation(ops, squares) });
   const logVolumes = logDet.data.map((value, i) => value + p * Math.log(factors.data[i]));
@@ -98,7 +98,7 @@ async function smallestEllipsoid(
       return smallestOf(ops, x, subsets, inflation, best);
     });
   }
-  return weightedFit(ops.host, u, best.mask, best.factor, RIDGE.float64);
+  return weightedFit(ops.host, u, best.mask, best.factor, SINGULAR_RIDGE.float64);
 }
 
 function resampled(

@@ -4,7 +4,7 @@ import type { Ops } from '../../backend/ops.js';
 import { chiSquareQuantile } from '../../core/distributions.js';
 import type { NoOptions } from '../../core/parameters.js';
 import { randomStream, Stream } from '../../core/random.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from './ridge.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling } from '../common/sample.js';
 import { orthonormalRows, perItem, valuesOf } from '../common/tensors.js';
@@ -60,7 +60,7 @@ export function stahelDonoho(
       const hasDropped = await valuesOf(ops, await ops.largest(ops.sub(weights, next), 'columns'));
       weights = next;
       if (hasDropped.includes(1) && round < MAX_ROUNDS) continue;
-      const { whitener } = await ops.cholesky(covariance, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+      const { whitener } = await ops.cholesky(covariance, { ridge: perItem(ops, [SINGULAR_RIDGE[ops.precision]]) });
       const squares = await ops.distances(x, center, whitener);
       const scale = await biweightScale(ops, squares, p);
       return {
@@ -84,6 +84,6 @@ export const stahelDonohoEstimator: ScatterEstimator<NoOptions> = {
       const scaling = await madScaling(ops, sample);
       const x = host.load([sample.matrix], [scaling]);
       const { center, scatter } = await stahelDonoho(host, x, await randomBases(host, p, seed));
-      return { scaling, ...(await denseFit(host, x, center, scatter, RIDGE.float64)) };
+      return { scaling, ...(await denseFit(host, x, center, scatter, SINGULAR_RIDGE.float64)) };
     }),
 };

@@ -2,7 +2,7 @@
 import { reshape, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { BOOLEAN, parameter } from '../../core/parameters.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from './ridge.js';
 import { madScaling, requireShape, sizeOf } from '../common/sample.js';
 import { identity, variableMeans, partOf, perItem, valuesOf } from '../common/tensors.js';
 import { denseFit } from './classical.js';
@@ -34,7 +34,7 @@ async function covarianceOf(ops: Ops, pairs: Tensor): Promise<Tensor> {
 
 /** min(1, √(c/D)) for each observation of each pair [P, 2, n], where D is its squared distance. */
 async function pullIn(ops: Ops, pairs: Tensor, center: Tensor, scatter: Tensor): Promise<Tensor> {
-  const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [RIDGE[ops.precision]]) });
+  const { whitener } = await ops.cholesky(scatter, { ridge: perItem(ops, [SINGULAR_RIDGE[ops.precision]]) });
   return ops.sqrt(ops.div(ELLIPSE, ops.max(ops.distances(pairs, center, whitener), ELLIPSE)));
 }
 
@@ -154,6 +154,6 @@ export const winsorizedEstimator: ScatterEstimator<{ readonly iterate?: boolean 
       const onDevice = iterate ? await iteratedScatter(ops, u) : await twoPassScatter(ops, u);
       const scatter = host.upload(onDevice.shape, await valuesOf(ops, onDevice));
       const medians = host.upload([1, p, 1], new Float64Array(p));
-      return { scaling, ...(await denseFit(host, x, medians, scatter, RIDGE.float64)) };
+      return { scaling, ...(await denseFit(host, x, medians, scatter, SINGULAR_RIDGE.float64)) };
     }),
 };

@@ -5,7 +5,7 @@ import { chiSquareQuantile } from '../../core/distributions.js';
 import { range } from '../../core/matrix.js';
 import { oneOf, parameter, type ParameterTable } from '../../core/parameters.js';
 import { randomStream, shuffle, Stream } from '../../core/random.js';
-import { RIDGE } from '../mcd/reweight.js';
+import { SINGULAR_RIDGE } from '../scatter/ridge.js';
 import { requireTall } from '../common/whitening.js';
 import { madScaling, type Sample } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
@@ -59,7 +59,7 @@ function fromRanks(
       variances === 'groups' ? await groupScales(host, scores, seed) : (await host.scale(scores, 'mad')).scale;
     const root = await host.mul(vectors, scales);
     const scatter = await host.matmul(root, root, { transposeA: true });
-    return { scaling, ...(await denseFit(host, x, center, scatter, RIDGE.float64)) };
+    return { scaling, ...(await denseFit(host, x, center, scatter, SINGULAR_RIDGE.float64)) };
   });
 }
 
