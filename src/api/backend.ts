@@ -1,4 +1,4 @@
-import { BACKEND_NAMES, type Choice, chooseGpu, MAX_THREADS, openCpu, openGpu } from '../devices/choice.js';
+import { BACKEND_NAMES, type DeviceChoice, chooseGpu, MAX_THREADS, openCpu, openGpu } from '../devices/choice.js';
 import type { Meter } from '../devices/meter.js';
 import { checkOptions, checkValue, type Domain, oneOf, wholeNumber } from '../core/parameters.js';
 import type { Backend, BackendName } from './types.js';
@@ -12,7 +12,7 @@ export const THREADS: Domain = wholeNumber(1, MAX_THREADS);
 
 /** Where calls run. */
 export interface Route extends BackendOptions {
-  choose(cells: number): Promise<Choice> | Choice;
+  choose(cells: number): Promise<DeviceChoice> | DeviceChoice;
   /** Whether a call whose GPU fails starts again on the CPU. */
   readonly recovers?: boolean;
   readonly meter?: Meter;

@@ -1,5 +1,5 @@
 /** The options that every call takes, and running a call's work under them. */
-import { BACKEND_NAMES, type Choice, forgetGpu, openCpu, sharedGpu } from '../devices/choice.js';
+import { BACKEND_NAMES, type DeviceChoice, forgetGpu, openCpu, sharedGpu } from '../devices/choice.js';
 import type { Accelerator } from '../backend/contract.js';
 import { spareKernels, withFallback } from '../devices/fallback.js';
 import type { Meter } from '../devices/meter.js';
@@ -54,7 +54,7 @@ export async function run<T>(
 ): Promise<RunOutcome<T>> {
   const route = routeOf(options.backend);
   const { threads = route.threads, signal, onProgress } = options;
-  async function attempt({ gpu, reason }: Choice, warnings: Set<string>): Promise<RunOutcome<T>> {
+  async function attempt({ gpu, reason }: DeviceChoice, warnings: Set<string>): Promise<RunOutcome<T>> {
     const devices = devicesFor(gpu, threads, route.meter);
     const value = await runCall({ ...devices, warnings, signal, onProgress }, work);
     return { value, backend: devices.device.name, backendReason: reason, warnings: [...warnings] };

@@ -43,7 +43,7 @@ export async function forgetGpu(gpu: Accelerator): Promise<void> {
   await gpu.dispose();
 }
 
-export interface Choice {
+export interface DeviceChoice {
   /** Absent for the CPU. */
   readonly gpu?: Accelerator;
   readonly reason: string;
@@ -53,7 +53,7 @@ export interface Choice {
 export async function chooseGpu(
   cells: number,
   open: (name: GpuName) => Promise<Accelerator> = sharedGpu,
-): Promise<Choice> {
+): Promise<DeviceChoice> {
   if (cells < GPU_FROM_CELLS)
     return { reason: `A job of under ${GPU_FROM_CELLS / 1e6} million cells does not pay for starting a GPU.` };
   const findings: string[] = [];
