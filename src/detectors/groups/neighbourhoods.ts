@@ -12,7 +12,7 @@ import type { Scorer } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
 import { rowsOf, valuesOf } from '../../estimators/common/tensors.js';
 import { marked } from '../../core/lists.js';
-import { FAR } from '../common/far-cells.js';
+import { IMPLAUSIBLE_DISTANCE } from '../common/far-cells.js';
 
 export interface LocalOptions {
   /** The number of nearest places. Default 10. */
@@ -57,7 +57,7 @@ export async function placedRowsOf(
   const places = placesOf(sample);
   const rows = await rowsOf(host, host.load([sample.matrix], [scaling], MAX_CELL));
   // A row with an absurd cell is nobody's neighbour.
-  const isPlausible = partsOf(rows.data, rows.columns).map((row) => Number(lengthOf(row) < FAR));
+  const isPlausible = partsOf(rows.data, rows.columns).map((row) => Number(lengthOf(row) < IMPLAUSIBLE_DISTANCE));
   const kept = marked(isPlausible);
   requireShape(kept.length > neighbors, sample, method, `more rows than its ${neighbors} neighbors`, 'ensemble');
   return { rows: takeRows(rows, kept), places: takeRows(places, kept), neighbors };

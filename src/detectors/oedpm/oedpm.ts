@@ -8,7 +8,7 @@ import { batchesOf } from '../../core/batches.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
 import { variableMeans, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
-import { FAR } from '../common/far-cells.js';
+import { IMPLAUSIBLE_DISTANCE } from '../common/far-cells.js';
 import { fitFamily, type MixtureFamily } from './family.js';
 import { drawMembers } from './members.js';
 import { oedpmCutoff, oedpmScorer, type OedpmState } from './scorer.js';
@@ -56,7 +56,7 @@ async function deviationScaling(ops: Ops, sample: Sample): Promise<Scaling> {
   const variances = await ops.host.scope(async (host) => {
     const inMads = host.load([sample.matrix], [scaling]);
     // An absurd cell counts as the median, or it would squeeze the rest of its column to nothing.
-    const isPlausible = await host.greater(FAR, host.abs(inMads));
+    const isPlausible = await host.greater(IMPLAUSIBLE_DISTANCE, host.abs(inMads));
     const z = await host.mul(inMads, isPlausible);
     const squares = await host.square(host.sub(z, variableMeans(host, z)));
     return valuesOf(host, await variableMeans(host, squares));
