@@ -9,7 +9,7 @@ import type { Tensor } from '../backend/contract.js';
 import type { HostOps } from '../backend/ops.js';
 import { partsOf } from '../core/vectors.js';
 import { identity, valuesOf } from '../estimators/common/tensors.js';
-import type { Metric, StoredMetric } from '../estimators/scatter/metric.js';
+import type { ScatterMetric, StoredMetric } from '../estimators/scatter/metric.js';
 
 /** Beyond this many scales, taking a cell out again would leave only rounding noise in the others. */
 export const EXPLAINED_LIMIT = 1e8;
@@ -34,7 +34,7 @@ interface RowState {
 }
 
 /** P v for each of the n columns of v [1, p, n]. */
-async function precisionTimes(host: HostOps, metric: Metric, v: Tensor): Promise<Float64Array[]> {
+async function precisionTimes(host: HostOps, metric: ScatterMetric, v: Tensor): Promise<Float64Array[]> {
   const [, p, n] = v.shape;
   const products = await host.scope(async (host) => {
     // P is W'W for a dense metric, and (I − F'F) / ρ for one of low rank.
@@ -47,14 +47,14 @@ async function precisionTimes(host: HostOps, metric: Metric, v: Tensor): Promise
   return partsOf(products, p);
 }
 
-async function precisionDiagonal(host: HostOps, metric: Metric): Promise<Float64Array> {
+async function precisionDiagonal(host: HostOps, metric: ScatterMetric): Promise<Float64Array> {
   if ('whitener' in metric) return valuesOf(host, await host.sumSquares(metric.whitener, 'rows'));
   const explained = await host.sumSquares(metric.factor, 'rows');
   return valuesOf(host, await host.div(host.sub(1, explained), metric.rho));
 }
 
 /** For each row, the column of P that belongs to its own one of these variables. */
-function precisionColumns(host: HostOps, metric: Metric, variables: readonly number[]): Promise<Float64Array[]> {
+function precisionColumns(host: HostOps, metric: ScatterMetric, variables: readonly number[]): Promise<Float64Array[]> {
   const p = metric.center.shape[1];
   const n = variables.length;
   const unitVectors = new Float64Array(p * n);
@@ -96,7 +96,7 @@ function marginalise({ gradient, diagonal, factorColumns }: RowState, variable: 
   factorColumns.push(column);
 }
 
-async function rowStates(host: HostOps, metric: Metric, x: Tensor): Promise<RowState[]> {
+async function rowStates(host: HostOps, metric: ScatterMetric, x: Tensor): Promise<RowState[]> {
   const [, p, n] = x.shape;
   const byVariable = await valuesOf(host, x);
   const diagonal = await precisionDiagonal(host, metric);

@@ -7,7 +7,7 @@ import type { HostOps, Ops } from '../../backend/ops.js';
 import { joined, type Matrix, range, takeRows } from '../../core/matrix.js';
 import { fitMrcd } from '../../estimators/mrcd/mrcd.js';
 import { madScaling, requireShape } from '../../estimators/common/sample.js';
-import { type Metric, squaredMahalanobis, type StoredMetric } from '../../estimators/scatter/metric.js';
+import { type ScatterMetric, squaredMahalanobis, type StoredMetric } from '../../estimators/scatter/metric.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import { adjustedFence } from './adjusted-fence.js';
@@ -39,13 +39,13 @@ function neighbourhoodsOf(training: PlacedRows, { rows, neighbours }: Neighbourh
 }
 
 /** Single metrics as one batch. Fits of one shape have metrics of one kind, and so the same fields. */
-function stackMetrics(host: HostOps, metrics: readonly StoredMetric[]): Metric {
+function stackMetrics(host: HostOps, metrics: readonly StoredMetric[]): ScatterMetric {
   const records = metrics as unknown as Record<string, HostTensor>[];
   const stacked = Object.entries(records[0]).map(([field, { shape }]) => {
     const parts = records.map((record) => record[field].data);
     return [field, host.upload([records.length, shape[1], shape[2]], joined(Float64Array, parts))];
   });
-  return Object.fromEntries(stacked) as Metric;
+  return Object.fromEntries(stacked) as ScatterMetric;
 }
 
 /** Each row's squared distance to its most alike neighbour, under the MRCD of the row and its neighbours. */

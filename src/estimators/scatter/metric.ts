@@ -19,7 +19,7 @@ export interface LowRankMetric {
   readonly correlation?: Tensor;
 }
 
-export type Metric = DenseMetric | LowRankMetric;
+export type ScatterMetric = DenseMetric | LowRankMetric;
 export type StoredMetric = OnHost<DenseMetric> | OnHost<LowRankMetric>;
 
 /** T^power x for T = (1 − c) I + c 11', which stretches the mean of the variables apart from the rest. */
@@ -36,7 +36,7 @@ export function equicorrelationPower(ops: Ops, c: Tensor, power: number, x: Tens
 }
 
 /** Squared Mahalanobis distances [B, 1, n] of x [B, p, n]. */
-export function squaredMahalanobis(ops: Ops, metric: Metric, x: Tensor): Promise<Tensor> {
+export function squaredMahalanobis(ops: Ops, metric: ScatterMetric, x: Tensor): Promise<Tensor> {
   if ('whitener' in metric) return ops.distances(x, metric.center, metric.whitener);
   return ops.scope(async (ops) => {
     const centred = await ops.sub(x, metric.center);
