@@ -6,8 +6,8 @@ import { variableMeans, valuesOf } from './common/tensors.js';
 import { successiveDirections, unitRows } from './kurtosis/deflation.js';
 import { fourthMoments, optimiseKurtosis } from './kurtosis/newton.js';
 
-export const INDICES = ['kurtosis', 't2', 'shorth'] as const;
-export type Index = (typeof INDICES)[number];
+export const PURSUIT_INDICES = ['kurtosis', 't2', 'shorth'] as const;
+export type PursuitIndex = (typeof PURSUIT_INDICES)[number];
 
 /** A plane is scanned in steps of half a degree. */
 const SCAN_ANGLES = 360;
@@ -60,7 +60,12 @@ async function tVariances(host: HostOps, projections: Tensor): Promise<Float64Ar
 }
 
 /** The index along each of the unit directions [1, k, q]. Every projection has mean 0 and variance 1. */
-export async function indexAlong(host: HostOps, index: Index, directions: Tensor, y: Tensor): Promise<Float64Array> {
+export async function indexAlong(
+  host: HostOps,
+  index: PursuitIndex,
+  directions: Tensor,
+  y: Tensor,
+): Promise<Float64Array> {
   if (index === 'kurtosis') return (await fourthMoments(host, directions, y)).map((moment) => moment - NORMAL_KURTOSIS);
   const projections = await host.matmul(directions, y);
   if (index === 'shorth') {
@@ -88,7 +93,7 @@ async function startsFor(host: HostOps, y: Tensor, random: Random): Promise<Tens
 }
 
 /** The direction [1, 1, q] that maximises sign · index. */
-async function search(host: HostOps, y: Tensor, index: Index, sign: 1 | -1, random: Random): Promise<Tensor> {
+async function search(host: HostOps, y: Tensor, index: PursuitIndex, sign: 1 | -1, random: Random): Promise<Tensor> {
   const q = y.shape[1];
   async function bestOf(host: HostOps, candidates: Tensor): Promise<{ direction: Tensor; value: number }> {
     const values = (await indexAlong(host, index, candidates, y)).map((value) => sign * value);
@@ -117,7 +122,7 @@ async function search(host: HostOps, y: Tensor, index: Index, sign: 1 | -1, rand
 export function pursueIndex(
   host: HostOps,
   y: Tensor,
-  index: Index,
+  index: PursuitIndex,
   sign: 1 | -1,
   count: number,
   random: Random,

@@ -5,7 +5,7 @@ import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { variableMeans, valuesOf } from '../common/tensors.js';
 
 export const SCALES = ['qn', 'mad', 'tau', 'mad-star', 'sd'] as const;
-export type Scale = (typeof SCALES)[number];
+export type PursuitScale = (typeof SCALES)[number];
 
 /** A row with under this share of its squared length left has been used up by the axes before. */
 const MIN_SHARE_LEFT = 1e-20;
@@ -28,7 +28,7 @@ async function madStars(ops: Ops, x: Tensor, p: number): Promise<Float64Array> {
 }
 
 /** The scale of each tensor row, for projections of data in p dimensions. */
-export function scalesOf(ops: Ops, x: Tensor, scale: Scale, p: number): Promise<Float64Array> {
+export function scalesOf(ops: Ops, x: Tensor, scale: PursuitScale, p: number): Promise<Float64Array> {
   return ops.scope(async (ops) => {
     if (scale === 'sd') return standardDeviations(ops, x);
     if (scale === 'mad-star') return madStars(ops, x, p);
@@ -41,7 +41,7 @@ function rowOfLargestScale(
   ops: Ops,
   residuals: Tensor,
   candidates: Int32Array,
-  scale: Scale,
+  scale: PursuitScale,
 ): Promise<number | undefined> {
   const [, p, n] = residuals.shape;
   const sliceSize = Math.max(MIN_SLICE_DIRECTIONS, Math.floor(ops.tileCells / n));
@@ -73,7 +73,7 @@ export async function* pursuitAxes(
   ops: Ops,
   centred: Tensor,
   candidates: Int32Array,
-  scale: Scale,
+  scale: PursuitScale,
 ): AsyncGenerator<Tensor> {
   const { host } = ops;
   const p = centred.shape[1];
