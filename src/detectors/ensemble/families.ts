@@ -1,6 +1,6 @@
 /**
  * The core of the default method: many small MRCD fits, each on a subsample of the rows and a subspace of the columns.
- * A row's score is a weighted mean of log(1 + d²) over the members. docs/methods.md gives the reasons.
+ * A row's score is a weighted mean of log(1 + d²) over the members. docs/methods/default.md gives the reasons.
  */
 import { type HostTensor, type IndexLists, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
