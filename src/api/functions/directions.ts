@@ -6,7 +6,7 @@ import type { Scaling } from '../../core/scaling.js';
 import { oneOf, wholeNumber } from '../../core/parameters.js';
 import { randomStream, Stream } from '../../core/random.js';
 import { ICS_DOMAIN, invariantsOf, PAIR_PARAMETERS, type ScatterPair } from '../../estimators/ics.js';
-import { type Index, indexAlong, INDICES, pursueIndex } from '../../estimators/pursuit.js';
+import { type PursuitIndex, indexAlong, PURSUIT_INDICES, pursueIndex } from '../../estimators/pursuit.js';
 import { regularData, whiten } from '../../estimators/common/whitening.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import { analyse, overColumns, perRow, rowsOfVariables } from './analysis.js';
@@ -57,7 +57,7 @@ export function ics(data: Data, options: IcsOptions = {}): Promise<Directions & 
 
 export interface PursueOptions extends DataOptions {
   /** Excess kurtosis, or the variance over the squared t₂ scale or shortest half. Default `kurtosis`. */
-  readonly index?: Index;
+  readonly index?: PursuitIndex;
   /** `max` exposes a few outliers, and `min` splits two groups of like size. Default `max`. */
   readonly extreme?: 'max' | 'min';
   /** Default 1. */
@@ -65,7 +65,7 @@ export interface PursueOptions extends DataOptions {
 }
 
 const PURSUE = {
-  index: oneOf(INDICES),
+  index: oneOf(PURSUIT_INDICES),
   extreme: oneOf(['max', 'min']),
   components: wholeNumber(1, ICS_DOMAIN.maxColumns),
 };

@@ -10,7 +10,7 @@ import { peripheralities } from '../signs/ranks.js';
 import { spatialMedianOf, spatialSigns } from '../signs/spatial-median.js';
 import type { ScatterName } from '../table.js';
 import { principalAxes } from './axes.js';
-import { pursuitAxes, type Scale, scalesOf } from './pursuit.js';
+import { pursuitAxes, type PursuitScale, scalesOf } from './pursuit.js';
 
 /** Of a host tensor x [1, p, n]. */
 export interface CandidateAxes {
@@ -29,7 +29,7 @@ async function* oneAtATime(host: HostOps, axes: Tensor): AsyncGenerator<Tensor> 
 }
 
 /** The spatial median, and one robust scale for both the axes and the variables. */
-async function centerAndScales(host: HostOps, x: Tensor, scale: Scale): Promise<Omit<CandidateAxes, 'axes'>> {
+async function centerAndScales(host: HostOps, x: Tensor, scale: PursuitScale): Promise<Omit<CandidateAxes, 'axes'>> {
   const p = x.shape[1];
   const center = await spatialMedianOf(host, x);
   const variableScales = await scalesOf(host, x, scale, p);
@@ -61,7 +61,7 @@ export async function axesOfScatter(ops: Ops, x: Tensor, name: ScatterName, seed
 export async function axesByPursuit(
   ops: Ops,
   x: Tensor,
-  { scale = 'qn', directions = DEFAULT_PURSUIT_DIRECTIONS }: { scale?: Scale; directions?: number },
+  { scale = 'qn', directions = DEFAULT_PURSUIT_DIRECTIONS }: { scale?: PursuitScale; directions?: number },
   seed: number,
 ): Promise<CandidateAxes> {
   const n = x.shape[2];

@@ -18,7 +18,7 @@ import { perVariable, robustSpread, valuesOf } from '../common/tensors.js';
 import { sumOf } from '../../core/lists.js';
 import { SCATTER, type ScatterName } from '../table.js';
 import { axesByDepth, axesByPursuit, axesOfScatter, type CandidateAxes } from './candidates.js';
-import { type Scale, SCALES } from './pursuit.js';
+import { type PursuitScale, SCALES } from './pursuit.js';
 import { splineBasis } from './splines.js';
 
 export interface PcaSettings {
@@ -27,7 +27,7 @@ export interface PcaSettings {
   /** Where the axes come from: projection pursuit, the depth covariance, or a scatter by name. Default `depth`. */
   readonly axes?: 'pursuit' | 'depth' | ScatterName;
   /** The scale that pursuit maximises. Default `qn`. */
-  readonly scale?: Scale;
+  readonly scale?: PursuitScale;
   /** For pursuit, the most rows to try as directions (default 2000); for depth, the number of directions. */
   readonly directions?: number;
   /** Whether each column is divided by its MAD first. */
