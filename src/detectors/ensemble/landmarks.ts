@@ -93,7 +93,7 @@ export async function placeLandmarks(host: HostOps, pool: PoolScores): Promise<L
   const percent = `${Math.round((100 * heldOut.filter((score) => score > valley).length) / heldOut.length)}%`;
   if (share < MIN_CLUSTER_SHARE || group.length < MIN_CLUSTER_ROWS) {
     host.warn(
-      `The flagged rows, ${percent} of all, form a group of their unsmoothed. They may be a separate cluster and not errors.`,
+      `The flagged rows, ${percent} of all, form a group of their own. They may be a separate cluster and not errors.`,
     );
     return ofGroup;
   }
