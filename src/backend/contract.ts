@@ -162,6 +162,12 @@ export interface Kernels {
   squaredDistances(a: Tensor, b: Tensor): Promise<Tensor>;
 
   /**
+   * The `count` (1 to m) least squared distances from each observation of x [1, p, n] to the references, ascending, as
+   * [1, count, n]. The references [1, m, p] are one to a tensor row. A distance comes from differences: equals give 0.
+   */
+  nearest(x: Tensor, references: Tensor, count: number): Promise<Tensor>;
+
+  /**
    * ln Σₖ exp(cₖ · f(x)) as [B, 1, n], for x [B, d, n] and coefficients [B, K, q]. The q features f are 1, each xᵢ,
    * and then either each xᵢ² or each xᵢxⱼ with j ≤ i. A component whose first coefficient is ABSENT is left out.
    */

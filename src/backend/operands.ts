@@ -66,6 +66,8 @@ export const OPERAND_RULES: Rules = {
     return fits && broadcasts(undefined, x, center, scale, directions);
   },
   squaredDistances: (a, b) => broadcasts(undefined, a, b) && a.shape[1] === b.shape[1],
+  nearest: (x, { shape: [batch, m, p] }, count) =>
+    x.shape[0] === 1 && batch === 1 && p === x.shape[1] && count >= 1 && count <= m,
   mixtureDensity: isMixture,
   mixtureStep: (x, coefficients, sizes, { active } = {}) =>
     isMixture(x, coefficients) && has(sizes, 1, 1) && broadcasts(active, x, coefficients, sizes),

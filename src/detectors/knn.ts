@@ -1,7 +1,8 @@
 /** The distance to the k-th nearest training row (Ramaswamy, Rastogi and Shim, 2000). */
-import { type HostTensor, reshape } from '../backend/contract.js';
+import type { HostTensor } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
+import { asReferences, neighbourDistances } from '../estimators/common/neighbours.js';
 import { adoptRows, madScaling, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
@@ -46,20 +47,11 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
     return { scaling, state: { references, neighbors }, cutoff: async (scores) => logNormalCutoff(scores) };
   },
 
-  scorer(ops, state) {
-    const references = adoptRows(ops, state.references);
-    const m = references.shape[2];
+  scorer(ops, { references, neighbors }) {
+    const onDevice = adoptRows(ops, asReferences(references));
     return {
-      width: m,
-      // One exact copy of a row is taken for the row itself, so it scores the same in training and later.
-      async score(ops, x) {
-        const squares = await ops.squaredDistances(x, references);
-        const hasCopy = await ops.sub(1, ops.sign(ops.smallest(squares, 'columns')));
-        const kthNearest = await ops.quantile(squares, (state.neighbors - 1) / (m - 1));
-        const nextNearest = await ops.quantile(squares, state.neighbors / (m - 1));
-        const chosen = await ops.max(kthNearest, ops.mul(nextNearest, hasCopy));
-        return reshape(await ops.sqrt(chosen), [1, 1, x.shape[2]]);
-      },
+      width: neighbors + 1,
+      score: (ops, x) => ops.largest(neighbourDistances(ops, x, onDevice, neighbors), 'rows'),
     };
   },
 };

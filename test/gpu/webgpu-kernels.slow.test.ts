@@ -7,8 +7,9 @@ import { describeWithWebGpu } from '../support/gpu.js';
 
 // The bare device has no CPU behind it.
 describeWithWebGpu('WebGPU', () => {
-  const kernels = ALL_KERNELS.filter((name) => name !== 'ensembleScores');
+  const composed: typeof ALL_KERNELS = ['ensembleScores', 'nearest'];
+  const kernels = ALL_KERNELS.filter((name) => !composed.includes(name));
   describeConformance('webgpu', open as () => Promise<Device>, { kernels });
   const completed = async () => withFallback(await open(), createCpuDevice(1));
-  describeConformance('webgpu with composed kernels', completed, { kernels: ['ensembleScores'] });
+  describeConformance('webgpu with composed kernels', completed, { kernels: composed });
 });

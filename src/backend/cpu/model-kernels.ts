@@ -1,8 +1,8 @@
-/** Host code of the kernels for ensembles, mixtures and trees. */
+/** Host code of the kernels for ensembles, neighbours, mixtures and trees. */
 import { batchOf, type Kernels } from '../contract.js';
 import { type Launcher, share } from './launcher.js';
 
-type ModelKernels = Pick<Kernels, 'ensembleScores' | 'mixtureDensity' | 'mixtureStep' | 'leafSums'>;
+type ModelKernels = Pick<Kernels, 'ensembleScores' | 'nearest' | 'mixtureDensity' | 'mixtureStep' | 'leafSums'>;
 
 export function modelKernels(cpu: Launcher): ModelKernels {
   return {
@@ -18,6 +18,18 @@ export function modelKernels(cpu: Launcher): ModelKernels {
       return cpu.produce([[1, 1, n]], (out) =>
         cpu.launch(job, out, x, center, whitener, weights, variables.indices, members, d, n),
       )[0];
+    },
+
+    async nearest(x, references, count) {
+      const [, p, n] = x.shape;
+      const m = references.shape[1];
+      const job = {
+        kernel: 'nearest',
+        units: Math.ceil(n / 64),
+        cycles: m * n * (1 + p / 4),
+        scratch: 16 + 64 * (2 * p + 2),
+      } as const;
+      return cpu.produce([[1, count, n]], (out) => cpu.launch(job, out, x, references, p, m, n, count))[0];
     },
 
     async mixtureDensity(x, coefficients) {

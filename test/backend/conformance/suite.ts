@@ -13,6 +13,7 @@ import { concatCases, gatherCases, lookupCases } from './layout.js';
 import { matmulCases } from './matmul.js';
 import { leafSumsCases, mixtureDensityCases, mixtureStepCases } from './models.js';
 import { momentsCases } from './moments.js';
+import { nearestCases } from './nearest.js';
 import { quantileCases, rankCases, sortCases } from './order.js';
 import { useRig, type Rig } from './rig.js';
 import { pairwiseCovarianceCases, scaleCases } from './scales.js';
@@ -42,6 +43,7 @@ const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) =
   rank: rankCases,
   outlyingness: outlyingnessCases,
   squaredDistances: squaredDistancesCases,
+  nearest: nearestCases,
   mixtureDensity: mixtureDensityCases,
   mixtureStep: mixtureStepCases,
   leafSums: leafSumsCases,

@@ -7,6 +7,7 @@ export { distances } from './distances';
 export { eigen } from './eigen';
 export { ensembleScores } from './ensemble';
 export { squaredDistances } from './squared-distances';
+export { nearest } from './nearest';
 export { outlyingness } from './outlyingness';
 export { matmul, mirror } from './matmul';
 export { moments, poolMoments } from './moments';

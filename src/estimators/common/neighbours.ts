@@ -1,0 +1,25 @@
+/** Distances to the nearest reference rows. */
+import { type HostTensor, sameIndices, type Tensor } from '../../backend/contract.js';
+import type { Ops } from '../../backend/ops.js';
+import { range } from '../../core/matrix.js';
+
+/** Observations [1, p, m] as references [1, m, p], the form that `nearest` searches. */
+export function asReferences({ shape: [, p, m], data }: HostTensor): HostTensor {
+  const byRow = new Float64Array(data.length);
+  for (let i = 0; i < m; i++) for (let j = 0; j < p; j++) byRow[i * p + j] = data[j * m + i];
+  return { shape: [1, m, p], data: byRow };
+}
+
+/**
+ * The distances [1, count, n] to the nearest of more than `count` references, ascending. One exact copy of a row is
+ * taken for the row itself, so that it scores the same in training and later.
+ */
+export function neighbourDistances(ops: Ops, x: Tensor, references: Tensor, count: number): Promise<Tensor> {
+  return ops.scope(async (ops) => {
+    const squares = await ops.nearest(x, references, count + 1);
+    const from = (first: number): Promise<Tensor> =>
+      ops.gather(squares, { rows: sameIndices(range(first, first + count)) });
+    const hasCopy = await ops.sub(1, ops.sign(ops.smallest(squares, 'rows')));
+    return ops.sqrt(ops.max(from(0), ops.mul(from(1), hasCopy)));
+  });
+}

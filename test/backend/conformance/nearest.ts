@@ -1,0 +1,50 @@
+import { expect, it } from 'vitest';
+import type { HostTensor } from '../../../src/backend/contract.js';
+import { cell, mapCells, normals, sumOver, tabulate } from './blocks.js';
+import { expectClose } from './compare.js';
+import type { Rig } from './rig.js';
+
+export function nearestCases(rig: Rig) {
+  async function check(x: HostTensor, references: HostTensor, count: number) {
+    const [, p, n] = x.shape;
+    const squaresFrom = (t: number) =>
+      Float64Array.from({ length: references.shape[1] }, (_, i) =>
+        sumOver(p, (k) => (cell(x, 0, k, t) - cell(references, 0, i, k)) ** 2),
+      ).sort();
+    const sorted = Array.from({ length: n }, (_, t) => squaresFrom(t));
+    const expected = tabulate([1, count, n], (_b, k, t) => sorted[t][k]);
+    const actual = await rig.get(rig.kernels.nearest(rig.put(x), rig.put(references), count));
+    expectClose(actual, expected, (_b, k, t) => rig.tolerance * sorted[t][k]);
+    return actual;
+  }
+
+  it.each([
+    [1, 1, 1, 1],
+    [3, 7, 5, 7],
+    [2, 301, 67, 6],
+    [33, 50, 300, 3],
+    [130, 41, 9, 1],
+  ])('searches %i variables: %i references, %i observations, %i nearest', async (p, m, n, count) => {
+    await check(normals([1, p, n]), normals([1, m, p], 2), count);
+  });
+
+  it('gives exactly 0 for each copy of an observation', async () => {
+    const x = normals([1, 5, 20]);
+    const twice = tabulate([1, 40, 5], (_b, i, k) => cell(x, 0, k, i % 20));
+    const { data } = await check(x, twice, 3);
+    expect([...data.subarray(0, 40)]).toEqual(new Array(40).fill(0));
+  });
+
+  it('tells neighbours apart in a tight cluster far from the origin', async () => {
+    const far = (value: number) => 4096 + Math.round(value * 8) / 64;
+    await check(mapCells(normals([1, 6, 30]), far), mapCells(normals([1, 90, 6], 2), far), 4);
+  });
+
+  it('finds the neighbours of tiny observations, and with a huge cell on either side', async () => {
+    const tiny = (value: number) => value * 1e-12;
+    await check(mapCells(normals([1, 3, 10]), tiny), mapCells(normals([1, 30, 3], 2), tiny), 2);
+    const withHuge = (x: HostTensor) =>
+      tabulate(x.shape, (b, i, k) => (i === 1 && k === 2 ? rig.huge : cell(x, b, i, k)));
+    await check(withHuge(normals([1, 4, 19])), withHuge(normals([1, 12, 4], 2)), 12);
+  });
+}
