@@ -100,9 +100,7 @@ export function takeTableRows(table: Table, rows: ArrayLike<number>): Table {
   return {
     ...table,
     ...takeRows(table, rows),
-    ...(categories && {
-      categories: categories.map(({ name, values }) => ({ name, values: Array.from(rows, (row) => values[row]) })),
-    }),
+    ...(categories && { categories: takeCategories(categories, rows) }),
     ...(ids && { ids: Array.from(rows, (row) => ids[row]) }),
     ...(groups && { groups: Array.from(rows, (row) => groups[row]) }),
     ...(coordinates && { coordinates: takeRows(coordinates, rows) }),
@@ -127,3 +125,7 @@ export function joined<Cells extends Float64Array | Uint8Array>(
 
 export const columnOf = ({ data, rows, columns }: Matrix, j: number): Float64Array =>
   new Float64Array(rows).map((_, i) => data[i * columns + j]);
+
+export function takeCategories(categories: readonly Category[], rows: ArrayLike<number>): Category[] {
+  return categories.map(({ name, values }) => ({ name, values: Array.from(rows, (row) => values[row]) }));
+}

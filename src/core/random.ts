@@ -33,6 +33,7 @@ export const Stream = {
   profileSample: 40,
   checks: 41,
   tableFit: 42,
+  heldOutRows: 43,
 } as const;
 
 export interface Random {

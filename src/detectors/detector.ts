@@ -78,6 +78,9 @@ export interface Fit<State> extends Frozen<State>, Findings {
   readonly judgedWithin?: readonly { readonly variable: number; readonly factor: number }[];
 }
 
+/** On trusted rows, the cutoff comes from held-out scores. */
+export type TrustedFit<State> = Omit<Fit<State>, 'cutoff' | 'farCutoff'>;
+
 export interface Detector<Options, State> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
@@ -85,6 +88,8 @@ export interface Detector<Options, State> {
   /** Where the fit can hold fewer rows than most. */
   readonly maxRows?: number;
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
+  /** For a method that fits differently where the rows are known to be clean. */
+  fitTrusted?(ops: Ops, sample: Sample, options: Options, seed: number): Promise<TrustedFit<State>>;
   /** Puts the state on the device. */
   scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;
   /** Whether, with these options, the fit is given the profile of the columns, and with it flags and categories. */

@@ -1,7 +1,7 @@
 /** Fits the default method: the transforms, the members, the checks and the cutoff. */
-import { sameIndices, type Tensor } from '../../backend/contract.js';
+import { sameIndices } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
-import { type Matrix, range, takeColumns, takeRows } from '../../core/matrix.js';
+import { range, takeRows } from '../../core/matrix.js';
 import { type Random, randomStream, someOf, Stream } from '../../core/random.js';
 import { type Sample, sizeOf } from '../../estimators/common/sample.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
@@ -10,11 +10,10 @@ import type { Fit } from '../detector.js';
 import { checker, fitChecks, largestRatio } from './checks/checks.js';
 import { fenceOf } from './cutoff.js';
 import { fitFamilies } from './families.js';
-import { fitFilling } from './filling.js';
-import { fitGrouping } from './grouping.js';
 import { placeLandmarks } from './landmarks.js';
 import { DEFAULTS, type EnsembleOptions, poolSize } from './options.js';
-import { drawnIn, type VariableLayout, rowReader, type Rows } from './rows.js';
+import { fitLayout, groupsOf, type HostPool, loadPool, readPool } from './pool.js';
+import { drawnIn, rowReader } from './rows.js';
 import { type Core, coreScorer, type TableState } from './score.js';
 import { fitWholeRow } from './whole-row.js';
 
@@ -22,46 +21,6 @@ import { fitWholeRow } from './whole-row.js';
 const MAX_NARROW_COLUMNS = 8;
 /** The size of that smaller pool. */
 const WIDER_POOL_ROWS = 2048;
-
-/** Standardised rows [1, all variables, n] on the host, and which of their cells were there. */
-interface HostPool {
-  readonly x: Tensor;
-  readonly observed?: Matrix;
-}
-
-function loadPool(
-  host: HostOps,
-  { matrix, observed }: Sample,
-  { scaling }: TableVariables,
-  rows: Int32Array,
-): HostPool {
-  return {
-    x: host.load([takeRows(matrix, rows)], [scaling]),
-    observed: observed && takeColumns(takeRows(observed, rows), scaling.columns),
-  };
-}
-
-function read(host: HostOps, layout: VariableLayout, { x, observed }: HostPool): Promise<Rows> {
-  return rowReader(host, layout)(host, x, observed);
-}
-
-async function fitLayout(
-  host: HostOps,
-  pool: HostPool,
-  variables: TableVariables,
-  random: Random,
-): Promise<VariableLayout> {
-  const { measured, factors, watched } = variables;
-  const flags = factors.filter(({ source }) => source === 'number').length;
-  const bends = measured.flatMap(({ bend }, variable) => (bend ? [{ ...bend, variable }] : []));
-  const bent = { measured: measured.length, flags, categories: factors.length - flags, watched, bends };
-  return host.scope(async (host) => {
-    const ofBent = await read(host, bent, pool);
-    const grouped = { ...bent, grouping: await fitGrouping(host, ofBent, factors) };
-    const { linear, observed } = grouped.grouping ? await read(host, grouped, pool) : ofBent;
-    return { ...grouped, filling: await fitFilling(host, linear, observed, random) };
-  });
-}
 
 /** A column is coarse where its step is over this share of its scale. */
 const MIN_COARSE_STEP = 0.25;
@@ -103,12 +62,6 @@ function scoresOf(ops: Ops, core: Core, { x, observed }: HostPool): Promise<Floa
 /** Scores are logarithms, so a row is far out from this far above the cutoff, in distances from median to cutoff. */
 const FAR_STEP = 0.55;
 
-function groupsOf({ grouping, measured }: VariableLayout): Fit<unknown>['judgedWithin'] {
-  return (
-    grouping && Array.from(grouping.variables, (variable, k) => ({ variable, factor: measured + grouping.factors[k] }))
-  );
-}
-
 export async function fitTable(
   ops: Ops,
   sample: Sample,
@@ -124,7 +77,7 @@ export async function fitTable(
   const pool = loadPool(host, sample, variables, chosen);
   const random = randomStream(seed, Stream.tableFit);
   const layout = await fitLayout(host, pool, variables, random);
-  const rows = await read(host, layout, pool);
+  const rows = await readPool(host, layout, pool);
 
   const onDevice = ops.adopt(pool.x);
   const { linear } = onDevice === pool.x ? rows : await rowReader(ops, layout)(ops, onDevice, pool.observed);

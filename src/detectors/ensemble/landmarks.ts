@@ -71,6 +71,11 @@ function commonRatioOf(ratios: Float64Array): number {
   return Math.max(1, moderate.at(-1 - RARE_ROWS) ?? 1);
 }
 
+/** Whether it is one of the two warnings below, which do not apply under another cutoff. */
+export function isGroupWarning(warning: string): boolean {
+  return /^The flagged rows, \d+% of all|^A group of \d+% of the rows/.test(warning);
+}
+
 export async function placeLandmarks(host: HostOps, pool: PoolScores): Promise<Landmarks> {
   const { heldOut, ratios, x } = pool;
   const { valley, ...fence } = fenceAndValley(pool);

@@ -17,8 +17,13 @@ export interface Core {
   readonly wholeRow?: WholeRowMember;
 }
 
-export interface TableState extends Core {
+/** What explanations rest on. */
+export interface CheckedTable {
+  readonly layout: VariableLayout;
   readonly checks: Checks;
+}
+
+export interface TableState extends Core, CheckedTable {
   readonly landmarks: Landmarks;
 }
 
@@ -32,7 +37,7 @@ const EVIDENCE_GAIN = 0.6;
 const ORDER_GAIN = 0.01;
 
 /** The members' scores, raised by the evidence. Past the ceiling it adds ever less. */
-async function withEvidence(ops: Ops, members: Tensor, ratios: Tensor, landmarks: Landmarks): Promise<Tensor> {
+export async function withEvidence(ops: Ops, members: Tensor, ratios: Tensor, landmarks: Landmarks): Promise<Tensor> {
   const { median, cutoff, ceiling, commonRatio } = landmarks;
   const unit = cutoff - median;
   const doublingsOf = (x: Term): Promise<Tensor> => ops.div(ops.log(ops.max(x, 1)), Math.LN2);
@@ -81,7 +86,7 @@ export function tableScorer(ops: Ops, state: TableState): Scorer {
   };
 }
 
-export function tableView(ops: Ops, { layout }: TableState): View {
+export function tableView(ops: Ops, { layout }: CheckedTable): View {
   const read = rowReader(ops, layout);
   return async (ops, x, observed) => (await read(ops, x, observed)).values;
 }

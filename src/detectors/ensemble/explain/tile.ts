@@ -6,10 +6,10 @@ import { EXPLAINED_LIMIT } from '../../../explanations/departures.js';
 import type { Explainable, ExplainedRows } from '../../detector.js';
 import { checker } from '../checks/checks.js';
 import { rowReader, type Rows } from '../rows.js';
-import { type TableState, WEAKEST_RATIO } from '../score.js';
+import { type CheckedTable, WEAKEST_RATIO } from '../score.js';
 import { type Units, unitsOf } from './units.js';
 
-export type ExplainableTable = Explainable<TableState>;
+export type ExplainableTable = Explainable<CheckedTable>;
 
 /** Its tensors are [1, variables, n]. */
 export interface ExplainedTile {

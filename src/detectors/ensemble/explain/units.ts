@@ -3,7 +3,7 @@ import type { HostTensor } from '../../../backend/contract.js';
 import { CELL_DIGITS, type Finding, rounded } from '../../../core/reason.js';
 import { applyBend, undoBend } from '../../../profile/skew.js';
 import type { Explainable } from '../../detector.js';
-import type { TableState } from '../score.js';
+import type { CheckedTable } from '../score.js';
 
 export interface Units {
   /** A cell of `Rows.values` in its column's units, and the reverse. */
@@ -17,7 +17,7 @@ export interface Units {
 
 /** `codes` [1, factors, n] are the levels of the rows. */
 export function unitsOf(
-  { scaling, names, levels, state: { layout } }: Explainable<TableState>,
+  { scaling, names, levels, state: { layout } }: Explainable<CheckedTable>,
   codes?: HostTensor,
 ): Units {
   const { grouping, measured, flags } = layout;
