@@ -21,6 +21,7 @@ export type {
   Model,
   Progress,
   RunOptions,
+  ScoreOptions,
   Scores,
 } from './api/types.js';
 export { type McdEfficiency, mcdEfficiency, type McdEfficiencyOptions } from './estimators/mcd/efficiency.js';

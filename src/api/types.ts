@@ -76,6 +76,21 @@ export interface RowMetadataOptions {
   readonly weights?: ArrayLike<number>;
 }
 
+/** How the cutoff is chosen, in place of the method's own rule. */
+export interface CutoffOptions {
+  /** The share of the training rows to flag. */
+  readonly contamination?: number;
+  /** The training rows are trusted. The p-values and the cutoff then come from the scores of held-out rows. */
+  readonly novelty?: boolean;
+  /** With `novelty`: the share of rows like the trusted ones to flag. Default 0.01; when scoring, the model's. */
+  readonly falseAlarmRate?: number;
+  /** The share of false alarms to allow among the flagged rows of this batch. It needs p-values. */
+  readonly fdr?: number;
+}
+
+export type StreamOptions = DataOptions & Pick<CutoffOptions, 'falseAlarmRate'>;
+export type ScoreOptions = StreamOptions & RowMetadataOptions & Pick<CutoffOptions, 'fdr'>;
+
 /** What every result says about its run. */
 export interface RunFacts {
   readonly backend: string;
@@ -90,7 +105,7 @@ export interface Scores extends RunFacts {
   readonly columns: string[];
   /** One per row; higher is more outlying. NaN for a row dropped for missing cells. */
   readonly scores: Float64Array;
-  /** One per row, for the methods that are tests. */
+  /** One per row, for a fit with `novelty` and for the methods that are tests. */
   readonly pValues?: Float64Array;
   /** The rows that score above the cutoff, from 0, ascending. */
   readonly outliers: number[];
@@ -127,9 +142,13 @@ export interface Model {
   /** What each training column was taken for, and how it is used. Empty for a model of format version 1. */
   readonly profile: readonly ColumnProfile[];
   readonly cutoff: number;
-  score(data: Data, options?: DataOptions & RowMetadataOptions): Promise<Scores>;
-  /** One result per block, in constant memory. Missing cells are counted in one warning, on a last result of no rows. */
-  scoreStream(blocks: AsyncIterable<Data> | Iterable<Data>, options?: DataOptions): AsyncIterable<BlockScores>;
+  /** The options that it was fitted with; the others had the defaults of `faroutVersion`. Older models lack these three. */
+  readonly parameters?: Readonly<Record<string, unknown>>;
+  readonly seed?: number;
+  readonly faroutVersion?: string;
+  score(data: Data, options?: ScoreOptions): Promise<Scores>;
+  /** One result per block, in constant memory. Warnings about missing cells and drift come on a last result of no rows. */
+  scoreStream(blocks: AsyncIterable<Data> | Iterable<Data>, options?: StreamOptions): AsyncIterable<BlockScores>;
   /** For each row, the columns that depart most, largest first. */
   explain(data: Data, options?: ExplainOptions): Promise<Reason[][]>;
   /** The saved form, which `loadModel` takes. */

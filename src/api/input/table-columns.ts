@@ -24,9 +24,10 @@ export interface CodedCategory {
   readonly codes: Float64Array;
 }
 
-/** The categories that have few enough levels among the rows that were kept. */
+/** The categories that have few enough levels among the rows that were kept. The row id is none, even if it repeats. */
 function codedCategories({ input, keptRows }: Training): CodedCategory[] {
   return (input.categories ?? []).flatMap(({ name, values: all }) => {
+    if (name === input.idColumn) return [];
     const values = keptRows ? Array.from(keptRows, (row) => all[row]) : all;
     const levels = findLevels(values);
     return levels ? [{ name, levels, codes: levelCodes(values, levels) }] : [];

@@ -48,9 +48,13 @@ export function unusedCategoryWarnings(table: SortedTable): string[] {
   const unused = categoryProfiles(table).filter(({ use }) => use === 'set aside');
   const freeTexts = unused.filter(({ kind }) => kind === 'text').map(({ name }) => name);
   const categories = unused.filter(({ kind }) => kind !== 'text').map(({ name }) => name);
+  const reason =
+    table.columns.summaries.size > 0
+      ? 'Only the default method uses categories.'
+      : 'Categories need a numeric column that varies.';
   return [
     ...leftOutCategories(freeTexts, 'A category needs a few values that repeat.'),
-    ...leftOutCategories(categories, 'Only the default method uses categories.'),
+    ...leftOutCategories(categories, reason),
   ];
 }
 

@@ -33,6 +33,13 @@ export interface ModelData extends Frozen<unknown> {
   readonly farCutoff?: number;
   readonly profile?: readonly ColumnProfile[];
   readonly encoding?: Encoding;
+  /** For a fit on trusted rows: the scores of the held-out ones, ascending. */
+  readonly calibration?: Float64Array;
+  /** The share of rows that the cutoff should flag, and the number of rows that this rests on. */
+  readonly expected?: { readonly rate: number; readonly rows: number };
+  readonly parameters?: Readonly<Record<string, unknown>>;
+  readonly seed?: number;
+  readonly faroutVersion?: string;
 }
 
 export function detectorOf(method: keyof typeof DETECTORS): Detector<object, unknown> {

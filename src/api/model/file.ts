@@ -7,7 +7,7 @@ import type { SavedModel } from '../types.js';
 
 /** It tells a model from any other JSON. */
 const FORMAT = 'farout-model';
-/** Version 2 added the profile of the columns, the far cutoff, and the default method's transforms and checks. */
+/** Version 2 added the profile of the columns, the default method's transforms and checks, calibration, and the record of the fit. */
 const VERSION = 2;
 /** Its text must fit in one string. */
 export const MAX_MODEL_BYTES = 500_000_000;
@@ -61,7 +61,8 @@ function decode(value: unknown): unknown {
     return array;
   }
   const record = mapFields(value, decode) as { shape?: unknown; data?: unknown };
-  if ('shape' in record) {
+  // A parameter may be called `shape` too.
+  if ('shape' in record && typeof record.shape !== 'string') {
     const { shape, data } = record;
     const fits =
       Array.isArray(shape) && shape.length === 3 && shape.every((size) => Number.isInteger(size) && size > 0);
@@ -80,11 +81,13 @@ export function toSaved({ scaling, ...model }: ModelData): SavedModel {
   return { format: FORMAT, version: model.profile ? VERSION : 1, checksum: checksumOf(content), ...content };
 }
 
-function checkFields({ names, scaling, cutoff, missing, state, bulk, encoding }: ModelData): void {
+function checkFields({ names, scaling, cutoff, missing, state, bulk, encoding, calibration }: ModelData): void {
   if (!Array.isArray(names) || !names.every((name) => typeof name === 'string'))
     throw damaged('its column names are not texts');
   if (!Number.isFinite(cutoff) || !['median', 'drop', 'error', 'keep'].includes(missing))
     throw damaged('its cutoff or its rule for missing cells is wrong');
+  if (calibration !== undefined && !(calibration instanceof Float64Array && calibration.length > 0))
+    throw damaged('its held-out scores are missing');
   const width = names.length + (encoding?.categories.length ?? 0);
   const { columns, center, scale } = scaling ?? {};
   const p = columns instanceof Int32Array ? columns.length : NaN;

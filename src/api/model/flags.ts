@@ -1,4 +1,5 @@
 /** What a model makes of scores: flagged rows and p-values. */
+import { conformalPValue } from './conformal.js';
 import { detectorOf, type ModelData } from './data.js';
 import type { Scores } from '../types.js';
 
@@ -17,9 +18,12 @@ export function flagsOf(
   return { outliers, cutoff, farOut: outliers.filter((row) => scores[row] > farCutoff), farCutoff };
 }
 
-export function pValuesOf({ method, state }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
+export function pValuesOf({ method, state, calibration }: ModelData, scores: Float64Array): Pick<Scores, 'pValues'> {
   const { pValue } = detectorOf(method);
-  if (!pValue) return {};
-  const pValueOf = (score: number): number => (state === null ? 1 : pValue(score, state));
+  if (!pValue && !calibration) return {};
+  function pValueOf(score: number): number {
+    if (calibration) return conformalPValue(calibration, score);
+    return state === null || !pValue ? 1 : pValue(score, state);
+  }
   return { pValues: scores.map((score) => (Number.isNaN(score) ? NaN : pValueOf(score))) };
 }

@@ -1,11 +1,11 @@
 /** Scoring new rows with a fitted model. */
 import { FaroutError } from '../../core/errors.js';
 import { type Matrix, range } from '../../core/matrix.js';
-import { checkOptions } from '../../core/parameters.js';
+import { checkOptions, PROBABILITY } from '../../core/parameters.js';
 import { scoreRows } from '../../estimators/common/scorer.js';
 import type { RowMetadata } from '../../core/row-metadata.js';
 import { asFarCells } from '../input/infinite.js';
-import { toInput } from '../input/input.js';
+import { type Input, toInput } from '../input/input.js';
 import { restoreRows } from '../input/kept-rows.js';
 import {
   addMissing,
@@ -17,11 +17,14 @@ import {
   observedCells,
   metadataOfComplete,
 } from '../input/missing.js';
+import { conformalCutoff } from './conformal.js';
 import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
+import { driftWarnings } from './drift.js';
+import { forBatch, requirePValues } from './fdr.js';
 import { flagsOf, pValuesOf } from './flags.js';
 import { DATA_OPTIONS, type RunOutcome, run } from '../run.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
-import type { BlockScores, Data, DataOptions, MissingPolicy, Scores, RowMetadataOptions } from '../types.js';
+import type { BlockScores, Data, DataOptions, MissingPolicy, RunFacts, ScoreOptions, Scores } from '../types.js';
 
 /** Applies the policy to the model's variables. A method that reads the profile is also told which cells were filled. */
 export function completeForModel(model: ModelData, variables: Matrix, policy: MissingPolicy | 'keep'): Complete {
@@ -86,21 +89,28 @@ async function scoreUnderPolicy(
   return { complete, outcome: await scoreComplete(model, complete, metadata, options) };
 }
 
-/** The scores, without a warning about missing cells, which a stream counts over all its blocks. */
+/** One score for each row of the input. */
+export async function scoreInput(
+  model: ModelData,
+  input: Input,
+  metadata: RowMetadata,
+  options: DataOptions,
+): Promise<{ scores: Float64Array; facts: RunFacts; missing?: MissingCells }> {
+  const { complete, outcome } = await scoreUnderPolicy(model, modelColumns(model, input), metadata, options);
+  const { value, ...facts } = outcome;
+  return { scores: restoreRows(value, complete.keptRows, input.rows), facts, missing: complete.missing };
+}
+
+/** The scores, without the warnings about missing cells and drift, which a stream counts over all its blocks. */
 async function scoreBlock(
   model: ModelData,
   data: Data,
-  options: DataOptions & RowMetadataOptions,
+  options: ScoreOptions,
 ): Promise<{ result: Scores; missing?: MissingCells }> {
-  checkOptions(options, { ...DATA_OPTIONS, ...ROW_METADATA_OPTIONS }, 'score');
   const { method } = model;
   const input = await toInput(data);
   const metadata = await readMetadata(data, input, options, method, detectorOf(method).supports);
-  const variables = modelColumns(model, input);
-
-  const { complete, outcome } = await scoreUnderPolicy(model, variables, metadata, options);
-  const { value: keptScores, ...facts } = outcome;
-  const scores = restoreRows(keptScores, complete.keptRows, input.rows);
+  const { scores, facts, missing } = await scoreInput(model, input, metadata, options);
   const result = {
     method,
     ...facts,
@@ -110,34 +120,66 @@ async function scoreBlock(
     ...flagsOf(model, scores),
     warnings: [...input.warnings, ...absentCategories(model, input), ...facts.warnings],
   };
-  return { result, missing: complete.missing };
+  return { result, missing };
 }
 
 function warningsAbout(missing: MissingCells | undefined, model: ModelData, options: DataOptions): string[] {
   return missing ? missingWarnings(missing, variableNames(model), options.missing ?? model.missing) : [];
 }
 
-export async function score(model: ModelData, data: Data, options: DataOptions & RowMetadataOptions): Promise<Scores> {
+const OPTIONS = { ...DATA_OPTIONS, ...ROW_METADATA_OPTIONS, falseAlarmRate: PROBABILITY, fdr: PROBABILITY };
+
+/** Refuses bad options, and returns the model with the cutoff of their false-alarm rate. */
+export function underOptions(model: ModelData, options: ScoreOptions): { model: ModelData; warnings: string[] } {
+  checkOptions(options, OPTIONS, 'score');
+  const { falseAlarmRate, fdr } = options;
+  const { calibration } = model;
+  if (fdr && falseAlarmRate)
+    throw new FaroutError('INVALID_OPTION', '"falseAlarmRate" and "fdr" each set the cutoff. Give one of them.');
+  if (fdr) requirePValues(model.method, calibration !== undefined);
+  if (!falseAlarmRate) return { model, warnings: [] };
+  if (!calibration)
+    throw new FaroutError('INVALID_OPTION', '"falseAlarmRate" needs a model that was fitted with "novelty".');
+  const { warnings, ...cutoffs } = conformalCutoff(calibration, falseAlarmRate);
+  return { model: { ...model, ...cutoffs }, warnings };
+}
+
+export async function score(fitted: ModelData, data: Data, options: ScoreOptions): Promise<Scores> {
+  const { model, warnings: ofRate } = underOptions(fitted, options);
   const { result, missing } = await scoreBlock(model, data, options);
-  return { ...result, warnings: [...result.warnings, ...warningsAbout(missing, model, options)] };
+  const warnings = [
+    ...result.warnings,
+    ...warningsAbout(missing, model, options),
+    ...ofRate,
+    ...driftWarnings(model, result.outliers.length, result.scores.length),
+  ];
+  if (!options.fdr) return { ...result, warnings };
+  const batch = forBatch(model, result, options.fdr);
+  return { ...result, ...flagsOf(batch.model, result.scores), warnings: [...warnings, ...batch.warnings] };
 }
 
 export async function* scoreStream(
-  model: ModelData,
+  fitted: ModelData,
   blocks: AsyncIterable<Data> | Iterable<Data>,
-  options: DataOptions,
+  options: ScoreOptions,
 ): AsyncGenerator<BlockScores> {
   if (!(Symbol.asyncIterator in Object(blocks) || Symbol.iterator in Object(blocks))) {
     throw new FaroutError('INVALID_DATA', 'scoreStream takes an iterable of blocks of rows.');
   }
+  const { model, warnings: ofRate } = underOptions(fitted, options);
+  if (options.fdr)
+    throw new FaroutError('INVALID_OPTION', '"fdr" judges all rows together. Use score, or "falseAlarmRate".');
+
   let allMissing: MissingCells | undefined;
   let start = 0;
+  let flagged = 0;
   for await (const block of blocks) {
     const { result, missing } = await scoreBlock(model, block, options);
     if (missing) allMissing = addMissing(allMissing, missing, start);
     yield { ...result, start };
     start += result.scores.length;
+    flagged += result.outliers.length;
   }
-  const warnings = warningsAbout(allMissing, model, options);
-  if (warnings.length > 0) yield { ...(await score(model, [], options)), start, warnings };
+  const warnings = [...warningsAbout(allMissing, model, options), ...ofRate, ...driftWarnings(model, flagged, start)];
+  if (warnings.length > 0) yield { ...(await scoreBlock(model, [], options)).result, start, warnings };
 }

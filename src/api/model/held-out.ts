@@ -1,0 +1,58 @@
+/** Which trusted rows are held out of a fit, to calibrate its scores. */
+import { range } from '../../core/matrix.js';
+import { randomStream, Stream } from '../../core/random.js';
+
+/** With this many, the share of false alarms differs little from one fit to the next. */
+const MIN_HELD_OUT_ROWS = 2000;
+/** For a low rate, enough rows are held out for this many of them to lie above the cutoff. */
+const ROWS_ABOVE_CUTOFF = 20;
+/** A long table spares this share, for finer p-values. */
+const SPARE_SHARE = 0.1;
+/** The held-out scores are saved with the model. */
+const MAX_SPARE_ROWS = 100_000;
+/** From this many rows, a fit on four fifths of them is much like the fit on all. */
+const MIN_ROWS_FOR_FEW_FOLDS = 1000;
+const FOLDS = { few: 5, many: 10 };
+
+export interface HeldOutPart {
+  readonly fitted: Int32Array;
+  readonly heldOut: Int32Array;
+}
+
+/** Positions in random order, each group's together, so that evenly spaced picks take a like share of every group. */
+function dealingOrder(count: number, groups: readonly string[] | undefined, seed: number): Int32Array {
+  const random = randomStream(seed, Stream.heldOutRows);
+  const order = range(0, count);
+  for (let i = count - 1; i > 0; i--) {
+    const other = random.integer(i + 1);
+    [order[i], order[other]] = [order[other], order[i]];
+  }
+  if (!groups) return order;
+  return order.sort((a, b) => Number(groups[a] > groups[b]) - Number(groups[a] < groups[b]));
+}
+
+/**
+ * One part for a long table, whose fit is then the model. Otherwise folds, in which each row is held out once.
+ * `groups` has one label for each of `rows`.
+ */
+export function heldOutParts(
+  rows: Int32Array,
+  { rate, seed, groups }: { rate: number; seed: number; groups?: readonly string[] },
+): HeldOutPart[] {
+  const n = rows.length;
+  const order = dealingOrder(n, groups, seed);
+  const partWhere = (isHeldOut: (place: number) => boolean): HeldOutPart => {
+    const rowsWhere = (wanted: boolean): Int32Array =>
+      order
+        .filter((_, place) => isHeldOut(place) === wanted)
+        .map((position) => rows[position])
+        .sort();
+    return { fitted: rowsWhere(false), heldOut: rowsWhere(true) };
+  };
+
+  const spare = Math.min(SPARE_SHARE * n, MAX_SPARE_ROWS);
+  const wanted = Math.ceil(Math.max(MIN_HELD_OUT_ROWS, ROWS_ABOVE_CUTOFF / rate, spare));
+  if (wanted <= n / 2) return [partWhere((place) => (place * wanted) % n < wanted)];
+  const folds = Math.min(n, n >= MIN_ROWS_FOR_FEW_FOLDS ? FOLDS.few : FOLDS.many);
+  return Array.from({ length: folds }, (_, fold) => partWhere((place) => place % folds === fold));
+}
