@@ -1,6 +1,7 @@
 /** The `farout` command. Exit codes: 0 done, 2 bad input or usage, 1 anything else. */
 import { constants } from 'node:os';
 import manifest from '../../package.json' with { type: 'json' };
+import { VERSION } from '../core/version.js';
 import { type ErrorCode, FaroutError } from '../core/errors.js';
 import { didYouMean } from '../core/text.js';
 import { reasonOf } from '../io/failures.js';
@@ -35,7 +36,7 @@ async function main([name, ...args]: string[]): Promise<unknown> {
     process.exitCode = EXIT_BAD_INPUT;
     return process.stderr.write(overview());
   }
-  if (['--version', '-v'].includes(name)) return process.stdout.write(`${manifest.version}\n`);
+  if (['--version', '-v'].includes(name)) return process.stdout.write(`${VERSION}\n`);
   if (['--help', '-h', 'help'].includes(name))
     return args[0] ? main([args[0], '--help']) : process.stdout.write(overview());
   if (!Object.hasOwn(COMMANDS, name))

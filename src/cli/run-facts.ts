@@ -1,5 +1,5 @@
 import { basename } from 'node:path';
-import manifest from '../../package.json' with { type: 'json' };
+import { VERSION } from '../core/version.js';
 import { supportsMissing } from '../api/methods.js';
 import { DEFAULT_SEED } from '../core/random.js';
 import { shellWord } from '../io/write-text.js';
@@ -12,7 +12,7 @@ export function runFacts(command: string, given: Given, backend: string, setting
     title: given.operands[0] === '-' ? 'standard input' : basename(given.operands[0]),
     command: ['farout', command, ...given.words].map(shellWord).join(' '),
     settings: [
-      ['farout', manifest.version],
+      ['farout', VERSION],
       ...settings,
       ['seed', given.text('seed') ?? String(DEFAULT_SEED)],
       ['backend', backend],

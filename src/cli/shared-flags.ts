@@ -1,6 +1,6 @@
 /** The flags that commands share, and the library options they stand for. */
 import { supportsMissing } from '../api/methods.js';
-import type { DataOptions } from '../api/types.js';
+import type { CutoffOptions, DataOptions } from '../api/types.js';
 import type { ReadOptions } from '../io/options.js';
 import { type FlagTable, type Given, usageError } from './flags.js';
 import { showProgress } from './terminal.js';
@@ -88,18 +88,26 @@ export function runOptions(given: Given, method: string | undefined = given.text
   return options as DataOptions;
 }
 
-export function methodOptions(given: Given): DataOptions {
+export function rateOptions(given: Given): Pick<CutoffOptions, 'falseAlarmRate' | 'fdr'> {
+  return { falseAlarmRate: given.number('false-alarm-rate'), fdr: given.number('fdr') };
+}
+
+const flagName = (option: string): string => option.replace(/[A-Z]/g, (capital) => `-${capital.toLowerCase()}`);
+
+export function methodOptions(given: Given): DataOptions & CutoffOptions {
   const shared = {
     ...runOptions(given),
     method: given.text('method'),
     seed: given.number('seed'),
     contamination: given.number('contamination'),
+    novelty: given.has('novelty') || undefined,
+    ...rateOptions(given),
   };
   const parameters = new Map<string, unknown>();
   for (const pair of given.list('param') ?? []) {
     const [, name, value] = /^([^=]+)=(.+)$/s.exec(pair) ?? [];
     if (!name) throw usageError(`--param needs NAME=VALUE, not "${pair}".`);
-    if (Object.hasOwn(shared, name)) throw usageError(`${name} is no parameter of a method. Use --${name}.`);
+    if (Object.hasOwn(shared, name)) throw usageError(`${name} is no parameter of a method. Use --${flagName(name)}.`);
     if (parameters.has(name)) throw usageError(`The parameter ${name} is given twice.`);
     parameters.set(name, parseValue(value));
   }

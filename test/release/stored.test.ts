@@ -8,10 +8,12 @@ import { expectClose } from '../support/expect.js';
 import { fixture, scratch } from '../support/files.js';
 
 const { folder } = scratch();
-const samples = readFileSync(fixture('stored/models-1.jsonl'), 'utf8')
-  .trim()
-  .split('\n')
-  .map((line) => JSON.parse(line));
+const samplesIn = (name: string) =>
+  readFileSync(fixture(`stored/${name}.jsonl`), 'utf8')
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+const samples = samplesIn('models-1');
 
 it.each(Object.keys(DETECTORS))('scores and explains as it did with a version 1 model of %s', async (method) => {
   const { model, rows, side, scores, outliers, explained } = samples.find(({ model }) => model.method === method);
@@ -33,15 +35,13 @@ it('opens a version 1 sweep whole, and has nothing of it left to run', async () 
   expect(await sweep(spec, { output })).toMatchObject({ runs: 8, started: 0 });
 });
 
-const samplesOfVersion2 = readFileSync(fixture('stored/models-2.jsonl'), 'utf8')
-  .trim()
-  .split('\n')
-  .map((line) => JSON.parse(line));
+const samplesOfVersion2 = [...samplesIn('models-2'), ...samplesIn('models-2-novelty')];
 
 it.each(samplesOfVersion2)('scores and explains as it did with a version 2 model: $name', async (sample) => {
   const loaded = loadModel(sample.model);
   const result = await loaded.score(sample.table);
   expectClose(result.scores, sample.scores, 1e-9, 1e-12);
+  if (sample.pValues) expectClose(result.pValues ?? [], sample.pValues, 1e-12);
   expect([result.outliers, result.farOut]).toEqual([sample.outliers, sample.farOut]);
   expect((await loaded.explain(sample.table))[0][0].column).toBe(sample.explained);
   expect(JSON.parse(JSON.stringify(loaded))).toEqual(sample.model);

@@ -11,7 +11,7 @@ import type { Given } from '../flags.js';
 import { beginFlagged, canReread, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { runFacts } from '../run-facts.js';
 import { ScoreWriter } from '../score-writer.js';
-import { EXPLAIN_FLAG, streamScores } from '../scoring.js';
+import { EXPLAIN_FLAG, FDR_FLAG, streamScores } from '../scoring.js';
 import { METHOD_FLAGS, methodOptions, READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
 
 async function reportOf(given: Given, table: Table, result: Detection): Promise<string> {
@@ -37,6 +37,9 @@ export const command: CliCommand = {
   flags: {
     ...METHOD_FLAGS,
     contamination: { value: 'SHARE', description: "Flag this share of the rows, in place of the method's cutoff" },
+    novelty: { description: 'The rows are trusted: fit on them to judge new ones' },
+    'false-alarm-rate': { value: 'SHARE', description: 'With --novelty: share of good rows to flag (default 0.01)' },
+    fdr: FDR_FLAG,
     explain: EXPLAIN_FLAG,
     report: { value: 'PAGE', description: 'Write a self-contained HTML page' },
     save: { value: 'MODEL', description: 'Save the model, for farout score' },
@@ -69,8 +72,12 @@ export const command: CliCommand = {
     report?.write(await reportOf(given, table, result));
     saved?.finish();
     report?.finish();
-    if (sampled) await streamScores(result.model, blocksLike(table, path, given), runOptions(given), writer);
-    else await writer.add(result, table, result.model);
-    await writer.finish(result);
+    if (!sampled) {
+      await writer.add(result, table, result.model);
+      return writer.finish(result);
+    }
+    const source = { blocks: () => blocksLike(table, path, given), canReread: true };
+    const streamed = await streamScores(result.model, source, { ...runOptions(given), fdr: options.fdr }, writer);
+    await writer.finish({ ...result, cutoff: streamed.cutoff, farCutoff: streamed.farCutoff });
   },
 };

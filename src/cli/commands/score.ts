@@ -7,10 +7,10 @@ import { FaroutError } from '../../core/errors.js';
 import { readFailure } from '../../io/failures.js';
 import { readAhead } from '../../io/read-ahead.js';
 import type { CliCommand } from '../command.js';
-import { openOutput, OUTPUT_FLAGS } from '../output.js';
+import { canReread, openOutput, OUTPUT_FLAGS } from '../output.js';
 import { ScoreWriter } from '../score-writer.js';
-import { EXPLAIN_FLAG, streamScores } from '../scoring.js';
-import { READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
+import { EXPLAIN_FLAG, FDR_FLAG, streamScores } from '../scoring.js';
+import { rateOptions, READ_FLAGS, readOptions, RUN_FLAGS, runOptions } from '../shared-flags.js';
 
 function readModel(path: string): Model {
   try {
@@ -27,13 +27,24 @@ function readModel(path: string): Model {
 
 export const command: CliCommand = {
   operands: ['MODEL', 'FILE'],
-  flags: { explain: EXPLAIN_FLAG, ...OUTPUT_FLAGS, ...RUN_FLAGS, ...READ_FLAGS },
+  flags: {
+    'false-alarm-rate': { value: 'SHARE', description: 'For a --novelty model: share of good rows to flag' },
+    fdr: FDR_FLAG,
+    explain: EXPLAIN_FLAG,
+    ...OUTPUT_FLAGS,
+    ...RUN_FLAGS,
+    ...READ_FLAGS,
+  },
   async run(given) {
     const model = readModel(given.operands[0]);
     const writer = new ScoreWriter(openOutput(given), { explains: given.has('explain') });
-    const options = runOptions(given, model.method);
+    const options = { ...runOptions(given, model.method), ...rateOptions(given) };
     const wanted = wantedColumns(MODEL_DATA.get(model) as ModelData);
-    const blocks = readAhead(given.operands[1], readOptions(given), wanted, options.threads);
-    await writer.finish(await streamScores(model, blocks, options, writer));
+    const path = given.operands[1];
+    const source = {
+      blocks: () => readAhead(path, readOptions(given), wanted, options.threads),
+      canReread: canReread(path),
+    };
+    await writer.finish(await streamScores(model, source, options, writer));
   },
 };
