@@ -12,6 +12,7 @@ import { localCase } from './local.js';
 import { matmulCase } from './matmul.js';
 import { mcdCases } from './mcd.js';
 import { oedpmAccuracyCase, oedpmCase } from './oedpm.js';
+import { noveltyCase } from './novelty.js';
 import { pcaCase } from './pca.js';
 import { realTablesCase } from './real-tables.js';
 import { scalingCase } from './scaling.js';
@@ -30,6 +31,7 @@ const CASES: readonly Case[] = [
   defaultMethodCase,
   embeddingsCase,
   realTablesCase,
+  noveltyCase,
   ...mcdCases,
   oedpmCase('musk'),
   oedpmCase('shuttle'),
