@@ -14,6 +14,7 @@ import { forEachDistances, type IncompleteRows, standardiseIncomplete } from '..
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { sumOf } from '../../core/lists.js';
 import type { Detector } from '../detector.js';
+import { checkEpidemicRate } from './rates.js';
 import { incompleteScorer } from './scorer.js';
 
 export interface EpidemicOptions {
@@ -38,6 +39,8 @@ export interface EpidemicState extends Required<EpidemicOptions> {
 const MAX_ROWS = 5000;
 /** Each of those comparisons runs over all columns. */
 const MAX_COLUMNS = 100;
+/** A row that lacks an outlier's odd cells seems close to it. From this share of missing cells, such rows are common. */
+const MAX_MISSING_SHARE = 0.005;
 /** The authors flag a time from this many raw MADs after the median. */
 const LATE_MADS = 3;
 /** A score passes its time by up to this much, which orders the rows that were infected together. */
@@ -80,7 +83,7 @@ function firstLateTime(times: Int32Array, infectedWeights: Float64Array): number
 }
 
 export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
-  summary: 'The epidemic algorithm: for a dense bulk of any shape, with missing cells and sampling weights',
+  summary: 'The epidemic algorithm: for a dense bulk of any shape, with sampling weights',
   parameters: {
     transmission: parameter(oneOf(TRANSMISSIONS), 'How the chance of infection falls with distance', 'root'),
     reach: parameter(
@@ -92,7 +95,8 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
   supports: ['missing', 'weights'],
   maxRows: MAX_ROWS,
 
-  async fit({ host }, sample, { transmission = 'root', ...options }) {
+  async fit(ops, sample, { transmission = 'root', ...options }) {
+    const { host } = ops;
     const { n, p } = sizeOf(sample);
     requireShape(
       n >= 3 && p <= MAX_COLUMNS,
@@ -102,6 +106,9 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
       'ensemble',
     );
     const { scaling, rows, weights: samplingWeights } = await standardiseIncomplete(host, sample);
+    checkEpidemicRate(ops, sample);
+    if (1 - sumOf(rows.mask) / (n * p) > MAX_MISSING_SHARE)
+      host.warn('With missing cells, epidemic misses many outliers: rows that lack their odd cells infect them. Use bacon.');
     const meanWeight = sumOf(samplingWeights) / n;
     const weights = samplingWeights.map((weight) => weight / meanWeight);
     const { seed, reach: defaultReach } = await seedAndReach(host, rows, weights);

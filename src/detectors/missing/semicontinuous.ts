@@ -2,12 +2,13 @@
 import type { HostTensor } from '../../backend/contract.js';
 import { oneOf, parameter, PROBABILITY } from '../../core/parameters.js';
 import { filledByNeighbours } from '../../estimators/missing/donors.js';
-import { medianCutoff } from '../../estimators/missing/fit.js';
+import { axesCutoff } from '../../estimators/missing/fit.js';
 import { type IncompleteRows, standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { PAIRWISE, type Pairwise, zeroAwareFilters } from '../../estimators/missing/zero-aware.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
+import { checkAxesRate } from './rates.js';
 import { incompleteScorer } from './scorer.js';
 
 export interface SemicontinuousOptions {
@@ -40,7 +41,8 @@ export const semicontinuous: Detector<SemicontinuousOptions, SemicontinuousState
   supports: ['missing', 'zeros'],
   maxRows: MAX_ROWS,
 
-  async fit({ host }, sample, { pairs = DEFAULTS.pairs, alpha = DEFAULTS.alpha }) {
+  async fit(ops, sample, { pairs = DEFAULTS.pairs, alpha = DEFAULTS.alpha }) {
+    const { host } = ops;
     const { n, p } = sizeOf(sample);
     requireShape(
       n > p + 1 && p <= MAX_COLUMNS,
@@ -49,6 +51,7 @@ export const semicontinuous: Detector<SemicontinuousOptions, SemicontinuousState
       `more rows than columns, and at most ${MAX_COLUMNS} columns`,
       'ensemble',
     );
+    checkAxesRate(ops, sample, 'semicontinuous');
     const { scaling, rows } = await standardiseIncomplete(host, sample);
     const x = host.loadPlain({ ...rows, data: await filledByNeighbours(host, rows, rows) });
     const { center, filters } = await zeroAwareFilters(host, rows, x, pairs);
@@ -57,7 +60,7 @@ export const semicontinuous: Detector<SemicontinuousOptions, SemicontinuousState
       state: await host.read({ donors: rows, center, filters }),
       async cutoff(scores) {
         const squares = scores.map((score) => score * score);
-        return Math.sqrt(medianCutoff(squares, p, alpha));
+        return Math.sqrt(axesCutoff(squares, rows, alpha));
       },
     };
   },

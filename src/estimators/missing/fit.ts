@@ -1,7 +1,8 @@
 /** What the estimators for incomplete data return, and their distances. */
 import type { HostOps } from '../../backend/ops.js';
-import { chiSquareQuantile } from '../../core/distributions.js';
+import { chiSquareQuantile, fQuantile, hotellingQuantile } from '../../core/distributions.js';
 import type { Scaling } from '../../core/scaling.js';
+import { sumOf } from '../../core/lists.js';
 import { range } from '../../core/matrix.js';
 import { oneOf, parameter, type ParameterTable, PROBABILITY } from '../../core/parameters.js';
 import { medianOf } from '../../core/weighted.js';
@@ -37,12 +38,16 @@ export interface MissingFit extends ScatterFit {
   readonly model: MissingModel;
   /** For squared distances. */
   readonly cutoff: number;
+  /** The share of clean rows that it is meant to flag. */
+  readonly alpha: number;
 }
 
 /** Each pattern of missing cells costs a p × p factorisation, and nearly every wide row has a pattern to itself. */
 export const MAX_COLUMNS_WITH_MISSING = 200;
 /** Where most distances are 0, this keeps their rounding noise under the cutoff. */
 const CUTOFF_MARGIN = 1e-9;
+/** The MAD of n normal values varies as much as the standard deviation of this share of them. */
+const MAD_EFFICIENCY = 0.3675;
 
 export function requireMissingShape(sample: Sample, method: string): void {
   const { n, p } = sizeOf(sample);
@@ -79,13 +84,27 @@ export function medianCutoff(squares: Float64Array, p: number, alpha: number): n
   return (chiSquareQuantile(1 - alpha, p) * median) / chiSquareQuantile(0.5, p) + CUTOFF_MARGIN;
 }
 
+/**
+ * The median cutoff for a scatter made of estimated axes and the MADs along them. The training rows lie closer to
+ * their own fit than new rows do, so it is widened for the error of the axes, as in Hotelling's T², and of the MADs.
+ */
+export function axesCutoff(squares: Float64Array, rows: IncompleteRows, alpha: number): number {
+  const p = rows.columns;
+  // The rows that the observed cells would fill.
+  const n = Math.max(p + 2, sumOf(rows.mask) / p);
+  const exact = chiSquareQuantile(1 - alpha, p);
+  const forAxes = ((1 + 1 / n) * hotellingQuantile(1 - alpha, p, n - 1)) / exact;
+  const forMads = (p * fQuantile(1 - alpha, p, MAD_EFFICIENCY * n * p)) / exact;
+  return medianCutoff(squares, p, alpha) * forAxes * forMads;
+}
+
 export async function missingFit(
   host: HostOps,
   scaling: Scaling,
   rows: IncompleteRows,
   model: MissingModel,
   cutoff: (squares: Float64Array) => number,
-): Promise<MissingFit> {
+): Promise<Omit<MissingFit, 'alpha'>> {
   const p = rows.columns;
   const center = host.upload([1, p, 1], model.mean);
   const fit = await denseFit(host, center, center, host.upload([1, p, p], model.covariance), SINGULAR_RIDGE.float64);

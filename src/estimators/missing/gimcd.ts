@@ -40,6 +40,9 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
         covariance: mcd.scatter.data.map((value, cell) => value * scale[cell % p] * scale[Math.floor(cell / p)]),
         factors: missingFactors(p, alpha, rescale),
       };
-      return missingFit(host, scaling, rows, model, (squares) => medianCutoff(squares, p, alpha));
+      // The median comes from rows that the MCD has fitted, and is too small for new rows. The MCD's cutoff allows for that.
+      const cutoff = (squares: Float64Array): number =>
+        Math.max(medianCutoff(squares, p, alpha), mcd.flagging.cutoff(alpha));
+      return { ...(await missingFit(host, scaling, rows, model, cutoff)), alpha };
     }),
 };

@@ -43,6 +43,16 @@ export const takeIncomplete = (rows: IncompleteRows, indices: ArrayLike<number>)
   mask: takeRows({ ...rows, data: rows.mask }, indices).data,
 });
 
+/** The same rows with only these variables. */
+export function takeVariables(rows: IncompleteRows, variables: Int32Array): IncompleteRows {
+  const columns = variables.length;
+  const take = (cells: Float64Array): Float64Array =>
+    new Float64Array(rows.rows * columns).map(
+      (_, cell) => cells[Math.floor(cell / columns) * rows.columns + variables[cell % columns]],
+    );
+  return { rows: rows.rows, columns, data: take(rows.data), mask: take(rows.mask) };
+}
+
 export function observedCounts({ rows, columns, mask }: IncompleteRows): Float64Array {
   return new Float64Array(rows).map((_, i) => mask.subarray(i * columns, (i + 1) * columns).reduce((a, b) => a + b));
 }

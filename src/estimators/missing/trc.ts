@@ -8,12 +8,12 @@ import type { ScatterEstimator } from '../scatter/fit.js';
 import { perVariable, valuesOf } from '../common/tensors.js';
 import { indicesOfSmallest, sumOf } from '../../core/lists.js';
 import {
+  axesCutoff,
   missingFactors,
   type MissingFit,
   missingFit,
   type MissingOptions,
   missingParameters,
-  medianCutoff,
   requireMissingShape,
 } from './fit.js';
 import type { Normal } from './normal.js';
@@ -104,32 +104,22 @@ function filledByBestPredictor(rows: IncompleteRows, { correlations, overlaps }:
 
 /**
  * The transformation that makes the scatter positive semidefinite: medians and MADs are measured along the principal
- * axes of the pairwise scatter, and mapped back. The axes are those in the data's units.
+ * axes of the correlations, and mapped back. The paper takes the axes in the data's units, on which flags then depend.
  */
 async function fitAlongAxes(
   host: HostOps,
   filled: Float64Array,
   weights: Float64Array,
   correlations: Float64Array,
-  scales: Float64Array,
 ): Promise<Normal> {
   const n = weights.length;
-  const p = scales.length;
-  const largestScale = Math.max(...scales);
-  const units = scales.map((scale) => scale / largestScale);
-  const pairwiseScatter = correlations.map((r, cell) => r * units[cell % p] * units[Math.floor(cell / p)]);
-  const { vectors } = await host.eigen(host.upload([1, p, p], pairwiseScatter));
-
-  const inDataUnits = filled.map((value, cell) => units[cell % p] * value);
-  const scores = await valuesOf(
-    host,
-    await host.matmul(vectors, host.upload([1, n, p], inDataUnits), { transposeB: true }),
-  );
+  const p = filled.length / n;
+  const { vectors: axes } = await host.eigen(host.upload([1, p, p], correlations));
+  const scores = await valuesOf(host, await host.matmul(axes, host.upload([1, n, p], filled), { transposeB: true }));
   const spreads = Array.from({ length: p }, (_, k) => weightedSpread(scores.subarray(k * n, (k + 1) * n), weights));
   const medians = spreads.map(({ center }) => center);
   const mads = spreads.map(({ mad }) => MAD_FACTOR * mad);
 
-  const axes = await host.div(vectors, host.upload([1, 1, p], units));
   const root = await host.mul(axes, perVariable(host, mads));
   return {
     mean: await valuesOf(host, await host.matmul(host.upload([1, 1, p], medians), axes)),
@@ -148,8 +138,9 @@ export const trcEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       const { scaling, rows, weights } = await standardiseIncomplete(host, sample);
       const pairs = rankCorrelations(rows, weights);
       const filled = filledByBestPredictor(rows, pairs);
-      const normal = await fitAlongAxes(host, filled, weights, pairs.correlations, scaling.scale);
+      const normal = await fitAlongAxes(host, filled, weights, pairs.correlations);
       const model = { ...normal, factors: missingFactors(p, alpha, rescale) };
-      return missingFit(host, scaling, rows, model, (squares) => medianCutoff(squares, p, alpha));
+      const fit = await missingFit(host, scaling, rows, model, (squares) => axesCutoff(squares, rows, alpha));
+      return { ...fit, alpha };
     }),
 };

@@ -5,7 +5,6 @@ import { columnOf, range } from '../../core/matrix.js';
 import { medianOf, weightedSpread } from '../../core/weighted.js';
 import { MAD_FACTOR } from '../../core/scale-constants.js';
 import { rawOgk } from '../mcd/ogk.js';
-import { perVariable, valuesOf } from '../common/tensors.js';
 import { sumOf } from '../../core/lists.js';
 import { type IncompleteRows } from './rows.js';
 
@@ -14,8 +13,6 @@ export type Pairwise = (typeof PAIRWISE)[number];
 
 /** A pair that shares fewer rows says nothing of its correlation, and counts as uncorrelated. */
 const MIN_SHARED_ROWS = 3;
-/** A pairwise matrix need not be positive definite. Its axes with an eigenvalue up to this are left out. */
-const MIN_EIGENVALUE = 1e-8;
 /** Keeps the filter finite along an axis on which the filled rows do not vary. */
 const MIN_AXIS_SCALE = 1e-5;
 
@@ -85,18 +82,14 @@ export async function zeroAwareFilters(
   kind: Pairwise,
 ): Promise<{ center: Tensor; filters: Tensor }> {
   const p = rows.columns;
-  const { values, vectors } = await host.eigen(host.upload([1, p, p], pairwiseMatrix(rows, kind)));
-  if (kind !== 'ogk') {
-    const eigenvalues = await valuesOf(host, values);
-    const inverseRoots = eigenvalues.map((value) => (value > MIN_EIGENVALUE ? value ** -0.5 : 0));
-    return {
-      center: perVariable(host, new Float64Array(p)),
-      filters: await host.mul(vectors, perVariable(host, inverseRoots)),
-    };
-  }
-  const { scale: mads } = await host.scale(await host.matmul(vectors, x), 'mad');
+  // A pairwise matrix's small eigenvalues are mostly noise, and may be negative. MADs along its axes take their place.
+  const { vectors } = await host.eigen(host.upload([1, p, p], pairwiseMatrix(rows, kind)));
+  const { center: medians, scale: mads } = await host.scale(await host.matmul(vectors, x), 'mad');
   const axisScales = await host.max(mads, MIN_AXIS_SCALE);
   const firstRoundFilters = await host.div(vectors, axisScales);
+  if (kind !== 'ogk')
+    return { center: await host.matmul(vectors, medians, { transposeA: true }), filters: firstRoundFilters };
+
   // The second round is the ordinary one, on the filled rows.
   const { center, scatter } = await rawOgk(host, await host.matmul(firstRoundFilters, x), 'mad', 1);
   const { whitener } = await host.cholesky(scatter);

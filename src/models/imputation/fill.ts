@@ -13,7 +13,8 @@ import { trcEstimator } from '../../estimators/missing/trc.js';
 import { type Sample } from '../../estimators/common/sample.js';
 import { fillByRegression, mixedDesign, typicalValue, type Variable } from './chained.js';
 import { filledByRatios, ratioDesign } from './compositional.js';
-import { epidemicDonors, shrunk } from './outliers.js';
+import { fitNormalModel } from './normal-model.js';
+import { epidemicDonors } from './outliers.js';
 
 export const METHODS = ['gaussian', 'knn', 'epidemic', 'regression', 'compositional'] as const;
 export const SCATTERS = { bacon: baconEstimator, trc: trcEstimator, gimcd: gimcdEstimator };
@@ -47,6 +48,25 @@ const inMissingCells =
   (row, j) =>
     mask[row * p + j] ? undefined : center[j] + scale[j] * cells[row * p + j];
 
+/** The values of a column that has just two. */
+function twoValuesOf({ matrix, observed }: Sample, column: number): number[] | undefined {
+  const seen = observed && columnOf(observed, column);
+  const values = new Set(columnOf(matrix, column).filter((_, row) => seen?.[row] !== 0));
+  return values.size === 2 ? [...values] : undefined;
+}
+
+/** A column of two values, such as 0 and 1, is filled with the nearer of them. */
+function withTwoValuesKept(sample: Sample, valueAt: Filled['valueAt']): Filled['valueAt'] {
+  const pairs = Array.from(sample.columns, (column) => twoValuesOf(sample, column));
+  return (row, j) => {
+    const value = valueAt(row, j);
+    const pair = pairs[j];
+    if (value === undefined || !pair) return value;
+    const [first, second] = pair;
+    return Math.abs(value - first) <= Math.abs(value - second) ? first : second;
+  };
+}
+
 async function byNormalModel(
   ops: Ops,
   sample: Sample,
@@ -56,10 +76,10 @@ async function byNormalModel(
 ): Promise<Filled> {
   const { host } = ops;
   const { outliers: treatment = 'keep', scatter = 'bacon', alpha } = options;
-  const { scaling, model, squaredDistances, cutoff } = await SCATTERS[scatter].estimate(ops, sample, { alpha }, seed);
+  const model = await fitNormalModel(ops, sample, (untied) => SCATTERS[scatter].estimate(ops, untied, { alpha }, seed));
+  const { scaling, rows, normal } = model;
   const { matrix, columns } = sample;
-  const rows = await loadIncomplete(host, host.load([matrix], [scaling]), columns, sample.observed);
-  const isFlagged = (row: number): boolean => squaredDistances[row] > cutoff;
+  const isFlagged = (row: number): boolean => model.flagged[row] === 1;
   const outliers = [...range(0, rows.rows)].filter(isFlagged);
   const mask = rows.mask.map((seen, cell) =>
     treatment !== 'keep' && isFlagged(Math.floor(cell / rows.columns)) ? 0 : seen,
@@ -73,11 +93,11 @@ async function byNormalModel(
         mask[row * rows.columns + j] ? undefined : matrix.data[donors[row] * matrix.columns + columns[j]],
     };
   }
-  const given = treatment === 'shrink' ? shrunk(rows, model.mean, squaredDistances, cutoff) : wanted;
+  const given = treatment === 'shrink' ? model.shrunk() : wanted;
   const cells = options.draw
-    ? await drawnRows(host, given, model, random)
-    : await expectedRows(host, given, model, (await conditionals(host, given, model)).slopes);
-  return { outliers, valueAt: inMissingCells(wanted, cells, scaling) };
+    ? await drawnRows(host, given, normal, random)
+    : await expectedRows(host, given, normal, (await conditionals(host, given, normal)).slopes);
+  return { outliers, valueAt: withTwoValuesKept(sample, inMissingCells(wanted, cells, scaling)) };
 }
 
 async function byRegression(host: HostOps, sample: Sample, options: FillOptions, random: Random): Promise<Filled> {

@@ -1,4 +1,4 @@
-/** What imputation does to flagged rows, and real donors for them. */
+/** Real donors for incomplete and flagged rows. */
 import type { HostOps } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import { range } from '../../core/matrix.js';
@@ -6,23 +6,6 @@ import type { Random } from '../../core/random.js';
 import { incompleteRows, nearestOf } from '../../estimators/missing/donors.js';
 import { distanceOf, logEscape, PATIENCE, seedAndReach } from '../../estimators/missing/epidemic.js';
 import { forEachDistances, type IncompleteRows } from '../../estimators/missing/rows.js';
-
-/** Moves each row beyond the squared cutoff towards the mean, until it lies on the cutoff. */
-export function shrunk(
-  rows: IncompleteRows,
-  mean: Float64Array,
-  squares: Float64Array,
-  cutoff: number,
-): IncompleteRows {
-  const p = rows.columns;
-  const data = rows.data.map((value, cell) => {
-    const square = squares[Math.floor(cell / p)];
-    return square > cutoff && rows.mask[cell]
-      ? mean[cell % p] + Math.sqrt(cutoff / square) * (value - mean[cell % p])
-      : value;
-  });
-  return { ...rows, data };
-}
 
 /**
  * The reverse epidemic, by direct contact: each row with a missing cell in `wanted` infects unflagged rows that have those cells,

@@ -39,8 +39,15 @@ describe('survey detectors on bushfire', () => {
     expect(outliers).toEqual(expect.arrayContaining([7, 8, ...upTo(31, 38)]));
   });
 
-  it('agrees with an independent trc', async () =>
-    expect(await flagged({ method: 'trc' })).toEqual([7, 8, 9, ...upTo(32, 39)]));
+  it('agrees with trc written in NumPy, on the axes of the correlations', async () => {
+    const { scores } = await detect(bushfire, { method: 'trc' });
+    expectWithin(
+      [1, 7, 12, 26, 32, 38].map((row) => scores[row - 1]),
+      [1.7976, 5.2731, 2.0196, 0.8681, 4.0367, 6.0698],
+      1e-4,
+    );
+    expect(await flagged({ method: 'trc' })).toEqual([...upTo(7, 12), 30, 31, ...upTo(33, 39)]);
+  });
 
   it('scores highest the rows that the epidemic never reaches', async () => {
     const { scores } = await detect(bushfire, { method: 'epidemic' });

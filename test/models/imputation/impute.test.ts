@@ -46,6 +46,38 @@ describe('impute', () => {
     );
   });
 
+  describe('with 0/1 columns', () => {
+    // The first column has variance 1 given the others, and about 7 without them.
+    const full = normalRows(400, 4).map(([noise, x, a, b]) => {
+      const flags = [Number(a > 0.8), Number(b > 0.5)];
+      return [x + 5 * flags[0] - 3 * flags[1] + noise, x, ...flags];
+    });
+    const rows = full.map((row, i) => (i % 5 === 0 ? row.with(0, NaN) : i % 20 === 1 ? row.with(2, NaN) : row));
+    const errorOf = (data: Float64Array) => mean(upTo(0, 80).map((k) => (data[20 * k] - full[5 * k][0]) ** 2));
+
+    it.each(['bacon', 'trc', 'gimcd'] as const)('is as good as regression under %s', async (scatter) => {
+      const { data, outliers } = await impute(rows, { scatter });
+      expect(errorOf(data)).toBeLessThan(1.15 * errorOf((await impute(rows, { method: 'regression' })).data));
+      expect(outliers?.length).toBeLessThan(0.1 * rows.length);
+      const flags = full.map((_, i) => data[4 * i + 2]);
+      expect(new Set(flags)).toEqual(new Set([0, 1]));
+      expect(flags.filter((flag, i) => flag !== full[i][2]).length).toBeLessThanOrEqual(2);
+    });
+
+    it('still flags and shrinks gross cells, also in a column that is mostly 0', async () => {
+      const amounts = rows.map((row, i) => [...row, i % 7 === 0 ? 1 + (i % 3) : 0]);
+      const spoilt = amounts.with(2, amounts[2].with(1, 1000)).with(3, amounts[3].with(4, 1000));
+      const { data, outliers } = await impute(spoilt, { outliers: 'shrink' });
+      expect(outliers).toEqual(expect.arrayContaining([2, 3]));
+      expect(Math.max(...data)).toBeLessThan(25);
+    });
+
+    it('fills a table that has no other columns', async () => {
+      const twins = upTo(0, 60).map((i) => [i % 2, i < 4 ? NaN : i % 2]);
+      expect([...(await impute(twins)).data.subarray(0, 8)]).toEqual([0, 0, 1, 1, 0, 0, 1, 1]);
+    });
+  });
+
   it('recovers an exact relation despite 20% gross responses', async () => {
     const rows = normalRows(100, 2).map(([a, b], i) => [a, b, i >= 95 ? NaN : 1 + 2 * a - b + (i < 20 ? 30 : 0)]);
     const { data } = await impute(rows, { method: 'regression' });
