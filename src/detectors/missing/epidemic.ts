@@ -108,7 +108,9 @@ export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
     const { scaling, rows, weights: samplingWeights } = await standardiseIncomplete(host, sample);
     checkEpidemicRate(ops, sample);
     if (1 - sumOf(rows.mask) / (n * p) > MAX_MISSING_SHARE)
-      host.warn('With missing cells, epidemic misses many outliers: rows that lack their odd cells infect them. Use bacon.');
+      host.warn(
+        'With missing cells, epidemic misses many outliers: rows that lack their odd cells infect them. Use bacon.',
+      );
     const meanWeight = sumOf(samplingWeights) / n;
     const weights = samplingWeights.map((weight) => weight / meanWeight);
     const { seed, reach: defaultReach } = await seedAndReach(host, rows, weights);

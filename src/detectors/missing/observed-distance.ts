@@ -40,5 +40,11 @@ function byObservedDistance<Options extends MissingOptions>(
 }
 
 export const bacon: Detector<BaconOptions, MissingModel> = byObservedDistance('bacon', baconEstimator, checkBaconRate);
-export const trc: Detector<MissingOptions, MissingModel> = byObservedDistance('trc', trcEstimator, (ops, sample) => checkAxesRate(ops, sample, 'trc'));
-export const gimcd: Detector<MissingOptions, MissingModel> = byObservedDistance('gimcd', gimcdEstimator, checkGimcdRate);
+export const trc: Detector<MissingOptions, MissingModel> = byObservedDistance('trc', trcEstimator, (ops, sample) =>
+  checkAxesRate(ops, sample, 'trc'),
+);
+export const gimcd: Detector<MissingOptions, MissingModel> = byObservedDistance(
+  'gimcd',
+  gimcdEstimator,
+  checkGimcdRate,
+);

@@ -12,7 +12,7 @@ const RATE_FACTOR = 1.5;
 /** An excess of one row in a hundred is not worth a warning. */
 const RATE_SLACK = 0.01;
 /** With fewer rows, BACON's good set often settles on a dense part of a clean sample. */
-const MIN_BACON_ROWS = 40;
+const MIN_BACON_ROWS = 50;
 /** With more columns, its small-sample factor is large enough to prevent that. */
 const MAX_STALLING_COLUMNS = 3;
 /** The share that BACON keeps of a normal law has settled long before this many rounds. */

@@ -24,7 +24,8 @@ describe('bacon', () => {
     ['one complete column', (seed: number) => normalRows(500, 1, seed)],
   ])('flags about 1 in 100 clean rows with %s', async (_name, rowsOf) => {
     const shares = [];
-    for (const seed of upTo(0, 16)) shares.push((await detect(rowsOf(seed), { method: 'bacon' })).outliers.length / 500);
+    for (const seed of upTo(0, 16))
+      shares.push((await detect(rowsOf(seed), { method: 'bacon' })).outliers.length / 500);
     expect(Math.max(...shares)).toBeLessThan(0.05);
     expect(mean(shares)).toBeLessThan(0.02);
   });
