@@ -1,7 +1,7 @@
 /** One-sample tests of location on weighted spatial signs (Majumdar and Chatterjee, 2022). */
 import { reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
-import { chiSquareTail, normalProbability } from '../../core/distributions.js';
+import { betaProbability, normalProbability } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
 import { whiten } from '../common/whitening.js';
 import { valuesOf } from '../common/tensors.js';
@@ -10,19 +10,36 @@ import { sumOf } from '../../core/lists.js';
 export interface SignTestResult {
   readonly statistic: number;
   readonly pValue: number;
-  /** Of the χ² form; absent for the pairwise form, whose statistic is standard normal. */
+  /** The dimension p of the quadratic form; absent for the pairwise form, whose statistic is standard normal. */
   readonly degrees?: number;
 }
 
 /** A variance under this share of the sum that it is taken from is rounding noise. */
 const MIN_VARIANCE_SHARE = 1e-12;
 
-/** n v̄' Cov(v)⁻¹ v̄, for v [1, p, n] with n > p. */
+/** How many variables of a matrix of products [1, p, p] do not depend on the others. */
+async function rankOf(host: HostOps, products: Tensor): Promise<number> {
+  const [deficiency] = await valuesOf(host, (await host.cholesky(products)).deficiency);
+  return products.shape[1] - deficiency;
+}
+
+/**
+ * T = n v̄' Cov(v)⁻¹ v̄, for v [1, p, n] with n > p. This is Hotelling's statistic with the divisor n, so T (n − p) / (n p)
+ * follows F(p, n − p). Its limit χ² needs far more rows than columns.
+ */
 export async function quadraticTest(host: HostOps, v: Tensor): Promise<SignTestResult> {
+  const n = v.shape[2];
   const { whitener, mean, independent } = await whiten(host, v);
+  const degrees = await rankOf(host, await host.matmul(v, v, { transposeB: true }));
+  const [whitenerSize] = await valuesOf(host, await host.sum(host.sumSquares(whitener, 'columns'), 'rows'));
+  const varyingDirections = whitenerSize > 0 ? independent.length : 0;
+  // In some direction all rows are equal and not 0. Rows that are symmetric about 0 take one side with this probability.
+  if (degrees > varyingDirections) return { statistic: Infinity, pValue: 2 ** (1 - n), degrees };
+
   const [squaredDistance] = await valuesOf(host, await host.sumSquares(host.matmul(whitener, mean), 'rows'));
-  const statistic = v.shape[2] * squaredDistance;
-  return { statistic, pValue: chiSquareTail(statistic, independent.length), degrees: independent.length };
+  const p = independent.length;
+  const upperTailOfF = betaProbability(1 / (1 + squaredDistance), (n - p) / 2, p / 2);
+  return { statistic: n * squaredDistance, pValue: upperTailOfF, degrees: p };
 }
 
 /** Σ vᵢ'vⱼ over the pairs i < j, over the root of the sum of those products' squares. It needs no n > p. */

@@ -1,4 +1,4 @@
-import { describe, it } from 'vitest';
+import { describe, expect, it } from 'vitest';
 import { depthRanks, pca, signTest, spatialMedian } from '../../../src/index.js';
 import { cosine, meanOverSeeds, stretched } from '../../support/axes.js';
 import { classic, reference } from '../../support/data.js';
@@ -34,12 +34,24 @@ describe('spatial signs', () => {
   it.each([
     [20, 200],
     [100, 3],
+    [50, 20],
+    [100, 40],
   ])('test a location at its level, for %i × %i', async (n, p) => {
     const rate = (shift: number) =>
       meanOverSeeds(500, async (seed) =>
         Number((await signTest(normalRows(n, p, seed), { location: Array(p).fill(shift) })).pValue < 0.05),
       );
     expectClose([await rate(0), await rate(0.4)], [0.06, 1], 0, 0.035);
+  });
+
+  it("test one column as R's t.test does, when the signs keep their lengths", async () => {
+    const sleepGains = [1.2, 2.4, 1.3, 1.3, 0, 1, 1.8, 0.8, 4.6, 1.4].map((gain) => [gain]);
+    expectClose([(await signTest(sleepGains, { weighting: 'length' })).pValue], [0.00283289], 1e-5);
+  });
+
+  it('give the exact p-value where all signs are equal', async () => {
+    const positive = normalRows(10, 1).map(([cell]) => [cell + 10]);
+    expect((await signTest(positive)).pValue).toBe(2 / 2 ** 10);
   });
 
   it.each([
