@@ -79,10 +79,14 @@ async function flipRows(
   }
 }
 
-/** A dropped row returns if it lies within the prediction interval, as a good leverage point does. */
+/**
+ * A dropped row returns if its residual is ordinary, or within one standard error of its prediction, so that it moves
+ * the line by at most one standard error. The whole prediction interval is so wide far out that bad leverage points fit in it.
+ */
 function readmitted({ kept, residuals, leverage }: KeptFit, scale: number): Float64Array {
   return kept.map((isKept, i) => {
-    const halfWidth = RESIDUAL_CUTOFF * scale * Math.sqrt(1 + leverage[i]);
+    const predictionError = scale * Math.sqrt(1 + leverage[i]);
+    const halfWidth = Math.max(RESIDUAL_CUTOFF * scale, predictionError);
     return isKept || Number(Math.abs(residuals[i]) <= halfWidth);
   });
 }

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
+import { meanSlopes, PTS_TABLES } from '../../../bench/simulations/pts.js';
 import { pls, regress } from '../../../src/index.js';
 import { classic } from '../../support/data.js';
 import { expectWithin, expectRefusal } from '../../support/expect.js';
@@ -26,6 +27,11 @@ describe('regress', () => {
     const fit = await regress(...split(classic(name)), { method: 'pts' });
     expect(fit.outliers.map((row) => row + 1)).toEqual(rows);
     if (name === 'hbk') expectWithin([fit.intercept, ...fit.coefficients], [-0.18046, 0.08138, 0.0399, -0.05167], 1e-4);
+  });
+
+  it('has the published mean slopes of pts under bad leverage points', async () => {
+    const design = PTS_TABLES[2];
+    expectWithin(await meanSlopes(design, 25), design.published, 0.2);
   });
 
   it.each(['mrcd', 'mcd', 'pts'] as const)('withstands bad leverage points with %s', async (method) => {
