@@ -1,4 +1,5 @@
 import { describe, expect, it } from 'vitest';
+import { accuracyOf } from '../../bench/simulations/sparse-pca.js';
 import { run } from '../../src/api/run.js';
 import { estimateGroups, readTable, sparsePca } from '../../src/index.js';
 import { sparseComponents } from '../../src/models/sparse-pca.js';
@@ -57,6 +58,10 @@ describe('sparsePca', () => {
       2e-3,
     );
     expectWithin([first.reduce((sum, cell, c) => sum + cell * second[c], 0)], [0], 1e-8);
+  });
+
+  it('finds the first component although 20% of outliers lie along its columns', async () => {
+    for (const cosine of (await accuracyOf(0.5, 1)).cosines) expect(cosine).toBeGreaterThan(0.9);
   });
 
   it('finds the variables that move together, and the rows off their axis', async () => {

@@ -9,6 +9,7 @@ import { fitSsmrcd } from '../../estimators/groups/ssmrcd.js';
 import { SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd-settings.js';
 import { itemAt, robustSpread } from '../../estimators/common/tensors.js';
 import { sumOf } from '../../core/lists.js';
+import { inPooledUnits } from '../../models/pooled-units.js';
 import { sparseComponents, type SparseSettings } from '../../models/sparse-pca.js';
 import { analyse, overColumns, perRow, pointOf, scatterOf } from './analysis.js';
 import { type OutlierMap, outlierMap } from './pca.js';
@@ -34,7 +35,7 @@ export interface GroupEstimates extends RunFacts {
   readonly residual: number;
 }
 
-/** Loadings, variances and distances are in MADs of the whole table. */
+/** Loadings, variances and distances are in each column's robust standard deviation within the groups, of at most 1.15 MADs. */
 export interface SparsePca extends RunFacts, OutlierMap {
   readonly columns: string[];
   /** Each group has one unit vector and one variance per component. */
@@ -131,7 +132,7 @@ export function sparsePca(data: Data, options: SparsePcaOptions = {}): Promise<S
       const { matrix, columns } = training.sample;
       const p = columns.length;
       checkValue('components', options.components ?? 1, wholeNumber(1, p));
-      const fit = await fitSsmrcd(ops, training.sample, options, seed);
+      const fit = await inPooledUnits(host, await fitSsmrcd(ops, training.sample, options, seed));
       const { loadings, variances, total, sparsity, shared } = await sparseComponents(host, fit.scatters, options);
       const k = loadings.length;
       const components = fit.names.map((_, g): GroupComponents => {
