@@ -2,15 +2,19 @@
 import type { Ops } from '../../backend/ops.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Scaling } from '../../core/scaling.js';
-import { type Domain, oneOf, wholeNumber } from '../../core/parameters.js';
+import { checkValue, type Domain, oneOf, wholeNumber } from '../../core/parameters.js';
+import { listSome } from '../../core/text.js';
 import { dot } from '../../core/vectors.js';
 import { asSample } from '../../estimators/common/whitening.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../../estimators/common/sample.js';
+import type { ScatterFit } from '../../estimators/scatter/fit.js';
 import { momentsOf } from '../../estimators/scatter/moments.js';
-import type { ESTIMATORS, ScatterName } from '../../estimators/table.js';
+import type { McdOptions } from '../../estimators/mcd/mcd.js';
+import { estimatorOf, ESTIMATORS, type ScatterName } from '../../estimators/table.js';
 import { robustSpread, valuesOf } from '../../estimators/common/tensors.js';
 import { marked } from '../../core/lists.js';
 import { type Line, slopesOf } from '../../models/regression/least-squares.js';
+import { ltsFit } from '../../models/regression/lts/lts.js';
 import { penalizedFit, RESIDUAL_CUTOFF } from '../../models/regression/penalized.js';
 import { plsPath } from '../../models/regression/pls.js';
 import { analyse, overColumns, perRow, pointOf } from './analysis.js';
@@ -20,7 +24,8 @@ import type { MethodOptions } from '../methods.js';
 import { estimatorParameters, linearScores } from './predictors.js';
 import type { Data, DataOptions, RunFacts, RunOptions } from '../types.js';
 
-export type RegressOptions = DataOptions & (MethodOptions<typeof ESTIMATORS, 'mrcd'> | { readonly method: 'pts' });
+export type RegressOptions = DataOptions &
+  (MethodOptions<typeof ESTIMATORS, 'mrcd'> | { readonly method: 'lts' | 'pts' });
 export type PlsOptions = DataOptions & MethodOptions<typeof ESTIMATORS, 'mcd'> & { readonly components: number };
 
 export interface Regression extends RunFacts {
@@ -29,7 +34,9 @@ export interface Regression extends RunFacts {
   readonly coefficients: number[];
   readonly intercept: number;
   readonly residuals: Float64Array;
-  /** The rows whose residual is beyond three robust scales; for `pts`, those it dropped. */
+  /** The standard deviation of the errors: for `lts` its reweighted scale, otherwise the MAD of the residuals. */
+  readonly scale: number;
+  /** The rows whose residual is beyond 2.24 scales for `lts`, and otherwise 3; for `pts`, those it dropped. */
   readonly outliers: number[];
   predict(data: Data, options?: RunOptions): Promise<Float64Array>;
 }
@@ -38,11 +45,19 @@ export interface Regression extends RunFacts {
 const ROUNDING_SLACK = 1e-9;
 /** Penalized trimmed squares solves a p × p system for each start in each step. */
 const MAX_PTS_COLUMNS = 100;
+/** The time of a step of least trimmed squares grows with the cube of this. */
+const MAX_LTS_COLUMNS = 1000;
 /** The share of the rows in the MCD's subset that reproduces the published errors of robust PLS. */
 const PLS_SUBSET_SHARE = 0.75;
 
+const REGRESSION_METHOD = oneOf(['lts', 'pts', ...Object.keys(ESTIMATORS)]);
+
+/** A line, with the scale and the outliers of a method that has its own. */
+type FittedLine = Line & { readonly scale?: number; readonly outliers?: Int32Array };
+type NamedSample = Sample & { readonly names: readonly string[] };
+
 /** Fits a line to the sample, whose last column is the response, in the standardised units of `scaling`. */
-type Fitter = (ops: Ops, sample: Sample, scaling: Scaling, seed: number) => Promise<Line & { outliers?: Int32Array }>;
+type Fitter = (ops: Ops, sample: NamedSample, scaling: Scaling, seed: number) => Promise<FittedLine>;
 
 /** The input with the response as its last column. */
 async function withResponse(input: Input, y: ArrayLike<number | null>): Promise<Input> {
@@ -81,13 +96,14 @@ async function linearModel(
       );
     const scaling = await madScaling(ops, sample);
     const z = host.load([sample.matrix], [scaling]);
-    const line = await fit(ops, await asSample(host, z), scaling, seed);
+    const names = Array.from(sample.columns, (column) => training.names[column]);
+    const line = await fit(ops, { ...(await asSample(host, z)), names }, scaling, seed);
     const unit = scaling.scale[last];
     const contrast = Float64Array.of(...line.slopes.map((slope) => -slope), 1);
     const residuals = (await valuesOf(host, await host.matmul(host.upload([1, 1, last + 1], contrast), z))).map(
       (value) => value - line.intercept,
     );
-    const { scale: residualScale } = await robustSpread(ops, residuals, 'mad');
+    const residualScale = line.scale ?? (await robustSpread(ops, residuals, 'mad')).scale;
     const cutoff = RESIDUAL_CUTOFF * residualScale + ROUNDING_SLACK;
     const outliers = line.outliers ?? marked(residuals.map((residual) => Math.abs(residual) - cutoff));
 
@@ -108,6 +124,7 @@ async function linearModel(
         training,
         residuals.map((residual) => residual * unit),
       ),
+      scale: residualScale * unit,
       outliers: originalRows(outliers, keptRows),
       predict: async (data: Data, options?: RunOptions) => (await scores(data, options)).map((score) => score + level),
     };
@@ -120,26 +137,77 @@ const through = (center: Float64Array, slopes: Float64Array): Line => ({
   intercept: center[slopes.length] - dot(slopes, center),
 });
 
-/** Robust regression, from the joint scatter of x and y or by penalized trimmed squares. */
-export async function regress(x: Data, y: ArrayLike<number | null>, options: RegressOptions = {}): Promise<Regression> {
-  const method = options?.method ?? 'mrcd';
-  const parameters = method === 'pts' ? { method: oneOf(['pts']) } : estimatorParameters(method);
-  return linearModel('regress', await toInput(x), y, options, parameters, async (ops, sample, _scaling, seed) => {
+const trimmedSquares: Fitter = async ({ host }, sample, { center, scale }, seed) => {
+  const { n, p } = sizeOf(sample);
+  const needs = `at least 2 more rows than predictors, and under ${MAX_LTS_COLUMNS} predictors`;
+  requireShape(n > p && p <= MAX_LTS_COLUMNS, sample, 'lts', needs, 'mrcd');
+  const offsets = center.map((median, j) => Math.abs(median) / scale[j]);
+  return ltsFit(host, host.loadPlain(sample.matrix), { names: sample.names, offsets }, seed);
+};
+
+const penalizedSquares: Fitter = async (ops, sample, _scaling, seed) => {
+  const { n, p } = sizeOf(sample);
+  const needs = `over twice as many rows as columns, and at most ${MAX_PTS_COLUMNS} columns`;
+  requireShape(n > 2 * p && p <= MAX_PTS_COLUMNS, sample, 'pts', needs, 'mrcd');
+  return penalizedFit(ops, ops.host.loadPlain(sample.matrix), seed);
+};
+
+/** An estimator's subset may leave out every row in which a 0/1 predictor is 1, and then says nothing of its slope. */
+function warnOfConstantPredictors(ops: Ops, { matrix, names }: NamedSample, { subset }: ScatterFit): void {
+  if (!subset) return;
+  const cell = (row: number, j: number): number => matrix.data[row * matrix.columns + j];
+  const constant = names.slice(0, -1).filter((_, j) => subset.every((row) => cell(row, j) === cell(subset[0], j)));
+  if (constant.length === 0) return;
+  ops.warn(
+    `These predictors do not vary in the rows that the scatter rests on, so their slopes mean nothing: ${listSome(constant)}. ` +
+      'The method lts of regress takes such columns.',
+  );
+}
+
+/** The line of this estimator's joint scatter of the predictors and the response. */
+function fromScatter(method: ScatterName, options: object): Fitter {
+  return async (ops, sample, _scaling, seed) => {
     const { host } = ops;
-    if (method === 'pts') {
-      const { n, p } = sizeOf(sample);
-      requireShape(
-        n > 2 * p && p <= MAX_PTS_COLUMNS,
-        sample,
-        'pts',
-        `over twice as many rows as columns, and at most ${MAX_PTS_COLUMNS} columns`,
-        'mrcd',
-      );
-      return penalizedFit(ops, host.loadPlain(sample.matrix), seed);
-    }
-    const { center, scatter } = await momentsOf(ops, sample, method, seed, options);
+    const { center, scatter, fit } = await momentsOf(ops, sample, method, seed, options);
+    warnOfConstantPredictors(ops, sample, fit);
     return through(await valuesOf(host, center), await valuesOf(host, await slopesOf(host, scatter)));
-  });
+  };
+}
+
+/** LTS, or MRCD where a parameter of it is given or LTS cannot take the shape. */
+function defaultFitter(options: object): Fitter {
+  return (ops, sample, scaling, seed) => {
+    const { n, p } = sizeOf(sample);
+    const hasMrcdParameter = Object.entries(options).some(
+      ([name, value]) => value !== undefined && Object.hasOwn(estimatorOf('mrcd').parameters, name),
+    );
+    const suitsLts = !hasMrcdParameter && n > p;
+    if (suitsLts && p <= MAX_LTS_COLUMNS) return trimmedSquares(ops, sample, scaling, seed);
+    if (suitsLts) ops.warn(`With ${MAX_LTS_COLUMNS} predictors or more, regress uses mrcd, which shrinks the slopes.`);
+    return fromScatter('mrcd', options)(ops, sample, scaling, seed);
+  };
+}
+
+/** The fitter that these options ask for, and the parameters that it takes. */
+function chooseFitter(options: RegressOptions): { fit: Fitter; parameters: Record<string, Domain> } {
+  const method = options?.method;
+  if (method === undefined) return { fit: defaultFitter(options), parameters: estimatorParameters('mrcd') };
+  checkValue('method', method, REGRESSION_METHOD);
+  if (method === 'lts') return { fit: trimmedSquares, parameters: { method: REGRESSION_METHOD } };
+  if (method === 'pts') return { fit: penalizedSquares, parameters: { method: REGRESSION_METHOD } };
+  return { fit: fromScatter(method, options), parameters: estimatorParameters(method) };
+}
+
+/** Robust regression: by least or penalized trimmed squares, or from the joint scatter of x and y. */
+export async function regress(x: Data, y: ArrayLike<number | null>, options: RegressOptions = {}): Promise<Regression> {
+  const { fit, parameters } = chooseFitter(options);
+  return linearModel('regress', await toInput(x), y, options, parameters, fit);
+}
+
+/** The MCD's options with the defaults of robust PLS. A `correction` belongs to fixed reweighting, and so selects that. */
+function withPlsDefaults(options: McdOptions): McdOptions {
+  const reweight = options.reweight ?? (options.correction === undefined ? 'adaptive' : 'fixed');
+  return { ...options, h: options.h ?? PLS_SUBSET_SHARE, reweight };
 }
 
 /** Partial least squares on a robust joint scatter: by default the adaptively reweighted MCD, or MRCD on wide data. */
@@ -149,13 +217,11 @@ export async function pls(x: Data, y: ArrayLike<number | null>, options: PlsOpti
   const input = await toInput(x);
   const { rows, columns } = input;
   const method: ScatterName = options.method ?? (rows >= 2 * (columns + 1) ? 'mcd' : 'mrcd');
-  const settings =
-    method === 'mcd' && !('correction' in options)
-      ? { h: PLS_SUBSET_SHARE, reweight: 'adaptive', ...options }
-      : options;
+  const settings = method === 'mcd' ? withPlsDefaults(options as McdOptions) : options;
   const parameters = { ...estimatorParameters(method), components: wholeNumber(1, Math.max(1, columns)) };
   return linearModel('pls', input, y, options, parameters, async (ops, sample, { scale }, seed) => {
-    const { center, scatter } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));
+    const { center, scatter, fit } = await ops.host.read(await momentsOf(ops, sample, method, seed, settings));
+    warnOfConstantPredictors(ops, sample, fit);
     const p = scale.length;
     const largest = Math.max(...scale.subarray(0, -1));
     // Components depend on the predictors' relative units, so those are put back.

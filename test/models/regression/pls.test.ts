@@ -33,6 +33,15 @@ describe('pls', () => {
     expectWithin([mean(errors.map(([, classical]) => classical))], [1.7184], 0.08 * 1.7184);
   });
 
+  it('keeps its subset size and reweighting beside other options', async () => {
+    const x = normalRows(40, 3, 2, 0.5);
+    const y = normalRows(40, 1, 3).map(([error], i) => x[i][0] + error + (i < 14 ? 9 : 0));
+    const slopes = async (options: object) => (await pls(x, y, { components: 2, ...options })).coefficients;
+    expect(await slopes({ correction: undefined, h: undefined, reweight: undefined })).toEqual(await slopes({}));
+    expect(await slopes({ correction: false })).toEqual(await slopes({ correction: false, h: 0.75 }));
+    expect(await slopes({ correction: false })).not.toEqual(await slopes({ correction: false, h: 0.5 }));
+  });
+
   it('takes more columns than rows', async () => {
     const x = normalRows(40, 60, 1, 0.9);
     const y = x.map(mean);
