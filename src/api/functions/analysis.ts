@@ -5,6 +5,7 @@ import type { Scaling } from '../../core/scaling.js';
 import { checkOptions, type Domain } from '../../core/parameters.js';
 import { DEFAULT_SEED } from '../../core/random.js';
 import type { Support } from '../../core/row-metadata.js';
+import { withOwnAdvice } from '../advice.js';
 import { toInput } from '../input/input.js';
 import { restoreRows } from '../input/kept-rows.js';
 import { DATA_OPTIONS, run } from '../run.js';
@@ -30,7 +31,7 @@ export async function analyse<Result extends object>(
   if (training.sample.columns.length === 0)
     throw new FaroutError('SINGULAR_DATA', `No column varies, so ${name} has nothing to work on.`);
   const { value, ...outcome } = await run(options, training.input.data.length, (ops) =>
-    work(ops, training, options.seed ?? DEFAULT_SEED),
+    withOwnAdvice(parameters, training.sample, () => work(ops, training, options.seed ?? DEFAULT_SEED)),
   );
   return { ...value, ...outcome, warnings: [...training.warnings, ...outcome.warnings] };
 }

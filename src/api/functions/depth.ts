@@ -7,6 +7,7 @@ import { DEPTH_PARAMETERS, depthScorer, type DepthSettings, fitDepth } from '../
 import { HALF_A_ROW } from '../../estimators/depth/references.js';
 import type { Sample } from '../../estimators/common/sample.js';
 import { scoreRows } from '../../estimators/common/scorer.js';
+import { withOwnAdvice } from '../advice.js';
 import { toInput } from '../input/input.js';
 import { completeRows, finiteMedian } from '../input/missing.js';
 import { restoreRows } from '../input/kept-rows.js';
@@ -79,7 +80,7 @@ export async function depth(data: Data, options: DepthOptions = {}): Promise<Dep
   }
   const points = given && completeRows(given, names, options.missing ?? 'error', (j) => finiteMedian(sample.matrix, j));
   const { value, ...outcome } = await run(options, sample.matrix.data.length + (given?.data.length ?? 0), (ops) =>
-    measure(ops, sample, points?.matrix, options),
+    withOwnAdvice(OPTIONS, sample, () => measure(ops, sample, points?.matrix, options)),
   );
   return {
     ...outcome,

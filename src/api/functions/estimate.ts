@@ -1,6 +1,7 @@
 import { DEFAULT_SEED } from '../../core/random.js';
-import { DEFAULT_ESTIMATOR, estimatorOf, ESTIMATORS } from '../../estimators/table.js';
+import { DEFAULT_ESTIMATOR, estimatorOf, ESTIMATORS, SCATTER } from '../../estimators/table.js';
 import { constantFit, toEstimate } from './estimate-result.js';
+import { withOwnAdvice } from '../advice.js';
 import { toInput } from '../input/input.js';
 import { originalRow } from '../input/kept-rows.js';
 import { chooseMethod, type MethodOptions } from '../methods.js';
@@ -32,7 +33,9 @@ export async function estimate(data: Data, options: EstimateOptions = {}): Promi
   );
   const { sample, rows } = withinLimit(all.sample, seed, (warning) => all.warnings.push(warning));
   const outcome = await run(options, sample.matrix.data.length, async (ops) =>
-    sample.columns.length === 0 ? constantFit(sample.matrix.rows) : estimator.estimate(ops, sample, options, seed),
+    sample.columns.length === 0
+      ? constantFit(sample.matrix.rows)
+      : withOwnAdvice({ method: SCATTER }, sample, () => estimator.estimate(ops, sample, options, seed)),
   );
   const keptRows = rows?.map((row) => originalRow(row, all.keptRows)) ?? all.keptRows;
   return toEstimate(method, { ...all, sample, keptRows }, outcome);

@@ -6,6 +6,7 @@ import { checkMrcdShape, fitMrcd, type MrcdEstimateOptions, mrcdEstimator } from
 import { type Sample, sizeOf } from '../../estimators/common/sample.js';
 import type { ScatterFit } from '../../estimators/scatter/fit.js';
 import { constantFit, toEstimate } from './estimate-result.js';
+import { withOwnAdvice } from '../advice.js';
 import { toInput } from '../input/input.js';
 import { DATA_OPTIONS, run } from '../run.js';
 import { prepareTraining, type Training } from '../input/training.js';
@@ -19,7 +20,8 @@ const STARTS = 6;
 async function prepare(data: Data, index: number, { missing }: DataOptions): Promise<Training> {
   try {
     const training = prepareTraining(await toInput(data), missing);
-    if (training.sample.columns.length > 0) checkMrcdShape(training.sample);
+    const { sample } = training;
+    if (sample.columns.length > 0) await withOwnAdvice({}, sample, async () => checkMrcdShape(sample));
     return training;
   } catch (error) {
     throw error instanceof FaroutError ? new FaroutError(error.code, `Data set ${index}: ${error.message}`) : error;

@@ -22,9 +22,9 @@ const MAX_COORDINATES = 3;
 
 /** The methods that can use each kind of metadata. */
 const INSTEAD = {
-  groups: 'ssmrcd or cellwise',
-  coordinates: 'ssmrcd, local-mrcd, isolation-degree or spatial-lof',
-  weights: 'bacon, trc or epidemic',
+  groups: 'detect with ssmrcd or cellwise',
+  coordinates: 'detect with ssmrcd, local-mrcd, isolation-degree or spatial-lof',
+  weights: 'detect or estimate with bacon or trc',
 };
 const invalid = (message: string): FaroutError => new FaroutError('INVALID_DATA', message);
 

@@ -73,9 +73,17 @@ export interface MrcdFit extends ScatterFit {
 /** The starts solve eigenproblems of the smaller side, whose time grows with its cube. */
 const MAX_RANK = 4000;
 
+/** Fewer rows have no robust scale. */
+const MIN_ROWS = 3;
+
+export function mrcdTakes(sample: Sample): boolean {
+  const { n, p } = sizeOf(sample);
+  return n >= MIN_ROWS && Math.min(n, p) <= MAX_RANK;
+}
+
 export function checkMrcdShape(sample: Sample): void {
   const { n, p } = sizeOf(sample);
-  requireShape(n >= 3, sample, 'mrcd', 'at least 3 rows', 'ensemble');
+  requireShape(n >= MIN_ROWS, sample, 'mrcd', `at least ${MIN_ROWS} rows`, 'ensemble');
   requireShape(Math.min(n, p) <= MAX_RANK, sample, 'mrcd', `at most ${MAX_RANK} rows or columns`, 'ensemble');
 }
 

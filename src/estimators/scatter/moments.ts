@@ -38,7 +38,7 @@ export function momentsOf(
     if (scale.length < p)
       throw new FaroutError(
         'SINGULAR_DATA',
-        `The scatter ${name} is singular: a column is a combination of others. Use mrcd.`,
+        `The scatter ${name} is singular: a column is a combination of others. Use the method mrcd.`,
       );
     const units = host.upload([1, p, 1], scale);
     return {
