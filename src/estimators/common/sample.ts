@@ -22,6 +22,11 @@ export function sizeOf({ matrix, columns }: Sample): { n: number; p: number } {
   return { n: matrix.rows, p: columns.length };
 }
 
+/** The names of the varying columns, if the sample has names. */
+export function varyingNames({ columns, names }: Sample): string[] | undefined {
+  return names && Array.from(columns, (column) => names[column]);
+}
+
 /** Refuses a sample outside a method's domain, naming a method that takes it. */
 export function requireShape(holds: boolean, sample: Sample, method: string, needs: string, instead: string): void {
   if (holds) return;

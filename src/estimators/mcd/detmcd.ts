@@ -1,5 +1,5 @@
 /** The deterministic MCD (Hubert, Rousseeuw and Verdonck, 2012): six robust starts in place of random ones. */
-import { robustScalings, sizeOf } from '../common/sample.js';
+import { robustScalings, sizeOf, varyingNames } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { startDistances } from '../scatter/starts.js';
 import { fromSubset, type ReweightedFit } from './reweight.js';
@@ -24,6 +24,7 @@ export const detmcdEstimator: ScatterEstimator<SubsetOptions, ReweightedFit> = {
       const { mask: halves } = await ops.select(distances, Math.max(p + 1, Math.ceil(n / 2)));
       const candidates = await carry(ops, x, halves, x, h);
       const mask = await winner(ops, x, u, candidates, h);
-      return { scaling, ...(await fromSubset(ops.host, u, mask, 'trimming', options)) };
+      const subset = { mask, consistentBy: 'trimming', names: varyingNames(sample) } as const;
+      return { scaling, ...(await fromSubset(ops.host, u, subset, options)) };
     }),
 };

@@ -3,7 +3,7 @@ import { reshape, sameIndices, type Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { parameter, wholeNumber } from '../../core/parameters.js';
 import { type Random, randomStream, shuffle, Stream } from '../../core/random.js';
-import { madScaling } from '../common/sample.js';
+import { madScaling, varyingNames } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { elementalStarts } from './elemental.js';
 import { fromSubset, type ReweightedFit } from './reweight.js';
@@ -162,6 +162,7 @@ export const mcdEstimator: ScatterEstimator<McdOptions, ReweightedFit> = {
       const scaling = await madScaling(ops, sample);
       const u = ops.host.load([sample.matrix], [scaling]);
       const mask = await fastMcdSubset(ops, u, { h, starts: options.starts }, seed);
-      return { scaling, ...(await fromSubset(ops.host, u, mask, 'trimming', options)) };
+      const subset = { mask, consistentBy: 'trimming', names: varyingNames(sample) } as const;
+      return { scaling, ...(await fromSubset(ops.host, u, subset, options)) };
     }),
 };

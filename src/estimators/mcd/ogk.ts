@@ -2,7 +2,7 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { oneOf, parameter, wholeNumber } from '../../core/parameters.js';
-import { requireShape, robustScalings, sizeOf } from '../common/sample.js';
+import { requireShape, robustScalings, sizeOf, varyingNames } from '../common/sample.js';
 import { denseFit } from '../scatter/classical.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import { identity } from '../common/tensors.js';
@@ -76,6 +76,7 @@ export const ogkEstimator: ScatterEstimator<OgkOptions, ReweightedFit> = {
         consistency: 'median',
         degrees: n - 1,
         level: LEVEL,
+        names: varyingNames(sample),
       } as const;
       const fit = await reweight(host, u, raw, options);
       return { ...fit, scaling, raw: { center: raw.fit.metric.center, scatter: raw.fit.scatter } };

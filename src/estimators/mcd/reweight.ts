@@ -63,6 +63,10 @@ export interface RawEstimate {
   readonly degrees: number;
   /** The share of normal rows that fixed reweighting keeps. Default 0.975. */
   readonly level?: number;
+  /** Whether it rests on a subset that was chosen for being tight. */
+  readonly isOfSubset?: boolean;
+  /** Of the variables, for messages. */
+  readonly names?: readonly string[];
 }
 
 /** A raw estimate that has been made consistent, and what is known of its squared distances. */
@@ -72,6 +76,7 @@ interface ConsistentEstimate {
   readonly degrees: number;
   readonly level: number;
   readonly correction: boolean;
+  readonly isOfSubset: boolean;
 }
 
 interface Reweighting {
@@ -128,7 +133,10 @@ async function reweightFixed(host: HostOps, u: Tensor, raw: ConsistentEstimate):
 
   // A new row's distance also carries the error of the centre.
   const inflation = raw.correction ? 1 + 1 / kept : 1;
-  const cutoff = (alpha: number): number => distanceQuantile(raw, 1 - alpha, kept - 1) * inflation;
+  // Rows kept for being near a tight subset vary less than a random sample, the more so the more were left out.
+  // Discounting the degrees of freedom by the share kept is a rule from simulation.
+  const discount = raw.isOfSubset ? kept / weights.length : 1;
+  const cutoff = (alpha: number): number => distanceQuantile(raw, 1 - alpha, (kept - 1) * discount) * inflation;
   return { fit, weights, flagging: { metric: fit.metric, cutoff } };
 }
 
@@ -152,17 +160,24 @@ export async function reweight(
   options: ReweightOptions,
 ): Promise<Omit<ReweightedFit, 'scaling'>> {
   const { reweight: rule = 'fixed', correction = true } = options;
-  const { consistency, degrees, level = REWEIGHTING_LEVEL } = estimate;
+  const { consistency, degrees, level = REWEIGHTING_LEVEL, isOfSubset = false, names } = estimate;
   if (rule === 'adaptive') refuseUnused(options, ['correction'], 'on adaptive reweighting');
 
   const factor =
     consistency === 'median' || rule === 'adaptive' ? await medianConsistency(host, estimate.fit) : consistency;
-  const raw = { fit: rescaled(estimate.fit, factor), rank: rankOf(estimate.fit), degrees, level, correction };
+  const raw = {
+    fit: rescaled(estimate.fit, factor),
+    rank: rankOf(estimate.fit),
+    degrees,
+    level,
+    correction,
+    isOfSubset,
+  };
 
   const refit = rule === 'fixed' ? reweightFixed : reweightAdaptive;
   const { fit, weights, flagging } = rule === 'none' ? stayRaw(raw) : await refit(host, u, raw);
 
-  const exactFit = fit.deficiency > 0 ? await exactFitOf(host, u, fit, SINGULAR_RIDGE.float64) : undefined;
+  const exactFit = await exactFitOf(host, u, fit, names);
   const hasRowsOffHyperplanes = exactFit !== undefined && exactFit.rows < u.shape[2];
   const byHyperplanes = { metric: fit.metric, cutoff: () => chiSquareQuantile(EXACT_LEVEL, raw.rank) };
   return {
@@ -182,15 +197,18 @@ function mcdDegrees(n: number, p: number, h: number): number {
   return Math.max(p, Math.min(h - 1, asymptotic * Math.exp(logAdjustment)));
 }
 
-/**
- * The estimate that rests on an h-subset, given as a mask. It is made consistent by the factor for trimming normal
- * data to h rows, or by the median distance.
- */
+interface Subset extends Pick<RawEstimate, 'names'> {
+  /** 1 for each of the h rows. */
+  readonly mask: Float64Array;
+  /** By the factor for trimming normal data to h rows, or by the median distance. */
+  readonly consistentBy: 'trimming' | 'median';
+}
+
+/** The estimate that rests on an h-subset. */
 export async function fromSubset(
   host: HostOps,
   u: Tensor,
-  mask: Float64Array,
-  consistentBy: 'trimming' | 'median',
+  { mask, consistentBy, names }: Subset,
   options: ReweightOptions,
 ): Promise<Omit<ReweightedFit, 'scaling'>> {
   const subset = marked(mask);
@@ -200,6 +218,8 @@ export async function fromSubset(
   const rank = rankOf(fit);
   const raw: RawEstimate = {
     fit,
+    names,
+    isOfSubset: true,
     degrees: mcdDegrees(n, rank, h),
     consistency: consistentBy === 'median' ? 'median' : consistencyFactor(h / n, rank),
   };

@@ -7,7 +7,8 @@ import { randomStream, Stream } from '../../core/random.js';
 import { elementalStarts } from '../mcd/elemental.js';
 import { SINGULAR_RIDGE } from './ridge.js';
 import { requireTall } from '../common/whitening.js';
-import { madScaling, type Sample } from '../common/sample.js';
+import { madScaling, type Sample, varyingNames } from '../common/sample.js';
+import { exactFitOf } from '../mcd/exact-fit.js';
 import { perItem, valuesOf } from '../common/tensors.js';
 import { indicesOfSmallest } from '../../core/lists.js';
 import { biweightLimit, biweightScale, MAX_BREAKDOWN } from './biweight.js';
@@ -110,7 +111,9 @@ function resampled(
   requireTall(sample, { method, maxColumns: MAX_COLUMNS });
   return ops.scope(async (ops) => {
     const scaling = await madScaling(ops, sample);
-    return { scaling, ...(await fit(ops, ops.host.load([sample.matrix], [scaling]))) };
+    const u = ops.host.load([sample.matrix], [scaling]);
+    const found = await fit(ops, u);
+    return { scaling, ...found, exactFit: await exactFitOf(ops.host, u, found, varyingNames(sample)) };
   });
 }
 

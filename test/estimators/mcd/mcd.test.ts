@@ -155,3 +155,40 @@ it("gives R's F quantiles", () => {
     1e-7,
   );
 });
+
+describe('an exact fit names its columns', () => {
+  const tableOf = (rows: number[][]) => ({
+    data: Float64Array.from(rows.flat()),
+    rows: rows.length,
+    columns: 3,
+    names: ['age', 'dose', 'mass'],
+  });
+
+  it.each(['mcd', 'detmcd', 'ogk', 'fdb', 's'] as const)('%s, of a tied column', async (method) => {
+    const rows = normalRows(40, 3).map(([age, dose, mass], i) => [age, i < 34 ? 4 : 9 + dose, mass]);
+    const { warnings } = await estimate(tableOf(rows), { method });
+    expect(warnings).toEqual([expect.stringMatching(/34 of the 40 rows.*the column dose is constant/)]);
+  });
+
+  it('of a relation', async () => {
+    const rows = normalRows(40, 3).map(([age, dose, mass], i) => [age, dose, i < 34 ? 2 * age : mass]);
+    const { warnings } = await estimate(tableOf(rows), { method: 'mcd' });
+    expect(warnings).toEqual([expect.stringMatching(/the columns age, mass are linearly dependent/)]);
+  });
+});
+
+it("FDB withstands Table 3's cluster of 40% in setting A, where the paper has 0.284", async () => {
+  const errors = [];
+  for (const seed of upTo(0, 20)) {
+    const data = await simulate({
+      rows: 200,
+      columns: 5,
+      correlation: 'mixing',
+      outliers: 'cluster',
+      share: 0.4,
+      seed,
+    });
+    errors.push((await estimateErrors(await estimate(data, { method: 'fdb', h: 0.5 }), data)).logCondition);
+  }
+  expect(mean(errors)).toBeLessThan(0.284 + 0.1);
+});
