@@ -11,6 +11,7 @@ import type { Detector } from './detector.js';
 
 export const depth: Detector<DepthSettings, DepthState> = {
   summary: 'Data depth: projection, L2, spatial, Mahalanobis or halfspace',
+  holdsRows: { when: 'by l2, spatial or halfspace depth, or by an MRCD scatter of a wide table' },
   parameters: DEPTH_PARAMETERS,
   fit: async (...args) => ({ ...(await fitDepth(...args)), cutoff: async (scores) => logNormalCutoff(scores) }),
   scorer: depthScorer,

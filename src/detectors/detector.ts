@@ -84,6 +84,8 @@ export interface Detector<Options, State> {
   readonly supports?: readonly Support[];
   /** Where the fit can hold fewer rows than most. */
   readonly maxRows?: number;
+  /** Whether the state holds training rows or their values, or else when it does. docs/formats.md lists these. */
+  readonly holdsRows?: true | { readonly when: string };
   fit(ops: Ops, sample: Sample, options: Options, seed: number): Promise<Fit<State>>;
   /** Puts the state on the device. */
   scorer(ops: Ops, state: State): Scorer | Promise<Scorer>;

@@ -7,6 +7,7 @@ import { madScaling, type Sample, sizeOf } from '../estimators/common/sample.js'
 import type { Scaling } from '../core/scaling.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './common/far-cells.js';
+import { skewedCutoff } from './common/skewed-cutoff.js';
 
 export interface ForestOptions {
   /** The number of trees. Default 100. */
@@ -22,8 +23,8 @@ const MAX_CELL = CELL_LIMIT.float32;
 const EULER_GAMMA = 0.5772156649015329;
 /** A tree is stored as three tensor rows: variables, thresholds and leaves. */
 const TREE_ROWS = 3;
-/** The score of a row whose paths are as long as expected. */
-const CUTOFF = 0.5;
+/** The score of a row whose paths are as long as expected. Up to 45% of clean rows lie above it. */
+const MIN_CUTOFF = 0.5;
 /** The score of a row whose paths have no length. */
 const MAX_SCORE = 1;
 
@@ -120,7 +121,7 @@ export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; read
       trees: { shape: [members, TREE_ROWS, leaves], data } as const,
       rate: -Math.LN2 / (members * expectedDepth(m)),
     };
-    return { scaling, state, cutoff: CUTOFF };
+    return { scaling, state, cutoff: async (scores) => Math.max(MIN_CUTOFF, skewedCutoff(scores)) };
   },
 
   scorer(ops, state) {

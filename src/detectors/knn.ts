@@ -3,7 +3,8 @@ import { type HostTensor, reshape } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
 import { adoptRows, madScaling, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
-import { logNormalCutoff } from './common/cutoffs.js';
+import { warnOfRate } from './common/rate.js';
+import { skewedCutoff } from './common/skewed-cutoff.js';
 import type { Detector } from './detector.js';
 
 export interface KnnOptions {
@@ -23,6 +24,7 @@ const MAX_WORK = 5e12;
 
 export const knn: Detector<KnnOptions, { readonly references: HostTensor; readonly neighbors: number }> = {
   summary: 'Distance to the k-th nearest row: a baseline, and the choice for several clusters',
+  holdsRows: true,
   parameters: {
     neighbors: parameter(wholeNumber(1, 10_000), 'Which neighbour', DEFAULTS.neighbors),
     subsample: parameter(wholeNumber(2, 10_000_000), 'Most training rows to search', DEFAULTS.subsample),
@@ -43,7 +45,8 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
     if (m < n) ops.warn(`Neighbours are searched in a seeded sample of ${m} of the ${n} rows.`);
     const scaling = await madScaling(ops, sample, standardize);
     const references = await referenceRows(ops, sample, scaling, m, seed);
-    return { scaling, state: { references, neighbors }, cutoff: async (scores) => logNormalCutoff(scores) };
+    if (p > n) warnOfRate(ops, sample, 'knn', 'at least as many rows as columns');
+    return { scaling, state: { references, neighbors }, cutoff: async (scores) => skewedCutoff(scores) };
   },
 
   scorer(ops, state) {

@@ -1,10 +1,26 @@
 /** Flags rows by their MRCD distance. */
+import type { Ops } from '../backend/ops.js';
+import { chiSquareQuantile, fQuantile } from '../core/distributions.js';
+import { takeRows } from '../core/matrix.js';
+import { randomStream, Stream } from '../core/random.js';
+import type { Sample } from '../estimators/common/sample.js';
+import { quantileOf } from '../estimators/common/tensors.js';
+import { longAxisVariance } from '../estimators/mrcd/long-axis.js';
 import { fitMrcd, MRCD_PARAMETERS, mrcdEstimator, type MrcdFit, type MrcdOptions } from '../estimators/mrcd/mrcd.js';
 import { heldOutSquaredDistance } from '../estimators/scatter/held-out.js';
 import type { StoredMetric } from '../estimators/scatter/metric.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
 import { distanceScorer } from './common/distance.js';
+
+/** That of the log-normal cutoff, which flags one clean row in 200. */
+const LEVEL = 0.995;
+/** This many rows fix one axis and its scale well enough, and all their pairs are compared. */
+const MAX_AXIS_ROWS = 300;
+/** They are drawn alike whatever the seed is, so that the method does not depend on it. */
+const AXIS_SEED = 0;
+/** At the normal, the Qn scale of n rows is as precise as the standard deviation of this share of them. */
+const QN_EFFICIENCY = 0.82;
 
 /**
  * The distances that the training rows would have as new rows. A row in the subset pulls the fit towards itself, the
@@ -22,17 +38,39 @@ function heldOutDistances({ squaredDistances, subset, weight, scaling }: MrcdFit
   return heldOut.map((square) => Math.sqrt(optimism * square));
 }
 
+/**
+ * The distance of a row that is typical but for lying at the `LEVEL` point of the long axis. Where many columns share
+ * one factor, that axis gives the distances a long tail, which the log-normal cutoff would cut off.
+ */
+async function longAxisCutoff(
+  ops: Ops,
+  { matrix }: Sample,
+  { scaling }: MrcdFit,
+  distances: Float64Array,
+): Promise<number> {
+  const count = Math.min(matrix.rows, MAX_AXIS_ROWS);
+  const rows = randomStream(AXIS_SEED, Stream.referenceRows).sample(matrix.rows, count);
+  const squares = Float64Array.from(rows, (row) => distances[row] ** 2);
+  const variance = await ops.host.scope((host) =>
+    longAxisVariance(host, host.load([takeRows(matrix, rows)], [scaling]), squares),
+  );
+  const degrees = QN_EFFICIENCY * (count - 1);
+  const excess = fQuantile(LEVEL, 1, degrees) - chiSquareQuantile(0.5, 1);
+  const median = await quantileOf(ops, distances, 0.5);
+  return Math.sqrt(median ** 2 + variance * excess);
+}
+
 export const mrcd: Detector<MrcdOptions, StoredMetric> = {
   summary: mrcdEstimator.summary,
+  holdsRows: { when: 'on a wide table' },
   parameters: MRCD_PARAMETERS,
   async fit(ops, sample, options) {
     const [fit] = await fitMrcd(ops, [sample], options);
     // χ² is wrong once ρ > 0 or n/p is small.
-    return {
-      scaling: fit.scaling,
-      state: fit.metric,
-      cutoff: logNormalCutoff(heldOutDistances(fit), fit.subset.length),
-    };
+    const distances = heldOutDistances(fit);
+    const logNormal = logNormalCutoff(distances, fit.subset.length);
+    const alongAxis = await longAxisCutoff(ops, sample, fit, distances);
+    return { scaling: fit.scaling, state: fit.metric, cutoff: Math.max(logNormal, alongAxis) };
   },
   scorer: distanceScorer,
 };

@@ -55,6 +55,7 @@ async function mcdWhitener(ops: Ops, u: Tensor, seed: number): Promise<Tensor> {
 
 export const rtrp: Detector<RtrpOptions, RtrpState> = {
   summary: 'Trimmed spatial outlyingness, whose contours follow skewed data of a few columns',
+  holdsRows: true,
   parameters: {
     score: parameter(oneOf(['rtrp', 'mdp']), 'Spatial outlyingness, or the quadratic form', 'rtrp'),
     shape: parameter(oneOf(['tyler', 'mcd']), 'The shape under which the inner rows are chosen', 'tyler'),

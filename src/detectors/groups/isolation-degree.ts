@@ -55,6 +55,7 @@ function degreeOf(toNeighbour: number, toCenter: number, p: number): number {
 
 export const isolationDegree: Detector<IsolationOptions, IsolationState> = {
   summary: 'Local outliers under one MCD for the whole region: cheap, and on a probability scale',
+  holdsRows: true,
   parameters: {
     neighbors: NEIGHBORS_PARAMETER,
     alike: parameter(

@@ -68,6 +68,7 @@ async function nextDistances(ops: Ops, training: PlacedRows, tile: Neighbourhood
 
 export const localMrcd: Detector<LocalOptions, PlacedRows> = {
   summary: 'One MRCD for each neighbourhood: misses little, and raises many false alarms',
+  holdsRows: true,
   parameters: { neighbors: NEIGHBORS_PARAMETER },
   supports: ['coordinates'],
   maxRows: MAX_LOCAL_ROWS,

@@ -36,6 +36,7 @@ function densitiesOf(distances: Float64Array, neighbours: Int32Array, radii: Flo
 
 export const spatialLof: Detector<LocalOptions, LofState> = {
   summary: 'Local outlier factor among the nearest places: fast, and in the units of the data',
+  holdsRows: true,
   parameters: { neighbors: NEIGHBORS_PARAMETER },
   supports: ['coordinates'],
   maxRows: MAX_LOCAL_ROWS,

@@ -70,6 +70,7 @@ function centerScorer(ops: Ops, state: SsmrcdState): Scorer {
 
 export const ssmrcd: Detector<SsmrcdSettings & LocalOptions, SsmrcdState> = {
   summary: 'A smoothed MRCD for each group or area: the first choice for outliers among their neighbours',
+  holdsRows: { when: 'with coordinates' },
   parameters: { ...SSMRCD_PARAMETERS, neighbors: NEIGHBORS_PARAMETER },
   supports: ['groups', 'coordinates'],
   maxRows: MAX_LOCAL_ROWS,

@@ -81,6 +81,7 @@ function firstLateTime(times: Int32Array, infectedWeights: Float64Array): number
 
 export const epidemic: Detector<EpidemicOptions, EpidemicState> = {
   summary: 'The epidemic algorithm: for a dense bulk of any shape, with missing cells and sampling weights',
+  holdsRows: true,
   parameters: {
     transmission: parameter(oneOf(TRANSMISSIONS), 'How the chance of infection falls with distance', 'root'),
     reach: parameter(

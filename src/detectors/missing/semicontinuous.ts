@@ -33,6 +33,7 @@ const MAX_COLUMNS = 60;
 
 export const semicontinuous: Detector<SemicontinuousOptions, SemicontinuousState> = {
   summary: 'Pairwise estimates that skip zeros: for columns in which 0 means "none"',
+  holdsRows: true,
   parameters: {
     pairs: parameter(oneOf(PAIRWISE), 'How each pair of columns is measured', DEFAULTS.pairs),
     alpha: parameter(PROBABILITY, 'The share of clean normal rows to flag', DEFAULTS.alpha),

@@ -9,6 +9,7 @@ import { madScaling, requireShape, type Sample, sizeOf } from '../../estimators/
 import { variableMeans, valuesOf } from '../../estimators/common/tensors.js';
 import type { Detector } from '../detector.js';
 import { IMPLAUSIBLE_DISTANCE } from '../common/far-cells.js';
+import { warnOfRate } from '../common/rate.js';
 import { fitFamily, type MixtureFamily } from './family.js';
 import { drawMembers } from './members.js';
 import { oedpmCutoff, oedpmScorer, type OedpmState } from './scorer.js';
@@ -47,6 +48,8 @@ const MAX_COLUMNS = { diagonal: 5000, full: 1000 } as const;
 
 /** With a component for nearly every row, each row would be its own mode. */
 const MIN_ROWS_PER_COMPONENT = 4;
+/** On fewer rows the mixtures fit their own rows so closely that new rows get too many votes. */
+const MIN_ROWS_FOR_RATE = 50;
 /** Bounds the memory of a family: its rows, times its columns or its components. */
 const MAX_FAMILY_CELLS = 2 ** 24;
 
@@ -105,6 +108,7 @@ export const oedpm: Detector<OedpmOptions, OedpmState> = {
       `at most ${MAX_COLUMNS[covariance]} columns`,
       'ensemble',
     );
+    if (n < MIN_ROWS_FOR_RATE) warnOfRate(ops, sample, 'oedpm', `at least ${MIN_ROWS_FOR_RATE} rows`);
     const scaling = await deviationScaling(ops, sample);
     const { members, usedRows } = drawMembers({ n, p }, { count, minRows: minSubsample, maxRows: subsample }, seed);
     const usedMatrix = usedRows.length < n ? takeRows(sample.matrix, usedRows) : sample.matrix;
