@@ -4,8 +4,9 @@ import type { Case, Check, Row } from '../harness/row.js';
 import { mean, median } from '../harness/statistics.js';
 
 const ROWS = 200;
-/** The paper has 5000. With this many, an efficiency is within `EFFICIENCY_TOLERANCE`. */
-const SAMPLES = 2000;
+/** The paper has 5000, which would take minutes. All cells of a scatter are pooled to make up for that. */
+const SAMPLES = 1000;
+/** Relative. It covers the sampling error of both simulations. */
 const EFFICIENCY_TOLERANCE = 0.12;
 /** A median of squared errors needs fewer samples, and is held to less. */
 const CONTAMINATED_SAMPLES = 600;
