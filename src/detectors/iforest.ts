@@ -7,6 +7,7 @@ import { madScaling, type Sample, sizeOf } from '../estimators/common/sample.js'
 import type { Scaling } from '../core/scaling.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './common/far-cells.js';
+import { warnOfRate } from './common/rate.js';
 import { skewedCutoff } from './common/skewed-cutoff.js';
 
 export interface ForestOptions {
@@ -23,8 +24,8 @@ const MAX_CELL = CELL_LIMIT.float32;
 const EULER_GAMMA = 0.5772156649015329;
 /** A tree is stored as three tensor rows: variables, thresholds and leaves. */
 const TREE_ROWS = 3;
-/** The score of a row whose paths are as long as expected. Up to 45% of clean rows lie above it. */
-const MIN_CUTOFF = 0.5;
+/** The score of a row whose paths are as long as expected, and scikit-learn's cutoff. */
+const CUTOFF = 0.5;
 /** The score of a row whose paths have no length. */
 const MAX_SCORE = 1;
 
@@ -121,7 +122,12 @@ export const iforest: Detector<ForestOptions, { readonly trees: HostTensor; read
       trees: { shape: [members, TREE_ROWS, leaves], data } as const,
       rate: -Math.LN2 / (members * expectedDepth(m)),
     };
-    return { scaling, state, cutoff: async (scores) => Math.max(MIN_CUTOFF, skewedCutoff(scores)) };
+    async function cutoff(scores: Float64Array): Promise<number> {
+      if (skewedCutoff(scores) > CUTOFF)
+        warnOfRate(ops, sample, 'iforest', `ordinary rows to score under its fixed cutoff of ${CUTOFF}`);
+      return CUTOFF;
+    }
+    return { scaling, state, cutoff };
   },
 
   scorer(ops, state) {
