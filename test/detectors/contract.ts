@@ -14,6 +14,8 @@ export interface ContractOptions {
   readonly light?: object;
 }
 
+/** A group needs three rows, so under six rows all have one label. */
+const groupCount = (total: number) => (total < 6 ? 1 : 2);
 const allFinite = (scores: Float64Array) => scores.length > 0 && scores.every(Number.isFinite);
 const topRows = (scores: Float64Array, count: number) =>
   upTo(0, scores.length)
@@ -31,7 +33,7 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
         ((i % (total === 101 ? 80 : total)) * 0.754878) % 1,
       ]),
     }),
-    ...(method === 'cellwise' && total >= 150 && { groups: rows.map((i) => i % 2) }),
+    ...(method === 'cellwise' && { groups: rows.map((i) => i % groupCount(total)) }),
   });
   const fit = (rows: (number | null)[][], more = {}) =>
     detect(rows, {
@@ -208,6 +210,8 @@ export function describeContract(method: Method, { backend, light }: ContractOpt
         const setting = OTHER_VALUES[method][name];
         const [value, context] = Array.isArray(setting) ? setting : [setting, {}];
         if (name === 'rescale') rows[0][0] = NaN;
+        // Rows only follow a group that differs from theirs. Here the first ten do.
+        if (name === 'loyalty') rows.forEach((row, i) => (row[0] += 4 * ((i < 10 ? i + 1 : i) % 2)));
         const [plain, changed] = [await fit(rows, context), await fit(rows, { ...context, [name]: value })];
         expect([changed.scores, changed.cutoff, changed.steps]).not.toEqual([plain.scores, plain.cutoff, plain.steps]);
         await expectRefusal(fit(rows, { [name]: -1 }), 'INVALID_OPTION', new RegExp(`"${name}" must be`));

@@ -1,9 +1,7 @@
 /** Flags single cells. A row's score is its largest residual given the cells that were kept. */
 import type { HostOps } from '../../backend/ops.js';
-import { chiSquareQuantile } from '../../core/distributions.js';
 import { numberWhere, parameter, refuseUnused } from '../../core/parameters.js';
 import { partsOf } from '../../core/vectors.js';
-import { medianOf } from '../../core/weighted.js';
 import { startFlags, wStep } from '../../estimators/groups/cell-flags.js';
 import { fitCellMixture } from '../../estimators/groups/cell-mixture.js';
 import type { CellMixture, GroupedRows } from '../../estimators/groups/cell-model.js';
@@ -11,8 +9,10 @@ import { groupIndices, groupingOf } from '../../core/group-labels.js';
 import { standardiseIncomplete } from '../../estimators/missing/rows.js';
 import { requireShape, sizeOf } from '../../estimators/common/sample.js';
 import { marked } from '../../core/lists.js';
+import { warnOfRate } from '../common/rate.js';
 import type { Detector } from '../detector.js';
 import { incompleteScorer } from '../missing/scorer.js';
+import { cutoffByMedian, residualCutoff } from './cell-cutoff.js';
 
 export interface CellwiseOptions {
   /** The smallest share of each column's cells, in each group, that stays unflagged. Default 0.75. */
@@ -24,6 +24,8 @@ export interface CellwiseOptions {
 interface CellwiseState extends CellMixture {
   /** The groups. */
   readonly names: readonly string[];
+  /** By how much each group's residuals are wider than those of the best-fitted group. Older models have none. */
+  readonly inflations?: Float64Array;
 }
 
 /** The paper's share of kept cells, and the weakest loyalty that it allows. */
@@ -37,21 +39,12 @@ const MAX_GROUPS = 30;
 const MIN_GROUP_SIZE = 3;
 /** The W-steps for new rows. A fixed number keeps a row's score independent of its batch. */
 const SCORING_PASSES = 3;
-/** The share of clean rows that score below the cutoff. */
-const CUTOFF_PROBABILITY = 0.99;
+/** By simulation, the cutoff holds where each group has this many rows for each column. */
+const MIN_ROWS_PER_COLUMN = 2;
+/** However few the columns, it also needs this many rows in each group. */
+const MIN_ROWS_FOR_RATE = 10;
 /** About how many numbers scoring holds for each row and group. It sets the size of a tile. */
 const WIDTH_PER_GROUP = 16;
-
-/** The quantile of the largest absolute value among p independent standard normal variables. */
-function largestResidualQuantile(probability: number, p: number): number {
-  return Math.sqrt(chiSquareQuantile(probability ** (1 / p), 1));
-}
-
-/** Small groups are fitted too tightly. That shows in the median score, and the cutoff is raised in proportion. */
-function cutoffOf(scores: Float64Array, p: number): number {
-  const inflation = medianOf(scores.filter(Number.isFinite)) / largestResidualQuantile(0.5, p);
-  return largestResidualQuantile(CUTOFF_PROBABILITY, p) * Math.max(1, inflation);
-}
 
 async function largestResiduals(host: HostOps, rows: GroupedRows, model: CellMixture): Promise<Float64Array> {
   const flags = await startFlags(host, rows, model);
@@ -69,7 +62,8 @@ export const cellwise: Detector<CellwiseOptions, CellwiseState> = {
   supports: ['groups', 'missing'],
   maxRows: 5000,
 
-  async fit({ host }, sample, options) {
+  async fit(ops, sample, options) {
+    const { host } = ops;
     const { h = DEFAULTS.h, loyalty = DEFAULTS.loyalty } = options;
     const { n, p } = sizeOf(sample);
     requireShape(
@@ -83,12 +77,19 @@ export const cellwise: Detector<CellwiseOptions, CellwiseState> = {
     const { names, members } = groupingOf(sample.groups, n, MIN_GROUP_SIZE, MAX_GROUPS);
     const { scaling, rows } = await standardiseIncomplete(host, sample);
     const groups = groupIndices(names, sample.groups, n);
-    const { model, kept, residuals } = await fitCellMixture(host, { ...rows, groups }, { members, h, loyalty });
+    const { model, kept, residuals, sizes } = await fitCellMixture(host, { ...rows, groups }, { members, h, loyalty });
     const flagged = marked(rows.mask.map((observed, cell) => observed - kept[cell]));
+
+    const groupCutoffs = Float64Array.from(sizes, (size) => residualCutoff(size, p));
+    const cutoff = Math.min(...groupCutoffs);
+    const inflations = groupCutoffs.map((groupCutoff) => groupCutoff / cutoff);
+    const neededRows = Math.max(MIN_ROWS_FOR_RATE, MIN_ROWS_PER_COLUMN * p);
+    if (members.some(({ length }) => length < neededRows))
+      warnOfRate(ops, sample, 'cellwise', `${neededRows} rows${sample.groups ? ' in each group' : ''}`);
     return {
       scaling,
-      state: { ...model, names },
-      cutoff: async (scores) => cutoffOf(scores, p),
+      state: { ...model, names, inflations },
+      cutoff: async (scores) => Math.max(cutoff, cutoffByMedian(scores, p)),
       cells: Array.from(flagged, (cell) => ({
         row: Math.floor(cell / p),
         column: sample.names?.[scaling.columns[cell % p]] ?? '',
@@ -104,6 +105,7 @@ export const cellwise: Detector<CellwiseOptions, CellwiseState> = {
   scorer: (_ops, model) =>
     incompleteScorer(WIDTH_PER_GROUP * model.names.length, async (host, rows, metadata) => {
       const groups = groupIndices(model.names, metadata.groups, rows.rows);
-      return largestResiduals(host, { ...rows, groups }, model);
+      const residuals = await largestResiduals(host, { ...rows, groups }, model);
+      return residuals.map((residual, i) => residual / (model.inflations?.[groups[i]] ?? 1));
     }),
 };

@@ -26,7 +26,7 @@ const FLAGGING_QUANTILE = 6.634897;
 const GROSS_CELL = 100;
 
 /** The diagonal of each distribution's inverse covariance: 1 / C_kj, for the conditional variances C_kj. */
-function conditionalPrecisions(host: HostOps, { normals }: CellMixture, p: number): Promise<Float64Array[]> {
+export function conditionalPrecisions(host: HostOps, { normals }: CellMixture, p: number): Promise<Float64Array[]> {
   const completeRow: IncompleteRows = {
     data: new Float64Array(p),
     mask: new Float64Array(p).fill(1),
