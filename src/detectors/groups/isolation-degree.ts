@@ -3,12 +3,11 @@
  * (Filzmoser, Ruiz-Gazen and Thomas-Agnan, 2014).
  */
 import type { HostTensor } from '../../backend/contract.js';
-import { consistencyFactor, noncentralChiSquareProbability } from '../../core/distributions.js';
+import { noncentralChiSquareProbability } from '../../core/distributions.js';
 import { numberWhere, parameter } from '../../core/parameters.js';
-import { mcdEstimator } from '../../estimators/mcd/mcd.js';
 import { sizeOf } from '../../estimators/common/sample.js';
 import { valuesOf } from '../../estimators/common/tensors.js';
-import { sumOf } from '../../core/lists.js';
+import { warnOfRate } from '../common/rate.js';
 import type { Detector } from '../detector.js';
 import {
   type PlacedRows,
@@ -20,6 +19,7 @@ import {
   neighbourDistances,
   nthSmallestOfEach,
 } from './neighbourhoods.js';
+import { regionalMcd } from './regional-mcd.js';
 
 export interface IsolationOptions extends LocalOptions {
   /** The share of the neighbours that may resemble an outlier. Twice this is the cutoff. Default 0.1. */
@@ -36,8 +36,8 @@ interface IsolationState extends PlacedRows {
 
 /** The paper's β. */
 const DEFAULT_ALIKE = 0.1;
-/** The share of normal rows that the MCD's reweighting keeps, and that its scatter is made consistent for. */
-const REWEIGHTING_SHARE = 0.975;
+/** By simulation, with fewer rows for each column the MCD drops so many that well over 11% of them are flagged. */
+const MIN_ROWS_PER_COLUMN = 5;
 /** Keeps a product β k that should be whole from being rounded down to the number below. */
 const ROUNDING_MARGIN = 1e-9;
 /**
@@ -68,18 +68,12 @@ export const isolationDegree: Detector<IsolationOptions, IsolationState> = {
 
   async fit(ops, sample, { neighbors, alike = DEFAULT_ALIKE }, seed) {
     const { n, p } = sizeOf(sample);
-    const {
-      scaling,
-      metric,
-      weights = [],
-    } = await mcdEstimator.estimate(ops.host, sample, { correction: false }, seed);
-    // The published cutoff goes with an MCD made consistent for the share of rows kept, rather than for 97.5%.
-    const keptShare = sumOf(weights) / n;
-    const rescaling = Math.sqrt(consistencyFactor(REWEIGHTING_SHARE, p) / consistencyFactor(keptShare, p));
-    const whitener = { ...metric.whitener, data: metric.whitener.data.map((cell) => cell * rescaling) };
+    const { scaling, metric } = await regionalMcd(ops.host, sample, seed);
     const training = await placedRowsOf(ops.host, sample, scaling, 'isolation-degree', neighbors);
+    if (n < MIN_ROWS_PER_COLUMN * p)
+      warnOfRate(ops, sample, 'isolation-degree', `${MIN_ROWS_PER_COLUMN} rows per column`);
     const rank = Math.max(1, Math.floor(alike * training.neighbors + ROUNDING_MARGIN));
-    return { scaling, state: { ...training, ...metric, whitener, rank }, cutoff: 2 * alike };
+    return { scaling, state: { ...training, ...metric, rank }, cutoff: 2 * alike };
   },
 
   scorer: (ops, state) =>

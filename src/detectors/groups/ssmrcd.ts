@@ -6,12 +6,14 @@ import { type HostTensor, reshape } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import type { Matrix } from '../../core/matrix.js';
 import { refuseUnused } from '../../core/parameters.js';
-import { groupIndices } from '../../core/group-labels.js';
+import { groupIndices, type Grouping } from '../../core/group-labels.js';
 import { nearestCentroids } from '../../core/places.js';
 import { fitSsmrcd } from '../../estimators/groups/ssmrcd.js';
 import { SSMRCD_PARAMETERS, type SsmrcdSettings } from '../../estimators/groups/ssmrcd-settings.js';
+import { type Sample, sizeOf } from '../../estimators/common/sample.js';
 import type { Scorer } from '../../estimators/common/scorer.js';
 import { rowsOf } from '../../estimators/common/tensors.js';
+import { warnOfRate } from '../common/rate.js';
 import type { Detector } from '../detector.js';
 import { adjustedFence } from './adjusted-fence.js';
 import {
@@ -34,6 +36,22 @@ export interface SsmrcdState {
   readonly whiteners: HostTensor;
   /** The training rows and their places, where there are coordinates. */
   readonly atlas?: PlacedRows;
+}
+
+/** By simulation, the fence needs this many scores to flag at most about 3% of clean rows. */
+const MIN_ROWS = 25;
+/** With fewer rows for each column, a new row is much farther out than the training rows that set the fence. */
+const MIN_ROWS_PER_COLUMN = 4;
+/** The centre of a smaller group is too near to its own rows. Distances to neighbours do not use the centre. */
+const MIN_ROWS_FOR_CENTER = 20;
+
+function checkRate(ops: Ops, sample: Sample, members: Grouping['members']): void {
+  const { n, p } = sizeOf(sample);
+  const neededRows = Math.max(MIN_ROWS, MIN_ROWS_PER_COLUMN * p);
+  const hasSmallGroup = members.some(({ length }) => length < MIN_ROWS_FOR_CENTER);
+  if (n < neededRows) warnOfRate(ops, sample, 'ssmrcd', `${neededRows} rows`);
+  else if (hasSmallGroup && !sample.coordinates)
+    warnOfRate(ops, sample, 'ssmrcd', `${MIN_ROWS_FOR_CENTER} rows in each group, or coordinates`);
 }
 
 function neighbourScorer(ops: Ops, state: SsmrcdState, training: PlacedRows): Scorer {
@@ -77,8 +95,9 @@ export const ssmrcd: Detector<SsmrcdSettings & LocalOptions, SsmrcdState> = {
   async fit(ops, sample, options, seed) {
     const { host } = ops;
     if (!sample.coordinates) refuseUnused(options, ['neighbors'], 'without coordinates');
-    const { scaling, names, areas, centers, scatters } = await fitSsmrcd(ops, sample, options, seed);
+    const { scaling, names, members, areas, centers, scatters } = await fitSsmrcd(ops, sample, options, seed);
     const atlas = sample.coordinates && (await placedRowsOf(host, sample, scaling, 'ssmrcd', options.neighbors));
+    checkRate(ops, sample, members);
     const { whitener } = await host.cholesky(host.upload(scatters.shape, scatters.data));
     const state = await host.read({ names, areas, centers, atlas, whiteners: whitener });
     return { scaling, state, cutoff: async (scores) => adjustedFence(scores, ops.warn) };
