@@ -5,5 +5,6 @@ data:
   - { name: MA 100, rows: 100, columns: 100, correlation: moving-average, outliers: shift, distance: 10 }
   - { name: MA 200, rows: 100, columns: 200, correlation: moving-average, outliers: shift, distance: 14.1421 }
   - { name: MA 400, rows: 100, columns: 400, correlation: moving-average, outliers: shift, distance: 20 }
-methods: [rmdp]
+methods:
+  - { name: rmdp, method: rmdp, correction: false }
 seeds: 300

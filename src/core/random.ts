@@ -27,6 +27,8 @@ export const Stream = {
   gimcdImputation: 21,
   areas: 22,
   ssmrcdStarts: 23,
+  pcaFolds: 27,
+  depthSimulation: 28,
   trimmedRegressionStarts: 30,
   penalizedRegressionStarts: 31,
   imputation: 32,

@@ -23,6 +23,9 @@ const DEFAULTS = { simulations: 19, alpha: 0.025 } as const;
 /** A longer table is compared with samples of this length, which errs towards fewer coordinates. */
 const MAX_SIMULATED_ROWS = 5000;
 
+/** Every simulated fit scores this many new rows, of which 25 pass the default cutoff. */
+const NEW_ROWS = 1000;
+
 const leading = (ops: Ops, rows: Tensor, count: number): Promise<Tensor> =>
   ops.gather(rows, { rows: sameIndices(range(0, count)) });
 
@@ -49,6 +52,31 @@ function countStandingOut(eigenvalues: Float64Array, simulated: readonly Invaria
   return firstOrdinary < 0 ? eigenvalues.length : Math.max(1, firstOrdinary);
 }
 
+/** The distance in `count` coordinates that a share `alpha` of the simulated rows pass, or of new rows if that is larger. */
+async function simulatedCutoff(
+  host: Ops,
+  simulated: readonly Invariants[],
+  { count, alpha }: { count: number; alpha: number },
+  seed: number,
+): Promise<number> {
+  const p = simulated[0].filters.shape[2];
+  const random = randomStream(seed, Stream.icsSimulations, 1);
+  const cells = new Float64Array(p * NEW_ROWS).map(() => random.normal());
+  const newRows = host.upload([1, p, NEW_ROWS], cells);
+  const ownSquares: Float64Array[] = [];
+  const newSquares: Float64Array[] = [];
+  for (const { coordinates, center, filters } of simulated) {
+    await host.scope(async (host) => {
+      const ofNewRows = await host.matmul(leading(host, filters, count), host.sub(newRows, center));
+      ownSquares.push(await valuesOf(host, await host.sumSquares(leading(host, coordinates, count), 'rows')));
+      newSquares.push(await valuesOf(host, await host.sumSquares(ofNewRows, 'rows')));
+    });
+  }
+  const ownPoint = await quantileOf(host, joined(Float64Array, ownSquares), 1 - alpha);
+  const newPoint = await quantileOf(host, joined(Float64Array, newSquares), 1 - alpha);
+  return Math.sqrt(Math.max(ownPoint, newPoint));
+}
+
 export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; readonly filters: HostTensor }> = {
   summary: 'Invariant coordinates: for a few outliers in a few directions, among many of noise',
   parameters: {
@@ -73,12 +101,7 @@ export const ics: Detector<IcsDetectOptions, { readonly center: HostTensor; read
 
     const simulated = await simulateNormalSamples(ops, { n, p, simulations }, pair, seed);
     const count = components ?? countStandingOut(eigenvalues, simulated);
-    const squares = await Promise.all(
-      simulated.map(async ({ coordinates }) =>
-        valuesOf(host, await host.sumSquares(leading(host, coordinates, count), 'rows')),
-      ),
-    );
-    const cutoff = Math.sqrt(await quantileOf(host, joined(Float64Array, squares), 1 - alpha));
+    const cutoff = await simulatedCutoff(host, simulated, { count, alpha }, seed);
     return { scaling, state: await host.read({ center, filters: await leading(host, filters, count) }), cutoff };
   },
 

@@ -1,7 +1,9 @@
 /** Flags rows that are far within a robust principal subspace, or far off it. The score is the larger ratio to its cutoff. */
 import type { Ops } from '../backend/ops.js';
 import { fitPca, PCA_PARAMETERS, type PcaSettings, type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
+import { cutoffsForNewRows } from '../estimators/pca/held-out.js';
 import type { Scorer } from '../estimators/common/scorer.js';
+import { warnOfRate } from './common/rate.js';
 import type { Detector } from './detector.js';
 
 /** The fit holds several copies of the rows on the host. */
@@ -26,7 +28,10 @@ export const pca: Detector<PcaSettings, Subspace> = {
   maxRows: MAX_ROWS,
   async fit(ops, sample, options, seed) {
     const { scaling, state } = await fitPca(ops, sample, options, STANDARDIZE_BY_DEFAULT, seed);
-    return { scaling, state, cutoff: 1 };
+    const standardize = !options.splines && (options.standardize ?? STANDARDIZE_BY_DEFAULT);
+    const cutoffs = await cutoffsForNewRows(ops, sample, state, { options, standardize, scaling, seed });
+    if (!cutoffs) warnOfRate(ops, sample, 'pca', 'enough rows to fit its components on four fifths of them');
+    return { scaling, state: { ...state, ...cutoffs }, cutoff: 1 };
   },
   scorer: subspaceScorer,
 };

@@ -1,13 +1,16 @@
-/** Flags rows by their RMDP distance, as a standard normal score. */
+/** Flags rows by their RMDP distance, standardised to mean 0 and variance 1. */
+import type { Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import { normalProbability, normalQuantile } from '../core/distributions.js';
 import type { Scaling } from '../core/scaling.js';
-import { numberWhere, parameter, wholeNumber } from '../core/parameters.js';
+import { BOOLEAN, numberWhere, parameter, wholeNumber } from '../core/parameters.js';
 import { listSome, plural } from '../core/text.js';
-import { dependenceOf, type DiagonalFit, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
+import { dependenceOf, type DiagonalFit, keptRows, refineDiagonal, searchDiagonal } from '../estimators/rmdp.js';
+import { correctDiagonal, standardChiSquarePoint, standardChiSquareTail } from '../estimators/rmdp-correction.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../estimators/common/sample.js';
 import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
 import { valuesOf } from '../estimators/common/tensors.js';
+import { warnOfRate } from './common/rate.js';
 import type { Detector } from './detector.js';
 
 export interface RmdpOptions {
@@ -17,11 +20,17 @@ export interface RmdpOptions {
   readonly starts?: number;
   /** The share of clean rows to flag. Default 0.05. */
   readonly alpha?: number;
+  /** Whether the cutoff rests on a finite-sample law, and not on the paper's normal limit. Default true. */
+  readonly correction?: boolean;
 }
 
 const DEFAULTS = { starts: 100, alpha: 0.05 } as const;
 /** tr(R²) / p^1.5 stays near 0.5 for the paper's moving averages, and passes this where one factor dominates. */
 const MAX_DEPENDENCE = 0.9;
+/** By simulation: with fewer rows, even the finite-sample law flags too many. */
+const MIN_ROWS = 30;
+/** By simulation: the paper's normal limit holds for new rows from this shape on. */
+const MIN_NORMAL_SHAPE = { rows: 200, columns: 20 } as const;
 /** The search holds a mask of all rows for every start. */
 const MAX_ROWS = 50_000;
 
@@ -40,6 +49,18 @@ async function untiedScaling(ops: Ops, sample: Sample, h: number): Promise<Scali
   return { columns: columns.filter(isKept), center: center.filter(isKept), scale: scale.filter(isKept) };
 }
 
+/** Says where the paper's cutoff does not hold for y [1, p, n]. */
+async function warnOfNormalLimit(ops: Ops, sample: Sample, y: Tensor): Promise<void> {
+  const [, p, n] = y.shape;
+  const { rows, columns } = MIN_NORMAL_SHAPE;
+  const method = 'rmdp without its correction';
+  if ((await dependenceOf(ops.host, y)) > MAX_DEPENDENCE * p ** 1.5)
+    warnOfRate(ops, sample, method, 'columns that are not strongly correlated');
+  else if (p >= n * n)
+    ops.warn('With as many columns as the square of the rows, rmdp flags far fewer rows than alpha says.');
+  else if (n < rows || p < columns) warnOfRate(ops, sample, method, `${rows} rows and ${columns} columns`);
+}
+
 export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
   summary: 'Refined minimum diagonal product: a test for many weakly correlated columns',
   maxRows: MAX_ROWS,
@@ -51,25 +72,23 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
       'The share of clean rows to flag',
       DEFAULTS.alpha,
     ),
+    correction: parameter(BOOLEAN, "A finite-sample law in place of the paper's normal limit", true),
   },
 
-  async fit(ops, sample, { starts = DEFAULTS.starts, alpha = DEFAULTS.alpha, ...options }, seed) {
+  async fit(ops, sample, { starts = DEFAULTS.starts, alpha = DEFAULTS.alpha, correction = true, ...options }, seed) {
     const { n } = sizeOf(sample);
     requireShape(n >= 4, sample, 'rmdp', 'at least 4 rows', 'ensemble');
     const h = subsetSize(options.h ?? Math.floor(n / 2) + 1, n);
     const scaling = await untiedScaling(ops, sample, h);
-    const p = scaling.columns.length;
     const y = ops.host.load([sample.matrix], [scaling]);
     const resident = ops.adopt(y);
     const finalists = await searchDiagonal(ops, resident, { h, starts }, seed);
-    const state = await refineDiagonal(ops.host, y, finalists, alpha);
-    if ((await dependenceOf(ops.host, y)) > MAX_DEPENDENCE * p ** 1.5)
-      ops.warn(
-        'The columns are strongly correlated, so rmdp flags too many rows. The methods mrcd and rotation allow for that.',
-      );
-    if (p >= n * n)
-      ops.warn('With as many columns as the square of the rows, rmdp flags far fewer rows than alpha says.');
-    return { scaling, state, resident, cutoff: normalQuantile(1 - alpha) };
+    const kept = await keptRows(ops.host, y, finalists, alpha);
+    if (!correction) await warnOfNormalLimit(ops, sample, y);
+    else if (n < MIN_ROWS) warnOfRate(ops, sample, 'rmdp', `${MIN_ROWS} rows`);
+    const state = await (correction ? correctDiagonal : refineDiagonal)(ops.host, y, kept, alpha);
+    const cutoff = state.degrees ? standardChiSquarePoint(alpha, state.degrees) : normalQuantile(1 - alpha);
+    return { scaling, state, resident, cutoff };
   },
 
   scorer(ops, state) {
@@ -83,5 +102,5 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     };
   },
 
-  pValue: (score) => normalProbability(-score),
+  pValue: (score, { degrees }) => (degrees ? standardChiSquareTail(score, degrees) : normalProbability(-score)),
 };

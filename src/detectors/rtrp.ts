@@ -1,6 +1,8 @@
 /** RTRP and MDP (Mazumder and Serfling, 2013), in the direct form that their projections reduce to. */
 import { type HostTensor, sameIndices, type Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
+import { range } from '../core/matrix.js';
+import { identityScaling } from '../core/scaling.js';
 import { oneOf, parameter } from '../core/parameters.js';
 import { randomStream, Stream } from '../core/random.js';
 import { meanSignLength } from '../estimators/depth/references.js';
@@ -11,8 +13,10 @@ import { weightedFit } from '../estimators/scatter/classical.js';
 import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
 import { momentsOf } from '../estimators/scatter/moments.js';
 import { pairwiseTylerWhitener } from '../estimators/scatter/pairs.js';
-import { perItem } from '../estimators/common/tensors.js';
-import { maskOf } from '../core/lists.js';
+import { heldOutSquaredDistance } from '../estimators/scatter/held-out.js';
+import { type Scorer, scoreRows } from '../estimators/common/scorer.js';
+import { perItem, rowsOf } from '../estimators/common/tensors.js';
+import { maskOf, sumOf } from '../core/lists.js';
 import { innerRows, medianCenter } from '../estimators/rtrp.js';
 import { logNormalCutoff } from './common/cutoffs.js';
 import type { Detector } from './detector.js';
@@ -53,6 +57,30 @@ async function mcdWhitener(ops: Ops, u: Tensor, seed: number): Promise<Tensor> {
   return whitener;
 }
 
+/** Moves each inner row of u outwards, to the distance that it would have under the other inner rows. */
+async function asNewRows(
+  host: Ops,
+  u: Tensor,
+  center: Tensor,
+  { squaredDistances, isInner }: { squaredDistances: Float64Array; isInner: Float64Array },
+): Promise<Tensor> {
+  const h = sumOf(isInner);
+  const stretches = squaredDistances.map((square, row) =>
+    isInner[row] && square > 0 ? Math.sqrt(heldOutSquaredDistance(square, { h, weight: 1 }) / square) : 1,
+  );
+  return host.add(host.mul(host.sub(u, center), host.upload([1, 1, stretches.length], stretches)), center);
+}
+
+function rtrpScorer(ops: Ops, { inner, ...metric }: RtrpState): Scorer {
+  const { center, whitener } = ops.uploadAll(metric);
+  if (!inner) return { width: 1, score: (ops, x) => ops.distances(x, center, whitener) };
+  const references = adoptRows(ops, inner);
+  return {
+    width: inner.shape[2],
+    score: async (ops, x) => meanSignLength(ops, references, await ops.matmul(whitener, ops.sub(x, center))),
+  };
+}
+
 export const rtrp: Detector<RtrpOptions, RtrpState> = {
   summary: 'Trimmed spatial outlyingness, whose contours follow skewed data of a few columns',
   parameters: {
@@ -65,33 +93,31 @@ export const rtrp: Detector<RtrpOptions, RtrpState> = {
   async fit(ops, sample, { score, shape, h }, seed) {
     const { host } = ops;
     const { scaling, u } = await regularData(ops, sample, RTRP_DOMAIN);
-    const n = u.shape[2];
+    const [, p, n] = u.shape;
     const shapeWhitener = shape === 'mcd' ? await mcdWhitener(ops, u, seed) : await pairwiseTylerWhitener(host, u);
     const rows = await innerRows(host, u, shapeWhitener, h && subsetSize(h, n));
     if (rows.length > MAX_INNER_SHARE * n && !h)
       ops.warn('With this many columns nearly every row is an inner row. Set h, such as 0.75.');
-    const { metric } = await weightedFit(host, u, maskOf(rows, n), 1, SINGULAR_RIDGE.float64);
+    const isInner = maskOf(rows, n);
+    const { metric, squaredDistances } = await weightedFit(host, u, isInner, 1, SINGULAR_RIDGE.float64);
     const { center, whitener } = host.uploadAll(metric);
-    if (score === 'mdp') {
+    const heldOut = await asNewRows(host, u, center, { squaredDistances, isInner });
+    const heldOutScores = async (state: RtrpState): Promise<Float64Array> =>
+      scoreRows(ops, rtrpScorer(ops, state), identityScaling(range(0, p)), await rowsOf(host, heldOut));
+
+    if (p === 1 && score !== 'mdp')
+      ops.warn('In one column, all rows beyond the inner ones tie in spatial outlyingness, so the score is mdp.');
+    if (p === 1 || score === 'mdp') {
       const mdpCenter = await medianCenter(host, u, rows, whitener, randomStream(seed, Stream.mdpCenter));
       const state = await host.read({ center: mdpCenter, whitener });
-      return { scaling, state, cutoff: async (scores) => logNormalCutoff(scores.map(Math.sqrt)) ** 2 };
+      const distances = (await heldOutScores(state)).map(Math.sqrt);
+      return { scaling, state, cutoff: logNormalCutoff(distances) ** 2 };
     }
     const inner = await host.matmul(whitener, host.sub(host.gather(u, { columns: sameIndices(rows) }), center));
-    return {
-      scaling,
-      state: await host.read({ center, whitener, inner }),
-      cutoff: async (scores) => fromDistance(logNormalCutoff(scores.map(toDistance))),
-    };
+    const state = await host.read({ center, whitener, inner });
+    const distances = (await heldOutScores(state)).map(toDistance);
+    return { scaling, state, cutoff: fromDistance(logNormalCutoff(distances)) };
   },
 
-  scorer(ops, { inner, ...metric }) {
-    const { center, whitener } = ops.uploadAll(metric);
-    if (!inner) return { width: 1, score: (ops, x) => ops.distances(x, center, whitener) };
-    const references = adoptRows(ops, inner);
-    return {
-      width: inner.shape[2],
-      score: async (ops, x) => meanSignLength(ops, references, await ops.matmul(whitener, ops.sub(x, center))),
-    };
-  },
+  scorer: rtrpScorer,
 };

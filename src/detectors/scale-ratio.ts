@@ -15,6 +15,7 @@ import { perItem, quantileOf, valuesOf } from '../estimators/common/tensors.js';
 import { sumOf } from '../core/lists.js';
 import type { Detector, TestStep } from './detector.js';
 import { distanceScorer } from './common/distance.js';
+import { warnOfRate } from './common/rate.js';
 import { peeledFit } from './common/sequential.js';
 
 export interface ScaleRatioOptions {
@@ -46,6 +47,8 @@ const CALIBRATION_SEED = 0;
 const MAX_EXACT_SIZE = 100;
 /** Beyond that, a critical value serves samples up to this much longer, which errs towards fewer flags. */
 const REUSE_FACTOR = 1.05;
+/** By simulation: with fewer rows beyond the number of columns, the robust scatter is too small for new rows. */
+const MIN_SPARE_ROWS = 20;
 /** Keeps the logarithm of an eigenvalue finite. */
 const MIN_RATIO = 1e-300;
 
@@ -116,6 +119,7 @@ export const scaleRatio: Detector<ScaleRatioOptions, StoredMetric> = {
     const { host } = ops;
     const { scaling, u } = await regularData(ops, sample, SCALE_RATIO_DOMAIN);
     const [, p, n] = u.shape;
+    if (n < p + MIN_SPARE_ROWS) warnOfRate(ops, sample, 'scale-ratio', `${MIN_SPARE_ROWS} more rows than columns`);
     const directions = await randomBases(host, p, seed);
     const steps: TestStep[] = [];
     let rows = range(0, n);

@@ -7,7 +7,7 @@ import { variableMeans, quantileOf, valuesOf } from './common/tensors.js';
 import { indicesOfSmallest, marked } from '../core/lists.js';
 
 /** In MADs squared. Two rows that tie in a column would give it all the weight. */
-const MIN_VARIANCE = 1e-4;
+export const MIN_VARIANCE = 1e-4;
 /** Starts usually settle within ten concentration steps. */
 const MAX_STEPS = 50;
 /** The search may run in float32, so its best few subsets are ranked again in float64. */
@@ -20,6 +20,8 @@ export interface DiagonalFit {
   readonly center: HostTensor;
   readonly unit: HostTensor;
   readonly spread: number;
+  /** Those of the standardised χ² that a clean row's score follows. Absent where it is taken for normal. */
+  readonly degrees?: number;
 }
 
 /** Means and variances [S, 1, p] of the subsets [S, 1, n] of `size` rows each. `powers` is y over y², [1, 2p, n]. */
@@ -101,16 +103,28 @@ interface SubsetFit {
   readonly adjustment: number;
 }
 
+/** The means and standard deviations of the marked rows, and all rows of y as z-scores under them. */
+export function standardisedBy(
+  host: HostOps,
+  y: Tensor,
+  mask: Float64Array,
+): Promise<Record<'center' | 'deviation' | 'z', Tensor>> {
+  const subset = { columns: sameIndices(marked(mask)) };
+  return host.scope(async (host) => {
+    const center = await variableMeans(host, await host.gather(y, subset));
+    const centred = await host.sub(y, center);
+    const sumsOfSquares = await host.sumSquares(host.gather(centred, subset), 'columns');
+    const deviation = await host.sqrt(host.max(host.div(sumsOfSquares, subset.columns.count - 1), MIN_VARIANCE));
+    return { center, deviation, z: await host.div(centred, deviation) };
+  });
+}
+
 function fitSubset(host: HostOps, y: Tensor, mask: Float64Array): Promise<SubsetFit> {
   const subset = { columns: sameIndices(marked(mask)) };
   const p = y.shape[1];
   const size = subset.columns.count;
   return host.scope(async (host) => {
-    const center = await variableMeans(host, await host.gather(y, subset));
-    const centred = await host.sub(y, center);
-    const sumsOfSquares = await host.sumSquares(host.gather(centred, subset), 'columns');
-    const deviation = await host.sqrt(host.max(host.div(sumsOfSquares, size - 1), MIN_VARIANCE));
-    const z = await host.div(centred, deviation);
+    const { center, deviation, z } = await standardisedBy(host, y, mask);
 
     // Either Gram matrix has the same sum of squares, so the smaller one is formed.
     const zOfSubset = await host.gather(z, subset);
@@ -135,23 +149,33 @@ function fitSubset(host: HostOps, y: Tensor, mask: Float64Array): Promise<Subset
 /** The standard deviation of a clean row's squared distance, whose mean is p. */
 const spreadOf = ({ adjustment, trace }: SubsetFit): number => Math.sqrt(2 * adjustment * trace);
 
-/** Ranks the finalists in float64, reweights at the level `alpha` / 2, and corrects for that truncation. */
-export async function refineDiagonal(
+/** Ranks the finalists in float64, and marks the rows that the best keeps at the level `alpha` / 2 (equation 9). */
+export async function keptRows(
   host: HostOps,
   y: Tensor,
   finalists: readonly Float64Array[],
   alpha: number,
-): Promise<DiagonalFit> {
+): Promise<Float64Array> {
   const p = y.shape[1];
   const fits = await Promise.all(finalists.map((mask) => fitSubset(host, y, mask)));
   const raw = fits.reduce((best, fit) => (fit.objective < best.objective ? fit : best));
 
-  // Equation 9: the rows to keep.
-  const delta = alpha / 2;
-  const z = normalQuantile(1 - delta);
+  const z = normalQuantile(1 - alpha / 2);
   const consistency = (await quantileOf(host, raw.squares, 0.5)) / p;
   const cutoff = consistency * (p + z * spreadOf(raw));
-  const kept = raw.squares.map((square) => Number(square <= cutoff));
+  return raw.squares.map((square) => Number(square <= cutoff));
+}
+
+/** The paper's fit of the kept rows, corrected for their truncation. */
+export async function refineDiagonal(
+  host: HostOps,
+  y: Tensor,
+  kept: Float64Array,
+  alpha: number,
+): Promise<DiagonalFit> {
+  const p = y.shape[1];
+  const delta = alpha / 2;
+  const z = normalQuantile(1 - delta);
   const refined = await fitSubset(host, y, kept);
 
   // Equation 10: their variances are too small by the factor 1 + φ(z) √(2 tr R²) / (p (1 − δ)).

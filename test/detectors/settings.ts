@@ -30,7 +30,7 @@ export const OTHER_VALUES: Record<string, Record<string, unknown>> = {
     score: 'soft',
     maxSteps: 1,
   },
-  rmdp: { h: 0.9, starts: 1, alpha: 0.2 },
+  rmdp: { h: [0.9, { correction: false }], starts: [1, { correction: false }], alpha: 0.2, correction: false },
   rotation: { suspects: 0.1, rotations: 50, alpha: 0.3 },
   kurtosis: { profile: 'graded', extremes: 'max' },
   pca: {

@@ -26,7 +26,7 @@ describe('rmdp', () => {
           distance: 10,
           seed,
         });
-        const { scores, cutoff } = await detect(data, { method: 'rmdp' });
+        const { scores, cutoff } = await detect(data, { method: 'rmdp', correction: false });
         rates.push(flagMetrics(scores, data.labels, cutoff));
       }
       expect(Math.abs(100 * mean(rates.map((rate) => rate.falseAlarmRate)) - first)).toBeLessThan(0.8);
@@ -35,7 +35,10 @@ describe('rmdp', () => {
   );
 
   it('flags the rows whose p-value is under alpha, and warns of a dominant factor', async () => {
-    const { pValues, outliers, warnings } = await detect(normalRows(100, 300, 1, 0.3), { method: 'rmdp' });
+    const { pValues, outliers, warnings } = await detect(normalRows(100, 300, 1, 0.3), {
+      method: 'rmdp',
+      correction: false,
+    });
     expect(upTo(0, 100).filter((row) => pValues![row] < 0.05)).toEqual(outliers);
     expect(warnings).toEqual([expect.stringMatching(/strongly correlated/)]);
   });

@@ -1,7 +1,7 @@
 /** Robust principal components, with the score and orthogonal distances of Hubert, Rousseeuw and Vanden Branden (2005). */
 import { type HostTensor, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
-import { chiSquareQuantile, normalQuantile } from '../../core/distributions.js';
+import { chiSquareQuantile } from '../../core/distributions.js';
 import { FaroutError } from '../../core/errors.js';
 import type { Scaling } from '../../core/scaling.js';
 import {
@@ -14,10 +14,11 @@ import {
   wholeNumber,
 } from '../../core/parameters.js';
 import { madScaling, requireShape, type Sample, sizeOf } from '../common/sample.js';
-import { perVariable, robustSpread, valuesOf } from '../common/tensors.js';
+import { perVariable, valuesOf } from '../common/tensors.js';
 import { sumOf } from '../../core/lists.js';
 import { SCATTER, type ScatterName } from '../table.js';
 import { axesByDepth, axesByPursuit, axesOfScatter, type CandidateAxes } from './candidates.js';
+import { distanceCutoff } from './cutoffs.js';
 import { type PursuitScale, SCALES } from './pursuit.js';
 import { splineBasis } from './splines.js';
 
@@ -39,7 +40,7 @@ export interface PcaSettings {
 }
 
 /** The customary level of both cutoffs in an outlier map. */
-const DEFAULT_ALPHA = 0.025;
+export const DEFAULT_ALPHA = 0.025;
 
 export const PCA_PARAMETERS: ParameterTable<PcaSettings> = {
   components: parameter(
@@ -160,13 +161,6 @@ async function leadingComponents(
   return { axes: await host.concat(axes, 'rows'), units: perVariable(host, scales) };
 }
 
-/** Orthogonal distances to the power 2/3 are roughly normal (Wilson and Hilferty). */
-async function orthogonalCutoffOf(host: HostOps, distances: Tensor, alpha: number): Promise<number> {
-  const powers = (await valuesOf(host, distances)).map((distance) => distance ** (2 / 3));
-  const { center, scale } = await robustSpread(host, powers, 'mad');
-  return Math.max(NOISE, (center + normalQuantile(1 - alpha) * scale) ** (3 / 2));
-}
-
 /** `total` is the robust variance of all dimensions, and `synthesis` holds the splines, if any. */
 export async function fitPca(
   ops: Ops,
@@ -190,9 +184,16 @@ export async function fitPca(
   if (q < (components ?? 0)) ops.warn(`The data has spread in only ${q} components.`);
 
   const subspace = { analysis: basis?.analysis, center: candidates.center, axes, units };
-  const { off } = await subspaceDistances(host, subspace, u);
-  const scoreCutoff = Math.sqrt(chiSquareQuantile(1 - alpha, q));
-  const orthogonalCutoff = q === x.shape[1] ? 0 : await orthogonalCutoffOf(host, off, alpha);
+  const { within, off } = await subspaceDistances(host, subspace, u);
+  // The χ² law takes the scales for exact. In wide data, late components follow single rows, whose scores pass it.
+  const scoreCutoff = Math.max(
+    Math.sqrt(chiSquareQuantile(1 - alpha, q)),
+    await distanceCutoff(host, await valuesOf(host, within), alpha),
+  );
+  const spansEverything = q === x.shape[1];
+  const orthogonalCutoff = spansEverything
+    ? 0
+    : Math.max(NOISE, await distanceCutoff(host, await valuesOf(host, off), alpha));
   return {
     scaling,
     synthesis: basis?.synthesis,
