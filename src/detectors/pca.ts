@@ -2,6 +2,7 @@
 import type { Ops } from '../backend/ops.js';
 import { fitPca, PCA_PARAMETERS, type PcaSettings, type Subspace, subspaceDistances } from '../estimators/pca/pca.js';
 import { cutoffsForNewRows } from '../estimators/pca/held-out.js';
+import { sizeOf } from '../estimators/common/sample.js';
 import type { Scorer } from '../estimators/common/scorer.js';
 import { warnOfRate } from './common/rate.js';
 import type { Detector } from './detector.js';
@@ -10,6 +11,11 @@ import type { Detector } from './detector.js';
 const MAX_ROWS = 100_000;
 /** The columns of a table may have any units. */
 const STANDARDIZE_BY_DEFAULT = true;
+
+/** By simulation: with more columns, the row that an axis of pursuit runs through is flagged for that alone. */
+const MAX_NARROW_COLUMNS = 30;
+/** Keeps those rows to 5% of all. */
+const MIN_ROWS_PER_PURSUED_AXIS = 20;
 
 function subspaceScorer(ops: Ops, state: Subspace): Scorer {
   const subspace = ops.uploadAll(state);
@@ -31,6 +37,10 @@ export const pca: Detector<PcaSettings, Subspace> = {
     const standardize = !options.splines && (options.standardize ?? STANDARDIZE_BY_DEFAULT);
     const cutoffs = await cutoffsForNewRows(ops, sample, state, { options, standardize, scaling, seed });
     if (!cutoffs) warnOfRate(ops, sample, 'pca', 'enough rows to fit its components on four fifths of them');
+    const { n, p } = sizeOf(sample);
+    const followsRows = options.axes === 'pursuit' && p > MAX_NARROW_COLUMNS;
+    if (followsRows && n < MIN_ROWS_PER_PURSUED_AXIS * state.axes.shape[1])
+      warnOfRate(ops, sample, 'pca by pursuit', `${MIN_ROWS_PER_PURSUED_AXIS} rows per component`);
     return { scaling, state: { ...state, ...cutoffs }, cutoff: 1 };
   },
   scorer: subspaceScorer,

@@ -27,7 +27,8 @@ describe('false alarms', () => {
   it.each<[DetectOptions, number, number, number, number]>([
     [{ method: 'pca' }, 60, 200, 0, 0.05],
     [{ method: 'pca' }, 100, 25, CORRELATION, 0.05],
-    [{ method: 'pca', standardize: false, axes: 'pursuit' }, 60, 100, CORRELATION, 0.05],
+    [{ method: 'pca', standardize: false }, 60, 100, CORRELATION, 0.05],
+    [{ method: 'pca', axes: 'pursuit' }, 60, 25, CORRELATION, 0.05],
     [{ method: 'rmdp' }, 50, 5, CORRELATION, 0.05],
     [{ method: 'rmdp' }, 60, 500, 0, 0.05],
     [{ method: 'rmdp' }, 100, 100, CORRELATION, 0.05],
@@ -53,6 +54,7 @@ describe('false alarms', () => {
     [{ method: 'rmdp' }, 15, 5],
     [{ method: 'rmdp', correction: false }, 50, 5],
     [{ method: 'pca', components: 9 }, 10, 20],
+    [{ method: 'pca', axes: 'pursuit' }, 60, 100],
     [{ method: 'scale-ratio', simulations: 19 }, 15, 5],
   ])('of %j get a warning at %i × %i', async (options, n, p) => {
     expect((await detect(normalRows(n, p), options)).warnings.filter(isRateWarning)).toHaveLength(1);
