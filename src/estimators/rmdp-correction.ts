@@ -9,8 +9,10 @@ import { marked, sumOf } from '../core/lists.js';
 import { valuesOf } from './common/tensors.js';
 import { type DiagonalFit, MIN_VARIANCE, standardisedBy } from './rmdp.js';
 
-/** Rows return up to this tail probability. Trimming more would hide part of a common factor's variance. */
-const READMISSION_TAIL = 0.001;
+/** Rows return unless their tail probability is under this. With less trimming, outliers return and mask each other. */
+const MAX_TRIMMED_TAIL = 0.02;
+/** The tail of a χ² of few degrees holds much of a common factor's variance, so there less is trimmed. */
+const TRIMMED_TAIL_PER_DEGREE = 0.0007;
 /** Readmission usually ends within five rounds. */
 const MAX_ROUNDS = 20;
 /** With fewer rows, a held-out squared z-score has no variance. */
@@ -97,7 +99,7 @@ async function readmit(host: HostOps, y: Tensor, start: Float64Array): Promise<R
   for (let round = 1; ; round++) {
     const law = await distanceLaw(host, y, kept);
     const squares = await heldOutSquares(host, y, kept);
-    const limit = upperPoint(law, READMISSION_TAIL);
+    const limit = upperPoint(law, Math.min(MAX_TRIMMED_TAIL, TRIMMED_TAIL_PER_DEGREE * law.degrees));
     const grown = kept.map((isKept, row) => Number(isKept || squares[row] <= limit));
     if (round === MAX_ROUNDS || sumOf(grown) === sumOf(kept)) return { kept, law, squares };
     kept = grown;

@@ -3,7 +3,7 @@ import fc from 'fast-check';
 import { describe, expect, it } from 'vitest';
 import { isRateWarning } from '../../src/detectors/common/rate.js';
 import { standardChiSquarePoint, standardChiSquareTail } from '../../src/estimators/rmdp-correction.js';
-import { detect, type DetectOptions, loadModel, pca } from '../../src/index.js';
+import { detect, type DetectOptions, loadModel, pca, simulate } from '../../src/index.js';
 import { expectClose, mean } from '../support/expect.js';
 import { normalRows, upTo } from '../support/random.js';
 
@@ -90,6 +90,16 @@ describe("rmdp's finite-sample law", () => {
   it('has the tail of the exponential at two degrees of freedom', () => {
     const point = standardChiSquarePoint(0.05, 2);
     expectClose([point, standardChiSquareTail(point, 2)], [-Math.log(0.05) - 1, 0.05], 1e-9);
+  });
+
+  it("is not masked by the paper's 20 outliers in 100 rows", async () => {
+    const design = { rows: 100, columns: 100, correlation: 'autoregressive', outliers: 'shift', distance: 10 } as const;
+    const found: number[] = [];
+    for (const seed of upTo(0, 10)) {
+      const data = await simulate({ ...design, share: 0.2, seed });
+      found.push((await detect(data, { method: 'rmdp' })).outliers.filter((row) => data.labels[row]).length);
+    }
+    expect(mean(found)).toBeGreaterThan(19);
   });
 
   it('gives new rows uniform p-values, and flags those under alpha', async () => {
