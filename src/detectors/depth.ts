@@ -69,6 +69,26 @@ async function scoresOf(ops: Ops, scorer: Scorer, x: Tensor): Promise<Float64Arr
   return scoreRows(ops, scorer, identityScaling(range(0, x.shape[1])), await rowsOf(ops.host, x));
 }
 
+/** The score that few normal rows with the mean and covariance of `rows` pass. */
+async function simulatedCutoff(ops: Ops, scorer: Scorer, rows: Tensor, seed: number): Promise<number> {
+  const twin = await normalTwin(ops.host, rows, SIMULATED_ROWS, randomStream(seed, Stream.depthSimulation, 1));
+  return JUST_ABOVE * (await quantileOf(ops, await scoresOf(ops, scorer, twin), SIMULATED_LEVEL));
+}
+
+/** Raises `start` to the simulated cutoff of the rows within it, until no row returns. Far rows thus never widen it. */
+async function raisedCutoff(ops: Ops, scorer: Scorer, rows: Tensor, start: number, seed: number): Promise<number> {
+  const scores = await scoresOf(ops, scorer, rows);
+  let cutoff = start;
+  let count = 0;
+  for (;;) {
+    const within = positionsWhere(scores, (score) => score <= cutoff);
+    if (within.length === count) return cutoff;
+    count = within.length;
+    const kept = await ops.host.gather(rows, { columns: sameIndices(within) });
+    cutoff = Math.max(cutoff, await simulatedCutoff(ops, scorer, kept, seed));
+  }
+}
+
 /** A row beyond the fence scores above the cutoff, in proportion to its outlyingness. */
 function fenced(ops: Ops, depth: Scorer, fence: Fence): Scorer {
   const { directions, center, scale } = ops.uploadAll(fence);
@@ -98,11 +118,9 @@ export const depth: Detector<DepthSettings, DepthDetectorState> = {
     // Where columns are correlated, these depths have a longer tail than the bulk of their scores suggests.
     const scorer = await depthScorer(ops, state);
     const { usualRows, ...fence } = await screen(ops, sample, scaling, seed);
-    const twin = await normalTwin(ops.host, usualRows, SIMULATED_ROWS, randomStream(seed, Stream.depthSimulation, 1));
-    const simulatedCutoff = JUST_ABOVE * (await quantileOf(ops, await scoresOf(ops, scorer, twin), SIMULATED_LEVEL));
     if (state.notion === 'l2')
-      return { ...fit, cutoff: async (scores) => Math.max(simulatedCutoff, logNormalCutoff(scores)) };
-    const cutoff = Math.max(simulatedCutoff, MIN_FENCE_SCORE);
+      return { ...fit, cutoff: (scores) => raisedCutoff(ops, scorer, usualRows, logNormalCutoff(scores), seed) };
+    const cutoff = Math.max(await simulatedCutoff(ops, scorer, usualRows, seed), MIN_FENCE_SCORE);
     return { scaling, state: { ...state, fence: { ...fence, score: cutoff } }, cutoff };
   },
 

@@ -86,6 +86,16 @@ describe('a row at 1000 standard deviations', () => {
   });
 });
 
+it('keeps a fifth of outliers from widening the cutoff of L2 depth', async () => {
+  const found: number[] = [];
+  for (const seed of upTo(0, 5)) {
+    const data = await simulate({ rows: 100, columns: 10, outliers: 'shift', distance: 8, share: 0.2, seed });
+    const { outliers } = await detect(data, { method: 'depth', notion: 'l2' });
+    found.push(outliers.filter((row) => data.labels[row]).length);
+  }
+  expect(mean(found)).toBeGreaterThan(19);
+});
+
 describe("rmdp's finite-sample law", () => {
   it('has the tail of the exponential at two degrees of freedom', () => {
     const point = standardChiSquarePoint(0.05, 2);
