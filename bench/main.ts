@@ -6,6 +6,7 @@ import { availableParallelism, cpus } from 'node:os';
 import { didYouMean } from '../src/core/text.js';
 import { defaultMethodCase, embeddingsCase } from './default-method.js';
 import { depthCase, depthMemoryCase } from './depth.js';
+import { falseAlarmsCase } from './false-alarms.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
 import { kernelsCase } from './kernels.js';
 import { localCase } from './local.js';
@@ -21,6 +22,7 @@ import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
 import { sweepCoresCase, sweepOverheadCase } from './sweep.js';
 import { mrcdCase } from './mrcd.js';
 import { scoreCase, scoreFileCase } from './score.js';
+import { SIMULATIONS } from './simulations/all.js';
 import { startupCase } from './startup.js';
 
 const CASES: readonly Case[] = [
@@ -32,6 +34,7 @@ const CASES: readonly Case[] = [
   embeddingsCase,
   realTablesCase,
   noveltyCase,
+  falseAlarmsCase,
   ...mcdCases,
   oedpmCase('musk'),
   oedpmCase('shuttle'),
@@ -53,6 +56,7 @@ const CASES: readonly Case[] = [
   scalingCase,
   sweepOverheadCase,
   sweepCoresCase,
+  ...SIMULATIONS,
 ];
 
 /** Returns the exit code. A missed target is a result; only a row that breaks is a failure. */
@@ -85,4 +89,5 @@ async function main(names: readonly string[]): Promise<number> {
   return failures > 0 ? 1 : 0;
 }
 
-process.exitCode = await main(process.argv.slice(2));
+const asked = process.argv.slice(2);
+process.exitCode = await main(asked.flatMap((word) => (word === 'simulations' ? SIMULATIONS.map(({ name }) => name) : word)));

@@ -45,6 +45,5 @@ async function run(): Promise<Row> {
 export const adaptiveReweightingCase: Case = {
   name: 'adaptive-reweighting',
   title: 'The rows that adaptive reweighting rejects, of 200 × 6',
-  onRequest: true,
   run,
 };

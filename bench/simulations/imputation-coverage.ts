@@ -97,7 +97,6 @@ async function orderCheck(): Promise<Check> {
 export const imputationCoverage: Case = {
   name: 'imputation-coverage',
   title: 'Coverage of a mean after multiple imputation by regression',
-  onRequest: true,
   async run(): Promise<Row> {
     const checks = [
       rangeCheck('complete cases', await coverage(byCompleteCases, atRandom, BASELINE_RUNS), 0.934, 0.974),

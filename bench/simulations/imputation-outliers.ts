@@ -61,7 +61,6 @@ async function meanError(correlation: number, outlierShare: number): Promise<num
 export const imputationOutliers: Case = {
   name: 'imputation-outliers',
   title: 'The error of imputation by regression on mixed columns, with and without outliers',
-  onRequest: true,
   async run(): Promise<Row> {
     const errors: number[] = [];
     for (const correlation of CORRELATIONS) errors.push(await meanError(correlation, 0));

@@ -69,7 +69,6 @@ async function logCondition(cluster: Cluster): Promise<number> {
 export const kurtosisSimulationCase: Case = {
   name: 'simulation-kurtosis',
   title: `kurtosis on ${ROWS} rows, beside the published figures`,
-  onRequest: true,
   async run() {
     const checks: Check[] = [];
     for (const cell of SUCCESSES)

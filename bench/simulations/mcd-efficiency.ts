@@ -110,6 +110,5 @@ async function run(): Promise<Row> {
 export const mcdEfficiencyCase: Case = {
   name: 'mcd-efficiency',
   title: "The MCD's efficiency in samples of 200 rows, against Croux and Haesbroeck",
-  onRequest: true,
   run,
 };

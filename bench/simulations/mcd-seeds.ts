@@ -46,6 +46,5 @@ async function run(): Promise<Row> {
 export const mcdSeedsCase: Case = {
   name: 'mcd-seeds',
   title: "FAST-MCD's objective over seeds, against robustbase's best",
-  onRequest: true,
   run,
 };

@@ -75,7 +75,6 @@ async function fittedSlopes(kind: OutlierKind, percent: number, seed: number): P
 export const plsCase: Case = {
   name: 'pls',
   title: 'the slopes of robust PLS under five kinds of outliers',
-  onRequest: true,
   async run() {
     const checks: Check[] = [];
     for (const published of PUBLISHED) {

@@ -45,7 +45,6 @@ async function pursuitShare(n: number, p: number): Promise<number> {
 export const projectionsSimulationCase: Case = {
   name: 'simulation-projections',
   title: 'ics and pca by pursuit, beside the published figures',
-  onRequest: true,
   async run() {
     const checks: Check[] = [];
     for (const { separation, byRows } of ICS_ERRORS) {

@@ -69,7 +69,6 @@ async function cleanWideFlags(correlate: (cells: number[]) => number[]): Promise
 export const rmdpSimulationCase: Case = {
   name: 'simulation-rmdp',
   title: 'the errors of rmdp, in percent, beside the published ones',
-  onRequest: true,
   async run() {
     const checks: Check[] = [];
     const notes: string[] = [];

@@ -100,7 +100,6 @@ async function powerCheck(count: number, kind: keyof typeof OUTLIERS): Promise<C
 export const rotationSimulationCase: Case = {
   name: 'simulation-rotation',
   title: `the rotation test on ${COLUMNS} columns, beside the published figures`,
-  onRequest: true,
   async run() {
     const checks: Check[] = [];
     for (const cell of CLEAN_CELLS) checks.push(await cleanCheck(cell));

@@ -23,7 +23,6 @@ const PUBLISHED = [
 export const scaleRatioSimulationCase: Case = {
   name: 'simulation-scale-ratio',
   title: 'the critical values of scale-ratio, beside the published ones',
-  onRequest: true,
   async run() {
     const random = randomStream(1, Stream.simulation);
     const checks: Check[] = [];

@@ -115,7 +115,6 @@ async function checkOf({ name, options, blank, reference }: Method, designNumber
 export const surveyOutliers: Case = {
   name: 'survey-outliers',
   title: 'bacon, trc and semicontinuous on 1000 × 5 rows with structural zeros',
-  onRequest: true,
   async run(): Promise<Row> {
     const checks: Check[] = [];
     for (const method of METHODS) {

@@ -11,6 +11,7 @@ import { madScaling, requireShape, type Sample, sizeOf } from '../estimators/com
 import { SUBSET_SIZE, subsetSize } from '../estimators/scatter/fit.js';
 import { valuesOf } from '../estimators/common/tensors.js';
 import { warnOfRate } from './common/rate.js';
+import { warnOfSubsetShare } from './common/level.js';
 import type { Detector } from './detector.js';
 
 export interface RmdpOptions {
@@ -83,6 +84,7 @@ export const rmdp: Detector<RmdpOptions, DiagonalFit> = {
     const y = ops.host.load([sample.matrix], [scaling]);
     const resident = ops.adopt(y);
     const finalists = await searchDiagonal(ops, resident, { h, starts }, seed);
+    warnOfSubsetShare(ops, alpha);
     const kept = await keptRows(ops.host, y, finalists, alpha);
     if (!correction) await warnOfNormalLimit(ops, sample, y);
     else if (n < MIN_ROWS) warnOfRate(ops, sample, 'rmdp', `${MIN_ROWS} rows`);

@@ -14,7 +14,6 @@ it.each([
   { method: 'mrcd', n: 60, p: 200, correlation: 0.5, seeds: 6, limit: 0.02 },
   { method: 'ecod', n: 60, p: 500, correlation: 0, seeds: 4, limit: 0.03 },
   { method: 'ecod', n: 200, p: 20, correlation: 0.5, seeds: 6, limit: 0.04 },
-  { method: 'iforest', n: 50, p: 5, correlation: 0.5, seeds: 10, limit: 0.05 },
   { method: 'knn', n: 50, p: 5, correlation: 0.8, seeds: 20, limit: 0.06 },
 ] as const)(
   '$method flags at most $limit of clean rows at $n × $p',
@@ -40,6 +39,11 @@ it.each([
   const warns = async ([n, p]: number[]) =>
     (await detect(normalRows(n, p), { method } as DetectOptions)).warnings.some(isRateWarning);
   expect([await warns(failing), await warns(holding)]).toEqual([true, false]);
+});
+
+it("keeps scikit-learn's cutoff in iforest, and warns where that flags many clean rows", async () => {
+  const { cutoff, outliers, warnings } = await detect(normalRows(50, 5, 1, 0.5), { method: 'iforest' });
+  expect([cutoff, outliers.length > 5, warnings.some(isRateWarning)]).toEqual([0.5, true, true]);
 });
 
 it("warns that rrcov's alpha is h", async () => {

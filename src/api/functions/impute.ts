@@ -9,6 +9,9 @@ import { run, RUN_OPTIONS } from '../run.js';
 import { ROW_METADATA_OPTIONS, readMetadata } from '../input/row-metadata.js';
 import { prepareTraining } from '../input/training.js';
 import type { Data, RunFacts, RunOptions, RowMetadataOptions } from '../types.js';
+import { withOwnAdvice } from '../advice.js';
+
+const SCATTER_CHOICES = oneOf(Object.keys(SCATTERS));
 
 /** For every method but `gaussian`: they compare all pairs of rows, or refit many times. */
 const MAX_ROWS = 20_000;
@@ -28,7 +31,7 @@ function checkImputeOptions(options: ImputeOptions, names: string[]): void {
   const choices = {
     method: oneOf(METHODS),
     outliers: oneOf(['keep', 'shrink', 'replace']),
-    scatter: oneOf(Object.keys(SCATTERS)),
+    scatter: SCATTER_CHOICES,
   };
   checkOptions(
     options,
@@ -78,7 +81,7 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   requireShape(method === 'gaussian' || rows <= MAX_ROWS, sample, method, `at most ${MAX_ROWS} rows`, 'gaussian');
 
   const { value, ...outcome } = await run(options, 0, async (ops): Promise<Filled> =>
-    sample.columns.length > 0 ? fill(ops, sample, options, options.seed ?? DEFAULT_SEED) : { valueAt: () => undefined },
+    sample.columns.length > 0 ? withOwnAdvice({ scatter: SCATTER_CHOICES }, sample, () => fill(ops, sample, options, options.seed ?? DEFAULT_SEED)) : { valueAt: () => undefined },
   );
   const cells = sample.matrix.data.slice();
   const imputed = Uint8Array.from(observed.data, (seen) => 1 - seen);
