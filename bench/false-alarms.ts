@@ -1,6 +1,15 @@
 /** The table of false alarms that docs/methods.md quotes. */
 import { type Case, type Check, formatPercent, type Row } from './harness/row.js';
-import { allowedShare, DESIGNS, DOCUMENTED_RATES, type FalseAlarms, falseAlarms, meanOf, type Method, unwarned } from './simulations/clean-rows.js';
+import {
+  allowedShare,
+  DESIGNS,
+  DOCUMENTED_RATES,
+  type FalseAlarms,
+  falseAlarms,
+  meanOf,
+  type Method,
+  unwarned,
+} from './simulations/clean-rows.js';
 
 /** A wide fit is slow, and its rows differ little from one fit to the next. */
 const FITS = { tall: 20, wide: 6 };

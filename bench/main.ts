@@ -90,4 +90,6 @@ async function main(names: readonly string[]): Promise<number> {
 }
 
 const asked = process.argv.slice(2);
-process.exitCode = await main(asked.flatMap((word) => (word === 'simulations' ? SIMULATIONS.map(({ name }) => name) : word)));
+process.exitCode = await main(
+  asked.flatMap((word) => (word === 'simulations' ? SIMULATIONS.map(({ name }) => name) : word)),
+);

@@ -21,4 +21,26 @@ import { sparsePcaCase } from './sparse-pca.js';
 import { ssmrcdOptimumCase } from './ssmrcd-optimum.js';
 import { surveyOutliers } from './survey-outliers.js';
 
-export const SIMULATIONS: readonly Case[] = [adaptiveReweightingCase, cellwiseSimulationCase, imputationCoverage, imputationOutliers, isolationDegreeSimulationCase, kurtosisSimulationCase, localAreasCase, localFieldCase, mcdEfficiencyCase, mcdSeedsCase, plsCase, projectionsSimulationCase, ptsCase, rmdpSimulationCase, rotationSimulationCase, scaleRatioSimulationCase, signTestCase, sparsePcaWeatherCase, sparsePcaCase, ssmrcdOptimumCase, surveyOutliers].map((simulation) => ({ ...simulation, onRequest: true }));
+export const SIMULATIONS: readonly Case[] = [
+  adaptiveReweightingCase,
+  cellwiseSimulationCase,
+  imputationCoverage,
+  imputationOutliers,
+  isolationDegreeSimulationCase,
+  kurtosisSimulationCase,
+  localAreasCase,
+  localFieldCase,
+  mcdEfficiencyCase,
+  mcdSeedsCase,
+  plsCase,
+  projectionsSimulationCase,
+  ptsCase,
+  rmdpSimulationCase,
+  rotationSimulationCase,
+  scaleRatioSimulationCase,
+  signTestCase,
+  sparsePcaWeatherCase,
+  sparsePcaCase,
+  ssmrcdOptimumCase,
+  surveyOutliers,
+].map((simulation) => ({ ...simulation, onRequest: true }));

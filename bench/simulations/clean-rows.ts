@@ -32,9 +32,35 @@ export const DESIGNS: readonly Design[] = [
 
 /** In percent, as the methods' pages state them. Where a page gives a range, this is its upper end. */
 export const DOCUMENTED_RATES: Readonly<Record<Method, number>> = {
-  ensemble: 3, mrcd: 1, mcd: 5, detmcd: 5, ogk: 5, fdb: 5, depth: 3, oedpm: 10, rmdp: 5, rotation: 7, kurtosis: 5, pca: 5, ics: 2.5,
-  'scale-ratio': 1, wilks: 1, rtrp: 1, bacon: 1, epidemic: 10, trc: 2.5, gimcd: 2.5, semicontinuous: 2.5, cellwise: 1, ssmrcd: 3,
-  'local-mrcd': 20, 'isolation-degree': 11, 'spatial-lof': 8, iforest: 5, ecod: 3, knn: 5,
+  ensemble: 3,
+  mrcd: 1,
+  mcd: 5,
+  detmcd: 5,
+  ogk: 5,
+  fdb: 5,
+  depth: 3,
+  oedpm: 10,
+  rmdp: 5,
+  rotation: 7,
+  kurtosis: 5,
+  pca: 5,
+  ics: 2.5,
+  'scale-ratio': 1,
+  wilks: 1,
+  rtrp: 1,
+  bacon: 1,
+  epidemic: 10,
+  trc: 2.5,
+  gimcd: 2.5,
+  semicontinuous: 2.5,
+  cellwise: 1,
+  ssmrcd: 3,
+  'local-mrcd': 20,
+  'isolation-degree': 11,
+  'spatial-lof': 8,
+  iforest: 5,
+  ecod: 3,
+  knn: 5,
 };
 
 /** A mean over a few fits is noisy: it may exceed the rate by half, and by a point more. */

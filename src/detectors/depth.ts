@@ -113,6 +113,8 @@ export const depth: Detector<DepthSettings, DepthDetectorState> = {
     const { scaling, state } = fit;
     if (state.notion === 'mahalanobis' && n < MIN_ROWS_PER_COLUMN * p)
       warnOfRate(ops, sample, 'Mahalanobis depth', `${MIN_ROWS_PER_COLUMN} rows per column`);
+    if (state.notion === 'projection' && p > n)
+      warnOfRate(ops, sample, 'projection depth', 'at least as many rows as columns');
     if (state.notion === 'mahalanobis' || state.notion === 'projection')
       return { ...fit, cutoff: async (scores) => logNormalCutoff(scores) };
 

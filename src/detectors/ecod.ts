@@ -2,7 +2,8 @@
 import type { HostTensor, Tensor } from '../backend/contract.js';
 import type { Ops } from '../backend/ops.js';
 import type { NoOptions } from '../core/parameters.js';
-import { adoptRows, madScaling, referenceRows } from '../estimators/common/sample.js';
+import { adoptRows, madScaling, referenceRows, sizeOf } from '../estimators/common/sample.js';
+import { warnOfRate } from './common/rate.js';
 import { skewedCutoff } from './common/skewed-cutoff.js';
 import type { Detector } from './detector.js';
 import { withFarCells } from './common/far-cells.js';
@@ -34,6 +35,8 @@ export const ecod: Detector<NoOptions, EcodState> = {
 
   async fit(ops, sample, _options, seed) {
     const { host } = ops;
+    const { n, p } = sizeOf(sample);
+    if (p > n) warnOfRate(ops, sample, 'ecod', 'at least as many rows as columns');
     const scaling = await madScaling(ops, sample);
     const { shape, data } = await referenceRows(ops, sample, scaling, MAX_REFERENCES, seed);
     const { sorted } = await host.scope(async (host) =>

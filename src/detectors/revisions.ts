@@ -17,9 +17,34 @@ interface Revision {
   readonly spares?: (parameters: MethodParameters) => boolean;
 }
 
+/** What has revision 2, besides the lines below. */
+const REVISED_DETECTORS = [
+  'mrcd',
+  'mcd',
+  'detmcd',
+  'fdb',
+  'pca',
+  'ics',
+  'rtrp',
+  'bacon',
+  'trc',
+  'gimcd',
+  'semicontinuous',
+  'cellwise',
+  'isolation-degree',
+  'ecod',
+  'knn',
+];
+const REVISED_ESTIMATORS = ['fdb', 'bacon', 'trc'];
+const REVISED_DEPTHS: readonly unknown[] = ['l2', 'spatial', 'halfspace'];
+
 /** A line for each change. Earlier lines stay, for the parameters that later ones spare. */
 const REVISIONS: readonly Revision[] = [
   { task: 'detect', method: 'ensemble', revision: 2, spares: ({ plain }) => plain === true },
+  { task: 'detect', method: 'depth', revision: 2, spares: ({ notion }) => !REVISED_DEPTHS.includes(notion) },
+  { task: 'detect', method: 'rmdp', revision: 2, spares: ({ correction }) => correction === false },
+  ...REVISED_DETECTORS.map((method) => ({ task: 'detect', method, revision: 2 }) as const),
+  ...REVISED_ESTIMATORS.map((method) => ({ task: 'estimate', method, revision: 2 }) as const),
 ];
 
 export function revisionOf(task: Task, method: string, parameters: MethodParameters): number {

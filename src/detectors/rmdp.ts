@@ -29,7 +29,7 @@ const DEFAULTS = { starts: 100, alpha: 0.05 } as const;
 /** tr(R²) / p^1.5 stays near 0.5 for the paper's moving averages, and passes this where one factor dominates. */
 const MAX_DEPENDENCE = 0.9;
 /** By simulation: with fewer rows, even the finite-sample law flags too many. */
-const MIN_ROWS = 30;
+const MIN_ROWS = 40;
 /** By simulation: the paper's normal limit holds for new rows from this shape on. */
 const MIN_NORMAL_SHAPE = { rows: 200, columns: 20 } as const;
 /** The search holds a mask of all rows for every start. */

@@ -1,6 +1,13 @@
 /** The part of the contract that takes many fits: every detector's false alarms, on correlated columns. */
 import { describe, expect, it } from 'vitest';
-import { allowedShare, DESIGNS, falseAlarms, meanOf, type Method, unwarned } from '../../bench/simulations/clean-rows.js';
+import {
+  allowedShare,
+  DESIGNS,
+  falseAlarms,
+  meanOf,
+  type Method,
+  unwarned,
+} from '../../bench/simulations/clean-rows.js';
 import { DETECTORS } from '../../src/detectors/table.js';
 import { QUICK, WIDE_ONLY } from './settings.js';
 
@@ -14,7 +21,9 @@ describe.each(Object.keys(DETECTORS) as Method[])('the false alarms of %s', (met
   });
 
   it('hold the rate that is asked for with novelty', async () => {
-    const design = WIDE_ONLY.includes(method) ? { rows: 60, columns: 80, correlation: 0.5 } : { ...DESIGNS[0], rows: 120 };
+    const design = WIDE_ONLY.includes(method)
+      ? { rows: 60, columns: 80, correlation: 0.5 }
+      : { ...DESIGNS[0], rows: 120 };
     const results = await falseAlarms(method, design, 4, { ...QUICK[method], novelty: true, falseAlarmRate: 0.1 });
     const { fresh, warned } = meanOf(results);
     expect(warned).toBe(0);

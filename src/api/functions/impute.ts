@@ -81,7 +81,11 @@ export async function impute(data: Data, options: ImputeOptions = {}): Promise<I
   requireShape(method === 'gaussian' || rows <= MAX_ROWS, sample, method, `at most ${MAX_ROWS} rows`, 'gaussian');
 
   const { value, ...outcome } = await run(options, 0, async (ops): Promise<Filled> =>
-    sample.columns.length > 0 ? withOwnAdvice({ scatter: SCATTER_CHOICES }, sample, () => fill(ops, sample, options, options.seed ?? DEFAULT_SEED)) : { valueAt: () => undefined },
+    sample.columns.length > 0
+      ? withOwnAdvice({ scatter: SCATTER_CHOICES }, sample, () =>
+          fill(ops, sample, options, options.seed ?? DEFAULT_SEED),
+        )
+      : { valueAt: () => undefined },
   );
   const cells = sample.matrix.data.slice();
   const imputed = Uint8Array.from(observed.data, (seen) => 1 - seen);

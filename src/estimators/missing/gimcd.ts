@@ -2,7 +2,7 @@
 import { range } from '../../core/matrix.js';
 import { randomStream, Stream } from '../../core/random.js';
 import { mcdEstimator } from '../mcd/mcd.js';
-import { sizeOf , varyingNames } from '../common/sample.js';
+import { sizeOf, varyingNames } from '../common/sample.js';
 import type { ScatterEstimator } from '../scatter/fit.js';
 import {
   missingFactors,
@@ -31,7 +31,12 @@ export const gimcdEstimator: ScatterEstimator<MissingOptions, MissingFit> = {
       const data = rows.mask.includes(0)
         ? await drawnRows(host, rows, await fitByEm(host, rows, weights), randomStream(seed, Stream.gimcdImputation))
         : rows.data;
-      const mcd = await mcdEstimator.estimate(host, { matrix: { ...rows, data }, columns: range(0, p), names: varyingNames(sample) }, {}, seed);
+      const mcd = await mcdEstimator.estimate(
+        host,
+        { matrix: { ...rows, data }, columns: range(0, p), names: varyingNames(sample) },
+        {},
+        seed,
+      );
 
       // The MCD standardises the rows once more, which is undone here.
       const { center, scale } = mcd.scaling;
