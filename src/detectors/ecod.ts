@@ -13,7 +13,7 @@ const MAX_REFERENCES = 100_000;
 /** In a model without `countsNewRows`, a value beyond all references counts as half a row. */
 const MIN_TAIL_ROWS = 0.5;
 
-interface EcodState {
+export interface EcodState {
   /** The references [1, p, m], each variable ascending. */
   readonly sorted: HostTensor;
   /**

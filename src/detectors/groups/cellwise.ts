@@ -21,7 +21,7 @@ export interface CellwiseOptions {
   readonly loyalty?: number;
 }
 
-interface CellwiseState extends CellMixture {
+export interface CellwiseState extends CellMixture {
   /** The groups. */
   readonly names: readonly string[];
   /** By how much each group's residuals are wider than those of the best-fitted group. Older models have none. */

@@ -26,7 +26,7 @@ export interface IsolationOptions extends LocalOptions {
   readonly alike?: number;
 }
 
-interface IsolationState extends PlacedRows {
+export interface IsolationState extends PlacedRows {
   /** Of the MCD of all rows. */
   readonly center: HostTensor;
   readonly whitener: HostTensor;
