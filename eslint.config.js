@@ -38,7 +38,7 @@ function layerRule([layer, allowed]) {
 }
 
 export default tseslint.config(
-  { ignores: ['dist', '**/*.generated.ts'] },
+  { ignores: ['dist', 'build', '**/*.generated.ts'] },
   js.configs.recommended,
   tseslint.configs.strict,
   {

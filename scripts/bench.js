@@ -5,7 +5,7 @@ await import('./build.js');
 const { build } = await import('esbuild');
 const { bundling } = await import('./build-package.js');
 
-const outdir = 'node_modules/.cache/farout/bench';
+const outdir = 'build/bench';
 const entryPoints = ['bench/main.ts', 'bench/programs/*.ts'];
 await build({ ...bundling, entryPoints, outdir, outbase: 'bench' });
 process.exitCode =

@@ -42,6 +42,10 @@ await step('kernels', [...kernelInputs, 'scripts'], 'src/backend/cpu/binary.gene
   await (await import('./build-kernels.js')).buildKernels();
 });
 
+await step('native', ['src/backend/cpu/native', 'scripts/build-native.js'], 'build/native', async () =>
+  (await import('./build-native.js')).buildNative('build/native'),
+);
+
 const packageInputs = ['src', 'gpu', 'scripts', 'package.json', 'package-lock.json'];
 await step('package', packageInputs, 'dist/cli.js', async () => (await import('./build-package.js')).buildPackage());
 if (process.argv.includes('--types')) {

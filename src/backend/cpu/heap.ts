@@ -1,4 +1,5 @@
 import { FaroutError } from '../../core/errors.js';
+import type { Addon } from './job.js';
 
 /** The bytes of a WebAssembly page. */
 const PAGE = 65_536;
@@ -27,9 +28,18 @@ export class Heap {
   /** Gaps below `top`, by address, never adjacent. */
   private readonly gaps: Span[] = [];
   private top: number = BASE;
+  /** Under AddressSanitizer, which is told which bytes of each span are in use. */
+  private readonly guard?: (span: Span, usable: number) => void;
+
+  constructor(addon?: Addon) {
+    if (!addon?.guard) return;
+    const base = addon.addressOf(new Uint8Array(this.buffer));
+    this.guard = ({ address, bytes }, usable) => addon.guard?.(base + address, usable, bytes);
+  }
 
   allocate(size: number): Span {
-    const bytes = Math.max(1, Math.ceil(size / CACHE_LINE)) * CACHE_LINE;
+    const lines = Math.max(1, Math.ceil(size / CACHE_LINE)) + (this.guard ? 1 : 0);
+    const bytes = lines * CACHE_LINE;
     const index = this.gaps.findIndex((gap) => gap.bytes >= bytes);
     const address = index < 0 ? this.extend(bytes) : this.gaps[index].address;
     if (index >= 0) {
@@ -38,10 +48,12 @@ export class Heap {
       else this.gaps.splice(index, 1);
     }
     this.peakBytes = Math.max(this.peakBytes, (this.bytesInUse += bytes));
+    this.guard?.({ address, bytes }, size);
     return { address, bytes };
   }
 
   release(span: Span): void {
+    this.guard?.(span, 0);
     this.bytesInUse -= span.bytes;
     let start = span.address;
     let end = start + span.bytes;

@@ -1,6 +1,20 @@
 /** The board on which the main thread posts one job at a time, and the loop by which any thread works on it. */
 
-export type WasmKernel = (from: number, to: number, scratch: number, ...args: number[]) => void;
+type WasmKernel = (from: number, to: number, scratch: number, ...args: number[]) => void;
+
+/** What native/addon.c exports. */
+export interface Addon {
+  /** The WebAssembly kernels that it replaces. */
+  readonly names: readonly string[];
+  bind(heap: Uint8Array, args: Float64Array): (kernel: number, from: number, to: number) => void;
+  /** Where an array lies in the process. */
+  addressOf(array: ArrayBufferView): number;
+  /** Only under AddressSanitizer: of these bytes of the process, only the first `usable` may be touched. */
+  guard?(address: number, usable: number, bytes: number): void;
+}
+
+/** Runs some units of the job on the board. */
+export type Kernel = (from: number, to: number, scratch: number) => void;
 
 export interface Board {
   readonly signals: Int32Array;
@@ -38,7 +52,7 @@ export interface PoolThread {
   readonly thread: number;
   readonly board: Board;
   readonly memory: WebAssembly.Memory;
-  readonly kernels: readonly WasmKernel[];
+  readonly kernels: readonly Kernel[];
   /** The size of the memory as this thread last saw it. */
   pages: number;
 }
@@ -47,8 +61,24 @@ export function createBoard(): Board {
   return { signals: new Int32Array(new SharedArrayBuffer(256)), job: new Float64Array(new SharedArrayBuffer(256)) };
 }
 
-export function instantiate(module: WebAssembly.Module, memory: WebAssembly.Memory): Record<string, WasmKernel> {
-  return new WebAssembly.Instance(module, { env: { memory } }).exports as Record<string, WasmKernel>;
+/** One thread's kernel table, in the module's order. A native kernel reads its arguments from the board itself. */
+export function instantiate(
+  { module, memory, board: { job } }: { module: WebAssembly.Module; memory: WebAssembly.Memory; board: Board },
+  addon: Addon | undefined,
+): Record<string, Kernel> {
+  const wasm = new WebAssembly.Instance(module, { env: { memory } }).exports as Record<string, WasmKernel>;
+  const kernels: Record<string, Kernel> = {};
+  for (const [name, kernel] of Object.entries(wasm)) {
+    kernels[name] = (from, to, scratch) => {
+      const args: number[] = [];
+      for (let i = 0; i < job[Field.arity]; i++) args.push(job[Field.args + i]);
+      kernel(from, to, scratch, ...args);
+    };
+  }
+  if (!addon) return kernels;
+  const run = addon.bind(new Uint8Array(memory.buffer, 0, 1), job.subarray(Field.args));
+  for (const [number, name] of addon.names.entries()) kernels[name] = (from, to) => run(number, from, to);
+  return kernels;
 }
 
 /** Claims and runs tasks until none is open to this thread. */
@@ -69,13 +99,10 @@ export function work(poolThread: PoolThread): void {
       const task = job[Field.tasks] - unclaimed;
       const from = Math.floor((task * job[Field.units]) / job[Field.tasks]);
       const to = Math.floor(((task + 1) * job[Field.units]) / job[Field.tasks]);
-      const args: number[] = [];
-      for (let i = 0; i < job[Field.arity]; i++) args.push(job[Field.args + i]);
       poolThread.kernels[job[Field.kernel]](
         from,
         to,
         job[Field.scratch] + poolThread.thread * job[Field.scratchBytes],
-        ...args,
       );
     } catch {
       Atomics.store(signals, Signal.failed, 1);

@@ -4,6 +4,11 @@ import { type Launcher, share } from './launcher.js';
 
 type ModelKernels = Pick<Kernels, 'ensembleScores' | 'nearest' | 'mixtureDensity' | 'mixtureStep' | 'leafSums'>;
 
+/** This many observations share one pass over the references, and stay in the second-level cache. */
+const MAX_SEARCH_SPAN = 256;
+/** They fill whole vectors of float32. */
+const SEARCH_MULTIPLE = 16;
+
 export function modelKernels(cpu: Launcher): ModelKernels {
   return {
     async ensembleScores(x, { center, whitener, variables, weights }) {
@@ -23,13 +28,15 @@ export function modelKernels(cpu: Launcher): ModelKernels {
     async nearest(x, references, count) {
       const [, p, n] = x.shape;
       const m = references.shape[1];
+      const units = Math.max(cpu.threads, Math.ceil(n / MAX_SEARCH_SPAN));
+      const span = SEARCH_MULTIPLE * Math.ceil(n / units / SEARCH_MULTIPLE);
       const job = {
         kernel: 'nearest',
-        units: Math.ceil(n / 64),
+        units: Math.ceil(n / span),
         cycles: m * n * (1 + p / 4),
         scratch: 16 + 64 * (2 * p + 2),
       } as const;
-      return cpu.produce([[1, count, n]], (out) => cpu.launch(job, out, x, references, p, m, n, count))[0];
+      return cpu.produce([[1, count, n]], (out) => cpu.launch(job, out, x, references, p, m, n, count, span))[0];
     },
 
     async mixtureDensity(x, coefficients) {

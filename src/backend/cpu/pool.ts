@@ -3,6 +3,7 @@ import { FaroutError } from '../../core/errors.js';
 import { type WasmKernelName, wasmBase64, workerSource } from './binary.generated.js';
 import { Heap } from './heap.js';
 import { awaitChange, createBoard, Field, instantiate, type PoolThread, Signal, TASK_BITS, work } from './job.js';
+import { kernelPath } from './kernel-path.js';
 
 export interface Job {
   readonly kernel: WasmKernelName;
@@ -25,7 +26,7 @@ const START_CYCLES = 100_000_000;
 
 /** The kernels, their memory and their threads. One serves the whole process; a job ends before `run` returns. */
 export class ThreadPool {
-  readonly heap: Heap = new Heap();
+  readonly heap: Heap = new Heap(kernelPath().native?.addon);
   private readonly module: WebAssembly.Module = new WebAssembly.Module(Buffer.from(wasmBase64, 'base64'));
   private readonly names: string[];
   private readonly main: PoolThread;
@@ -34,9 +35,10 @@ export class ThreadPool {
 
   constructor() {
     const { memory, pages } = this.heap;
-    const kernels = instantiate(this.module, memory);
+    const board = createBoard();
+    const kernels = instantiate({ module: this.module, memory, board }, kernelPath().native?.addon);
     this.names = Object.keys(kernels);
-    this.main = { thread: 0, board: createBoard(), memory, kernels: Object.values(kernels), pages };
+    this.main = { thread: 0, board, memory, kernels: Object.values(kernels), pages };
   }
 
   /** The threads that have started, the main one included. */
@@ -85,7 +87,7 @@ export class ThreadPool {
   private startThreads(count: number): void {
     const { board, memory } = this.main;
     for (; this.started < count; this.started++) {
-      const workerData = { thread: this.started, board, memory, module: this.module };
+      const workerData = { thread: this.started, board, memory, module: this.module, addonFile: kernelPath().native?.file };
       try {
         new Worker(workerSource, { eval: true, workerData, execArgv: [], env: {} }).on('error', () => {}).unref();
       } catch {

@@ -1,9 +1,13 @@
 /** The program of a pool thread. The build embeds it as text, so it needs no file at run time. */
+import { createRequire } from 'node:module';
 import { workerData } from 'node:worker_threads';
-import { awaitChange, instantiate, type PoolThread, Signal, work } from './job.js';
+import { type Addon, awaitChange, instantiate, type PoolThread, Signal, work } from './job.js';
 
-const { thread, board, memory, module } = workerData as PoolThread & { module: WebAssembly.Module };
-const poolThread: PoolThread = { thread, board, memory, kernels: Object.values(instantiate(module, memory)), pages: 0 };
+const { thread, board, memory, module, addonFile } = workerData as PoolThread & { module: WebAssembly.Module; addonFile?: string };
+// A thread that cannot load the addon ends here, since WebAssembly would round differently.
+const addon = addonFile ? (createRequire(addonFile)(addonFile) as Addon) : undefined;
+const kernels = Object.values(instantiate({ module, memory, board }, addon));
+const poolThread: PoolThread = { thread, board, memory, kernels, pages: 0 };
 
 Atomics.add(board.signals, Signal.ready, 1);
 for (;;) {

@@ -43,7 +43,7 @@ function anyPasses(products: usize, bars: usize, offset: f64): bool {
 /**
  * ‖x − y‖² < τ needs x · y > (‖x‖² − τ) / 2 + ‖y‖² / 2. The first term is the observation's bar. Both squared norms
  * are shrunk by what rounding can take from the product.
- * A unit is 64 observations. Scratch: 16 + 64 · (2p + 2) cells.
+ * A unit is `span` observations, taken 64 at a time. Scratch: 16 + 64 · (2p + 2) cells.
  */
 export function nearest(
   from: usize,
@@ -56,15 +56,16 @@ export function nearest(
   m: usize,
   n: usize,
   count: usize,
+  span: usize,
 ): void {
   const halfNorms = cell(scratch, 2 * PANEL);
   const bars = cell(halfNorms, BLOCK);
   const panels = cell(bars, BLOCK);
   const observations = cell(panels, BLOCK * p);
   const half = 0.5 * (1 - 2 * f64(p + 8) * EPSILON);
-  for (let unit = from; unit < to; unit++) {
-    const start = unit * BLOCK;
-    const width = min(BLOCK, n - start);
+  const end = min(n, to * span);
+  for (let start = from * span; start < end; start += BLOCK) {
+    const width = min(BLOCK, end - start);
     packCentred(panels, cell(x, start), n, 0, 0, p, width);
     fill(bars, Infinity, roundUp(width, PANEL));
     for (let t: usize = 0; t < width; t++) {
