@@ -85,6 +85,8 @@ export interface Detector<Options, State> {
   readonly summary: string;
   readonly parameters: ParameterTable<Options>;
   readonly supports?: readonly Support[];
+  /** Whether a few more training rows change the scale of the scores, so that folds cannot calibrate the fit on all. */
+  readonly scalesWithRows?: boolean;
   /** Where the fit can hold fewer rows than most. */
   readonly maxRows?: number;
   /** Whether the state holds training rows or their values, or else when it does. docs/formats.md lists these. */

@@ -53,6 +53,7 @@ function criticalValue(draws: Float64Array, alpha: number): number {
 export const rotation: Detector<RotationOptions, RotationState> = {
   summary: 'Subspace rotation test: for more columns than rows, when false alarms are costly',
   holdsRows: true,
+  scalesWithRows: true,
   parameters: {
     suspects: parameter(
       numberWhere('a share above 0, below 0.5', (x) => x > 0 && x < 0.5),

@@ -13,6 +13,16 @@ const MAX_SPARE_ROWS = 100_000;
 /** From this many rows, a fit on four fifths of them is much like the fit on all. */
 const MIN_ROWS_FOR_FEW_FOLDS = 1000;
 const FOLDS = { few: 5, many: 10 };
+/** Where folds cannot be used, a short table gives up this share. */
+const SHARE_WITHOUT_FOLDS = 1 / 3;
+
+export interface HeldOutSettings {
+  readonly rate: number;
+  readonly seed: number;
+  /** One label for each row. */
+  readonly groups?: readonly string[];
+  readonly withoutFolds?: boolean;
+}
 
 export interface HeldOutPart {
   readonly fitted: Int32Array;
@@ -31,13 +41,10 @@ function dealingOrder(count: number, groups: readonly string[] | undefined, seed
   return order.sort((a, b) => Number(groups[a] > groups[b]) - Number(groups[a] < groups[b]));
 }
 
-/**
- * One part for a long table, whose fit is then the model. Otherwise folds, in which each row is held out once.
- * `groups` has one label for each of `rows`.
- */
+/** One part for a long table, whose fit is then the model. Otherwise folds, in which each row is held out once. */
 export function heldOutParts(
   rows: Int32Array,
-  { rate, seed, groups }: { rate: number; seed: number; groups?: readonly string[] },
+  { rate, seed, groups, withoutFolds }: HeldOutSettings,
 ): HeldOutPart[] {
   const n = rows.length;
   const order = dealingOrder(n, groups, seed);
@@ -52,7 +59,9 @@ export function heldOutParts(
 
   const spare = Math.min(SPARE_SHARE * n, MAX_SPARE_ROWS);
   const wanted = Math.ceil(Math.max(MIN_HELD_OUT_ROWS, ROWS_ABOVE_CUTOFF / rate, spare));
-  if (wanted <= n / 2) return [partWhere((place) => (place * wanted) % n < wanted)];
+  const holdingOut = (count: number): HeldOutPart[] => [partWhere((place) => (place * count) % n < count)];
+  if (wanted <= n / 2) return holdingOut(wanted);
+  if (withoutFolds) return holdingOut(Math.round(SHARE_WITHOUT_FOLDS * n));
   const folds = Math.min(n, n >= MIN_ROWS_FOR_FEW_FOLDS ? FOLDS.few : FOLDS.many);
   return Array.from({ length: folds }, (_, fold) => partWhere((place) => place % folds === fold));
 }

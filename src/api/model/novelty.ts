@@ -5,7 +5,7 @@ import { DEFAULT_SEED } from '../../core/random.js';
 import { takeMetadata } from '../../core/row-metadata.js';
 import { renumbered } from '../../detectors/detector.js';
 import { conformalCutoff, DEFAULT_FALSE_ALARM_RATE } from './conformal.js';
-import type { ModelData } from './data.js';
+import { detectorOf, type ModelData } from './data.js';
 import { fitForScoring, fitModel, type FitOptions, type FittedModel, prepare, type TrainingRows } from './fit.js';
 import { type HeldOutPart, heldOutParts } from './held-out.js';
 import { scoreInput } from './score.js';
@@ -73,7 +73,8 @@ export async function fitNovelty(all: TrainingRows, options: FitOptions): Promis
       `"novelty" needs at least ${MIN_TRUSTED_ROWS} trusted rows, but the data has ${keptRows.length}.`,
     );
   }
-  const parts = heldOutParts(keptRows, { rate, seed, groups: sample.groups });
+  const withoutFolds = detectorOf(options.method).scalesWithRows;
+  const parts = heldOutParts(keptRows, { rate, seed, groups: sample.groups, withoutFolds });
   const { fitted, heldOutScores } = await (parts.length === 1
     ? bySplit(all, parts[0], options)
     : byFolds(all, parts, options));
