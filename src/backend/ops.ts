@@ -32,6 +32,16 @@ export interface Ops extends Omit<Kernels, ArithmeticKernel>, Arithmetic {
   /** Frees tensors of this scope early. Those of other scopes are left alone. */
   free(...tensors: (Tensor | undefined)[]): void;
 
+  /**
+   * Scores as many of the first rows as the device can in one pass through its cache, and returns their number, which may
+   * be 0. `score` must launch the same kernels whatever the cells, on the operations that it is given, and read nothing.
+   */
+  scoreFused(
+    rows: { matrix: Matrix; scaling: Scaling; width: number },
+    score: (ops: Ops, x: Tensor) => Promise<Tensor>,
+    scores: Float64Array,
+  ): Promise<number>;
+
   /** Adds a warning to the result, once. */
   warn(message: string): void;
   progress(stage: string): Pause;

@@ -122,6 +122,12 @@ export function absentCategories({ encoding }: Trained, input: Input): string[] 
   ];
 }
 
+/** Where the model's variables are among the input's columns, if all of them are there as numbers. */
+export function placesIn(model: Trained, input: Input): Int32Array | undefined {
+  const places = locateColumns(model, input);
+  return places.includes(ABSENT) ? undefined : places;
+}
+
 /** The model's variables, in its order. A constant that is absent or missing is taken to be unchanged. */
 export function modelColumns(model: Trained, input: Input): Matrix {
   const places = locateColumns(model, input);

@@ -18,7 +18,7 @@ import {
   metadataOfComplete,
 } from '../input/missing.js';
 import { conformalCutoff } from './conformal.js';
-import { absentCategories, detectorOf, modelColumns, type ModelData, usedNames, variableNames } from './data.js';
+import { absentCategories, detectorOf, modelColumns, type ModelData, placesIn, usedNames, variableNames } from './data.js';
 import { driftWarnings } from './drift.js';
 import { forBatch, requirePValues } from './fdr.js';
 import { flagsOf, pValuesOf } from './flags.js';
@@ -39,13 +39,13 @@ export function completeForModel(model: ModelData, variables: Matrix, policy: Mi
 
 function scoreComplete(
   model: ModelData,
-  complete: Complete,
+  complete: Complete & { places?: Int32Array },
   metadata: RowMetadata,
   options: DataOptions,
 ): Promise<RunOutcome<Float64Array>> {
-  const { matrix } = complete;
+  const { matrix, places = range(0, model.scaling.columns.length) } = complete;
   const { scorer, supports } = detectorOf(model.method);
-  const scaling = { ...model.scaling, columns: range(0, model.scaling.columns.length) };
+  const scaling = { ...model.scaling, columns: places };
   return run(options, matrix.data.length, async (ops) => {
     if (model.state === null || matrix.rows === 0) return new Float64Array(matrix.rows);
     const fittedScorer = await scorer(ops, model.state);
@@ -62,7 +62,7 @@ type ScoringAttempt =
  */
 async function scoreUnlessMissing(
   model: ModelData,
-  asGiven: Complete,
+  asGiven: Complete & { places?: Int32Array },
   metadata: RowMetadata,
   options: DataOptions,
 ): Promise<ScoringAttempt> {
@@ -77,14 +77,17 @@ async function scoreUnlessMissing(
 /** The scores of the rows that the policy for missing cells keeps, and what it did to them. */
 async function scoreUnderPolicy(
   model: ModelData,
-  variables: Matrix,
+  input: Input,
   metadata: RowMetadata,
   options: DataOptions,
 ): Promise<{ complete: Complete; outcome: RunOutcome<Float64Array> }> {
-  const asGiven: Complete = { matrix: variables, warnings: [] };
+  // Where it can, the loader picks the columns, so that the table is not copied.
+  const places = placesIn(model, input);
+  const asGiven = { matrix: places ? input : modelColumns(model, input), places, warnings: [] };
   const attempt = await scoreUnlessMissing(model, asGiven, metadata, options);
   if (!attempt.hasMissingCell) return { complete: asGiven, outcome: attempt.outcome };
 
+  const variables = places ? modelColumns(model, input) : asGiven.matrix;
   const complete = completeForModel(model, variables, options.missing ?? model.missing);
   return { complete, outcome: await scoreComplete(model, complete, metadata, options) };
 }
@@ -96,7 +99,7 @@ export async function scoreInput(
   metadata: RowMetadata,
   options: DataOptions,
 ): Promise<{ scores: Float64Array; facts: RunFacts; missing?: MissingCells }> {
-  const { complete, outcome } = await scoreUnderPolicy(model, modelColumns(model, input), metadata, options);
+  const { complete, outcome } = await scoreUnderPolicy(model, input, metadata, options);
   const { value, ...facts } = outcome;
   return { scores: restoreRows(value, complete.keptRows, input.rows), facts, missing: complete.missing };
 }

@@ -3,6 +3,7 @@ import type { Matrix } from '../../core/matrix.js';
 import { type HostTensor, cellCount, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
 import { algebraKernels, multiply } from './algebra-kernels.js';
 import { cellKernels } from './cell-kernels.js';
+import { type FusedScoring, scoreFused } from './fused.js';
 import { kernelPath } from './kernel-path.js';
 import { copyCells, Launcher } from './launcher.js';
 import { load } from './load.js';
@@ -18,7 +19,11 @@ export interface CpuDevice extends Device {
   view(tensor: Tensor): Float64Array;
   /** F'F for one matrix F. It is synchronous, for results that are formed when first read. */
   crossProduct(factor: HostTensor): Float64Array;
+  /** Writes the scores of the first rows, and returns how many. `record` gets a device that only notes its launches. */
+  scoreFused?(work: Omit<FusedScoring, 'record'> & { record: Recording }, scores: Float64Array): Promise<number>;
 }
+
+type Recording = (device: CpuDevice, x: Tensor, put: (scores: Tensor) => void) => Promise<void>;
 
 function crossProduct(cpu: Launcher, { shape, data }: HostTensor): Float64Array {
   let result = new Float64Array();
@@ -31,9 +36,8 @@ function crossProduct(cpu: Launcher, { shape, data }: HostTensor): Float64Array 
   return result;
 }
 
-/** SIMD kernels in float64, on at most `threads` threads. `operands` is the precision they arrive in. */
-export function createCpuDevice(threads: number, operands: Precision = 'float64'): CpuDevice {
-  const cpu = new Launcher(threads);
+function deviceOn(cpu: Launcher, operands: Precision): CpuDevice {
+  const { threads } = cpu;
   return {
     name: 'cpu',
     threads,
@@ -55,5 +59,12 @@ export function createCpuDevice(threads: number, operands: Precision = 'float64'
     load: (matrices, scalings, limit) => load(cpu, matrices, scalings, limit),
     view: (tensor) => cpu.cells(tensor),
     crossProduct: (factor) => crossProduct(cpu, factor),
+    scoreFused: (work, scores) =>
+      scoreFused(cpu, { ...work, record: (recorder, x, put) => work.record(deviceOn(recorder, operands), x, put) }, scores),
   };
+}
+
+/** SIMD kernels in float64, on at most `threads` threads. `operands` is the precision they arrive in. */
+export function createCpuDevice(threads: number, operands: Precision = 'float64'): CpuDevice {
+  return deviceOn(new Launcher(threads), operands);
 }

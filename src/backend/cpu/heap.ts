@@ -29,7 +29,7 @@ export class Heap {
   private readonly gaps: Span[] = [];
   private top: number = BASE;
   /** Under AddressSanitizer, which is told which bytes of each span are in use. */
-  private readonly guard?: (span: Span, usable: number) => void;
+  readonly guard?: (span: Span, usable: number) => void;
 
   constructor(addon?: Addon) {
     if (!addon?.guard) return;

@@ -1,4 +1,5 @@
 /** The board on which the main thread posts one job at a time, and the loop by which any thread works on it. */
+import { type Kernel, type KernelTable, Replay, REPLAY, replayTile } from './tape.js';
 
 type WasmKernel = (from: number, to: number, scratch: number, ...args: number[]) => void;
 
@@ -12,9 +13,6 @@ export interface Addon {
   /** Only under AddressSanitizer: of these bytes of the process, only the first `usable` may be touched. */
   guard?(address: number, usable: number, bytes: number): void;
 }
-
-/** Runs some units of the job on the board. */
-export type Kernel = (from: number, to: number, scratch: number) => void;
 
 export interface Board {
   readonly signals: Int32Array;
@@ -47,12 +45,11 @@ export const Field = {
 } as const;
 
 /** What a thread needs to take part. */
-export interface PoolThread {
+export interface PoolThread extends KernelTable {
   /** 0 for the main thread. */
   readonly thread: number;
   readonly board: Board;
   readonly memory: WebAssembly.Memory;
-  readonly kernels: readonly Kernel[];
   /** The size of the memory as this thread last saw it. */
   pages: number;
 }
@@ -61,24 +58,47 @@ export function createBoard(): Board {
   return { signals: new Int32Array(new SharedArrayBuffer(256)), job: new Float64Array(new SharedArrayBuffer(256)) };
 }
 
-/** One thread's kernel table, in the module's order. A native kernel reads its arguments from the board itself. */
+/** No kernel takes more arguments. */
+const MAX_ARITY = 24;
+
+/** One thread's kernels, in the module's order, with the native ones in place of their namesakes. */
 export function instantiate(
-  { module, memory, board: { job } }: { module: WebAssembly.Module; memory: WebAssembly.Memory; board: Board },
+  module: WebAssembly.Module,
+  memory: WebAssembly.Memory,
   addon: Addon | undefined,
-): Record<string, Kernel> {
+): KernelTable & { names: string[] } {
   const wasm = new WebAssembly.Instance(module, { env: { memory } }).exports as Record<string, WasmKernel>;
-  const kernels: Record<string, Kernel> = {};
-  for (const [name, kernel] of Object.entries(wasm)) {
-    kernels[name] = (from, to, scratch) => {
-      const args: number[] = [];
-      for (let i = 0; i < job[Field.arity]; i++) args.push(job[Field.args + i]);
-      kernel(from, to, scratch, ...args);
+  const args = new Float64Array(MAX_ARITY);
+  const runNative = addon?.bind(new Uint8Array(memory.buffer, 0, 1), args);
+  const kernels = Object.entries(wasm).map(([name, kernel]): Kernel => {
+    const number = addon?.names.indexOf(name) ?? -1;
+    if (runNative && number >= 0) return (from, to) => runNative(number, from, to);
+    return (from, to, scratch, arity) => {
+      const given = [from, to, scratch];
+      for (let i = 0; i < arity; i++) given.push(args[i]);
+      Reflect.apply(kernel, undefined, given);
     };
+  });
+  return { names: Object.keys(wasm), kernels, args };
+}
+
+/** Runs these units of the job on the board. */
+function runUnits(poolThread: PoolThread, from: number, to: number): void {
+  const { thread, board, memory, kernels, args } = poolThread;
+  const { job } = board;
+  const scratch = job[Field.scratch] + thread * job[Field.scratchBytes];
+  if (job[Field.kernel] !== REPLAY) {
+    for (let i = 0; i < job[Field.arity]; i++) args[i] = job[Field.args + i];
+    return kernels[job[Field.kernel]](from, to, scratch, job[Field.arity]);
   }
-  if (!addon) return kernels;
-  const run = addon.bind(new Uint8Array(memory.buffer, 0, 1), job.subarray(Field.args));
-  for (const [number, name] of addon.names.entries()) kernels[name] = (from, to) => run(number, from, to);
-  return kernels;
+  const given = job.subarray(Field.args);
+  const cells = given[Replay.tapeCells];
+  const tape = new Float64Array(memory.buffer, given[Replay.tapes] + 8 * thread * cells, cells);
+  for (let tile = from; tile < to; tile++) {
+    const source = given[Replay.source] + tile * given[Replay.sourceStep];
+    const target = given[Replay.target] + tile * given[Replay.targetStep];
+    replayTile(poolThread, tape, { source, target, scratch });
+  }
 }
 
 /** Claims and runs tasks until none is open to this thread. */
@@ -99,11 +119,7 @@ export function work(poolThread: PoolThread): void {
       const task = job[Field.tasks] - unclaimed;
       const from = Math.floor((task * job[Field.units]) / job[Field.tasks]);
       const to = Math.floor(((task + 1) * job[Field.units]) / job[Field.tasks]);
-      poolThread.kernels[job[Field.kernel]](
-        from,
-        to,
-        job[Field.scratch] + poolThread.thread * job[Field.scratchBytes],
-      );
+      runUnits(poolThread, from, to);
     } catch {
       Atomics.store(signals, Signal.failed, 1);
     }

@@ -48,7 +48,7 @@ export class Launcher {
   produce(shapes: readonly Shape[], write: (...tensors: Tensor[]) => void): Tensor[] {
     const tensors: Tensor[] = [];
     try {
-      for (const shape of shapes) tensors.push({ shape, storage: sharedPool().heap.allocate(8 * cellCount(shape)) });
+      for (const shape of shapes) tensors.push({ shape, storage: this.allocate(shape) });
       write(...tensors);
       return tensors;
     } catch (error) {
@@ -68,15 +68,28 @@ export class Launcher {
     const toNumber = (arg: Argument): number => {
       if (typeof arg !== 'object') return Number(arg ?? 0);
       if (!(arg instanceof Int32Array)) return addressOf(arg);
-      const list = pool.heap.allocate(arg.byteLength);
+      const list = this.allocateList(arg.byteLength);
       lists.push(list);
       pool.heap.indices(list.address, arg.length).set(arg);
       return list.address;
     };
     try {
-      pool.run({ ...job, args: args.map(toNumber) }, this.threads);
+      this.run({ ...job, args: args.map(toNumber) });
     } finally {
-      for (const list of lists) pool.heap.release(list);
+      for (const list of lists) this.free(list);
     }
+  }
+
+  protected allocate(shape: Shape): Span {
+    return sharedPool().heap.allocate(8 * cellCount(shape));
+  }
+
+  /** Room for a list of indices, which the host writes. */
+  protected allocateList(bytes: number): Span {
+    return sharedPool().heap.allocate(bytes);
+  }
+
+  protected run(job: Job): void {
+    sharedPool().run(job, this.threads);
   }
 }

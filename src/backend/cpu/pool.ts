@@ -4,9 +4,10 @@ import { type WasmKernelName, wasmBase64, workerSource } from './binary.generate
 import { Heap } from './heap.js';
 import { awaitChange, createBoard, Field, instantiate, type PoolThread, Signal, TASK_BITS, work } from './job.js';
 import { kernelPath } from './kernel-path.js';
+import { encodeTape, REPLAY } from './tape.js';
 
 export interface Job {
-  readonly kernel: WasmKernelName;
+  readonly kernel: WasmKernelName | 'replay';
   readonly units: number;
   /** A rough count of processor cycles for the whole job. It steers threading and nothing else. */
   readonly cycles: number;
@@ -15,6 +16,15 @@ export interface Job {
   readonly args: readonly number[];
   /** What the main thread does before it joins the others. It must not throw, or allocate in the heap. */
   readonly meanwhile?: () => void;
+}
+
+/** Where the first tile's rows lie and its scores go, and the bytes from one tile to the next. */
+export interface Tiles extends Pick<Job, 'meanwhile'> {
+  readonly tiles: number;
+  readonly source: number;
+  readonly sourceStep: number;
+  readonly target: number;
+  readonly targetStep: number;
 }
 
 /** The least work that is worth handing to another thread: about 10 µs. */
@@ -35,15 +45,30 @@ export class ThreadPool {
 
   constructor() {
     const { memory, pages } = this.heap;
-    const board = createBoard();
-    const kernels = instantiate({ module: this.module, memory, board }, kernelPath().native?.addon);
-    this.names = Object.keys(kernels);
-    this.main = { thread: 0, board, memory, kernels: Object.values(kernels), pages };
+    const { names, ...table } = instantiate(this.module, memory, kernelPath().native?.addon);
+    this.names = names;
+    this.main = { thread: 0, board: createBoard(), memory, ...table, pages };
   }
 
   /** The threads that have started, the main one included. */
   get readyThreads(): number {
     return 1 + Atomics.load(this.main.board.signals, Signal.ready);
+  }
+
+  /** Runs the jobs of one of the tapes on each tile. The tapes differ in their addresses alone, and each has a thread. */
+  replay(tapes: readonly (readonly Job[])[], { tiles, source, sourceStep, target, targetStep, meanwhile }: Tiles): void {
+    const [jobs] = tapes;
+    const cells = tapes.flatMap((tape) => encodeTape(tape.map((job) => ({ ...job, kernel: this.names.indexOf(job.kernel) }))));
+    const span = this.heap.allocate(8 * cells.length);
+    this.heap.cells(span.address, cells.length).set(cells);
+    const cycles = tiles * jobs.reduce((sum, job) => sum + job.cycles, 0);
+    const scratch = Math.max(...jobs.map((job) => job.scratch ?? 0));
+    const args = [span.address, cells.length / tapes.length, source, sourceStep, target, targetStep];
+    try {
+      this.run({ kernel: 'replay', units: tiles, cycles, scratch, args, meanwhile }, tapes.length);
+    } finally {
+      this.heap.release(span);
+    }
   }
 
   run({ kernel, units, cycles, scratch = 0, args, meanwhile }: Job, maxThreads: number): void {
@@ -55,7 +80,7 @@ export class ThreadPool {
     const scratchBytes = Math.ceil(scratch / 8) * 64;
     const span = this.heap.allocate(threads * scratchBytes);
     const { signals, job } = this.main.board;
-    job[Field.kernel] = this.names.indexOf(kernel);
+    job[Field.kernel] = kernel === 'replay' ? REPLAY : this.names.indexOf(kernel);
     job[Field.units] = units;
     job[Field.tasks] = tasks;
     job[Field.scratch] = span.address;

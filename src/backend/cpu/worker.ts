@@ -6,8 +6,7 @@ import { type Addon, awaitChange, instantiate, type PoolThread, Signal, work } f
 const { thread, board, memory, module, addonFile } = workerData as PoolThread & { module: WebAssembly.Module; addonFile?: string };
 // A thread that cannot load the addon ends here, since WebAssembly would round differently.
 const addon = addonFile ? (createRequire(addonFile)(addonFile) as Addon) : undefined;
-const kernels = Object.values(instantiate({ module, memory, board }, addon));
-const poolThread: PoolThread = { thread, board, memory, kernels, pages: 0 };
+const poolThread: PoolThread = { thread, board, memory, ...instantiate(module, memory, addon), pages: 0 };
 
 Atomics.add(board.signals, Signal.ready, 1);
 for (;;) {

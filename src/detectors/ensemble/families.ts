@@ -160,6 +160,7 @@ export function familyScorer(ops: Ops, families: readonly MrcdFamily[]): Scorer 
     );
   return {
     width: Math.max(...families.map(widthOf)),
+    fuses: true,
     async score(ops, x) {
       const parts: Tensor[] = [];
       for (const { view, center, whitener, variables, weights } of resident) {

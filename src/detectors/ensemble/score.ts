@@ -77,6 +77,7 @@ export function tableScorer(ops: Ops, state: TableState): Scorer {
   const regressors = checks.relations.map(({ center }) => center.shape[1]);
   return {
     width: Math.max(members.width, ...regressors),
+    fuses: true,
     async score(ops, x, { observed }) {
       const rows = await read(ops, x, observed);
       const core = await members.score(ops, rows);

@@ -15,6 +15,8 @@ export interface Scorer {
   readonly width: number;
   /** Whether it works in float64 on the host, whatever the backend. */
   readonly onHost?: boolean;
+  /** Whether, for rows without metadata, `score` meets the terms of `scoreFused`. */
+  readonly fuses?: boolean;
   /** Scores [1, 1, n] for standardised rows [1, p, n]. A row's score depends on no other row. */
   score(ops: Ops, x: Tensor, metadata: RowMetadata): Promise<Tensor>;
 }
@@ -36,7 +38,10 @@ export function scoreRows(
   const tileRows = Math.max(MIN_TILE_ROWS, Math.floor(ops.tileCells / width / ROW_MULTIPLE) * ROW_MULTIPLE);
   return ops.scope(async (ops: Ops) => {
     const scores = new Float64Array(rows);
-    for (let start = 0; start < rows; start += tileRows) {
+    const fuses = scorer.fuses && !hasMetadata(metadata);
+    const score = (ops: Ops, x: Tensor): Promise<Tensor> => scorer.score(ops, x, {});
+    const done = fuses ? await ops.scoreFused({ matrix, scaling, width }, score, scores) : 0;
+    for (let start = done; start < rows; start += tileRows) {
       await ops.progress('scoring')(start, rows);
       const end = Math.min(rows, start + tileRows);
       await ops.scope(async (ops) => {

@@ -111,7 +111,7 @@ export function fitMrcd(ops: Ops, samples: readonly Sample[], options: MrcdEstim
 
     // Step 3: the subset. The starts need standardised variables, which sphering has undone.
     const z = sphered === u ? w : await standardiseVariables(ops, w, 'qn');
-    const starts = await startDistances(ops, z, 'qn');
+    const starts = await startDistances(ops, z, 'qn', { thinsPairs: true });
     const reduced = await rowSpace(ops, w);
     const search = (ops: Ops, h: number): Promise<Search> =>
       searchMrcd(ops, reduced, starts, { h, p, maxCondition, maxSteps });

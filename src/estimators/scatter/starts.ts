@@ -5,11 +5,22 @@
 import type { ScaleEstimator, Tensor } from '../../backend/contract.js';
 import type { Ops } from '../../backend/ops.js';
 import { normalQuantile } from '../../core/distributions.js';
-import { distancesFromMedian, doubledRanks, interleave, partOf, unitVariables } from '../common/tensors.js';
+import { indicesOfSmallest } from '../../core/lists.js';
+import { partsOf } from '../../core/vectors.js';
+import { distancesFromMedian, doubledRanks, indexListsOf, interleave, partOf, unitVariables, valuesOf } from '../common/tensors.js';
 import { type Eigenpairs, sphereByGram, sphereByScatter } from './sphering.js';
 
 /** With p > n, the pairwise start is dropped beyond this many columns: it alone needs a p × p matrix. */
 const MAX_PAIRWISE_COLUMNS = 1000;
+/** A thinned pairwise start takes as many rows as keep n p² within this: under a second. */
+const MAX_PAIRWISE_CELLS = 2e8;
+/** It takes at least this many, which give a correlation to about 0.05. */
+const MIN_PAIRWISE_ROWS = 512;
+
+export interface StartOptions {
+  /** Whether the pairwise start of a large table rests on some of its rows. Every start is still scored on all. */
+  readonly thinsPairs?: boolean;
+}
 
 /** S₁ to S₅ are each proportional to Y Y', for a transform Y [B, p, n] of the data. */
 interface TransformStart {
@@ -52,11 +63,23 @@ async function bacon(ops: Ops, z: Tensor, squaredNorms: Tensor, half: number): P
   return ops.mul(ops.sub(z, mean), mask);
 }
 
+/** Rows that are evenly spaced in the order of their norms: every kind has its share, however the table is sorted. */
+async function thinned(ops: Ops, z: Tensor): Promise<Tensor> {
+  const [, p, n] = z.shape;
+  const count = Math.max(MIN_PAIRWISE_ROWS, Math.floor(MAX_PAIRWISE_CELLS / p ** 2));
+  if (count >= n) return z;
+  const lists = partsOf(await valuesOf(ops, await ops.sumSquares(z, 'rows')), n).map((squaredNorms) => {
+    const order = indicesOfSmallest(squaredNorms, n);
+    return Int32Array.from({ length: count }, (_, i) => order[Math.floor(((i + 0.5) * n) / count)]);
+  });
+  return ops.gather(z, { columns: indexListsOf(lists) });
+}
+
 /** S₆: the pairwise covariances of Gnanadesikan and Kettenring, from which OGK starts. Very wide data has none. */
-async function gnanadesikanKettenring(ops: Ops, z: Tensor, estimator: ScaleEstimator): Promise<Tensor | undefined> {
+async function gnanadesikanKettenring(ops: Ops, z: Tensor, estimator: ScaleEstimator, { thinsPairs }: StartOptions): Promise<Tensor | undefined> {
   const [, p, n] = z.shape;
   if (p <= Math.max(n, MAX_PAIRWISE_COLUMNS))
-    return ops.pairwiseCovariance(z, estimator, ops.progress('pairwise scales'));
+    return ops.pairwiseCovariance(thinsPairs ? await thinned(ops, z) : z, estimator, ops.progress('pairwise scales'));
   ops.warn(
     `With over ${MAX_PAIRWISE_COLUMNS} columns and fewer rows, the pairwise start is dropped to keep memory linear in the columns; five starts were used.`,
   );
@@ -103,7 +126,7 @@ async function distancesOfEach(ops: Ops, problems: readonly Eigenproblem[]): Pro
 }
 
 /** Squared distances [B · S, 1, n] under each of the S starts of z [B, p, n]. S is 6, or 5 for very wide data. */
-export function startDistances(ops: Ops, z: Tensor, estimator: ScaleEstimator): Promise<Tensor> {
+export function startDistances(ops: Ops, z: Tensor, estimator: ScaleEstimator, options: StartOptions = {}): Promise<Tensor> {
   const p = z.shape[1];
   const byScatter: Eigenproblem['sphere'] = (ops, eigenpairs) => sphereByScatter(ops, z, eigenpairs, estimator);
   return ops.scope(async (ops) => {
@@ -121,7 +144,7 @@ export function startDistances(ops: Ops, z: Tensor, estimator: ScaleEstimator): 
         });
       }
     }
-    const pairwise = await gnanadesikanKettenring(ops, z, estimator);
+    const pairwise = await gnanadesikanKettenring(ops, z, estimator, options);
     if (pairwise) scatters.push({ matrix: pairwise, sphere: byScatter });
 
     const ofScatters = await distancesOfEach(ops, scatters);

@@ -1,0 +1,86 @@
+/** Fused scoring: a scorer's kernels are recorded once for each thread, and then replayed from the caller's rows on. */
+import { type Matrix, sliceRows } from '../../core/matrix.js';
+import type { Scaling } from '../../core/scaling.js';
+import { CELL_LIMIT, type Pause, type Tensor } from '../contract.js';
+import { addressOf, type Launcher } from './launcher.js';
+import { eachSource, type Standardiser, standardiserOf } from './load.js';
+import { sharedPool } from './pool.js';
+import { Recorder } from './recorder.js';
+import { SOURCE, TARGET } from './tape.js';
+
+/** A tile's widest tensor takes about this many cells, so that a few of them stay in the second-level cache. */
+const TILE_CELLS = 1 << 14;
+/** With fewer rows, the launches would cost more than the cache saves. */
+const MIN_TILE_ROWS = 160;
+/** A tile's rows are an odd multiple of this. They fill whole panels, and its tensor rows share no cache sets. */
+const ROW_MULTIPLE = 32;
+/** Wider tensors leave the cache at any size of tile. */
+const MAX_WIDTH = 1024;
+/** Recording pays once each thread has this many tiles. */
+const MIN_TILES_PER_THREAD = 8;
+/** The rough cycles between two pauses: some 30 ms. */
+const SLICE_CYCLES = 8e8;
+
+export interface FusedScoring {
+  readonly matrix: Matrix;
+  readonly scaling: Scaling;
+  /** The most cells per row of any tensor that `record` makes. */
+  readonly width: number;
+  /** Launches the kernels from standardised rows x [1, p, n] to their scores [1, 1, n], and hands those to `put`. */
+  readonly record: (recorder: Recorder, x: Tensor, put: (scores: Tensor) => void) => Promise<void>;
+  readonly pause: Pause;
+}
+
+async function recordTile(recorder: Recorder, standardiser: Standardiser, work: FusedScoring, rows: number): Promise<void> {
+  const [x] = recorder.produce([[1, work.scaling.columns.length, rows]], (out) =>
+    standardiser.launch(recorder, { source: SOURCE, count: rows, target: addressOf(out), stride: rows }),
+  );
+  await work.record(recorder, x, (scores) =>
+    recorder.launch({ kernel: 'spread', units: 1, cycles: rows }, TARGET, scores, rows, rows),
+  );
+}
+
+/** Scores whole tiles of rows. */
+function replay(cpu: Launcher, recorders: readonly Recorder[], rows: Matrix, tileRows: number, scores: Float64Array): void {
+  const tapes = recorders.map(({ jobs }) => jobs);
+  cpu.borrow([[1, 1, rows.rows]], (out) => {
+    eachSource(cpu, rows, tileRows * tapes.length, ({ source, start, count, meanwhile }) =>
+      sharedPool().replay(tapes, {
+        tiles: count / tileRows,
+        source,
+        sourceStep: 8 * tileRows * rows.columns,
+        target: addressOf(out) + 8 * start,
+        targetStep: 8 * tileRows,
+        meanwhile,
+      }),
+    );
+    scores.set(cpu.cells(out));
+  });
+}
+
+/** Writes the scores of the first rows, and returns how many: whole tiles, or none where fusing would not pay. */
+export async function scoreFused(cpu: Launcher, work: FusedScoring, scores: Float64Array): Promise<number> {
+  const { matrix, scaling, width, pause } = work;
+  const tileRows = Math.max(MIN_TILE_ROWS, (Math.floor(TILE_CELLS / width / ROW_MULTIPLE) | 1) * ROW_MULTIPLE);
+  const tiles = Math.floor(matrix.rows / tileRows);
+  if (Math.max(width, matrix.columns) > MAX_WIDTH || tiles < cpu.threads * MIN_TILES_PER_THREAD) return 0;
+
+  const standardiser = standardiserOf(cpu, scaling, matrix.columns, CELL_LIMIT.float64);
+  const recorders = Array.from({ length: cpu.threads }, () => new Recorder());
+  try {
+    for (const recorder of recorders) await recordTile(recorder, standardiser, work, tileRows);
+    const tileCycles = recorders[0].jobs.reduce((sum, { cycles }) => sum + cycles, 0);
+    const sliceRowCount = tileRows * Math.max(cpu.threads * MIN_TILES_PER_THREAD, Math.floor(SLICE_CYCLES / tileCycles));
+    const fusedRows = tiles * tileRows;
+    for (let start = 0; start < fusedRows; start += sliceRowCount) {
+      await pause(start, matrix.rows);
+      const end = Math.min(fusedRows, start + sliceRowCount);
+      replay(cpu, recorders, sliceRows(matrix, start, end), tileRows, scores.subarray(start, end));
+      standardiser.check();
+    }
+    return fusedRows;
+  } finally {
+    for (const recorder of recorders) recorder.release();
+    standardiser.release();
+  }
+}

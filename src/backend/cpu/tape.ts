@@ -1,0 +1,48 @@
+/**
+ * A tape is a list of kernel launches in the heap. A thread replays it on one small tile of rows after another, so that
+ * every step finds the last one's result in that thread's cache.
+ *
+ * Its first cell is the number of steps. A step is a kernel's number, its units, its arity and its arguments.
+ */
+
+/** The kernel number by which the board asks for a replay. */
+export const REPLAY = -1;
+/** These stand, among a step's arguments, for where the tile's rows lie and where its scores go. No argument is negative. */
+export const SOURCE = -1;
+export const TARGET = -2;
+
+/** The arguments of a replay, whose unit is a tile. The tapes, one for each thread, lie end to end. */
+export const Replay = { tapes: 0, tapeCells: 1, source: 2, sourceStep: 3, target: 4, targetStep: 5 } as const;
+
+const STEP_HEADER = 3;
+
+/** Runs a kernel's units on the arguments that are in place. */
+export type Kernel = (from: number, to: number, scratch: number, arity: number) => void;
+
+export interface KernelTable {
+  readonly kernels: readonly Kernel[];
+  /** Where the thread's kernels find their arguments. */
+  readonly args: Float64Array;
+}
+
+export function encodeTape(steps: readonly { kernel: number; units: number; args: readonly number[] }[]): number[] {
+  return [steps.length, ...steps.flatMap(({ kernel, units, args }) => [kernel, units, args.length, ...args])];
+}
+
+export function replayTile(
+  { kernels, args }: KernelTable,
+  tape: Float64Array,
+  { source, target, scratch }: { source: number; target: number; scratch: number },
+): void {
+  for (let step = 0, at = 1; step < tape[0]; step++) {
+    const kernel = tape[at];
+    const units = tape[at + 1];
+    const arity = tape[at + 2];
+    at += STEP_HEADER;
+    for (let i = 0; i < arity; i++, at++) {
+      const arg = tape[at];
+      args[i] = arg === SOURCE ? source : arg === TARGET ? target : arg;
+    }
+    kernels[kernel](0, units, scratch, arity);
+  }
+}
