@@ -2,12 +2,12 @@
 // the answer, and the distances in the bracket are listed and selected from.
 #include "order.h"
 
-// The values whose distances are counted together.
-enum { ORIGINS = 16 };
+// The values that are compared with a vector of origins without a branch.
+enum { WINDOW = 2 * LANES };
 // After this many interpolated counts, ties are likely and random pivots take over.
 enum { INTERPOLATIONS = 6 };
 // A bracket is listed once it holds at most this many distances per value.
-enum { LISTED_PER_VALUE = 4 };
+enum { LISTED_PER_VALUE = 2 };
 
 // The distances up to `limit`: their number, and for each i the first j with y[j] − y[i] beyond it.
 typedef struct {
@@ -20,24 +20,38 @@ static size_t max_listed(size_t n) { return LISTED_PER_VALUE * n + 16; }
 
 size_t distance_room(size_t n) { return 3 * room_for(n) + 2 * room_for(max_listed(n)); }
 
+// The number of values in a window that lie within the limit of one origin.
+INLINE size_t count_in_window(const double *window, double origin, vec limits) {
+  size_t beyond = 0;
+  UNROLLED for (int k = 0; k < WINDOW; k += LANES) {
+    beyond += __builtin_popcount(lanes_below(limits, load(window + k) - origin));
+  }
+  return WINDOW - beyond;
+}
+
+// A vector of origins at a time. Their ends lie after those of the vector before, and nearly always within one window.
 static Bound count_distances(const double *y, size_t n, double limit, int64_t *ends) {
   const vec limits = splat(limit);
+  counts sums = splat_count(0);
   size_t j = 0;
-  for (size_t i = 0; i < n; i += ORIGINS) {
-    vec origins[ORIGINS / LANES];
-    counts within[ORIGINS / LANES];
-    UNROLLED for (int v = 0; v < ORIGINS / LANES; v++) {
-      origins[v] = load(y + i + v * LANES);
-      within[v] = splat_count(j);
+  for (size_t i = 0; i < n; i += LANES) {
+    const vec origins = load(y + i);
+    const double last = y[smaller(i + LANES, n) - 1];
+    counts even = splat_count(j);
+    counts odd = splat_count(0);
+    for (size_t passed = WINDOW; passed == WINDOW; j += passed) {
+      passed = count_in_window(y + j, last, limits);
+      UNROLLED for (int k = 0; k < WINDOW; k += 2) {
+        even = count_at_most(even, y[j + k] - origins, limits);
+        odd = count_at_most(odd, y[j + k + 1] - origins, limits);
+      }
     }
-    const double last = y[smaller(i + ORIGINS, n) - 1];
-    for (; y[j] - last <= limit; j++) {
-      UNROLLED for (int v = 0; v < ORIGINS / LANES; v++) within[v] = count_at_most(within[v], y[j] - origins[v], limits);
-    }
-    UNROLLED for (int v = 0; v < ORIGINS / LANES; v++) *(counts *)(ends + i + v * LANES) = within[v];
+    *(counts *)(ends + i) = even + odd;
+    sums += even + odd;
   }
   int64_t sum = 0;
-  for (size_t i = 0; i < n; i++) sum += ends[i];
+  for (size_t lane = 0; lane < LANES; lane++) sum += sums[lane];
+  for (size_t padding = n; padding % LANES; padding++) sum -= ends[padding];
   return (Bound){limit, sum - (int64_t)(n * (n + 1) / 2), ends};
 }
 
@@ -73,14 +87,16 @@ static double next_limit(Bound low, Bound high, int64_t k, size_t n, double rang
 double kth_distance(double *y, size_t n, int64_t k, double *work) {
   const double range = y[n - 1] - y[0];
   if (n < 2 || !isfinite(range)) return 0;
-  for (size_t i = 0; i < ORIGINS; i += LANES) store(y + n + i, splat(INFINITY));
+  for (size_t i = 0; i < WINDOW; i += LANES) store(y + n + i, splat(INFINITY));
   const size_t room = room_for(n);
   Bound low = {0, 0, (int64_t *)work};
   Bound high = {range, n * (n - 1) / 2, low.ends + room};
   int64_t *spare = high.ends + room;
-  for (size_t i = 0; i < n; i++) {
-    low.ends[i] = i + 1;
-    high.ends[i] = n;
+  counts successors = splat_count(0);
+  for (int lane = 0; lane < LANES; lane++) successors[lane] = lane + 1;
+  for (size_t i = 0; i < n; i += LANES) {
+    *(counts *)(low.ends + i) = successors + splat_count(i);
+    *(counts *)(high.ends + i) = splat_count(n);
   }
 
   // At the normal the answer is a third of the interquartile range.

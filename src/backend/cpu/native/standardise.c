@@ -3,6 +3,7 @@
 
 // The rows that go through all columns together: a few cache lines of each tensor row.
 enum { STRIP = 32 };
+enum { LINE_CELLS = 8 };
 
 // Up to LANES of the chosen columns.
 typedef struct {
@@ -63,8 +64,11 @@ void standardise_kernel(Task *task) {
   vec faults = splat(0);
   for (size_t start = task->from; start < task->to; start += STRIP) {
     const size_t end = smaller(task->to, start + STRIP);
+    const double *ahead = rows + end * width;
     for (size_t g = 0; g < group_count; g++) {
       for (size_t i = start; i < end; i += LANES) {
+        // A block reads this many cache lines, so it asks for as many of the next strip.
+        UNROLLED for (size_t line = 0; line < LANES * LANES / LINE_CELLS; line++, ahead += LINE_CELLS) __builtin_prefetch(ahead, 0, 2);
         faults += put_block(out + g * LANES * stride + i, stride, rows + i * width, width, end - i, groups + g, limit);
       }
     }
