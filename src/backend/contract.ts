@@ -57,9 +57,16 @@ export interface EnsembleMembers {
   readonly weights: Tensor;
 }
 
+export interface MatmulOptions {
+  readonly transposeA?: boolean;
+  readonly transposeB?: boolean;
+  /** A hint that nearly all cells of A are 0. It changes no result. */
+  readonly sparseA?: boolean;
+}
+
 export interface Kernels {
   /** [B, m, k] × [B, k, n] → [B, m, n], after transposing as asked. */
-  matmul(a: Tensor, b: Tensor, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
+  matmul(a: Tensor, b: Tensor, options?: MatmulOptions): Promise<Tensor>;
 
   /** out[b, i, j] = x[items[b], rows[b][i], columns[b][j]]. An axis without indices is taken whole. */
   gather(x: Tensor, lists: { items?: Int32Array; rows?: IndexLists; columns?: IndexLists }): Promise<Tensor>;

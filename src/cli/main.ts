@@ -52,6 +52,8 @@ async function main([name, ...args]: string[]): Promise<unknown> {
   if (given.operands.length > operands.length && !operands.at(-1)?.endsWith('...')) {
     throw usageError(`"${given.operands[operands.length]}" is one operand too many. ${usage}`);
   }
+  const computesOnFile = 'missing' in flags;
+  if (computesOnFile) (await import('./warm-up.js')).warmUp(given);
   return run(given);
 }
 

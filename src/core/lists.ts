@@ -3,9 +3,13 @@ import { range } from './matrix.js';
 
 /** The positions of a mask's marks. */
 export function marked(mask: ArrayLike<number>): Int32Array {
-  const positions: number[] = [];
-  for (let i = 0; i < mask.length; i++) if (mask[i] > 0) positions.push(i);
-  return Int32Array.from(positions);
+  const positions = new Int32Array(mask.length);
+  let count = 0;
+  for (let i = 0; i < mask.length; i++) {
+    positions[count] = i;
+    count += Number(mask[i] > 0);
+  }
+  return positions.slice(0, count);
 }
 
 /** 1 at these positions of n, and 0 elsewhere. */

@@ -3,7 +3,7 @@ import type { HostTensor } from '../backend/contract.js';
 import { FaroutError } from '../core/errors.js';
 import { BOOLEAN, parameter, wholeNumber } from '../core/parameters.js';
 import { asReferences, neighbourDistances } from '../estimators/common/neighbours.js';
-import { adoptRows, madScaling, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
+import { madScaling, referenceRows, requireShape, sizeOf } from '../estimators/common/sample.js';
 import { warnOfRate } from './common/rate.js';
 import { skewedCutoff } from './common/skewed-cutoff.js';
 import type { Detector } from './detector.js';
@@ -51,7 +51,7 @@ export const knn: Detector<KnnOptions, { readonly references: HostTensor; readon
   },
 
   scorer(ops, { references, neighbors }) {
-    const onDevice = adoptRows(ops, asReferences(references));
+    const onDevice = asReferences(ops, references);
     return {
       width: neighbors + 1,
       score: (ops, x) => ops.largest(neighbourDistances(ops, x, onDevice, neighbors), 'rows'),

@@ -6,7 +6,9 @@ export function originalRow(row: number, keptRows: Int32Array | undefined): numb
 }
 
 export function originalRows(rows: ArrayLike<number>, keptRows: Int32Array | undefined): number[] {
-  return Array.from(rows, (row) => originalRow(row, keptRows));
+  const original = new Array<number>(rows.length);
+  for (let i = 0; i < rows.length; i++) original[i] = originalRow(rows[i], keptRows);
+  return original;
 }
 
 /** Per-row values back at their original rows, with NaN for the dropped ones. */

@@ -1,5 +1,5 @@
 /** Host code of the linear algebra kernels: shapes, blocking and scratch sizes. */
-import { batchOf, type Kernels, matmulShape, type Shape, type Tensor } from '../contract.js';
+import { batchOf, type Kernels, type MatmulOptions, matmulShape, type Shape, type Tensor } from '../contract.js';
 import { type Launcher, share } from './launcher.js';
 
 type AlgebraKernels = Pick<
@@ -21,13 +21,17 @@ const BLOCK_DEPTH = 1024;
 /** Jobs are cut into about this many units where the batch alone gives fewer. */
 const UNITS_WANTED = 16;
 
-export function multiply(cpu: Launcher, a: Tensor, b: Tensor, transposeA: boolean, transposeB: boolean): Tensor {
+export function multiply(cpu: Launcher, a: Tensor, b: Tensor, options: MatmulOptions = {}): Tensor {
+  const { transposeA = false, transposeB = false } = options;
+  const sparse = Boolean(options.sparseA) && !transposeA && !transposeB;
   const shape = matmulShape(a, b, transposeA, transposeB);
   const [batch, m, n] = shape;
   const k = a.shape[transposeA ? 1 : 2];
   const symmetric = a.storage === b.storage && transposeA !== transposeB && m === n;
   const depth = blockSize(k, BLOCK_DEPTH);
-  const columns = blockSize(n, Math.min(BLOCK_CELLS / depth, Math.max(32, (batch * n) / UNITS_WANTED)));
+  // A sparse A is searched for its cells once for each block of columns, so those blocks are as wide as they can be.
+  const columnsWanted = sparse ? n : Math.max(32, (batch * n) / UNITS_WANTED);
+  const columns = blockSize(n, Math.min(BLOCK_CELLS / depth, columnsWanted));
   const across = Math.ceil(n / columns);
   const rows = blockSize(m, Math.max(64, (batch * across * m) / UNITS_WANTED));
   const units = batch * across * Math.ceil(m / rows);
@@ -46,6 +50,7 @@ export function multiply(cpu: Launcher, a: Tensor, b: Tensor, transposeA: boolea
       rows,
       columns,
       depth,
+      sparse,
     );
     if (symmetric) cpu.launch({ kernel: 'mirror', units: batch * n, cycles: batch * n * n }, out, n);
   })[0];
@@ -63,8 +68,8 @@ export function algebraKernels(cpu: Launcher, pivotTolerance: number): AlgebraKe
   }
 
   return {
-    async matmul(a, b, { transposeA = false, transposeB = false } = {}) {
-      return multiply(cpu, a, b, transposeA, transposeB);
+    async matmul(a, b, options) {
+      return multiply(cpu, a, b, options);
     },
 
     async moments(x, weights, { active } = {}) {

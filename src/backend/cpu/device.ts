@@ -25,11 +25,20 @@ export interface CpuDevice extends Device {
 
 type Recording = (device: CpuDevice, x: Tensor, put: (scores: Tensor) => void) => Promise<void>;
 
+/** From 4 MB, an array is sure to hold a huge page. */
+const MIN_HUGE_CELLS = 1 << 19;
+
+function freshCells(count: number): Float64Array {
+  const cells = new Float64Array(count);
+  if (count >= MIN_HUGE_CELLS) kernelPath().native?.addon.preferHugePages(cells);
+  return cells;
+}
+
 function crossProduct(cpu: Launcher, { shape, data }: HostTensor): Float64Array {
   let result = new Float64Array();
   cpu.borrow([shape], (factor) => {
     cpu.cells(factor).set(data);
-    const product = multiply(cpu, factor, factor, true, false);
+    const product = multiply(cpu, factor, factor, { transposeA: true });
     result = cpu.cells(product).slice();
     cpu.free(product.storage);
   });
@@ -53,7 +62,7 @@ function deviceOn(cpu: Launcher, operands: Precision): CpuDevice {
     },
     upload: (values) => cpu.upload(values),
     read: async (tensors) =>
-      tensors.map((tensor) => copyCells(new Float64Array(cellCount(tensor.shape)), cpu.cells(tensor))),
+      tensors.map((tensor) => copyCells(freshCells(cellCount(tensor.shape)), cpu.cells(tensor))),
     free: (storage) => cpu.free(storage),
     dispose: async () => {},
     load: (matrices, scalings, limit) => load(cpu, matrices, scalings, limit),

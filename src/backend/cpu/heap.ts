@@ -31,7 +31,10 @@ export class Heap {
   /** Under AddressSanitizer, which is told which bytes of each span are in use. */
   readonly guard?: (span: Span, usable: number) => void;
 
+  private readonly addon?: Addon;
+
   constructor(addon?: Addon) {
+    this.addon = addon;
     if (!addon?.guard) return;
     const base = addon.addressOf(new Uint8Array(this.buffer));
     this.guard = ({ address, bytes }, usable) => addon.guard?.(base + address, usable, bytes);
@@ -85,8 +88,9 @@ export class Heap {
         const message = `This job needs over ${Math.floor(needed / 16)} MB of working memory, which the CPU backend cannot get (its limit is 4096 MB). Fit on fewer rows or columns.`;
         throw new FaroutError('OUT_OF_MEMORY', message, { cause });
       }
-      this.pages = pages;
       this.buffer = this.memory.buffer;
+      this.addon?.preferHugePages(new Float64Array(this.buffer, this.pages * PAGE));
+      this.pages = pages;
     }
     this.top += bytes;
     return this.top - bytes;

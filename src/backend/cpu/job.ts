@@ -10,6 +10,8 @@ export interface Addon {
   bind(heap: Uint8Array, args: Float64Array): (kernel: number, from: number, to: number) => void;
   /** Where an array lies in the process. */
   addressOf(array: ArrayBufferView): number;
+  /** For an array that has not been touched yet. */
+  preferHugePages(array: Float64Array): void;
   /** Only under AddressSanitizer: of these bytes of the process, only the first `usable` may be touched. */
   guard?(address: number, usable: number, bytes: number): void;
 }

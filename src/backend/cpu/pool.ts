@@ -109,7 +109,7 @@ export class ThreadPool {
   }
 
   /** Threads join whenever they are ready. If one cannot start, the others do its share. */
-  private startThreads(count: number): void {
+  startThreads(count: number): void {
     const { board, memory } = this.main;
     for (; this.started < count; this.started++) {
       const workerData = { thread: this.started, board, memory, module: this.module, addonFile: kernelPath().native?.file };

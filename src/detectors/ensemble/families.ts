@@ -79,7 +79,7 @@ function viewer(ops: Ops, { soft, sketches, variables }: Space): (ops: Ops, x: T
   const sketch = sketches && sketchMatrix(ops, sketches, variables.count);
   return async (ops, x) => {
     if (soft) return softened(ops, x);
-    return sketch ? ops.matmul(sketch, x) : x;
+    return sketch ? ops.matmul(sketch, x, { sparseA: true }) : x;
   };
 }
 

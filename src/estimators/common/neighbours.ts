@@ -4,10 +4,9 @@ import type { Ops } from '../../backend/ops.js';
 import { range } from '../../core/matrix.js';
 
 /** Observations [1, p, m] as references [1, m, p], the form that `nearest` searches. */
-export function asReferences({ shape: [, p, m], data }: HostTensor): HostTensor {
-  const byRow = new Float64Array(data.length);
-  for (let i = 0; i < m; i++) for (let j = 0; j < p; j++) byRow[i * p + j] = data[j * m + i];
-  return { shape: [1, m, p], data: byRow };
+export function asReferences(ops: Ops, { shape: [, p, m], data }: HostTensor): Tensor {
+  // Loading makes each column of a matrix a tensor row.
+  return ops.adopt(ops.host.loadPlain({ data, rows: p, columns: m }));
 }
 
 /**

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { describe, it } from 'vitest';
-import { reshape, type HostTensor } from '../../../src/backend/contract.js';
+import { reshape, type HostTensor, type MatmulOptions } from '../../../src/backend/contract.js';
 import {
   BATCH_PAIRS,
   cell,
@@ -38,7 +38,7 @@ function expectProduct(rig: Rig, actual: HostTensor, a: HostTensor, b: HostTenso
 }
 
 /** Checks a × b, with the operands stored as `options` says. */
-export async function checkMatmul(rig: Rig, a: HostTensor, b: HostTensor, options?: (typeof TRANSPOSES)[number]) {
+export async function checkMatmul(rig: Rig, a: HostTensor, b: HostTensor, options?: MatmulOptions) {
   const left = rig.put(options?.transposeA ? transposed(a) : a);
   const right = rig.put(options?.transposeB ? transposed(b) : b);
   const product = await rig.get(rig.kernels.matmul(left, right, options));
@@ -47,6 +47,15 @@ export async function checkMatmul(rig: Rig, a: HostTensor, b: HostTensor, option
 }
 
 export function matmulCases(rig: Rig) {
+  it.each([
+    [1, 1, 1],
+    [13, 37, 70],
+    [9, 1100, 33],
+  ])('multiplies a sparse %i × %i by %i columns', async (m, k, n) => {
+    const sparse = mapCells(normals([2, m, k]), (value) => (Math.abs(value) > 1.5 ? value : 0));
+    await checkMatmul(rig, sparse, normals([1, k, n], 2), { sparseA: true });
+  });
+
   describe.each(TRANSPOSES)('transposeA $transposeA, transposeB $transposeB', (options) => {
     it.each([
       [1, 1, 1],

@@ -1,6 +1,7 @@
 // The Node-API face of the kernels. This file alone is compiled for any x86-64, so that it can ask the processor first.
 #include <node_api.h>
 #include <stdlib.h>
+#include <sys/mman.h>
 
 #include "task.h"
 
@@ -13,6 +14,7 @@ static const bool KEEPS_SCRATCH = true;
 #endif
 
 enum { CACHE_LINE = 64 };
+enum { HUGE_PAGE = 1 << 21 };
 // A larger scratch area is given back after its task.
 static const size_t MAX_KEPT_BYTES = 1 << 24;
 
@@ -32,6 +34,13 @@ typedef struct {
   Scratch scratch;
 } Binding;
 
+// Asks for huge pages where they fit, which spares most of the faults of a first touch. A refusal does no harm.
+static void prefer_huge_pages(uintptr_t address, size_t bytes) {
+  const uintptr_t start = round_up(address, HUGE_PAGE);
+  const uintptr_t end = (address + bytes) / HUGE_PAGE * HUGE_PAGE;
+  if (start < end) madvise((void *)start, end - start, MADV_HUGEPAGE);
+}
+
 static void release(Scratch *scratch) {
   free(scratch->cells);
   *scratch = (Scratch){NULL, 0};
@@ -45,6 +54,7 @@ double *scratch_cells(Task *task, size_t count) {
   task->failed = posix_memalign(&scratch->cells, CACHE_LINE, bytes) != 0;
   if (task->failed) return scratch->cells = NULL;
   scratch->bytes = bytes;
+  prefer_huge_pages((uintptr_t)scratch->cells, bytes);
   return scratch->cells;
 }
 
@@ -111,6 +121,17 @@ static napi_value address_of(napi_env env, napi_callback_info info) {
   return address;
 }
 
+// preferHugePages(array)
+static napi_value advise(napi_env env, napi_callback_info info) {
+  napi_value array;
+  napi_get_cb_info(env, info, &(size_t){1}, &array, NULL, NULL);
+  size_t count = 0;
+  void *data = NULL;
+  napi_get_typedarray_info(env, array, NULL, &count, &data, NULL, NULL);
+  prefer_huge_pages((uintptr_t)data, count * sizeof(double));
+  return NULL;
+}
+
 #ifdef __SANITIZE_ADDRESS__
 // guard(address, usable, bytes): of these bytes of the process, only the first `usable` may be touched.
 static napi_value guard(napi_env env, napi_callback_info info) {
@@ -152,6 +173,7 @@ NAPI_MODULE_INIT() {
   napi_set_named_property(env, exports, "names", names);
   export_function(env, exports, "bind", bind);
   export_function(env, exports, "addressOf", address_of);
+  export_function(env, exports, "preferHugePages", advise);
 #ifdef __SANITIZE_ADDRESS__
   export_function(env, exports, "guard", guard);
 #endif

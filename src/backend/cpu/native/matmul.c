@@ -59,6 +59,33 @@ static Rows packed_columns(double *packed, const double *a, size_t stride, size_
   return rows_from(packed, 1, height, step);
 }
 
+INLINE void add_listed(int vectors, const double *a, const uint16_t *listed, size_t count, const double *panel,
+                       Target out) {
+  vec sums[TILE_VECTORS] = {0};
+  UNROLLED for (int v = 0; v < vectors; v++) {
+    if (out.accumulates) sums[v] = load_some(out.cells + v * LANES, out.width - v * LANES);
+  }
+  for (size_t k = 0; k < count; k++) {
+    UNROLLED for (int v = 0; v < vectors; v++) {
+      sums[v] = add_product(sums[v], splat(a[listed[k]]), load(panel + listed[k] * PANEL + v * LANES));
+    }
+  }
+  UNROLLED for (int v = 0; v < vectors; v++) store_some(out.cells + v * LANES, sums[v], out.width - v * LANES);
+}
+
+// One row times all the panels, without its zeros. `listed` has room for `depth` positions.
+static void multiply_sparse_row(const double *a, uint16_t *listed, const double *panels, size_t depth, Target out) {
+  size_t count = 0;
+  for (size_t l = 0; l < depth; l += LANES) {
+    unsigned lanes = lanes_below(splat(0), magnitude(load_some(a + l, depth - l)));
+    for (; lanes; lanes &= lanes - 1) listed[count++] = l + __builtin_ctz(lanes);
+  }
+  for (size_t j = 0; j < out.width; j += PANEL) {
+    const Target part = {out.cells + j, out.stride, 1, out.width - j, out.accumulates};
+    WITH_VECTORS(part.width, add_listed(vectors, a, listed, count, panels + j * depth, part));
+  }
+}
+
 void matmul_kernel(Task *task) {
   double *out = next_array(task);
   const Operand a = next_operand(task);
@@ -72,6 +99,7 @@ void matmul_kernel(Task *task) {
   const size_t block_rows = next_size(task);
   const size_t block_columns = next_size(task);
   const size_t block_depth = next_size(task);
+  const bool is_sparse = next_flag(task);
 
   const size_t panel_cells = block_depth * round_up(block_columns, PANEL);
   double *panels = scratch_cells(task, panel_cells + block_depth * round_up(TILE_ROWS, LANES));
@@ -94,6 +122,13 @@ void matmul_kernel(Task *task) {
         const size_t columns = smaller(PANEL, width - j);
         if (transposes_b) pack_transposed(panels + j * depth, b_item + (left + j) * k + l, k, depth, columns);
         else pack_panel(panels + j * depth, b_item + l * n + left + j, n, NULL, NULL, depth, columns);
+      }
+      if (is_sparse) {
+        for (size_t i = top; i < bottom; i++) {
+          const Target row = {out + (item * m + i) * n + left, n, 1, width, l > 0};
+          multiply_sparse_row(a_item + i * k + l, (uint16_t *)(panels + panel_cells), panels, depth, row);
+        }
+        continue;
       }
       for (size_t i = is_symmetric && left > top ? left : top; i < bottom; i += TILE_ROWS) {
         const size_t height = smaller(TILE_ROWS, bottom - i);

@@ -7,7 +7,7 @@ enum { WINDOW = 2 * LANES };
 // After this many interpolated counts, ties are likely and random pivots take over.
 enum { INTERPOLATIONS = 6 };
 // A bracket is listed once it holds at most this many distances per value.
-enum { LISTED_PER_VALUE = 2 };
+enum { LISTED_PER_VALUE = 3 };
 
 // The distances up to `limit`: their number, and for each i the first j with y[j] − y[i] beyond it.
 typedef struct {
