@@ -1,3 +1,5 @@
+import { freshCells } from './large-arrays.js';
+
 /** A dense matrix, row by row: cell (i, j) is `data[i * columns + j]`. */
 export interface Matrix {
   readonly data: Float64Array;
@@ -44,7 +46,7 @@ export interface Table extends Matrix {
 
 /** The chosen rows, in the order given. */
 export function takeRows({ data, columns }: Matrix, rows: ArrayLike<number>): Matrix {
-  const taken = new Float64Array(rows.length * columns);
+  const taken = freshCells(rows.length * columns);
   for (let i = 0; i < rows.length; i++) {
     for (let j = 0, from = rows[i] * columns; j < columns; j++) taken[i * columns + j] = data[from + j];
   }
@@ -55,7 +57,7 @@ export function takeRows({ data, columns }: Matrix, rows: ArrayLike<number>): Ma
 export function takeColumns(matrix: Matrix, columns: Int32Array): Matrix {
   const p = columns.length;
   if (p === matrix.columns && columns.every((column, j) => column === j)) return matrix;
-  const data = new Float64Array(matrix.rows * p);
+  const data = freshCells(matrix.rows * p);
   for (let i = 0; i < matrix.rows; i++)
     for (let j = 0; j < p; j++) data[i * p + j] = matrix.data[i * matrix.columns + columns[j]];
   return { data, rows: matrix.rows, columns: p };
@@ -114,7 +116,8 @@ export function joined<Cells extends Float64Array | Uint8Array>(
   Type: new (length: number) => Cells,
   parts: readonly ArrayLike<number>[],
 ): Cells {
-  const all = new Type(parts.reduce((sum, { length }) => sum + length, 0));
+  const count = parts.reduce((sum, { length }) => sum + length, 0);
+  const all = Object.is(Type, Float64Array) ? (freshCells(count) as Cells) : new Type(count);
   let start = 0;
   for (const part of parts) {
     all.set(part, start);

@@ -33,10 +33,21 @@ export class Bytes {
     this.held = this.held.subarray(count);
   }
 
+  /** The next `count` bytes; fewer only at the end. They are copied only if they straddle chunks. */
   async take(count: number): Promise<Buffer> {
-    const taken = (await this.peek(count)).subarray(0, count);
-    this.skip(count);
-    return taken;
+    const parts: Buffer[] = [];
+    for (let wanted = count; wanted > 0; ) {
+      if (this.held.length === 0) {
+        const { done, value } = await this.chunks.next();
+        if (done) break;
+        this.held = Buffer.from(value.buffer, value.byteOffset, value.byteLength);
+      }
+      const part = this.held.subarray(0, wanted);
+      this.skip(part.length);
+      parts.push(part);
+      wanted -= part.length;
+    }
+    return parts.length === 1 ? parts[0] : Buffer.concat(parts);
   }
 
   async whole(): Promise<Buffer> {

@@ -1,3 +1,4 @@
+import { freshCells } from '../../core/large-arrays.js';
 import type { Scaling } from '../../core/scaling.js';
 import type { Matrix } from '../../core/matrix.js';
 import { type HostTensor, cellCount, type Device, PIVOT_TOLERANCE, type Precision, type Tensor } from '../contract.js';
@@ -24,15 +25,6 @@ export interface CpuDevice extends Device {
 }
 
 type Recording = (device: CpuDevice, x: Tensor, put: (scores: Tensor) => void) => Promise<void>;
-
-/** From 4 MB, an array is sure to hold a huge page. */
-const MIN_HUGE_CELLS = 1 << 19;
-
-function freshCells(count: number): Float64Array {
-  const cells = new Float64Array(count);
-  if (count >= MIN_HUGE_CELLS) kernelPath().native?.addon.preferHugePages(cells);
-  return cells;
-}
 
 function crossProduct(cpu: Launcher, { shape, data }: HostTensor): Float64Array {
   let result = new Float64Array();

@@ -1,6 +1,7 @@
 /** Chooses between the native kernels and WebAssembly. The native ones replace single entries of the kernel table. */
 import { createRequire } from 'node:module';
 import { FaroutError } from '../../core/errors.js';
+import { useHugePages } from '../../core/large-arrays.js';
 import type { Addon } from './job.js';
 
 /** The fastest comes first. */
@@ -24,6 +25,7 @@ function loadNative(name: (typeof NATIVE_PATHS)[number]): KernelPath | string {
     const file = load.resolve(`#native/${name}.node`);
     const addon = load(file) as Addon | { names?: undefined };
     if (!addon.names) return 'this processor lacks those instructions';
+    useHugePages(addon.preferHugePages);
     return { name, description: DESCRIPTIONS[name], native: { addon, file } };
   } catch (error) {
     return `they did not load (${String((error as Error).message).split('\n')[0]})`;

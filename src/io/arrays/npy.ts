@@ -24,8 +24,8 @@ const LENGTH_AT = 8;
 const SHORT_PREFIX_BYTES = 10;
 /** It takes four in later versions. */
 const LONG_PREFIX_BYTES = 12;
-/** An array in row order is read about 4 MiB at a time. */
-const BATCH_BYTES = 2 ** 22;
+/** An array in row order is read in batches well under a chunk, so that few of them straddle two and are copied. */
+const BATCH_BYTES = 2 ** 16;
 
 function parseHeader(head: Buffer): Header {
   if (head.length < LONG_PREFIX_BYTES || head.toString('latin1', 1, VERSION_AT) !== 'NUMPY')
