@@ -1,35 +1,49 @@
-import { withDatasets } from './harness/data.js';
-import { OPENBLAS, rPackage, runFarout, runPeer } from './harness/launch.js';
-import { type Case, formatBytes, isMissing, speedCheck } from './harness/row.js';
+import { comparisonRow, runOnPaths, withCommand } from './harness/comparison.js';
+import { asNpy, withDatasets } from './harness/data.js';
+import { NUMPY, rPackage, runFarout, runPeer } from './harness/launch.js';
+import { type Case, formatBytes, isMissing } from './harness/row.js';
 import { correlationNote, maximum } from './harness/statistics.js';
 
 interface Depths {
   readonly depths: number[];
 }
 
+const ROWS = 10_000;
 const DIRECTIONS = 1000;
+const TITLE = `projection depth of ${ROWS} × 100, ${DIRECTIONS} directions`;
+/** As multiples of the peer's speed. */
+const MIN_SPEED = { warm: 5, command: 2, ddalpha: 10 } as const;
 
 export const depthCase: Case = {
   name: 'depth',
-  title: `projection depth of 10000 × 100, ${DIRECTIONS} directions`,
+  title: TITLE,
   run: () =>
-    withDatasets(1, 10_000, 100, (data) => {
+    withDatasets(1, ROWS, 100, (data) => {
       const directions = `${data[0]}.directions`;
-      const ours = runFarout<Depths>('depth', [...data, DIRECTIONS, directions]);
-      const numpy = runPeer<Depths>(OPENBLAS, 'depth.py', [...data, directions]);
-      const ddalpha = runPeer<Depths>(rPackage('ddalpha'), 'depth.R', [...data, DIRECTIONS]);
-      const notes = [];
-      if (!isMissing(numpy)) {
-        const difference = maximum(ours.depths.map((value, row) => Math.abs(value - numpy.depths[row])));
-        notes.push(`along the same directions, NumPy's depths differ by ${difference.toExponential(1)} at most`);
+      const ours = runOnPaths<Depths>('depth', [...data, DIRECTIONS, directions]);
+      const theirs = runPeer<Depths>(NUMPY, 'depth.py', [...data, directions]);
+      const agreement = [];
+      if (!isMissing(theirs)) {
+        const difference = maximum(ours.chosen.depths.map((value, row) => Math.abs(value - theirs.depths[row])));
+        agreement.push(`along the same directions, NumPy's depths differ by ${difference.toExponential(1)} at most`);
       }
-      if (!isMissing(ddalpha))
-        notes.push(correlationNote(ours.depths, ddalpha.depths, 'ddalpha, which draws its own directions,'));
-      return {
-        sides: { farout: ours, NumPy: numpy, ddalpha },
-        checks: [speedCheck(ours, numpy, 2), speedCheck(ours, ddalpha, 10)],
-        notes,
-      };
+      const row = comparisonRow({ ours, peerName: 'NumPy', theirs, target: MIN_SPEED.warm, agreement });
+      const command = ['detect', asNpy(data), '--method', 'depth', '--param', `directions=${DIRECTIONS}`];
+      return withCommand(row, command, theirs, MIN_SPEED.command);
+    }),
+};
+
+export const depthDdalphaCase: Case = {
+  name: 'depth-ddalpha',
+  title: TITLE,
+  run: () =>
+    withDatasets(1, ROWS, 100, (data) => {
+      const ours = runOnPaths<Depths>('depth', [...data, DIRECTIONS, `${data[0]}.directions`]);
+      const theirs = runPeer<Depths>(rPackage('ddalpha'), 'depth.R', [...data, DIRECTIONS]);
+      const agreement = isMissing(theirs)
+        ? []
+        : [correlationNote(ours.chosen.depths, theirs.depths, 'ddalpha, which draws its own directions,')];
+      return comparisonRow({ ours, peerName: 'ddalpha', theirs, target: MIN_SPEED.ddalpha, agreement });
     }),
 };
 

@@ -1,14 +1,20 @@
 /**
  * `npm run bench [-- NAME...]`: farout beside its peers, on the same data, each in a fresh process.
  * To add a row, write one file like mrcd.ts and list it below. The programs it runs go in programs/ and peers/.
+ *
+ * FAROUT_BENCH_SKIP_WASM=1 leaves out the WebAssembly side. FAROUT_PYTHON names the only Python to try.
+ * FAROUT_BASELINE names the built checkout that `mrcd-large` compares with.
  */
 import { availableParallelism, cpus } from 'node:os';
+import { kernelPath } from '../src/backend/cpu/kernel-path.js';
 import { didYouMean } from '../src/core/text.js';
+import { defaultLongCase } from './default-long.js';
 import { defaultMethodCase, embeddingsCase } from './default-method.js';
-import { depthCase, depthMemoryCase } from './depth.js';
+import { depthCase, depthDdalphaCase, depthMemoryCase } from './depth.js';
 import { falseAlarmsCase } from './false-alarms.js';
 import { formatRow, type Case, type Check } from './harness/row.js';
 import { kernelsCase } from './kernels.js';
+import { knnCase } from './knn.js';
 import { localCase } from './local.js';
 import { matmulCase } from './matmul.js';
 import { mcdCases } from './mcd.js';
@@ -20,7 +26,7 @@ import { scalingCase } from './scaling.js';
 import { memoryCase } from './memory.js';
 import { mrcdBatchCase, threadsCase } from './mrcd-batch.js';
 import { sweepCoresCase, sweepOverheadCase } from './sweep.js';
-import { mrcdCase } from './mrcd.js';
+import { largeMrcdCase, mrcdCase } from './mrcd.js';
 import { scoreCase, scoreFileCase } from './score.js';
 import { SIMULATIONS } from './simulations/all.js';
 import { startupCase } from './startup.js';
@@ -28,9 +34,11 @@ import { startupCase } from './startup.js';
 const CASES: readonly Case[] = [
   mrcdCase('mrcd-wide', 200, 400),
   mrcdCase('mrcd-tall', 800, 100),
+  largeMrcdCase,
   mrcdBatchCase,
   threadsCase,
   defaultMethodCase,
+  defaultLongCase,
   embeddingsCase,
   realTablesCase,
   noveltyCase,
@@ -40,9 +48,12 @@ const CASES: readonly Case[] = [
   oedpmCase('shuttle'),
   pcaCase,
   localCase,
+  knnCase,
   depthCase,
+  depthDdalphaCase,
   depthMemoryCase,
-  scoreCase,
+  scoreCase('score', 'numpy'),
+  scoreCase('score-sklearn', 'sklearn'),
   scoreFileCase('csv-mcd', 'mcd', 20, 6, true),
   scoreFileCase('csv-long-digits', 'mcd', 20, 17),
   scoreFileCase('csv-default', 'ensemble', 100, 6),
@@ -69,6 +80,7 @@ async function main(names: readonly string[]): Promise<number> {
   }
 
   console.log(`${cpus()[0]?.model ?? process.arch}, ${availableParallelism()} cores, Node ${process.version}`);
+  console.log(`farout's kernels: ${kernelPath().description}`);
   const checks: Check[] = [];
   let failures = 0;
   for (const chosen of CASES.filter(({ name, onRequest }) => (names.length > 0 ? names.includes(name) : !onRequest))) {

@@ -1,9 +1,12 @@
+import { comparisonRow, runOnPaths } from './harness/comparison.js';
 import { withDatasets } from './harness/data.js';
-import { OPENBLAS, runFarout, runPeer } from './harness/launch.js';
-import { isMissing, speedCheck, type Case, type Measurement } from './harness/row.js';
+import { NUMPY, runPeer } from './harness/launch.js';
+import { isMissing, type Case, type Measurement } from './harness/row.js';
 import { maximum } from './harness/statistics.js';
 
 const SIZE = 1000;
+/** As a multiple of NumPy's speed. */
+const MIN_SPEED = 0.8;
 
 /** The product's diagonal, which draws on every cell of both operands. */
 interface Product {
@@ -14,16 +17,17 @@ const gflops = ({ seconds }: Measurement): string => `${((2 * SIZE ** 3) / secon
 
 export const matmulCase: Case = {
   name: 'matmul',
-  title: `float64 product of ${SIZE} × ${SIZE}, one thread`,
+  title: `float64 product of ${SIZE} × ${SIZE}, all cores`,
   run: () =>
     withDatasets(2, SIZE, SIZE, (data) => {
-      const ours = runFarout<Product>('matmul', data);
-      const theirs = runPeer<Product & { library: string }>(OPENBLAS, 'matmul.py', data, { OPENBLAS_NUM_THREADS: '1' });
-      const notes = [`farout: ${gflops(ours)}`];
+      const ours = runOnPaths<Product>('matmul', data);
+      const theirs = runPeer<Product>(NUMPY, 'matmul.py', data);
+      const agreement = [];
       if (!isMissing(theirs)) {
-        const gap = maximum(ours.diagonal.map((cell, i) => Math.abs(cell - theirs.diagonal[i])));
-        notes.push(`${theirs.library}: ${gflops(theirs)}`, `the diagonals differ by ${gap.toExponential(1)} at most`);
+        const gap = maximum(ours.chosen.diagonal.map((cell, i) => Math.abs(cell - theirs.diagonal[i])));
+        agreement.push(`the diagonals differ by ${gap.toExponential(1)} at most`);
+        agreement.push(`${gflops(ours.chosen)} against ${gflops(theirs)}`);
       }
-      return { sides: { farout: ours, OpenBLAS: theirs }, checks: [speedCheck(ours, theirs, 0.5)], notes };
+      return comparisonRow({ ours, peerName: 'NumPy', theirs, target: MIN_SPEED, agreement });
     }),
 };

@@ -1,13 +1,31 @@
-import { withDatasets } from './harness/data.js';
+import { comparisonRow, runOnPaths, withChecks, withCommand } from './harness/comparison.js';
+import { asNpy, isPlanted, withDatasets } from './harness/data.js';
 import { rPackage, runFarout, runPeer, SCIKIT_LEARN } from './harness/launch.js';
-import { type Case, isMissing, type Measurement, type Missing, speedCheck } from './harness/row.js';
+import { type Case, type Check, isMissing, type Measurement, type Missing } from './harness/row.js';
 
-interface Fit {
+/** What programs/estimate.ts and its peers print. */
+export interface Fit {
   readonly logDet: number;
   readonly subset: number[];
 }
 
 type Peer = (data: string[]) => (Measurement & Fit) | Missing;
+
+/** As multiples of the peer's speed. */
+interface Targets {
+  readonly warm: number;
+  readonly command?: number;
+}
+
+export function subsetAgreement(ours: Fit, theirs: Fit): string[] {
+  const inOurs = new Set(ours.subset);
+  const shared = theirs.subset.filter((index) => inOurs.has(index)).length;
+  const outliers = (fit: Fit): number => fit.subset.filter(isPlanted).length;
+  return [
+    `${shared} of the peer's ${theirs.subset.length} subset rows are in ours`,
+    `outliers in the subset: ${outliers(ours)} against ${outliers(theirs)}`,
+  ];
+}
 
 function mcdCase(
   name: string,
@@ -15,31 +33,27 @@ function mcdCase(
   [rows, columns]: number[],
   peerName: string,
   peer: Peer,
-  target: number,
+  targets: Targets,
 ): Case {
   return {
     name,
     title: `${method} of ${rows} × ${columns}`,
     run: () =>
       withDatasets(1, rows, columns, (data) => {
-        const ours = runFarout<Fit>('estimate', [...data, method]);
+        const ours = runOnPaths<Fit>('estimate', [...data, method]);
         const theirs = peer(data);
-        const row = {
-          sides: { farout: ours, [peerName]: theirs },
-          checks: [speedCheck(ours, theirs, target)],
-          notes: [] as string[],
-        };
-        if (isMissing(theirs)) return row;
-        const inOurs = new Set(ours.subset);
-        const outliers = (fit: Fit): number => fit.subset.filter((index) => index % 10 === 9).length;
-        row.notes.push(
-          `${theirs.subset.filter((index) => inOurs.has(index)).length} of the peer's ${theirs.subset.length} subset rows are in ours`,
-        );
-        row.notes.push(`outliers in the subset: ${outliers(ours)} against ${outliers(theirs)}`);
-        const figure = `objective ${ours.logDet.toFixed(4)} against ${theirs.logDet.toFixed(4)}`;
-        if (method === 'mcd') row.checks.push({ figure, target: 'no worse', met: ours.logDet <= theirs.logDet + 1e-9 });
-        else if (method === 'detmcd') row.notes.push(figure);
-        return row;
+        const agreement: string[] = [];
+        const checks: Check[] = [];
+        if (!isMissing(theirs)) {
+          const { logDet } = ours.chosen;
+          agreement.push(...subsetAgreement(ours.chosen, theirs));
+          const figure = `objective ${logDet.toFixed(4)} against ${theirs.logDet.toFixed(4)}`;
+          if (method === 'mcd') checks.push({ figure, target: 'no worse', met: logDet <= theirs.logDet + 1e-9 });
+          else if (method === 'detmcd') agreement.push(figure);
+        }
+        const row = withChecks(comparisonRow({ ours, peerName, theirs, target: targets.warm, agreement }), checks);
+        if (targets.command === undefined) return row;
+        return withCommand(row, ['estimate', asNpy(data), '--method', method], theirs, targets.command);
       }),
   };
 }
@@ -50,8 +64,12 @@ const robustbase =
     runPeer<Fit>(rPackage('robustbase'), 'mcd.R', [...data, method]);
 
 export const mcdCases: readonly Case[] = [
-  mcdCase('mcd-long', 'mcd', [100_000, 20], 'robustbase covMcd', robustbase('mcd'), 3),
-  mcdCase('mcd-wide', 'mcd', [2000, 100], 'MinCovDet', (data) => runPeer<Fit>(SCIKIT_LEARN, 'mcd.py', data), 5),
-  mcdCase('detmcd', 'detmcd', [2000, 100], 'robustbase covMcd', robustbase('detmcd'), 5),
-  mcdCase('fdb', 'fdb', [2000, 200], 'our detmcd', (data) => runFarout<Fit>('estimate', [...data, 'detmcd']), 3),
+  mcdCase('mcd-long', 'mcd', [100_000, 20], 'robustbase covMcd', robustbase('mcd'), { warm: 6, command: 3 }),
+  mcdCase('mcd-wide', 'mcd', [2000, 100], 'MinCovDet', (data) => runPeer<Fit>(SCIKIT_LEARN, 'mcd.py', data), {
+    warm: 5,
+  }),
+  mcdCase('detmcd', 'detmcd', [2000, 100], 'robustbase covMcd', robustbase('detmcd'), { warm: 5 }),
+  mcdCase('fdb', 'fdb', [2000, 200], 'our detmcd', (data) => runFarout<Fit>('estimate', [...data, 'detmcd']), {
+    warm: 3,
+  }),
 ];

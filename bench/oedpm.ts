@@ -1,14 +1,18 @@
 import { flagMetrics } from '../src/core/metrics.js';
 import { detect, readTable } from '../src/index.js';
+import { comparisonRow, runOnPaths } from './harness/comparison.js';
 import { NO_ODDS, oddsFiles } from './harness/data.js';
-import { runFarout, runPeer, SCIKIT_LEARN } from './harness/launch.js';
-import { type Case, type Check, isMissing, speedCheck } from './harness/row.js';
+import { runPeer, SCIKIT_LEARN } from './harness/launch.js';
+import { type Case, type Check, isMissing } from './harness/row.js';
 import { mean } from './harness/statistics.js';
 
 interface Flags {
   readonly f1: number;
   readonly outliers: number[];
 }
+
+/** As a multiple of scikit-learn's speed. */
+const MIN_SPEED = 10;
 
 export function oedpmCase(set: string): Case {
   return {
@@ -17,19 +21,16 @@ export function oedpmCase(set: string): Case {
     run() {
       const file = oddsFiles().find((path) => path.endsWith(`${set}.npz`));
       if (!file) return NO_ODDS;
-      const ours = runFarout<Flags>('oedpm', [file]);
+      const ours = runOnPaths<Flags>('oedpm', [file]);
       const theirs = runPeer<Flags>(SCIKIT_LEARN, 'oedpm.py', [file]);
-      const flagged = new Set(ours.outliers);
-      const notes = isMissing(theirs)
+      const flagged = new Set(ours.chosen.outliers);
+      const agreement = isMissing(theirs)
         ? []
         : [
-            `F1 ${ours.f1.toFixed(3)} against ${theirs.f1.toFixed(3)}; ${theirs.outliers.filter((row) => flagged.has(row)).length} of the peer's ${theirs.outliers.length} flags are among our ${flagged.size}`,
+            `F1 ${ours.chosen.f1.toFixed(3)} against ${theirs.f1.toFixed(3)}; ${theirs.outliers.filter((row) => flagged.has(row)).length} of the peer's ${theirs.outliers.length} flags are among our ${flagged.size}`,
           ];
-      return {
-        sides: { farout: ours, 'BayesianGaussianMixture, all cores': theirs },
-        checks: [speedCheck(ours, theirs, 10)],
-        notes,
-      };
+      const peerName = 'BayesianGaussianMixture, all cores';
+      return comparisonRow({ ours, peerName, theirs, target: MIN_SPEED, agreement });
     },
   };
 }

@@ -1,29 +1,41 @@
 import { appendFileSync, readFileSync, writeFileSync } from 'node:fs';
-import { readDatasets, withDatasets } from './harness/data.js';
-import { execute, OPENBLAS, PANDAS, peakOf, runFarout, runPeer, timeOf } from './harness/launch.js';
-import { type Case, formatBytes, isMissing, type Measurement, speedCheck } from './harness/row.js';
-import { maximum } from './harness/statistics.js';
+import { commandOnPaths, comparisonRow, runOnPaths, withChecks } from './harness/comparison.js';
+import { firstRows, readDatasets, withDatasets } from './harness/data.js';
+import { execute, fastestInTrial, NUMPY, PANDAS, peakOf, runPeer, SCIKIT_LEARN } from './harness/launch.js';
+import { type Case, formatBytes, isMissing } from './harness/row.js';
+import { relativeGap } from './harness/statistics.js';
 
-export const scoreCase: Case = {
-  name: 'score',
-  title: 'scoring 1000000 × 100 in memory with an MCD model',
-  run: () =>
-    withDatasets(1, 1_000_000, 100, (data) => {
-      const args = [...data, `${data[0]}.json`];
-      const ours = runFarout<{ some: number[] }>('score', args);
-      const [numpy, sklearn] = ['numpy', 'sklearn'].map((peer) =>
-        runPeer<{ some: number[] }>(OPENBLAS, 'score.py', [...args, peer]),
-      );
-      const errors = [numpy, sklearn].flatMap((peer) =>
-        isMissing(peer) ? [] : peer.some.map((value, i) => Math.abs(ours.some[i] / value - 1)),
-      );
-      return {
-        sides: { farout: ours, 'blocked NumPy': numpy, 'scikit-learn': sklearn },
-        checks: [speedCheck(ours, numpy, 1), speedCheck(ours, sklearn, 3)],
-        notes: errors.length > 0 ? [`distances differ by a share of ${maximum(errors).toExponential(1)} at most`] : [],
-      };
-    }),
-};
+/** The distance of one row in a thousand. */
+interface Distances {
+  readonly some: number[];
+}
+
+const ROWS = 1_000_000;
+/** Enough to tell which NumPy is faster. */
+const TRIAL_ROWS = 100_000;
+const PEERS = {
+  numpy: { peer: NUMPY, peerName: 'blocked NumPy', target: 1.5 },
+  sklearn: { peer: SCIKIT_LEARN, peerName: 'scikit-learn', target: 3 },
+} as const;
+
+export function scoreCase(name: string, library: keyof typeof PEERS): Case {
+  const { peer, peerName, target } = PEERS[library];
+  return {
+    name,
+    title: `scoring ${ROWS} × 100 in memory with an MCD model`,
+    run: () =>
+      withDatasets(1, ROWS, 100, (data) => {
+        const moments = `${data[0]}.json`;
+        const ours = runOnPaths<Distances>('score', [...data, moments]);
+        const fastest = fastestInTrial(peer, 'score.py', [...firstRows(data, TRIAL_ROWS), moments, library]);
+        const theirs = runPeer<Distances>(fastest, 'score.py', [...data, moments, library]);
+        const agreement = isMissing(theirs)
+          ? []
+          : [`distances differ by a share of ${relativeGap(ours.chosen.some, theirs.some).toExponential(1)} at most`];
+        return comparisonRow({ ours, peerName, theirs, target, agreement });
+      }),
+  };
+}
 
 /** The file holds this many cells ten times, and for the memory check a hundred times. */
 const PART_CELLS = 2_000_000;
@@ -61,16 +73,14 @@ export function scoreFileCase(
           '--output',
           output,
         ]);
-        const command = ['dist/cli.js', 'score', model, file, '--output', output];
+        const args = ['score', model, file, '--output', output];
+        const command = ['dist/cli.js', ...args];
         grow(9);
-        const ours: Measurement = {
-          seconds: Math.min(...[1, 2, 3].map(() => timeOf(command))),
-          peakBytes: peakOf(command),
-        };
+        const { chosen, wasm } = commandOnPaths(args);
+        const ours = { ...chosen, peakBytes: peakOf(command) };
         const lines = readFileSync(output, 'latin1').split('\n').length - 2;
         const pandas = runPeer<{ rows: number }>(PANDAS, 'read_csv.py', [file]);
         const checks = [
-          speedCheck(ours, pandas, 1),
           {
             figure: `peak ${formatBytes(ours.peakBytes)}`,
             target: 'under 400 MB',
@@ -86,11 +96,14 @@ export function scoreFileCase(
             met: growth <= 1.2,
           });
         }
-        return {
-          sides: { [`farout score, ${method}`]: ours, 'pandas read_csv': pandas },
-          checks,
-          notes: [`${lines} rows scored`],
-        };
+        const row = comparisonRow({
+          ours: { chosen: ours, wasm },
+          peerName: 'pandas read_csv',
+          theirs: pandas,
+          target: 1,
+          agreement: [`${lines} rows scored by ${method}${isMissing(pandas) ? '' : `; pandas read ${pandas.rows}`}`],
+        });
+        return withChecks(row, checks);
       }),
   };
 }

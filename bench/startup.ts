@@ -9,7 +9,7 @@ const MAX_TIMES = 8;
 
 function run(): Row {
   // The two take turns, so that a change in the machine's load falls on both.
-  const rounds = Array.from({ length: RUNS }, () => [COMMAND, EMPTY].map(timeOf));
+  const rounds = Array.from({ length: RUNS }, () => [COMMAND, EMPTY].map((args) => timeOf(args)));
   const [ours, empty] = [COMMAND, EMPTY].map((args, k): Measurement => ({
     seconds: median(rounds.map((round) => round[k])),
     peakBytes: peakOf(args),

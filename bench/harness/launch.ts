@@ -2,13 +2,14 @@
 import { spawnSync } from 'node:child_process';
 import { dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { Measurement, Missing } from './row.js';
+import { isMissing, type Measurement, type Missing } from './row.js';
 
 type Arguments = readonly (string | number)[];
-type Environment = Readonly<Record<string, string>>;
+/** Changes to this process's variables. An undefined one is unset. */
+export type Environment = Readonly<Record<string, string | undefined>>;
 
 export interface Peer {
-  /** Interpreters to try, in order. */
+  /** Interpreters to try. Of those that have what is needed, the fastest counts. */
   readonly commands: readonly string[];
   /** Arguments with which an interpreter exits with 0 if it has what is needed. */
   readonly probe: readonly string[];
@@ -16,6 +17,9 @@ export interface Peer {
 }
 
 const PYTHONS = process.env.FAROUT_PYTHON ? [process.env.FAROUT_PYTHON] : ['python3', '/usr/bin/python3'];
+
+/** These variables can hold OpenBLAS to the kernels of an older processor. */
+const FREE_OPENBLAS: Environment = { OPENBLAS_CORETYPE: undefined, OPENBLAS_L2_SIZE: undefined };
 
 export function rPackage(name: string): Peer {
   return {
@@ -33,13 +37,10 @@ export const SCIKIT_LEARN: Peer = {
   install: 'apt install python3-sklearn, or set FAROUT_PYTHON',
 };
 
-export const OPENBLAS: Peer = {
+export const NUMPY: Peer = {
   commands: PYTHONS,
-  probe: [
-    '-c',
-    'import numpy, threadpoolctl as t; assert any(i["internal_api"] == "openblas" for i in t.threadpool_info())',
-  ],
-  install: 'apt install python3-sklearn libopenblas0-pthread, or set FAROUT_PYTHON',
+  probe: ['-c', 'import numpy'],
+  install: 'apt install python3-numpy libopenblas0-pthread, or set FAROUT_PYTHON',
 };
 
 /** Standard output of a process that must succeed. */
@@ -59,26 +60,39 @@ export function programPath(name: string): string {
   return join(dirname(process.argv[1]), 'programs', `${name}.js`);
 }
 
-export function runFarout<Result>(program: string, args: Arguments): Measurement & Result {
-  return JSON.parse(execute(process.execPath, [programPath(program), ...args]));
+export function runFarout<Result>(program: string, args: Arguments, env?: Environment): Measurement & Result {
+  return JSON.parse(execute(process.execPath, [programPath(program), ...args], env));
 }
 
-/** Runs a script in bench/peers. */
+function installedCommands({ commands, probe }: Peer): string[] {
+  return commands.filter((command) => spawnSync(command, probe, { stdio: 'ignore' }).status === 0);
+}
+
+/** Runs a script in bench/peers with each interpreter that can, and gives the fastest run. */
 export function runPeer<Result>(
   peer: Peer,
   script: string,
   args: Arguments,
   env?: Environment,
-): (Measurement & Result) | Missing {
-  const command = peer.commands.find((name) => spawnSync(name, peer.probe, { stdio: 'ignore' }).status === 0);
-  if (command === undefined) return { missing: `not found (on Debian: ${peer.install})` };
-  return JSON.parse(execute(command, [join('bench', 'peers', script), ...args], env));
+): (Measurement & Result & { readonly command: string }) | Missing {
+  const runs = installedCommands(peer).map((command) => {
+    const output = execute(command, [join('bench', 'peers', script), ...args], { ...FREE_OPENBLAS, ...env });
+    return { ...JSON.parse(output), command };
+  });
+  if (runs.length === 0) return { missing: `not found (on Debian: ${peer.install})` };
+  return runs.reduce((fastest, run) => (run.seconds < fastest.seconds ? run : fastest));
+}
+
+/** The peer with only the interpreter that wins a small trial, so that no other runs at full size. */
+export function fastestInTrial(peer: Peer, script: string, trialArgs: Arguments): Peer {
+  const winner = runPeer(peer, script, trialArgs);
+  return isMissing(winner) ? peer : { ...peer, commands: [winner.command] };
 }
 
 /** The seconds that Node takes with these arguments. */
-export function timeOf(args: readonly string[]): number {
+export function timeOf(args: readonly string[], env?: Environment): number {
   const start = performance.now();
-  execute(process.execPath, args);
+  execute(process.execPath, args, env);
   return (performance.now() - start) / 1000;
 }
 

@@ -1,27 +1,37 @@
-/** Timing and memory inside a measured process. peers/measure.py and peers/mrcd.R follow the same rules. */
-import { existsSync, readFileSync } from 'node:fs';
+/** Timing and memory inside a measured process. peers/measure.py and peers/measure.R follow the same rules. */
+import { kernelPath } from '../../src/backend/cpu/kernel-path.js';
+import { peakBytes } from './peak.js';
+import { sum } from './statistics.js';
 
 const MAX_RUNS = 5;
 const BUDGET_SECONDS = 3;
+/** The harness raises this for a side that needs a warm call however slow it is. */
+const MIN_RUNS = Number(process.env.FAROUT_BENCH_MIN_RUNS ?? 1);
 
-/** The best time of up to five runs, and the last result. No run starts once three seconds have been spent. */
-export async function bestTime<Result>(work: () => Promise<Result>): Promise<{ seconds: number; result: Result }> {
-  for (let runs = 1, spent = 0, seconds = Infinity; ; runs++) {
-    const start = performance.now();
-    const result = await work();
-    const elapsed = (performance.now() - start) / 1000;
-    seconds = Math.min(seconds, elapsed);
-    spent += elapsed;
-    if (runs === MAX_RUNS || spent >= BUDGET_SECONDS) return { seconds, result };
-  }
+export interface Timing<Result> {
+  readonly seconds: number;
+  /** Absent if there was one run only. */
+  readonly firstSeconds?: number;
+  readonly result: Result;
 }
 
-/** On Linux, maxRSS starts from the parent's figure, so the process's own high-water mark is read instead. */
-export function peakBytes(): number {
-  const status = existsSync('/proc/self/status') ? readFileSync('/proc/self/status', 'utf8') : '';
-  return 1024 * Number(/VmHWM:\s*(\d+)/.exec(status)?.[1] ?? process.resourceUsage().maxRSS);
+/** Whether to run again after these times. No run starts once three seconds have been spent. */
+export function wantsAnotherRun(times: readonly number[]): boolean {
+  return times.length < MIN_RUNS || (times.length < MAX_RUNS && sum(times) < BUDGET_SECONDS);
+}
+
+/** The best time of up to five runs, and the last result. */
+export async function bestTime<Result>(work: () => Promise<Result>): Promise<Timing<Result>> {
+  const times: number[] = [];
+  let result: Result;
+  do {
+    const start = performance.now();
+    result = await work();
+    times.push((performance.now() - start) / 1000);
+  } while (wantsAnotherRun(times));
+  return { seconds: Math.min(...times), firstSeconds: times.length > 1 ? times[0] : undefined, result };
 }
 
 export function report(seconds: number, results: object = {}): void {
-  console.log(JSON.stringify({ seconds, peakBytes: peakBytes(), ...results }));
+  console.log(JSON.stringify({ seconds, peakBytes: peakBytes(), library: kernelPath().description, ...results }));
 }

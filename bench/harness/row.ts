@@ -5,6 +5,10 @@ export interface Measurement {
   readonly seconds: number;
   /** Peak resident memory, where the system tells. */
   readonly peakBytes: number | null;
+  /** The time of the first call, where a warm one followed it. */
+  readonly firstSeconds?: number;
+  /** What did the arithmetic: farout's kernel path, or the peer's NumPy and BLAS. */
+  readonly library?: string;
 }
 
 /** A peer that is not installed. */
@@ -57,10 +61,14 @@ export function speedCheck(ours: Measurement, theirs: Measurement | Missing, tar
   return { figure: `speed ratio ${ratio.toFixed(2)}×`, target: wanted, met: ratio >= target };
 }
 
+function describe(side: Measurement | Missing): string {
+  if (isMissing(side)) return side.missing;
+  const library = side.library ? `  (${side.library})` : '';
+  return `${formatSeconds(side.seconds).padStart(9)}  peak ${formatBytes(side.peakBytes)}${library}`;
+}
+
 export function formatRow({ sides, checks, notes }: Row): string {
   const width = Math.max(0, ...Object.keys(sides).map(({ length }) => length));
-  const describe = (side: Measurement | Missing): string =>
-    isMissing(side) ? side.missing : `${formatSeconds(side.seconds).padStart(9)}  peak ${formatBytes(side.peakBytes)}`;
   const verdict = (met?: boolean): string => (met === undefined ? 'not checked' : met ? 'met' : 'MISSED');
   return [
     ...Object.entries(sides).map(([name, side]) => `${name.padEnd(width)}  ${describe(side)}`),

@@ -8,8 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from libraries import describe_libraries
+
 MOST_RUNS = 5
 BUDGET_SECONDS = 3
+# The cells in a page of memory of 4 KB.
+PAGE_CELLS = 512
 
 
 def best_time(work):
@@ -27,7 +31,12 @@ def peak_bytes():
 
 
 def report(seconds, **results):
-    print(json.dumps({"seconds": seconds, "peakBytes": peak_bytes(), **results}))
+    print(json.dumps({"seconds": seconds, "peakBytes": peak_bytes(), "library": describe_libraries(), **results}))
+
+
+def touch(x):
+    """A virtual machine may reclaim idle pages. Reading a cell of each brings them back before the timing starts."""
+    x.ravel()[::PAGE_CELLS].sum()
 
 
 def read_data():

@@ -4,9 +4,8 @@ import json
 import sys
 
 import numpy as np
-from sklearn.covariance import EmpiricalCovariance
 
-from measure import best_time, read_data, report
+from measure import best_time, read_data, report, touch
 
 BLOCK = 2048
 
@@ -14,9 +13,6 @@ x = read_data()
 moments = json.load(open(sys.argv[5]))
 center, scatter = np.array(moments["location"]), np.array(moments["scatter"])
 whitener = np.linalg.inv(np.linalg.cholesky(scatter)).T
-model = EmpiricalCovariance()
-model.location_ = center
-model._set_covariance(scatter)
 
 
 def blocked():
@@ -27,5 +23,17 @@ def blocked():
     return squares
 
 
-seconds, result = best_time(blocked if sys.argv[6] == "numpy" else lambda: model.mahalanobis(x))
+def on_scikit_learn():
+    # The Python with the fastest NumPy may lack this package.
+    from sklearn.covariance import EmpiricalCovariance
+
+    model = EmpiricalCovariance()
+    model.location_ = center
+    model._set_covariance(scatter)
+    return lambda: model.mahalanobis(x)
+
+
+work = blocked if sys.argv[6] == "numpy" else on_scikit_learn()
+touch(x)
+seconds, result = best_time(work)
 report(seconds, some=np.sqrt(result[::1000]).tolist())

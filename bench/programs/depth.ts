@@ -12,8 +12,8 @@ import { bestTime, report } from '../harness/measure.js';
 const args = process.argv.slice(2);
 const [matrix] = readDatasets(args);
 const directions = Number(args[4]);
-const { seconds, result } = await bestTime(() => depth(matrix, { directions, backend: 'cpu' }));
-report(seconds, args[5] ? { depths: [...result.depths] } : {});
+const { seconds, firstSeconds, result } = await bestTime(() => depth(matrix, { directions, backend: 'cpu' }));
+report(seconds, { firstSeconds, depths: args[5] ? [...result.depths] : undefined });
 
 if (args[5]) {
   const scaling = (await run({}, 0, (ops) => madScaling(ops, { matrix, columns: range(0, matrix.columns) }))).value;

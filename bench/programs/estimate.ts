@@ -5,5 +5,5 @@ import { bestTime, report } from '../harness/measure.js';
 
 const args = process.argv.slice(2);
 const [data] = readDatasets(args);
-const { seconds, result } = await bestTime(() => estimate(data, { method: args[4] } as EstimateOptions));
-report(seconds, { logDet: result.logDet, subset: result.subset });
+const { seconds, firstSeconds, result } = await bestTime(() => estimate(data, { method: args[4] } as EstimateOptions));
+report(seconds, { firstSeconds, logDet: result.logDet, subset: result.subset });

@@ -7,7 +7,7 @@ const args = process.argv.slice(2);
 const datasets = readDatasets(args);
 const options = { h: 0.75, maxCondition: 50, threads: args[4] ? Number(args[4]) : undefined };
 
-const { seconds, result } = await bestTime(async () => {
+const { seconds, firstSeconds, result } = await bestTime(async () => {
   const fits =
     datasets.length > 1
       ? await mrcdBatch(datasets, options)
@@ -22,5 +22,6 @@ const { seconds, result } = await bestTime(async () => {
   }));
 });
 report(seconds, {
+  firstSeconds,
   fits: result.map(({ rho, subset, squaredDistances }) => ({ rho, subset, squaredDistances: [...squaredDistances] })),
 });

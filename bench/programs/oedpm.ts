@@ -4,8 +4,9 @@ import { detect, readTable } from '../../src/index.js';
 import { bestTime, report } from '../harness/measure.js';
 
 const table = await readTable(process.argv[2]);
-const { seconds, result } = await bestTime(() => detect(table, { method: 'oedpm' }));
+const { seconds, firstSeconds, result } = await bestTime(() => detect(table, { method: 'oedpm' }));
 report(seconds, {
+  firstSeconds,
   f1: table.labels && flagMetrics(result.scores, table.labels, result.cutoff).f1,
   outliers: result.outliers,
 });

@@ -2,7 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { sliceRows } from '../../src/core/matrix.js';
 import { detect, estimate } from '../../src/index.js';
-import { readDatasets } from '../harness/data.js';
+import { readDatasets, touch } from '../harness/data.js';
 import { bestTime, report } from '../harness/measure.js';
 
 const args = process.argv.slice(2);
@@ -12,5 +12,6 @@ const options = { method: 'mcd', starts: 20 } as const;
 const { location, scatter } = await estimate(training, options);
 writeFileSync(args[4], JSON.stringify({ location, scatter }));
 const { model } = await detect(training, options);
-const { seconds, result } = await bestTime(() => model.score(data, { backend: 'cpu' }));
-report(seconds, { some: [...result.scores.filter((_, row) => row % 1000 === 0)] });
+touch(data);
+const { seconds, firstSeconds, result } = await bestTime(() => model.score(data, { backend: 'cpu' }));
+report(seconds, { firstSeconds, some: [...result.scores.filter((_, row) => row % 1000 === 0)] });
