@@ -3,8 +3,9 @@ import { execFileSync } from 'node:child_process';
 import { cpSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, beforeAll, describe, expect, it } from 'vitest';
-import { root } from './support/data.js';
+import { afterAll, afterEach, beforeAll, describe, expect, it } from 'vitest';
+import { describeIf, root } from './support/data.js';
+import { addonFile, BUILT_PATHS, NATIVE_PATHS, PATH_DESCRIPTIONS } from './support/kernel-paths.js';
 
 const project = mkdtempSync(join(tmpdir(), 'farout-package-'));
 const installed = join(project, 'node_modules/farout');
@@ -72,5 +73,55 @@ describe('the packed library', () => {
     writeFileSync(join(project, 'use.ts'), source);
     const flags = '--strict --noEmit --target es2022 --module nodenext'.split(' ');
     expect(node(join(root, 'node_modules/typescript/bin/tsc'), ...flags, 'use.ts')).toBe('');
+  });
+});
+
+/** The default method on the octane spectra, with FAROUT_KERNELS at this value: the path and flags, or the refusal. */
+function detectOctane(kernels: string) {
+  const script = `
+    import { createBackend, detect, readTable } from 'farout';
+    try {
+      const { outliers } = await detect(await readTable('node_modules/farout/examples/octane.csv'));
+      console.log(JSON.stringify({ outliers, description: (await createBackend('cpu')).device }));
+    } catch ({ name, code, message }) {
+      console.log(JSON.stringify({ name, code, message }));
+    }`;
+  const env = { ...process.env, FAROUT_KERNELS: kernels };
+  const options = { cwd: project, env, encoding: 'utf8', timeout: 60_000 } as const;
+  return JSON.parse(execFileSync(process.execPath, ['--input-type=module', '-e', script], options));
+}
+
+describeIf(BUILT_PATHS.length > 0 ? undefined : 'no native kernels were built', 'the packed native kernels', () => {
+  // The samples with added alcohol, counted from 0.
+  const outliers = [24, 25, 35, 36, 37, 38];
+
+  it('are the ones that were built, and the fastest is used', () => {
+    for (const path of BUILT_PATHS) {
+      expect(readFileSync(addonFile(installed, path)).equals(readFileSync(addonFile(root, path)))).toBe(true);
+    }
+    const description = expect.stringContaining(PATH_DESCRIPTIONS[NATIVE_PATHS[0] ?? 'wasm']);
+    expect(detectOctane('')).toEqual({ outliers, description });
+  });
+
+  describe.each([
+    ['missing', (file: string) => rmSync(file)],
+    ['corrupt', (file: string) => writeFileSync(file, 'not a shared library')],
+  ])('when %s', (_, damage) => {
+    const damageAll = () => BUILT_PATHS.forEach((path) => damage(addonFile(installed, path)));
+    afterEach(() => BUILT_PATHS.forEach((path) => cpSync(addonFile(root, path), addonFile(installed, path))));
+
+    it('give way to WebAssembly, with the same flags', () => {
+      damageAll();
+      expect(detectOctane('')).toEqual({ outliers, description: expect.stringContaining(PATH_DESCRIPTIONS.wasm) });
+    });
+
+    it('are refused if FAROUT_KERNELS asks for them', () => {
+      damageAll();
+      expect(detectOctane('avx2')).toEqual({
+        name: 'FaroutError',
+        code: 'BACKEND_UNAVAILABLE',
+        message: expect.stringMatching(/asks for the avx2 kernels, but they did not load .* Unset it/),
+      });
+    });
   });
 });
