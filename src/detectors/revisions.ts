@@ -35,7 +35,7 @@ const REVISED_DETECTORS = [
   'ecod',
   'knn',
 ];
-const REVISED_ESTIMATORS = ['fdb', 'bacon', 'trc'];
+const REVISED_ESTIMATORS = ['mrcd', 'fdb', 'bacon', 'trc'];
 const REVISED_DEPTHS: readonly unknown[] = ['l2', 'spatial', 'halfspace'];
 
 /** A line for each change. Earlier lines stay, for the parameters that later ones spare. */

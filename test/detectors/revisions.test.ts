@@ -7,7 +7,7 @@ it.each([
   ['detect', 'ensemble', { plain: true }, 1],
   ['estimate', 'ensemble', {}, 1],
   ['detect', 'mrcd', {}, 2],
-  ['estimate', 'mrcd', {}, 1],
+  ['estimate', 'mcd', {}, 1],
   ['detect', 'depth', {}, 1],
   ['detect', 'depth', { notion: 'l2' }, 2],
   ['detect', 'unknown', {}, 1],
