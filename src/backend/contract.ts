@@ -57,6 +57,22 @@ export interface EnsembleMembers {
   readonly weights: Tensor;
 }
 
+/** What the M-step gives for B mixtures of K components in d variables. The symbols are those of `mixturePosterior`. */
+export interface MixturePosterior {
+  /** ln π̃ of equation (7), less a constant, as the next E-step's coefficients [B, K, q]. */
+  readonly coefficients: Tensor;
+  /** The lower bound of equation (5) without the responsibilities' entropy, less a constant, [B, 1, 1]. */
+  readonly partialBounds: Tensor;
+  /** The expected weights π̂ of equation (9), [B, K, 1]. */
+  readonly weights: Tensor;
+  /** The posterior means ξ̃, [B, K, d]. */
+  readonly means: Tensor;
+  /** The expected precisions ν̃ Ψ̃⁻¹, [B, K, d] or [B, K, d · d]. */
+  readonly precisions: Tensor;
+  /** ln det(Ψ̃ / ν̃), [B, K, 1]. */
+  readonly logDets: Tensor;
+}
+
 export interface Kernels {
   /** [B, m, k] × [B, k, n] → [B, m, n], after transposing as asked. */
   matmul(a: Tensor, b: Tensor, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
@@ -186,6 +202,32 @@ export interface Kernels {
   ): Promise<{ sums: Tensor; entropy: Tensor }>;
 
   /**
+   * The M-step of a variational Dirichlet process mixture, by equations (7) to (9) of Kim, Park, Chung and Jeong (2024),
+   * from the E-step's sums [B, K, q]. The priors are α = 1, ξ = 0, b = 1, ν = d and the scale Ψ, which is [B, d, 1] for
+   * diagonal covariances and [B, d, d] for full ones. The diagonal of Ψ̃ gains VARIANCE_JITTER for each observation.
+   * A component with under MIN_COMPONENT_COUNT observations is ABSENT from the coefficients.
+   */
+  mixturePosterior(sums: Tensor, prior: Tensor, options?: Skippable): Promise<MixturePosterior>;
+
+  /**
+   * An over-relaxed step between coefficients [B, K, q]: current + stride · (proposed − current), for strides [B, 1, 1].
+   * A cell that is ABSENT in either is the proposed one. An item of stride 0 goes back to `previous` instead.
+   */
+  relaxMixture(
+    coefficients: { current: Tensor; proposed: Tensor; previous: Tensor },
+    strides: Tensor,
+    options?: Skippable,
+  ): Promise<Tensor>;
+
+  /**
+   * The k-means++ seeds [B, d, K] among the first `sizes` [B, 1, 1] observations of x [B, d, n]. Seed k is the first
+   * observation at which the weights' running sum exceeds the share `uniforms` [B, 1, K] of their total, or else the
+   * last. A weight is the squared distance to the nearest earlier seed, or 1 for the first seed. `counts` [B, 1, 1]
+   * says how many seeds were drawn before all weights were 0.
+   */
+  spreadSeeds(x: Tensor, sizes: Tensor, uniforms: Tensor): Promise<{ seeds: Tensor; counts: Tensor }>;
+
+  /**
    * The sum, over T complete binary trees, of the leaf that each observation of x [1, p, n] reaches, as [1, 1, n].
    * `trees` is [T, 3, L] for L leaves: variables, thresholds and leaves. From node 1, node i leads to 2i, or to
    * 2i + 1 where its variable exceeds its threshold; node L + j is leaf j.
@@ -197,6 +239,10 @@ export interface Kernels {
 export const NEGLIGIBLE_SHARE = 1e-6;
 /** Marks a mixture component that is left out. Float32 holds it exactly. */
 export const ABSENT = -(2 ** 120);
+/** A mixture component with less than this share of one observation is left out of further E-steps, to save their work. */
+export const MIN_COMPONENT_COUNT = 2e-3;
+/** Added to a mixture component's variances for each of its observations, so that equal ones do not make it singular. */
+export const VARIANCE_JITTER = 1e-6;
 
 export type KernelName = keyof Kernels;
 export type Precision = 'float64' | 'float32';

@@ -71,6 +71,18 @@ export const OPERAND_RULES: Rules = {
   mixtureDensity: isMixture,
   mixtureStep: (x, coefficients, sizes, { active } = {}) =>
     isMixture(x, coefficients) && has(sizes, 1, 1) && broadcasts(active, x, coefficients, sizes),
+  mixturePosterior: (sums, { shape: [batch, d, width] }, { active } = {}) =>
+    sums.shape[0] === batch &&
+    (width === 1 || width === d) &&
+    sums.shape[2] === 1 + d + (d * (width + 1)) / 2 &&
+    broadcasts(active, sums),
+  relaxMixture: ({ current, proposed, previous }, strides, { active } = {}) =>
+    [proposed, previous, strides].every(({ shape }) => shape[0] === current.shape[0]) &&
+    [proposed, previous].every((operand) => has(operand, current.shape[1], current.shape[2])) &&
+    has(strides, 1, 1) &&
+    broadcasts(active, current),
+  spreadSeeds: (x, sizes, uniforms) =>
+    [sizes, uniforms].every(({ shape }) => shape[0] === x.shape[0] && shape[1] === 1) && has(sizes, 1, 1),
   leafSums: (x, { shape: [, parts, leaves] }) => x.shape[0] === 1 && parts === 3 && Number.isInteger(Math.log2(leaves)),
 };
 

@@ -1,13 +1,28 @@
 /** Host code of the kernels for ensembles, neighbours, mixtures and trees. */
-import { batchOf, type Kernels } from '../contract.js';
+import { batchOf, type Kernels, type Tensor } from '../contract.js';
 import { type Launcher, share } from './launcher.js';
 
-type ModelKernels = Pick<Kernels, 'ensembleScores' | 'nearest' | 'mixtureDensity' | 'mixtureStep' | 'leafSums'>;
+type ModelKernels = Pick<
+  Kernels,
+  | 'ensembleScores'
+  | 'nearest'
+  | 'mixtureDensity'
+  | 'mixtureStep'
+  | 'mixturePosterior'
+  | 'relaxMixture'
+  | 'spreadSeeds'
+  | 'leafSums'
+>;
 
 /** This many observations share one pass over the references, and stay in the second-level cache. */
 const MAX_SEARCH_SPAN = 256;
 /** They fill whole vectors of float32. */
 const SEARCH_MULTIPLE = 16;
+
+/** The items that a kernel will work on, so that it wakes no thread for those that it skips. */
+function activeCount(cpu: Launcher, batch: number, active: Tensor | undefined): number {
+  return active ? cpu.cells(active).reduce((count, flag) => count + Number(flag !== 0), 0) : batch;
+}
 
 export function modelKernels(cpu: Launcher): ModelKernels {
   return {
@@ -68,6 +83,56 @@ export function modelKernels(cpu: Launcher): ModelKernels {
         (...out) => cpu.launch({ kernel: 'mixtureStep', ...job }, ...out, ...operands, active, d, n, components, q),
       );
       return { sums, entropy };
+    },
+
+    async mixturePosterior(sums, prior, { active } = {}) {
+      const [batch, components, q] = sums.shape;
+      const [, d, width] = prior.shape;
+      const job = {
+        kernel: 'mixturePosterior',
+        units: batch,
+        cycles: activeCount(cpu, batch, active) * components * (200 + d * width * (10 + width / 2)),
+        scratch: width > 1 ? 2 + d * d + (d + 8) * (2 * d + 1) : 0,
+      } as const;
+      const [coefficients, partialBounds, weights, means, precisions, logDets] = cpu.produce(
+        [
+          sums.shape,
+          [batch, 1, 1],
+          [batch, components, 1],
+          [batch, components, d],
+          [batch, components, d * width],
+          [batch, components, 1],
+        ],
+        (...out) => cpu.launch(job, ...out, sums, prior, active, d, width, components, q),
+      );
+      return { coefficients, partialBounds, weights, means, precisions, logDets };
+    },
+
+    async relaxMixture({ current, proposed, previous }, strides, { active } = {}) {
+      const [batch, components, q] = current.shape;
+      const cells = components * q;
+      const job = {
+        kernel: 'relaxMixture',
+        units: batch,
+        cycles: 3 * activeCount(cpu, batch, active) * cells,
+      } as const;
+      return cpu.produce([current.shape], (out) =>
+        cpu.launch(job, out, current, proposed, previous, strides, active, cells),
+      )[0];
+    },
+
+    async spreadSeeds(x, sizes, uniforms) {
+      const [batch, d, n] = x.shape;
+      const count = uniforms.shape[2];
+      const job = { kernel: 'spreadSeeds', units: batch, cycles: batch * count * n * (2 + d), scratch: n + 4 } as const;
+      const [seeds, counts] = cpu.produce(
+        [
+          [batch, d, count],
+          [batch, 1, 1],
+        ],
+        (...out) => cpu.launch(job, ...out, x, sizes, uniforms, d, n, count),
+      );
+      return { seeds, counts };
     },
 
     async leafSums(x, trees) {

@@ -18,21 +18,11 @@ interface Seeds {
   /** [B, d, K]. */
   readonly seeds: HostTensor;
   /** How many different seeds each item has. Equal rows give only one. */
-  readonly counts: Int32Array;
+  readonly counts: HostTensor;
 }
 
 /** Keeps a variable or direction without spread from having a prior scale of 0. */
 const MIN_VARIANCE = 1e-6;
-
-/** A position, drawn with a probability in proportion to its weight. `total` is the weights' sum. */
-function drawByWeight(weights: Float64Array, total: number, random: Random): number {
-  let remaining = random.uniform() * total;
-  for (let position = 0; position < weights.length - 1; position++) {
-    remaining -= weights[position];
-    if (remaining < 0) return position;
-  }
-  return weights.length - 1;
-}
 
 /** Arthur and Vassilvitskii (2007): each seed is a row, drawn by its squared distance to the nearest earlier seed. */
 async function drawSeeds(
@@ -41,29 +31,12 @@ async function drawSeeds(
   sizes: Float64Array,
   { components, streams }: MixtureStartSettings,
 ): Promise<Seeds> {
-  const [batch, , m] = x.shape;
-  const indices = new Int32Array(batch * components);
-  const counts = new Int32Array(batch);
-  const toNearestSeed = new Float64Array(batch * m).fill(1);
-  for (let k = 0; k < components; k++) {
-    const drawnRows = new Int32Array(batch);
-    for (let item = 0; item < batch; item++) {
-      const weights = toNearestSeed.subarray(item * m, item * m + sizes[item]);
-      let total = 0;
-      for (let i = 0; i < weights.length; i++) total += weights[i];
-      if (total > 0) counts[item]++;
-      drawnRows[item] = drawByWeight(weights, total, streams[item]);
-      indices[item * components + k] = drawnRows[item];
-    }
-    const toNewSeed = await host.scope(async (host) => {
-      const seed = await host.gather(x, { columns: { count: 1, indices: drawnRows } });
-      return valuesOf(host, await host.squaredDistances(seed, x));
-    });
-    for (let i = 0; i < toNewSeed.length; i++) {
-      if (k === 0 || toNewSeed[i] < toNearestSeed[i]) toNearestSeed[i] = toNewSeed[i];
-    }
-  }
-  return host.read({ seeds: await host.gather(x, { columns: { count: components, indices } }), counts });
+  const uniforms = new Float64Array(streams.length * components);
+  streams.forEach((random, item) => {
+    for (let k = 0; k < components; k++) uniforms[item * components + k] = random.uniform();
+  });
+  const shape = [streams.length, 1, components] as const;
+  return host.read(await host.spreadSeeds(x, perItem(host, sizes), host.upload(shape, uniforms)));
 }
 
 /** Coefficients [B, K, q] under which the likeliest component is the nearest seed s: they give s · x − ‖s‖² / 2. */
@@ -77,9 +50,9 @@ function nearestSeedCoefficients({ seeds, counts }: Seeds, q: number): HostTenso
       for (let i = 0; i < d; i++) {
         const coordinate = seeds.data[(item * d + i) * components + k];
         data[start + 1 + i] = coordinate;
-        constant -= coordinate ** 2 / 2;
+        constant -= (coordinate * coordinate) / 2;
       }
-      data[start] = k < counts[item] ? constant : ABSENT;
+      data[start] = k < counts.data[item] ? constant : ABSENT;
     }
   }
   return { shape: [batch, components, q], data };

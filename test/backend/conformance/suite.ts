@@ -11,6 +11,7 @@ import { distancesCases, ensembleScoresCases } from './distances.js';
 import { eigenCases, eigenvaluesCases } from './eigen.js';
 import { concatCases, gatherCases, lookupCases } from './layout.js';
 import { matmulCases } from './matmul.js';
+import { mixturePosteriorCases, relaxMixtureCases, spreadSeedsCases } from './mixture-fitting.js';
 import { leafSumsCases, mixtureDensityCases, mixtureStepCases } from './models.js';
 import { momentsCases } from './moments.js';
 import { nearestCases } from './nearest.js';
@@ -46,6 +47,9 @@ const CASES: Record<KernelName, (rig: Rig, scales?: readonly ScaleEstimator[]) =
   nearest: nearestCases,
   mixtureDensity: mixtureDensityCases,
   mixtureStep: mixtureStepCases,
+  mixturePosterior: mixturePosteriorCases,
+  relaxMixture: relaxMixtureCases,
+  spreadSeeds: spreadSeedsCases,
   leafSums: leafSumsCases,
 };
 

@@ -17,4 +17,6 @@ export { pairwiseCovariance, scale } from './scale';
 export { quantile, selectSmallest } from './select';
 export { sort } from './sort';
 export { mixtureDensity, mixtureStep } from './mixture';
+export { mixturePosterior, relaxMixture } from './mixture-posterior';
+export { spreadSeeds } from './seeds';
 export { leafSums } from './trees';
