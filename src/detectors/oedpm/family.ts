@@ -1,5 +1,5 @@
 /** Fits a family: OEDPM members that share a dimension, and so can be one batch. */
-import { ABSENT, type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
+import { ABSENT, CELL_LIMIT, type HostTensor, reshape, type Tensor } from '../../backend/contract.js';
 import type { HostOps, Ops } from '../../backend/ops.js';
 import { writeCoefficients } from '../../estimators/oedpm/gaussians.js';
 import { startMixtures } from '../../estimators/oedpm/start.js';
@@ -98,6 +98,14 @@ function prunedCoefficients(mixtures: Mixtures, assignedSums: HostTensor): HostT
   return { shape: [batch, width, q], data };
 }
 
+/** The first `sizes` of each member's m values, ascending. It overwrites the others, so that they sort last. */
+async function sortSubsamples(host: HostOps, values: Float64Array, sizes: Float64Array): Promise<Float64Array[]> {
+  const m = values.length / sizes.length;
+  sizes.forEach((size, item) => values.fill(CELL_LIMIT.float64, item * m + size, (item + 1) * m));
+  const sorted = await valuesOf(host, await host.sort(host.upload([sizes.length, 1, m], values)));
+  return Array.from(sizes, (size, item) => sorted.subarray(item * m, item * m + size));
+}
+
 function quantileOfSorted(sorted: Float64Array, probability: number): number {
   const position = probability * (sorted.length - 1);
   const low = sorted[Math.floor(position)];
@@ -138,7 +146,7 @@ export async function fitFamily(
 
   const bases = await drawBases(host, members, p);
   const projected = await projectSubsamples(host, usedRows, members, bases);
-  const [batch, d, m] = projected.shape;
+  const [batch, d] = projected.shape;
 
   const { center, scale, ...start } = await startMixtures(host, projected, sizes, { components, full, streams });
   const problem = { ...start, x: ops.adopt(start.x) };
@@ -146,8 +154,7 @@ export async function fitFamily(
   const coefficients = prunedCoefficients(mixtures, await hardSums(ops, problem, mixtures.coefficients));
 
   const logDensity = await ops.mixtureDensity(problem.x, ops.upload(coefficients.shape, coefficients.data));
-  const densities = await valuesOf(ops, logDensity);
-  const sortedDensities = Array.from(sizes, (size, item) => densities.subarray(item * m, item * m + size).sort());
+  const sortedDensities = await sortSubsamples(host, await valuesOf(ops, logDensity), sizes);
   return host.read({
     bases: reshape(await host.div(bases, scale), [1, batch * d, p]),
     shifts: reshape(await host.div(center, scale), [1, batch * d, 1]),

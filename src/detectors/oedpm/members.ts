@@ -25,18 +25,20 @@ export function drawMembers(
   seed: number,
 ): { members: OedpmMember[]; usedRows: Int32Array } {
   const isUsed = new Uint8Array(n);
-  const drawn = Array.from({ length: count }, (_, member) => {
+  const members = Array.from({ length: count }, (_, member) => {
     const random = randomStream(seed, Stream.oedpmMember, member);
     // The paper's range of dimensions, from 2 + √p / 2 to 2 + √p.
     const d = drawBetween(random, { min: 2 + Math.ceil(Math.sqrt(p) / 2), max: 2 + Math.floor(Math.sqrt(p)), cap: p });
     const rows = random.sample(n, drawBetween(random, { min: minRows, max: maxRows, cap: n }));
-    for (const row of rows) isUsed[row] = 1;
+    for (let i = 0; i < rows.length; i++) isUsed[rows[i]] = 1;
     return { random, d, rows };
   });
 
   const usedRows = marked(isUsed);
   const positions = new Int32Array(n);
-  usedRows.forEach((row, position) => (positions[row] = position));
-  const members = drawn.map((member) => ({ ...member, rows: member.rows.map((row) => positions[row]) }));
+  for (let position = 0; position < usedRows.length; position++) positions[usedRows[position]] = position;
+  for (const { rows } of members) {
+    for (let i = 0; i < rows.length; i++) rows[i] = positions[rows[i]];
+  }
   return { members, usedRows };
 }

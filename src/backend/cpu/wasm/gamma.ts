@@ -47,6 +47,12 @@ export function gammaValues(x: f64): v128 {
   );
 }
 
+/** ψ(x + 1) and ln Γ(x + 1), from their values at x. */
+// @inline
+export function nextGammaValues(values: v128, x: f64): v128 {
+  return pairOf(digamma(values) + 1 / x, logGamma(values) + Math.log(x));
+}
+
 /**
  * The d-variate functions at ν/2: Σⱼ ψ((ν − j)/2) and Σⱼ ln Γ((ν − j)/2), for j from 0 to d − 1.
  * The arguments of the even j, and those of the odd j, rise in steps of 1. So each of the two chains needs the series

@@ -1,7 +1,7 @@
 // The M-step of variational Dirichlet process mixtures, for the priors α = 1, ξ = 0, b = 1 and ν = d.
 // Equation numbers are those of Kim, Park, Chung and Jeong (2024). A component's sums are ñ, Σ π̃ x and then Σ π̃ xx'.
 import { cholesky } from './cholesky';
-import { digamma, gammaValues, logGamma, multivariateGammaValues } from './gamma';
+import { digamma, gammaValues, logGamma, multivariateGammaValues, nextGammaValues } from './gamma';
 import { at, cell, copy, fill, isInactive, put } from './memory';
 import { dot } from './vector';
 
@@ -118,21 +118,26 @@ function breakStick(
   // Most components end up empty, and so share these values.
   const emptyAtHalfNu = multivariateGammaValues(dimension, i32(d));
   const emptyAtGamma1 = gammaValues(1);
+  const emptyLogHalfNu = Math.log(dimension / 2);
+  let gamma2 = 1 + laterCount;
+  let atGamma2 = gammaValues(gamma2);
+  let atGammaSum = nextGammaValues(atGamma2, gamma2);
 
   for (let k: usize = 0; k < components; k++) {
     const count = at(sums, k * q);
+    const isEmpty = count == 0;
     laterCount = max(0.0, laterCount - count);
 
     // Equation (7).
     const gamma1 = 1 + count;
-    const gamma2 = 1 + laterCount;
+    gamma2 = 1 + laterCount;
     const b = 1 + count;
     const nu = dimension + count;
-    const logDetHalfPsi = at(logDets, k) + dimension * Math.log(nu / 2);
-    const atHalfNu = count == 0 ? emptyAtHalfNu : multivariateGammaValues(nu, i32(d));
-    const atGamma1 = count == 0 ? emptyAtGamma1 : gammaValues(gamma1);
-    const atGamma2 = gammaValues(gamma2);
-    const atGammaSum = gammaValues(gamma1 + gamma2);
+    const logB = isEmpty ? 0.0 : Math.log(b);
+    const logDetHalfPsi = at(logDets, k) + dimension * (isEmpty ? emptyLogHalfNu : Math.log(nu / 2));
+    const atHalfNu = isEmpty ? emptyAtHalfNu : multivariateGammaValues(nu, i32(d));
+    const atGamma1 = isEmpty ? emptyAtGamma1 : gammaValues(gamma1);
+    if (!isEmpty) atGamma2 = gammaValues(gamma2);
 
     // ln π̃ at the component's mean, where E ln vₖ = ψ(γ₁) − ψ(γ₁ + γ₂).
     const expectedLogDetPrecision = digamma(atHalfNu) - logDetHalfPsi;
@@ -141,13 +146,16 @@ function breakStick(
     put(coefficients, k * q, count < MIN_COUNT ? ABSENT : constant + at(coefficients, k * q));
 
     // After an M-step, the bound is the sum of the log normalisers: the normal-inverse-Wishart's and ln B(γ₁, γ₂).
-    const logNormaliser = logGamma(atHalfNu) - (nu * logDetHalfPsi + dimension * Math.log(b)) / 2;
+    const logNormaliser = logGamma(atHalfNu) - (nu * logDetHalfPsi + dimension * logB) / 2;
     bound += logNormaliser + logGamma(atGamma1) + logGamma(atGamma2) - logGamma(atGammaSum);
 
     // Equation (9).
     put(weights, k, (stickLeft * gamma1) / (gamma1 + gamma2));
     stickLeft *= gamma2 / (gamma1 + gamma2);
     logStickLeft += digamma(atGamma2) - digamma(atGammaSum);
+
+    // The next component's γ₁ + γ₂ is this one's γ₂ + 1.
+    if (!isEmpty) atGammaSum = nextGammaValues(atGamma2, gamma2);
   }
   return bound;
 }
@@ -177,10 +185,23 @@ export function mixturePosterior(
     if (isInactive(active, item)) continue;
     const prior = cell(priors, item * d * width);
     const first = item * components;
-    for (let k = first; k < first + components; k++) {
+    const end = first + components;
+    let firstEmpty = end;
+    for (let k = first; k < end; k++) {
       const sums = cell(allSums, k * q);
       const mean = cell(means, k * d);
       const precision = cell(precisions, k * d * width);
+      if (at(sums, 0) == 0) {
+        // Every empty component has the prior as its posterior, so it is worked out once.
+        if (firstEmpty < k) {
+          copy(mean, cell(means, firstEmpty * d), d);
+          copy(precision, cell(precisions, firstEmpty * d * width), d * width);
+          copy(cell(coefficients, k * q), cell(coefficients, firstEmpty * q), q);
+          put(logDets, k, at(logDets, firstEmpty));
+          continue;
+        }
+        firstEmpty = k;
+      }
       putMean(mean, sums, d);
       if (isFull) {
         putFullCovariance(precision, sums, mean, prior, d);
