@@ -2,7 +2,7 @@
 import { ABSENT, type HostTensor, type Tensor } from '../../backend/contract.js';
 import type { HostOps } from '../../backend/ops.js';
 import type { Random } from '../../core/random.js';
-import { identity, perItem, valuesOf } from '../common/tensors.js';
+import { identity, perItem } from '../common/tensors.js';
 import { featureCount } from './gaussians.js';
 import { hardSums, type MixtureProblem } from './variational.js';
 
