@@ -7,6 +7,7 @@ import { csvCell, jsonText } from '../io/write-text.js';
 import type { ColumnProfile } from '../profile/types.js';
 import { explainRows, inWords, NO_REASON } from '../report/reasons.js';
 import type { Output } from './output.js';
+import { plainLines, severityOf } from './plain-lines.js';
 import { type FlaggedRow, MAX_SHOWN_ROWS, type RowCounts, scoreTable } from './score-table.js';
 import { tell, warnAll } from './terminal.js';
 
@@ -24,8 +25,6 @@ function metricsInWords({ rocAuc, averagePrecision, f1 }: Metrics): string {
 
 /** JSON.stringify formats numbers faster than String does, and fills no cache. NaN becomes null. */
 const numbersText = (values: Float64Array): string => JSON.stringify(Array.from(values)).slice(1, -1);
-
-const severityCell = (score: number, farCutoff: number): string => (score > farCutoff ? ',far out' : ',borderline');
 
 export class ScoreWriter {
   private readonly output: Output;
@@ -111,8 +110,14 @@ export class ScoreWriter {
     const nextExplanation = (): string => csvCell(reasons?.[explained++].map(inWords).join(' | ') || NO_REASON);
 
     for (let start = 0; start < scores.length; start += ROWS_PER_WRITE) {
-      const numbers = numbersText(scores.subarray(start, start + ROWS_PER_WRITE)).split(',');
+      const some = scores.subarray(start, start + ROWS_PER_WRITE);
       let text = this.counts.rows + start === 0 ? `${names.filter(Boolean).join()}\n` : '';
+      if (!ids && !pValues && !reasons) {
+        const first = this.counts.rows + start + 1;
+        await this.output.write(text + plainLines({ first, scores: some, numbers: numbersText(some), cutoff, farCutoff }));
+        continue;
+      }
+      const numbers = numbersText(some).split(',');
       for (let k = 0; k < numbers.length; k++) {
         const i = start + k;
         const isFlagged = scores[i] > cutoff;
@@ -121,7 +126,7 @@ export class ScoreWriter {
         text += numbers[k] === 'null' ? ',' : numbers[k] + (isFlagged ? ',1' : ',0');
         if (pValues) text += `,${csvCell(pValues[i])}`;
         if (reasons) text += isFlagged ? `,${nextExplanation()}` : ',';
-        if (hasSeverity) text += isFlagged ? severityCell(scores[i], farCutoff) : ',';
+        if (hasSeverity) text += isFlagged ? `,${severityOf(scores[i], farCutoff)}` : ',';
         text += '\n';
       }
       await this.output.write(text);

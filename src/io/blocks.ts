@@ -147,6 +147,20 @@ export class BlockBuilder {
     );
   }
 
+  /** Whether every column of the sheet is a number, in its own place. */
+  get takesPlainRows(): boolean {
+    return this.slots.every((slot, column) => slot === column);
+  }
+
+  /** For such a sheet: takes as many of these rows of little-endian float64 as fit, and returns their number. */
+  addPlainRows(bytes: Uint8Array): number {
+    const rowBytes = 8 * this.width;
+    const count = Math.min(bytes.length / rowBytes, this.capacity - this.rows);
+    new Uint8Array(this.data.buffer).set(bytes.subarray(0, count * rowBytes), this.rows * rowBytes);
+    this.rows += count;
+    return count;
+  }
+
   addRow(cells: readonly Cell[]): void {
     for (let column = 0; column < this.slots.length; column++) this.set(column, cells[column] ?? null);
     this.rows++;

@@ -14,8 +14,8 @@ import { type Eigenpairs, sphereByGram, sphereByScatter } from './sphering.js';
 const MAX_PAIRWISE_COLUMNS = 1000;
 /** A thinned pairwise start takes as many rows as keep n p² within this: under a second. */
 const MAX_PAIRWISE_CELLS = 2e8;
-/** It takes at least this many, which give a correlation to about 0.05. */
-const MIN_PAIRWISE_ROWS = 512;
+/** It takes at least this many, which give a correlation to about 0.03. */
+const MIN_PAIRWISE_ROWS = 1024;
 
 export interface StartOptions {
   /** Whether the pairwise start of a large table rests on some of its rows. Every start is still scored on all. */

@@ -1,4 +1,6 @@
 /** NumPy's .npy format, versions 1 to 3. */
+import { endianness } from 'node:os';
+import type { BlockBuilder } from '../blocks.js';
 import type { Bytes } from '../bytes.js';
 import { invalidFile, quoted } from '../failures.js';
 import { checkUnpacked } from '../limits.js';
@@ -64,6 +66,18 @@ export function parseNpy(file: Buffer): NumericArray {
   return toArray(file.subarray(header.length), header);
 }
 
+/** Whether its bytes are those of a table's cells. */
+function isAsInMemory({ type, byColumn }: Header): boolean {
+  return type.kind === 'f' && type.bytes === 8 && type.little && !byColumn && endianness() === 'LE';
+}
+
+function* pourBytes(builder: BlockBuilder, body: Buffer, rowBytes: number): Generator<void> {
+  for (let rest = body; rest.length > 0; ) {
+    rest = rest.subarray(builder.addPlainRows(rest) * rowBytes);
+    if (builder.full) yield;
+  }
+}
+
 /** An array in row order streams; one in column order is read whole. */
 export async function openNpy(bytes: Bytes, options: ReadOptions): Promise<Sheet> {
   const header = parseHeader(await bytes.peek(MAX_HEADER_BYTES + LONG_PREFIX_BYTES));
@@ -71,10 +85,13 @@ export async function openNpy(bytes: Bytes, options: ReadOptions): Promise<Sheet
   if (header.byColumn) checkUnpacked(header.rows * rowBytes);
   bytes.skip(header.length);
   return arraySheet({ columns: header.columns, labelled: false }, options, async function* (builder) {
+    const copies = isAsInMemory(header) && builder.takesPlainRows;
     const step = header.byColumn ? header.rows : Math.ceil(BATCH_BYTES / rowBytes);
     for (let start = 0; start < header.rows; start += step) {
       const rows = Math.min(step, header.rows - start);
-      yield* pourArray(builder, toArray(await bytes.take(rows * rowBytes), { ...header, rows }));
+      const body = await bytes.take(rows * rowBytes);
+      const array = toArray(body, { ...header, rows });
+      yield* copies ? pourBytes(builder, body, rowBytes) : pourArray(builder, array);
     }
   });
 }
