@@ -9,7 +9,15 @@ const NODE_HEADERS = join(dirname(process.execPath), '../include/node');
 const COMPILER = process.env.CC ?? 'cc';
 const WARNINGS = ['-Wall', '-Wextra', ...(process.env.CI ? ['-Werror'] : [])];
 /** Without contraction, only the fused operations that the source asks for are used. */
-const COMMON = ['-std=gnu11', '-O2', '-ffp-contract=off', '-fno-math-errno', '-fPIC', '-fvisibility=hidden', ...WARNINGS];
+const COMMON = [
+  '-std=gnu11',
+  '-O2',
+  '-ffp-contract=off',
+  '-fno-math-errno',
+  '-fPIC',
+  '-fvisibility=hidden',
+  ...WARNINGS,
+];
 const AVX2 = ['-mavx2', '-mfma', '-mpopcnt'];
 const LEVELS = {
   avx2: { kernels: AVX2, addon: [] },

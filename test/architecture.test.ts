@@ -18,7 +18,8 @@ it('has no import cycle', () => {
   const finished = new Set<string>();
   const cycles: string[] = [];
   function visit(file: string, path: string[]) {
-    if (path.includes(file)) cycles.push([...path.slice(path.indexOf(file)), file].map((step) => relative(root, step)).join(' → '));
+    if (path.includes(file))
+      cycles.push([...path.slice(path.indexOf(file)), file].map((step) => relative(root, step)).join(' → '));
     if (path.includes(file) || finished.has(file)) return;
     for (const next of importsOf(file)) visit(next, [...path, file]);
     finished.add(file);

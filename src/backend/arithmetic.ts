@@ -1,5 +1,5 @@
 /** Named arithmetic on tensors, so that a formula reads as one: `ops.div(ops.sub(x, center), scale)`. */
-import type { Axis, Kernels, MapOp, ReduceOp, Tensor, ZipOp } from './contract.js';
+import type { MatmulOptions, Axis, Kernels, MapOp, ReduceOp, Tensor, ZipOp } from './contract.js';
 
 /** A tensor, or the result of an operation that has not been awaited. */
 export type Term = Tensor | Promise<Tensor>;
@@ -32,7 +32,7 @@ export interface Arithmetic extends Record<MapOp, Unary> {
   smallest: Reduction;
   largest: Reduction;
 
-  matmul(a: Term, b: Term, options?: { transposeA?: boolean; transposeB?: boolean }): Promise<Tensor>;
+  matmul(a: Term, b: Term, options?: MatmulOptions): Promise<Tensor>;
 }
 
 /** What the arithmetic is written on: the kernels of one scope. */

@@ -114,7 +114,9 @@ export class ScoreWriter {
       let text = this.counts.rows + start === 0 ? `${names.filter(Boolean).join()}\n` : '';
       if (!ids && !pValues && !reasons) {
         const first = this.counts.rows + start + 1;
-        await this.output.write(text + plainLines({ first, scores: some, numbers: numbersText(some), cutoff, farCutoff }));
+        await this.output.write(
+          text + plainLines({ first, scores: some, numbers: numbersText(some), cutoff, farCutoff }),
+        );
         continue;
       }
       const numbers = numbersText(some).split(',');

@@ -36,7 +36,7 @@ export class Bytes {
   /** The next `count` bytes; fewer only at the end. They are copied only if they straddle chunks. */
   async take(count: number): Promise<Buffer> {
     const parts: Buffer[] = [];
-    for (let wanted = count; wanted > 0; ) {
+    for (let wanted = count; wanted > 0;) {
       if (this.held.length === 0) {
         const { done, value } = await this.chunks.next();
         if (done) break;

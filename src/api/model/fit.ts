@@ -69,7 +69,9 @@ async function fitDetector(
   const { seed = DEFAULT_SEED, novelty } = options;
   const detector = detectorOf(options.method);
   // A method that reads the profile draws its own small pool of rows.
-  const { sample: held, rows } = sample.variables ? { sample, rows: undefined } : withinLimit(sample, seed, ops.warn, detector.maxRows);
+  const { sample: held, rows } = sample.variables
+    ? { sample, rows: undefined }
+    : withinLimit(sample, seed, ops.warn, detector.maxRows);
   if (!novelty || !detector.fitTrusted) return { fit: await detector.fit(ops, held, options, seed), rows };
   return { fit: { ...(await detector.fitTrusted(ops, held, options, seed)), ...NO_CUTOFFS }, rows };
 }

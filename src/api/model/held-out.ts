@@ -42,10 +42,7 @@ function dealingOrder(count: number, groups: readonly string[] | undefined, seed
 }
 
 /** One part for a long table, whose fit is then the model. Otherwise folds, in which each row is held out once. */
-export function heldOutParts(
-  rows: Int32Array,
-  { rate, seed, groups, withoutFolds }: HeldOutSettings,
-): HeldOutPart[] {
+export function heldOutParts(rows: Int32Array, { rate, seed, groups, withoutFolds }: HeldOutSettings): HeldOutPart[] {
   const n = rows.length;
   const order = dealingOrder(n, groups, seed);
   const partWhere = (isHeldOut: (place: number) => boolean): HeldOutPart => {

@@ -18,7 +18,15 @@ import {
   metadataOfComplete,
 } from '../input/missing.js';
 import { conformalCutoff } from './conformal.js';
-import { absentCategories, detectorOf, modelColumns, type ModelData, placesIn, usedNames, variableNames } from './data.js';
+import {
+  absentCategories,
+  detectorOf,
+  modelColumns,
+  type ModelData,
+  placesIn,
+  usedNames,
+  variableNames,
+} from './data.js';
 import { driftWarnings } from './drift.js';
 import { forBatch, requirePValues } from './fdr.js';
 import { flagsOf, pValuesOf } from './flags.js';

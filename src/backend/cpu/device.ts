@@ -53,15 +53,18 @@ function deviceOn(cpu: Launcher, operands: Precision): CpuDevice {
       ...modelKernels(cpu),
     },
     upload: (values) => cpu.upload(values),
-    read: async (tensors) =>
-      tensors.map((tensor) => copyCells(freshCells(cellCount(tensor.shape)), cpu.cells(tensor))),
+    read: async (tensors) => tensors.map((tensor) => copyCells(freshCells(cellCount(tensor.shape)), cpu.cells(tensor))),
     free: (storage) => cpu.free(storage),
     dispose: async () => {},
     load: (matrices, scalings, limit) => load(cpu, matrices, scalings, limit),
     view: (tensor) => cpu.cells(tensor),
     crossProduct: (factor) => crossProduct(cpu, factor),
     scoreFused: (work, scores) =>
-      scoreFused(cpu, { ...work, record: (recorder, x, put) => work.record(deviceOn(recorder, operands), x, put) }, scores),
+      scoreFused(
+        cpu,
+        { ...work, record: (recorder, x, put) => work.record(deviceOn(recorder, operands), x, put) },
+        scores,
+      ),
   };
 }
 

@@ -31,7 +31,12 @@ export interface FusedScoring {
   readonly pause: Pause;
 }
 
-async function recordTile(recorder: Recorder, standardiser: Standardiser, work: FusedScoring, rows: number): Promise<void> {
+async function recordTile(
+  recorder: Recorder,
+  standardiser: Standardiser,
+  work: FusedScoring,
+  rows: number,
+): Promise<void> {
   const [x] = recorder.produce([[1, work.scaling.columns.length, rows]], (out) =>
     standardiser.launch(recorder, { source: SOURCE, count: rows, target: addressOf(out), stride: rows }),
   );
@@ -41,7 +46,13 @@ async function recordTile(recorder: Recorder, standardiser: Standardiser, work: 
 }
 
 /** Scores whole tiles of rows. */
-function replay(cpu: Launcher, recorders: readonly Recorder[], rows: Matrix, tileRows: number, scores: Float64Array): void {
+function replay(
+  cpu: Launcher,
+  recorders: readonly Recorder[],
+  rows: Matrix,
+  tileRows: number,
+  scores: Float64Array,
+): void {
   const tapes = recorders.map(({ jobs }) => jobs);
   cpu.borrow([[1, 1, rows.rows]], (out) => {
     eachSource(cpu, rows, tileRows * tapes.length, ({ source, start, count, meanwhile }) =>
@@ -70,7 +81,8 @@ export async function scoreFused(cpu: Launcher, work: FusedScoring, scores: Floa
   try {
     for (const recorder of recorders) await recordTile(recorder, standardiser, work, tileRows);
     const tileCycles = recorders[0].jobs.reduce((sum, { cycles }) => sum + cycles, 0);
-    const sliceRowCount = tileRows * Math.max(cpu.threads * MIN_TILES_PER_THREAD, Math.floor(SLICE_CYCLES / tileCycles));
+    const sliceRowCount =
+      tileRows * Math.max(cpu.threads * MIN_TILES_PER_THREAD, Math.floor(SLICE_CYCLES / tileCycles));
     const fusedRows = tiles * tileRows;
     for (let start = 0; start < fusedRows; start += sliceRowCount) {
       await pause(start, matrix.rows);

@@ -21,7 +21,12 @@ export interface Source {
 }
 
 /** One buffer fills while the other is read. */
-function throughStaging(cpu: Launcher, { data, rows, columns }: Matrix, step: number, use: (rows: Source) => void): void {
+function throughStaging(
+  cpu: Launcher,
+  { data, rows, columns }: Matrix,
+  step: number,
+  use: (rows: Source) => void,
+): void {
   const stage = (buffer: Tensor, start: number): void =>
     void copyCells(cpu.cells(buffer), data.subarray(start * columns, Math.min(rows, start + step) * columns));
   const shapes: Shape[] = [

@@ -56,9 +56,14 @@ export class ThreadPool {
   }
 
   /** Runs the jobs of one of the tapes on each tile. The tapes differ in their addresses alone, and each has a thread. */
-  replay(tapes: readonly (readonly Job[])[], { tiles, source, sourceStep, target, targetStep, meanwhile }: Tiles): void {
+  replay(
+    tapes: readonly (readonly Job[])[],
+    { tiles, source, sourceStep, target, targetStep, meanwhile }: Tiles,
+  ): void {
     const [jobs] = tapes;
-    const cells = tapes.flatMap((tape) => encodeTape(tape.map((job) => ({ ...job, kernel: this.names.indexOf(job.kernel) }))));
+    const cells = tapes.flatMap((tape) =>
+      encodeTape(tape.map((job) => ({ ...job, kernel: this.names.indexOf(job.kernel) }))),
+    );
     const span = this.heap.allocate(8 * cells.length);
     this.heap.cells(span.address, cells.length).set(cells);
     const cycles = tiles * jobs.reduce((sum, job) => sum + job.cycles, 0);
@@ -112,7 +117,13 @@ export class ThreadPool {
   startThreads(count: number): void {
     const { board, memory } = this.main;
     for (; this.started < count; this.started++) {
-      const workerData = { thread: this.started, board, memory, module: this.module, addonFile: kernelPath().native?.file };
+      const workerData = {
+        thread: this.started,
+        board,
+        memory,
+        module: this.module,
+        addonFile: kernelPath().native?.file,
+      };
       try {
         new Worker(workerSource, { eval: true, workerData, execArgv: [], env: {} }).on('error', () => {}).unref();
       } catch {

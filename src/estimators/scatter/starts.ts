@@ -7,7 +7,15 @@ import type { Ops } from '../../backend/ops.js';
 import { normalQuantile } from '../../core/distributions.js';
 import { indicesOfSmallest } from '../../core/lists.js';
 import { partsOf } from '../../core/vectors.js';
-import { distancesFromMedian, doubledRanks, indexListsOf, interleave, partOf, unitVariables, valuesOf } from '../common/tensors.js';
+import {
+  distancesFromMedian,
+  doubledRanks,
+  indexListsOf,
+  interleave,
+  partOf,
+  unitVariables,
+  valuesOf,
+} from '../common/tensors.js';
 import { type Eigenpairs, sphereByGram, sphereByScatter } from './sphering.js';
 
 /** With p > n, the pairwise start is dropped beyond this many columns: it alone needs a p × p matrix. */
@@ -76,7 +84,12 @@ async function thinned(ops: Ops, z: Tensor): Promise<Tensor> {
 }
 
 /** S₆: the pairwise covariances of Gnanadesikan and Kettenring, from which OGK starts. Very wide data has none. */
-async function gnanadesikanKettenring(ops: Ops, z: Tensor, estimator: ScaleEstimator, { thinsPairs }: StartOptions): Promise<Tensor | undefined> {
+async function gnanadesikanKettenring(
+  ops: Ops,
+  z: Tensor,
+  estimator: ScaleEstimator,
+  { thinsPairs }: StartOptions,
+): Promise<Tensor | undefined> {
   const [, p, n] = z.shape;
   if (p <= Math.max(n, MAX_PAIRWISE_COLUMNS))
     return ops.pairwiseCovariance(thinsPairs ? await thinned(ops, z) : z, estimator, ops.progress('pairwise scales'));
@@ -126,7 +139,12 @@ async function distancesOfEach(ops: Ops, problems: readonly Eigenproblem[]): Pro
 }
 
 /** Squared distances [B · S, 1, n] under each of the S starts of z [B, p, n]. S is 6, or 5 for very wide data. */
-export function startDistances(ops: Ops, z: Tensor, estimator: ScaleEstimator, options: StartOptions = {}): Promise<Tensor> {
+export function startDistances(
+  ops: Ops,
+  z: Tensor,
+  estimator: ScaleEstimator,
+  options: StartOptions = {},
+): Promise<Tensor> {
   const p = z.shape[1];
   const byScatter: Eigenproblem['sphere'] = (ops, eigenpairs) => sphereByScatter(ops, z, eigenpairs, estimator);
   return ops.scope(async (ops) => {

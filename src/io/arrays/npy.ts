@@ -72,7 +72,7 @@ function isAsInMemory({ type, byColumn }: Header): boolean {
 }
 
 function* pourBytes(builder: BlockBuilder, body: Buffer, rowBytes: number): Generator<void> {
-  for (let rest = body; rest.length > 0; ) {
+  for (let rest = body; rest.length > 0;) {
     rest = rest.subarray(builder.addPlainRows(rest) * rowBytes);
     if (builder.full) yield;
   }

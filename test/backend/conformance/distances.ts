@@ -26,7 +26,13 @@ interface Setting {
   active?: HostTensor;
 }
 
-export async function checkDistances(rig: Rig, x: HostTensor, center: HostTensor, whitener: HostTensor, setting?: Setting) {
+export async function checkDistances(
+  rig: Rig,
+  x: HostTensor,
+  center: HostTensor,
+  whitener: HostTensor,
+  setting?: Setting,
+) {
   const { variables, active } = setting ?? {};
   const batch = Math.max(widest(x, center, whitener), listCount(variables));
   const [d, n] = [center.shape[1], x.shape[2]];

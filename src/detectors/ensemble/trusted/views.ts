@@ -32,9 +32,9 @@ export function fitNeighbourhood(host: HostOps, y: Tensor, random: Random): Prom
   const [, p, m] = y.shape;
   return host.scope(async (host) => {
     const stored = async (x: Tensor): Promise<HostTensor> => {
- const { rows } = await host.read({ rows: x });
- return (await host.read({ references: asReferences(host, rows) })).references;
-};
+      const { rows } = await host.read({ rows: x });
+      return (await host.read({ references: asReferences(host, rows) })).references;
+    };
     const references = await stored(y);
     if (m < MIN_ROWS_PER_COLUMN * p || p > MAX_WHITENED_COLUMNS) {
       const some = sameIndices(someOf(range(0, m), MAX_WIDE_REFERENCES, random));
