@@ -1,5 +1,5 @@
 /** Named arithmetic on tensors, so that a formula reads as one: `ops.div(ops.sub(x, center), scale)`. */
-import type { MatmulOptions, Axis, Kernels, MapOp, ReduceOp, Tensor, ZipOp } from './contract.js';
+import type { Axis, Kernels, MapOp, MatmulOptions, ReduceOp, Tensor, ZipOp } from './contract.js';
 
 /** A tensor, or the result of an operation that has not been awaited. */
 export type Term = Tensor | Promise<Tensor>;

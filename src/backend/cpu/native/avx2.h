@@ -23,7 +23,9 @@ INLINE double total(vec v) { return (v[0] + v[2]) + (v[1] + v[3]); }
 INLINE counts splat_count(size_t count) { return _mm256_set1_epi64x(count); }
 INLINE counts count_at_most(counts so_far, vec a, vec b) { return so_far - (counts)_mm256_cmp_pd(a, b, _CMP_LE_OQ); }
 
-INLINE counts first_lanes(size_t count) { return _mm256_cmpgt_epi64(splat_count(count), _mm256_set_epi64x(3, 2, 1, 0)); }
+INLINE counts first_lanes(size_t count) {
+  return _mm256_cmpgt_epi64(splat_count(count), _mm256_set_epi64x(3, 2, 1, 0));
+}
 INLINE vec load_first(const double *cells, size_t count) { return _mm256_maskload_pd(cells, first_lanes(count)); }
 INLINE void store_first(double *cells, vec v, size_t count) { _mm256_maskstore_pd(cells, first_lanes(count), v); }
 

@@ -59,10 +59,13 @@ static void zip_runs(size_t wanted, double *out, Run a, Run b, size_t count) {
   UNROLLED for (size_t op = 0; op < ZIP_OPS; op++) {
     if (op != wanted) continue;
     size_t i = 0;
-    for (; i + LANES <= count; i += LANES) store(out + i, binary(op, load(a.cells + i * a.step), load(b.cells + i * b.step)));
+    for (; i + LANES <= count; i += LANES) {
+      store(out + i, binary(op, load(a.cells + i * a.step), load(b.cells + i * b.step)));
+    }
     const size_t left = count - i;
     if (left == 0) return;
-    store_first(out + i, binary(op, load_first(a.cells + i * a.step, left), load_first(b.cells + i * b.step, left)), left);
+    const vec last = binary(op, load_first(a.cells + i * a.step, left), load_first(b.cells + i * b.step, left));
+    store_first(out + i, last, left);
   }
 }
 

@@ -195,7 +195,8 @@ static double load_scaled(const Problem *s, const double *matrix) {
   double size = 0;
   for (int lane = 0; lane < LANES; lane++) size = sizes[lane] > size ? sizes[lane] : size;
   for (size_t i = 0; i < n; i++) {
-    for (size_t j = 0; j <= i; j += LANES) store(s->a + i * s->stride + j, load_some(matrix + i * n + j, i + 1 - j) / size);
+    double *row = s->a + i * s->stride;
+    for (size_t j = 0; j <= i; j += LANES) store(row + j, load_some(matrix + i * n + j, i + 1 - j) / size);
   }
   return size;
 }

@@ -93,7 +93,9 @@ void moments_kernel(Task *task) {
     for (size_t t = 0; t < length; t += block.vectors * LANES) {
       list_block(&block, weights + t, length - t);
       if (block.count == 0) continue;
-      for (size_t j = 0; j < p; j++) pack_variable(packed + j * stride, &block, values + j * n + t, length - t, mean[j]);
+      for (size_t j = 0; j < p; j++) {
+        pack_variable(packed + j * stride, &block, values + j * n + t, length - t, mean[j]);
+      }
       add_dot_products(covariance, p, rows, rows, round_up(block.count, LANES), true);
     }
     finish_covariance(covariance, p, divisor);

@@ -103,9 +103,10 @@ void scale_kernel(Task *task) {
   if (!estimator.row) return;
 
   for (size_t row = 2 * task->from; row < smaller(2 * task->to, tensor_rows); row++) {
-    const Spread spread = spread_of(&estimator, x + row * n);
+    const double *values = x + row * n;
+    const Spread spread = spread_of(&estimator, values);
     centers[row] = spread.center;
-    scales[row] = spread.scale > 0 ? estimator.factor * spread.scale : tied_scale(&estimator, x + row * n, spread.center);
+    scales[row] = spread.scale > 0 ? estimator.factor * spread.scale : tied_scale(&estimator, values, spread.center);
   }
 }
 

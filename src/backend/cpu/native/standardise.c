@@ -68,7 +68,10 @@ void standardise_kernel(Task *task) {
     for (size_t g = 0; g < group_count; g++) {
       for (size_t i = start; i < end; i += LANES) {
         // A block reads this many cache lines, so it asks for as many of the next strip.
-        UNROLLED for (size_t line = 0; line < LANES * LANES / LINE_CELLS; line++, ahead += LINE_CELLS) __builtin_prefetch(ahead, 0, 2);
+        UNROLLED for (size_t line = 0; line < LANES * LANES / LINE_CELLS; line++) {
+          __builtin_prefetch(ahead, 0, 2);
+          ahead += LINE_CELLS;
+        }
         faults += put_block(out + g * LANES * stride + i, stride, rows + i * width, width, end - i, groups + g, limit);
       }
     }
