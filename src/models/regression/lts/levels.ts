@@ -44,7 +44,7 @@ export function levelsOf(predictors: readonly Float64Array[]): Level[] {
 /** The upper median, which is always one of the values. */
 const middleOf = (values: Float64Array): number => values.slice().sort()[Math.floor(values.length / 2)];
 
-/** The residuals after moving the line to each level's median row, where more of its rows then lie within their cutoffs. */
+/** The residuals after moving the line to the middle of each level's rows, where more of its rows then lie within their cutoffs. */
 export function recentreLevels(residuals: Float64Array, cutoffs: Float64Array, levels: readonly Level[]): Float64Array {
   const recentred = residuals.slice();
   for (const { rows } of levels) {
@@ -52,7 +52,11 @@ export function recentreLevels(residuals: Float64Array, cutoffs: Float64Array, l
     const near = (center: number, width: number): Float64Array =>
       ofLevel.filter((residual, i) => Math.abs(residual - center) <= width * cutoffs[rows[i]]);
     // Outliers push the median to the edge of the good rows, so it is taken again without them.
-    const center = middleOf(near(middleOf(ofLevel), BAND_WIDTH));
+    const band = near(middleOf(ofLevel), BAND_WIDTH);
+    // Two good rows can lie more than a cutoff apart, and then only their mean is near both.
+    const median = middleOf(band);
+    const mean = sumOf(band) / band.length;
+    const center = near(mean, 1).length > near(median, 1).length ? mean : median;
     if (near(center, 1).length <= near(0, 1).length) continue;
     for (const row of rows) recentred[row] -= center;
   }
