@@ -10,9 +10,9 @@ const ROWS_ABOVE_CUTOFF = 20;
 const SPARE_SHARE = 0.1;
 /** The held-out scores are saved with the model. */
 const MAX_SPARE_ROWS = 100_000;
-/** From this many rows, a fit on four fifths of them is much like the fit on all. */
+/** From this many rows, a fit on nine tenths of them is much like the fit on all. */
 const MIN_ROWS_FOR_FEW_FOLDS = 1000;
-const FOLDS = { few: 5, many: 10 };
+const FOLDS = { few: 10, many: 20 };
 /** Where folds cannot be used, a short table gives up this share. */
 const SHARE_WITHOUT_FOLDS = 1 / 3;
 
