@@ -7,7 +7,13 @@ await import('./build.js');
 
 function conformance(title, env) {
   console.log(`\nConformance: ${title}`);
-  const args = ['node_modules/vitest/vitest.mjs', 'run', 'test/backend/cpu/cpu.test.ts', '--reporter=dot'];
+  const args = [
+    'node_modules/vitest/vitest.mjs',
+    'run',
+    '--mode=slow',
+    'test/backend/cpu/cpu.slow.test.ts',
+    '--reporter=dot',
+  ];
   const { status } = spawnSync(process.execPath, args, { stdio: 'inherit', env: { ...process.env, ...env } });
   if (status !== 0) process.exit(1);
 }
