@@ -1,6 +1,6 @@
 /** Which trusted rows are held out of a fit, to calibrate its scores. */
 import { range } from '../../core/matrix.js';
-import { randomStream, Stream } from '../../core/random.js';
+import { randomStream, shuffle, Stream } from '../../core/random.js';
 
 /** With this many, the share of false alarms differs little from one fit to the next. */
 const MIN_HELD_OUT_ROWS = 2000;
@@ -31,12 +31,7 @@ export interface HeldOutPart {
 
 /** Positions in random order, each group's together, so that evenly spaced picks take a like share of every group. */
 function dealingOrder(count: number, groups: readonly string[] | undefined, seed: number): Int32Array {
-  const random = randomStream(seed, Stream.heldOutRows);
-  const order = range(0, count);
-  for (let i = count - 1; i > 0; i--) {
-    const other = random.integer(i + 1);
-    [order[i], order[other]] = [order[other], order[i]];
-  }
+  const order = shuffle(range(0, count), randomStream(seed, Stream.heldOutRows));
   if (!groups) return order;
   return order.sort((a, b) => Number(groups[a] > groups[b]) - Number(groups[a] < groups[b]));
 }

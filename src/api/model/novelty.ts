@@ -4,6 +4,7 @@ import { joined, range, takeCategories, takeRows } from '../../core/matrix.js';
 import { DEFAULT_SEED } from '../../core/random.js';
 import { takeMetadata } from '../../core/row-metadata.js';
 import { renumbered } from '../../detectors/detector.js';
+import type { TableTraining } from '../input/table-training.js';
 import { conformalCutoff, DEFAULT_FALSE_ALARM_RATE } from './conformal.js';
 import { detectorOf, type ModelData } from './data.js';
 import { fitForScoring, fitModel, type FitOptions, type FittedModel, prepare, type TrainingRows } from './fit.js';
@@ -54,8 +55,13 @@ async function bySplit(all: TrainingRows, part: HeldOutPart, options: FitOptions
 }
 
 /** The model is fitted on all rows, so it is a little better than those that scored the folds. */
-async function byFolds(all: TrainingRows, folds: HeldOutPart[], options: FitOptions): Promise<Calibrated> {
-  const fitted = await fitModel(prepare(all, options), options);
+async function byFolds(
+  all: TrainingRows,
+  prepared: TableTraining,
+  folds: HeldOutPart[],
+  options: FitOptions,
+): Promise<Calibrated> {
+  const fitted = await fitModel(prepared, options);
   const byFold: Float64Array[] = [];
   for (const fold of folds) {
     const model = await onPart(fold, () => fitForScoring(prepare(someRows(all, fold.fitted), options), options));
@@ -66,7 +72,8 @@ async function byFolds(all: TrainingRows, folds: HeldOutPart[], options: FitOpti
 
 export async function fitNovelty(all: TrainingRows, options: FitOptions): Promise<FittedModel> {
   const { falseAlarmRate: rate = DEFAULT_FALSE_ALARM_RATE, seed = DEFAULT_SEED } = options;
-  const { keptRows = range(0, all.input.rows), sample, warnings: dataWarnings } = prepare(all, options);
+  const prepared = prepare(all, options);
+  const { keptRows = range(0, all.input.rows), sample, warnings: dataWarnings } = prepared;
   if (keptRows.length < MIN_TRUSTED_ROWS) {
     throw new FaroutError(
       'UNSUPPORTED_SHAPE',
@@ -77,7 +84,7 @@ export async function fitNovelty(all: TrainingRows, options: FitOptions): Promis
   const parts = heldOutParts(keptRows, { rate, seed, groups: sample.groups, withoutFolds });
   const { fitted, heldOutScores } = await (parts.length === 1
     ? bySplit(all, parts[0], options)
-    : byFolds(all, parts, options));
+    : byFolds(all, prepared, parts, options));
 
   const calibration = heldOutScores.filter((score) => !Number.isNaN(score)).sort();
   const { warnings, ...cutoffs } = conformalCutoff(calibration, rate);
