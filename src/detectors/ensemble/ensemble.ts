@@ -16,7 +16,7 @@ const isPlain = (state: State): state is readonly MrcdFamily[] => Array.isArray(
 
 export const ensemble: Detector<EnsembleOptions, State> = {
   summary: 'Many small MRCD fits, with checks for gross errors: the default, for any table',
-  holdsRows: { when: 'on a wide table' },
+  holdsRows: { when: 'on a wide table, and with novelty' },
   parameters: ENSEMBLE_PARAMETERS,
   readsProfile: ({ plain }) => !plain,
   fit: (ops, sample, options, seed) =>
